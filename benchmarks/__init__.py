@@ -1,0 +1,1 @@
+"""Speed comparisons and experiments. They are not part of the installed package."""

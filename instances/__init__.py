@@ -1,0 +1,1 @@
+"""Problems, solutions and exact numbers: the layer that every other one imports."""

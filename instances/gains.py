@@ -1,0 +1,88 @@
+"""Problems with gains: x units enter an arc, and gain * x arrive."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.network import Problem, length_of
+from netflow_cli.instances.numbers import Exact, format_number, to_number
+from netflow_cli.instances.options import Option
+from netflow_cli.instances.rationals import Rationals
+
+
+class _WithGains(Problem):
+    def _gains(self, gain: Any) -> Rationals:
+        column = self._arc_column(gain, "gain")
+        if (column.numerator <= 0).any():
+            arc = int((column.numerator <= 0).argmax())
+            raise InputError(f"{self.arc_name(arc)} has gain {format_number(column[arc])}, but gains are positive")
+        return column
+
+
+class GeneralizedFlow(_WithGains):
+    """The most excess at the source or, given a sink, the most arriving there with the least leaving the source.
+
+    With `price`, the aim is the most price * excess(sink) + excess(source).
+    """
+
+    kind = "gen"
+    questions = (Option("price", "number", "p gen: maximise R * excess(sink) + excess(source).", metavar="R"),)
+
+    def __init__(
+        self,
+        *,
+        tail: Any,
+        head: Any,
+        capacity: Any,
+        gain: Any,
+        source: int,
+        sink: int | None = None,
+        price: Any = None,
+        node_count: int | None = None,
+        labels: Sequence[Any] | None = None,
+    ) -> None:
+        super().__init__(tail, head, node_count, labels)
+        self.capacity = self._capacities(capacity)
+        self.gain = self._gains(gain)
+        self.source = self._node(source, "source")
+        self.sink = None if sink is None else self._node(sink, "sink")
+        if self.source == self.sink:
+            raise InputError(f"{self.node_name(self.source)} is both the source and the sink")
+        self.price: Exact | None = price
+        self._settle_questions()
+
+    def _settle_questions(self) -> None:
+        if self.price is None:
+            return
+        if self.sink is None:
+            raise InputError("--price values what reaches the sink, and this problem has no sink")
+        price = to_number(self.price)
+        if isinstance(price, float) or price <= 0:
+            raise InputError(f"--price must be positive and finite, not {format_number(price)}")
+        self.price = price
+
+
+class GeneralizedMinCostFlow(_WithGains):
+    """Least cost, with lower <= flow <= capacity and outflow - sum(gain * inflow) = supply."""
+
+    kind = "gmin"
+
+    def __init__(
+        self,
+        *,
+        tail: Any,
+        head: Any,
+        cost: Any,
+        gain: Any,
+        capacity: Any = None,
+        supply: Any = None,
+        lower: Any = 0,
+        node_count: int | None = None,
+        labels: Sequence[Any] | None = None,
+    ) -> None:
+        super().__init__(tail, head, length_of(supply) if node_count is None else node_count, labels)
+        self.gain = self._gains(gain)
+        self.lower = self._arc_column(lower, "lower")
+        self.capacity = self._capacities(capacity, self.lower)
+        self.cost = self._arc_column(cost, "cost")
+        self.supply = self._supplies(supply)

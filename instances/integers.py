@@ -1,0 +1,66 @@
+"""Array arithmetic on integers that never wraps: int64 where a bound allows it, Python integers elsewhere."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+# Of dtype int64, or of dtype object holding Python integers.
+Integers = NDArray[Any]
+Indices = NDArray[np.int32]
+Mask = NDArray[np.bool_]
+
+INT64_MAX = 2**63 - 1
+
+
+def magnitude(values: Integers) -> int:
+    """The largest absolute value, or 0 if there is none."""
+    return max(int(values.max(initial=0)), -int(values.min(initial=0)))
+
+
+def holding(values: Integers, bound: int) -> Integers:
+    """The values, in a dtype that holds any result up to `bound` in magnitude."""
+    return values if bound <= INT64_MAX else values.astype(object, copy=False)
+
+
+def compact(values: Integers) -> Integers:
+    """The values as int64 if they all fit, otherwise as Python integers."""
+    if values.dtype.kind in "Ou" and magnitude(values) > INT64_MAX:
+        return values.astype(object, copy=False)
+    return np.ascontiguousarray(values, np.int64)
+
+
+def times(values: Integers, factor: "int | Integers") -> Integers:
+    if isinstance(factor, int):
+        return values if factor == 1 else compact(holding(values, max(1, magnitude(values)) * abs(factor)) * factor)
+    return compact(holding(values, magnitude(values) * magnitude(factor)) * factor)
+
+
+def plus(left: Integers, right: Integers) -> Integers:
+    return compact(holding(left, magnitude(left) + magnitude(right)) + right)
+
+
+def minus(left: Integers, right: Integers) -> Integers:
+    return compact(holding(left, magnitude(left) + magnitude(right)) - right)
+
+
+def total(values: Integers) -> int:
+    return int(holding(values, magnitude(values) * len(values)).sum())
+
+
+def dot(left: Integers, right: Integers) -> int:
+    """The sum of products. It is quickest with the sparser array on the left."""
+    product_bound = magnitude(left) * magnitude(right)
+    if product_bound * len(left) <= INT64_MAX:
+        return int(np.dot(left, right))
+    used = np.flatnonzero(left)
+    return int(np.dot(holding(left[used], product_bound * len(used)), right[used]))
+
+
+def net_outflow(node_count: int, tail: Indices, head: Indices, flow: Integers) -> Integers:
+    """For each node, the flow that leaves it less the flow that enters."""
+    flow = holding(flow, magnitude(flow) * len(flow))
+    net = np.zeros(node_count, flow.dtype)
+    np.add.at(net, tail, flow)
+    np.subtract.at(net, head, flow)
+    return compact(net)

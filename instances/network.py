@@ -1,0 +1,134 @@
+"""What every problem has: nodes, arcs and the names by which its user knows them."""
+
+import copy
+from collections.abc import Sequence
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.integers import Indices
+from netflow_cli.instances.numbers import format_number
+from netflow_cli.instances.options import Option
+from netflow_cli.instances.rationals import Rationals
+
+# Kernels index both directions of every arc, and one more arc for each node, with 32 bits.
+MAX_NODES = 2**28
+MAX_ARCS = 2**29
+
+
+class Problem:
+    """A directed multigraph on nodes 0..node_count-1. Subclasses add the data of one problem type.
+
+    `labels[v]` is the name of node v in output and messages: its id in a file, or any label. A problem never writes to
+    the arrays that it is given, and may share them.
+    """
+
+    kind: ClassVar[str]
+    # Options that change what is asked. Each is an attribute of the same name, None or False if not given.
+    questions: ClassVar[tuple[Option, ...]] = ()
+
+    def __init__(self, tail: Any, head: Any, node_count: int | None, labels: Sequence[Any] | None) -> None:
+        self.tail, self.head = _node_column(tail, "tail"), _node_column(head, "head")
+        if len(self.tail) != len(self.head):
+            raise InputError(f"tail has {len(self.tail)} entries but head has {len(self.head)}")
+        needed = 1 + int(max(self.tail.max(initial=-1), self.head.max(initial=-1)))
+        if node_count is None:
+            node_count = needed if labels is None else len(labels)
+        if not isinstance(node_count, int | np.integer) or node_count < 0:
+            raise InputError(f"node_count must be a whole number, not {node_count!r}")
+        if node_count < needed:
+            raise InputError(f"an arc uses node {needed - 1}, but there are {node_count} nodes, numbered from 0")
+        if node_count > MAX_NODES or len(self.tail) > MAX_ARCS:
+            raise InputError(f"a network may have at most {MAX_NODES:,} nodes and {MAX_ARCS:,} arcs")
+        if labels is not None and len(labels) != node_count:
+            raise InputError(f"labels has {len(labels)} entries for {node_count} nodes")
+        self.node_count = int(node_count)
+        self.labels: Sequence[Any] = range(self.node_count) if labels is None else labels
+
+    @property
+    def arc_count(self) -> int:
+        return len(self.tail)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.node_count} nodes, {self.arc_count} arcs>"
+
+    def node_name(self, node: int) -> str:
+        return f"node {self.labels[node]}"
+
+    def arc_name(self, arc: int) -> str:
+        """An arc as messages name it: by its place in the input, from 1, and its ends."""
+        return f"arc {arc + 1} ({self.labels[self.tail[arc]]} -> {self.labels[self.head[arc]]})"
+
+    def asking(self, **answers: Any) -> Self:
+        """A copy of the problem with these questions set."""
+        changed = copy.copy(self)
+        options = {option.name: option for option in self.questions}
+        for name, value in answers.items():
+            if name not in options:
+                raise InputError(f"--{name.replace('_', '-')} does not apply to a 'p {self.kind}' problem")
+            if expected := options[name].fault(value):
+                raise InputError(f"{options[name].flag} must be {expected}, not {value!r}")
+            setattr(changed, name, value)
+        changed._settle_questions()
+        return changed
+
+    def _settle_questions(self) -> None:
+        """Check and normalise the attributes that `questions` names."""
+
+    def _node(self, node: Any, name: str) -> int:
+        if not isinstance(node, int | np.integer) or not 0 <= node < self.node_count:
+            raise InputError(f"{name} must be a node from 0 to {self.node_count - 1}, not {node!r}")
+        return int(node)
+
+    def _arc_column(self, values: Any, name: str, *, infinite: bool = False) -> Rationals:
+        return _column(values, name, self.arc_count, "arcs", infinite)
+
+    def _supplies(self, supply: Any) -> Rationals:
+        return _column(0 if supply is None else supply, "supply", self.node_count, "nodes", infinite=False)
+
+    def _capacities(self, capacity: Any, lower: Rationals | None = None) -> Rationals:
+        """Capacities that are at least their lower bounds. None means that all are infinite."""
+        column = self._arc_column(np.inf if capacity is None else capacity, "capacity", infinite=True)
+        short = column.numerator < 0 if lower is None else column.below(lower)
+        if short.any():
+            arc = int(short.argmax())
+            raise InputError(
+                f"{self.arc_name(arc)} has capacity {format_number(column[arc])}, below its lower bound "
+                f"{format_number(0 if lower is None else lower[arc])}; write inf for no limit"
+            )
+        return column
+
+
+def length_of(values: Any) -> int | None:
+    """The length of an array-like; None for a single number or None."""
+    return len(values) if hasattr(values, "__len__") and not isinstance(values, str) else None
+
+
+def _column(values: Any, name: str, count: int, things: str, infinite: bool) -> Rationals:
+    """A column of `count` numbers. A single number stands for all of them."""
+    if not np.isscalar(values) and hasattr(values, "__iter__"):
+        column = Rationals.of(values, name)
+    elif isinstance(values, int) and values == 0:
+        column = Rationals.zeros(count)
+    else:
+        column = Rationals.of([values], name).take(np.zeros(count, np.int8))
+    if len(column) != count:
+        raise InputError(f"{name} has {len(column)} entries for {count} {things}")
+    if column.infinite is not None and not infinite:
+        raise InputError(f"{name}[{column.infinite.argmax()}] must be finite")
+    return column
+
+
+def _node_column(values: Any, name: str) -> Indices:
+    if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "iu":
+        nodes = values
+    else:
+        column = Rationals.of(values, name)
+        nodes = np.asarray(column)
+        if nodes.dtype == object:
+            raise InputError(f"{name} must hold node numbers: whole numbers from 0 to {MAX_NODES - 1:,}")
+    if len(nodes) and not 0 <= nodes.min() <= nodes.max() < MAX_NODES:
+        index = int(((nodes < 0) | (nodes >= MAX_NODES)).argmax())
+        raise InputError(f"{name}[{index}] is {nodes[index]}, but nodes are numbered from 0 to {MAX_NODES - 1:,}")
+    return np.ascontiguousarray(nodes, np.int32)

@@ -1,0 +1,40 @@
+"""The declaration of an option, which becomes both a command-line flag and a Python keyword."""
+
+from typing import Any, Literal, NamedTuple
+
+
+class Option(NamedTuple):
+    """An option of an algorithm, or a question that changes a problem.
+
+    name: the Python keyword; the flag has dashes for its underscores.
+    kind: "flag" (--name), "switch" (--name/--no-name), "integer", "number" (exact), "choice", "text", "node", "arcs"
+        (a list), or "amount" (a number that may be left out, which gives True). Python numbers nodes and arcs from
+        0; the command line takes a node's id in the file, and arcs from 1.
+    """
+
+    name: str
+    kind: Literal["flag", "switch", "integer", "number", "choice", "text", "node", "arcs", "amount"]
+    help: str
+    choices: tuple[str, ...] = ()
+    least: int | None = None
+    most: int | None = None
+    metavar: str | None = None
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+    def fault(self, value: Any) -> str | None:
+        """What a value should be instead, or None if it is acceptable."""
+        if self.kind in ("flag", "switch") and value not in (True, False):
+            return "True or False"
+        if self.kind == "choice" and value not in self.choices:
+            return "one of " + ", ".join(self.choices)
+        if self.kind in ("integer", "node"):
+            if isinstance(value, bool) or not hasattr(value, "__index__"):
+                return "an integer"
+            if self.least is not None and value < self.least:
+                return f"at least {self.least}"
+            if self.most is not None and value > self.most:
+                return f"at most {self.most}"
+        return None

@@ -1,0 +1,82 @@
+"""The answer to a problem, with its proof. Nodes and arcs are numbered from 0."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netflow_cli.instances.integers import Indices, Integers
+from netflow_cli.instances.numbers import Exact, Number
+from netflow_cli.instances.rationals import Rationals
+
+Status = Literal["optimal", "infeasible", "unbounded", "unknown"]
+# Floats come only from the algorithms for gains, when an exact answer is not asked for.
+Column = Rationals | NDArray[np.float64]
+
+
+class Route(NamedTuple):
+    """`rate` units start along these arcs at each time first..last."""
+
+    rate: Exact
+    first: int
+    last: int
+    arcs: tuple[int, ...]
+
+
+class Departures(NamedTuple):
+    """Row i: flow[i] units enter arc[i] at time[i]."""
+
+    arc: Indices
+    time: Integers
+    flow: Rationals
+
+
+class Element(NamedTuple):
+    """One piece of a decomposed flow: flows[i] units enter arcs[i], and the piece adds `value` to the objective."""
+
+    kind: str
+    value: Number
+    arcs: tuple[int, ...]
+    flows: tuple[Number, ...]
+
+
+@dataclass(eq=False, repr=False)
+class Solution:
+    """A verdict and its proof.
+
+    Optimal: `value`, `flows` by arc and `potentials` by node. Infeasible: the nodes of `cut` or, with gains, Farkas
+    prices in `potentials`. Unbounded: the arcs of `ray` (with gains, `ray_amounts` too) and a feasible flow.
+    `explanation` gives either verdict in words. Over time: `routes` or `departures`, and for an earliest-arrival flow
+    the corners (time, amount arrived) of its curve in `arrivals`.
+    """
+
+    status: Status
+    value: Number | None = None
+    flows: Column | None = None
+    potentials: Column | None = None
+    stats: dict[str, int | float] = field(default_factory=dict)
+    algorithm: str = ""
+    explanation: str = ""
+    cut: Sequence[int] = ()
+    ray: Sequence[int] = ()
+    ray_amounts: Sequence[Number] = ()
+    routes: Sequence[Route] = ()
+    departures: Departures | None = None
+    arrivals: Sequence[tuple[int, Exact]] = ()
+    elements: Sequence[Element] = ()
+
+    @cached_property
+    def flow(self) -> NDArray[Any] | None:
+        """The flow on each arc: int64 where that is exact, otherwise int and Fraction objects, or floats."""
+        return None if self.flows is None else np.asarray(self.flows)
+
+    @cached_property
+    def potential(self) -> NDArray[Any] | None:
+        """The dual value of each node, in the same form as `flow`."""
+        return None if self.potentials is None else np.asarray(self.potentials)
+
+    def __repr__(self) -> str:
+        return f"<Solution: {self.status}, value {self.value}, by {self.algorithm or 'an unnamed algorithm'}>"

@@ -1,0 +1,3 @@
+"""Network flows: fast, exact and proved."""
+
+__version__ = "0.1.0"

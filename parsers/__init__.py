@@ -1,0 +1,1 @@
+"""Text to problems and solutions, and back."""

@@ -1,0 +1,1 @@
+"""The registry, the algorithms and the checker."""

@@ -1,0 +1,1 @@
+"""The checker: exact arithmetic, and no code in common with any algorithm."""

@@ -1,0 +1,72 @@
+"""Run a named algorithm on a problem."""
+
+import time
+from typing import Any
+
+from netflow_cli.instances.errors import InputError, NotApplicableError
+from netflow_cli.instances.network import Problem
+from netflow_cli.instances.solution import Solution
+from netflow_cli.solvers import registry
+from netflow_cli.solvers.algorithm import Algorithm, load
+from netflow_cli.solvers.control import Control, TimeLimitReachedError
+
+_DECOMPOSERS = {
+    **dict.fromkeys(("min", "max", "asn", "sp"), "netflow_cli.solvers.decomposition:decompose"),
+    **dict.fromkeys(("gen", "gmin"), "netflow_cli.solvers.generalized.decomposition:decompose"),
+}
+
+
+def solve(problem: Problem, name: str, control: Control, *, decompose: bool = False, **options: Any) -> Solution:
+    """Solve for a user: check the options, time the run, and answer "unknown" at the time limit."""
+    algorithm = registry.find(name)
+    check_options(algorithm, options)
+    if decompose and problem.kind not in _DECOMPOSERS:
+        raise InputError(f"--decompose does not apply to a 'p {problem.kind}' problem: its schedule gives the routes")
+    load(algorithm.run)
+    start = time.perf_counter()
+    try:
+        solution = _run_or_refuse(algorithm, problem, control, options)
+        seconds = time.perf_counter() - start
+        if decompose and solution.status == "optimal":
+            solution.elements = load(_DECOMPOSERS[problem.kind])(problem, solution, control)
+    except TimeLimitReachedError:
+        solution = Solution("unknown", algorithm=name, explanation="the time limit was reached")
+        seconds = time.perf_counter() - start
+    solution.stats["solve_seconds"] = seconds
+    return solution
+
+
+def run(algorithm: Algorithm, problem: Problem, control: Control, **options: Any) -> Solution:
+    """Run an algorithm as a step of another: directly, or through the problem's reduction to min-cost flow."""
+    if problem.kind not in algorithm.takes:
+        raise NotApplicableError(registry.obstacle(algorithm, problem, control))
+    function = load(algorithm.run)
+    if problem.kind in algorithm.problems:
+        solution = function(problem, control, **options)
+    else:
+        from netflow_cli.solvers.reductions import solve_as_min_cost
+
+        solution = solve_as_min_cost(problem, lambda reduced: function(reduced, control, **options), control)
+    solution.algorithm = solution.algorithm or algorithm.name
+    return solution
+
+
+def check_options(algorithm: Algorithm, options: dict[str, Any]) -> None:
+    declared = {option.name: option for option in algorithm.options}
+    for name, value in options.items():
+        if name not in declared:
+            owners = [each.name for each in registry.algorithms().values() if name in (o.name for o in each.options)]
+            remedy = f"it goes with --algo {' or '.join(owners)}" if owners else "no algorithm has it"
+            raise InputError(f"{algorithm.name} has no option --{name.replace('_', '-')}; {remedy}")
+        if expected := declared[name].fault(value):
+            raise InputError(f"{declared[name].flag} must be {expected}, not {value!r}")
+
+
+def _run_or_refuse(algorithm: Algorithm, problem: Problem, control: Control, options: dict[str, Any]) -> Solution:
+    control.check()
+    try:
+        return run(algorithm, problem, control, **options)
+    except NotApplicableError as error:
+        others = [name for name in registry.applicable(problem, control) if name != algorithm.name]
+        remedy = f" These apply: {', '.join(others)}." if others else ""
+        raise NotApplicableError(f"{algorithm.name} does not apply: {error}.{remedy}") from None

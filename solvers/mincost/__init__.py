@@ -1,0 +1,1 @@
+"""Minimum-cost flow, and the problems that reduce to it."""

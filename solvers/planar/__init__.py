@@ -1,0 +1,1 @@
+"""Algorithms for planar and outerplanar networks."""

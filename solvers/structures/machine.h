@@ -1,0 +1,19 @@
+/* What Cython cannot say: the number types of the two widths, and hints to the processor. */
+#ifndef NETFLOW_MACHINE_H
+#define NETFLOW_MACHINE_H
+
+#ifdef NETFLOW_WIDE
+typedef long long nf_arc_number;
+typedef __int128 nf_node_number;
+#define NF_FLOW_MAX 0x7fffffffffffffffLL
+#define NF_PRICE_MAX ((__int128)(~(unsigned __int128)0 >> 1))
+#else
+typedef int nf_arc_number;
+typedef long long nf_node_number;
+#define NF_FLOW_MAX 0x7fffffff
+#define NF_PRICE_MAX 0x7fffffffffffffffLL
+#endif
+
+#define nf_prefetch(address) __builtin_prefetch(address)
+
+#endif

@@ -1,0 +1,43 @@
+"""The two widths in which kernels are built, and the bounds that choose between them."""
+
+from importlib import import_module
+from types import ModuleType
+from typing import NamedTuple
+
+from netflow_cli.instances.errors import NotApplicableError
+
+TOO_WIDE = (
+    "scaled to integers, the numbers are too large for its compiled kernels (63 bits on arcs, 126 on nodes); "
+    "auto solves them on Python integers"
+)
+
+
+class Width(NamedTuple):
+    """Numbers on arcs (Flow, Cost) are at most `arc_limit`; sums on nodes (Price, Excess), at most `node_limit`."""
+
+    name: str
+    suffix: str
+    arc_limit: int
+    node_limit: int
+
+    def kernel(self, module: ModuleType) -> ModuleType:
+        """The build of a kernel module in this width. A plain import gives the narrow one."""
+        return import_module(module.__name__ + self.suffix)
+
+
+# The largest Flow is kept free to mean infinity, and any two node numbers can be added.
+NARROW = Width("narrow", "", 2**31 - 2, 2**62 - 1)
+WIDE = Width("wide", "_wide", 2**63 - 2, 2**126 - 1)
+WIDTHS = (NARROW, WIDE)
+
+
+def fitting_width(arc_bound: int, node_bound: int) -> Width | None:
+    """The narrowest width that holds numbers up to these bounds in magnitude."""
+    return next((w for w in WIDTHS if arc_bound <= w.arc_limit and node_bound <= w.node_limit), None)
+
+
+def required_width(arc_bound: int, node_bound: int) -> Width:
+    width = fitting_width(arc_bound, node_bound)
+    if width is None:
+        raise NotApplicableError(TOO_WIDE)
+    return width
