@@ -1,0 +1,1 @@
+"""The algorithms of Goldberg, Plotkin and Tardos for generalized circulations."""
