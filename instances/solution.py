@@ -50,7 +50,9 @@ class Solution:
     Optimal: `value`, `flows` by arc and `potentials` by node. Infeasible: the nodes of `cut` or, with gains, Farkas
     prices in `potentials`. Unbounded: the arcs of `ray` (with gains, `ray_amounts` too) and a feasible flow.
     `explanation` gives either verdict in words. Over time: `routes` or `departures`, and for an earliest-arrival flow
-    the corners (time, amount arrived) of its curve in `arrivals`.
+    the corners (time, amount arrived) of its curve in `arrivals`. A node is on the source side of the cut over time
+    from its potential on, and during its `spans` (node, first, last). `moves` (horizon, node, time, pace) give the cuts
+    for shorter horizons: from that horizon on, the node joins at `time`, and `pace` later for each further step.
     """
 
     status: Status
@@ -66,6 +68,8 @@ class Solution:
     routes: Sequence[Route] = ()
     departures: Departures | None = None
     arrivals: Sequence[tuple[int, Exact]] = ()
+    spans: Sequence[tuple[int, int, int]] = ()
+    moves: Sequence[tuple[int, int, int, int]] = ()
     elements: Sequence[Element] = ()
 
     @cached_property

@@ -1,0 +1,213 @@
+"""Flow over time: arcs take time to cross, and a capacity limits what enters an arc in one step."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from netflow_cli.instances import integers
+from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.integers import Indices, Integers, Mask
+from netflow_cli.instances.network import Problem, length_of
+from netflow_cli.instances.numbers import Exact, format_number, ratio, to_number
+from netflow_cli.instances.options import Option
+from netflow_cli.instances.rationals import Rationals, common_denominator
+
+
+class Changes(NamedTuple):
+    """Row i replaces the data of arc[i] for departures first[i]..last[i]. `last` may be infinite. Later rows win."""
+
+    arc: Indices
+    first: Integers
+    last: Rationals
+    capacity: Rationals
+    transit: Integers
+
+
+class Timetable(NamedTuple):
+    """The data of all arcs at all times, in periods that are sorted by arc and then by time.
+
+    Period i holds for departures on arc[i] from first[i] until the next period begins or, if it is `final`, for ever.
+    Every arc has a period that begins at 0.
+    """
+
+    arc: Indices
+    first: Integers
+    final: Mask
+    capacity: Rationals
+    transit: Integers
+
+    def last(self, horizon: int) -> Integers:
+        """The last departure in each period that arrives by the horizon: below `first` if there is none."""
+        latest = integers.minus(np.array([horizon], object if horizon > integers.INT64_MAX else np.int64), self.transit)
+        return np.where(self.final, latest, np.minimum(latest, np.roll(self.first, -1) - 1))
+
+
+class FlowOverTime(Problem):
+    """The most flow that leaves at times 0..horizon and arrives by the horizon.
+
+    It goes from `source` to `sink`, or from the positive entries of `supply` to the negative ones, each taken as a
+    limit. Flow may wait at the source that it starts from and, with `wait`, at any node. `changes` holds rows
+    (arc, first, last, capacity, transit). `quickest` is an amount, or True for all supplies, and asks instead for the
+    least horizon that delivers it. `earliest_arrival` asks for a schedule that is best at every time.
+    """
+
+    kind = "dyn"
+    questions = (
+        Option("horizon", "integer", "p dyn: the time by which flow must arrive, in place of the file's.", least=0),
+        Option("wait", "flag", "p dyn: let flow wait at any node."),
+        Option(
+            "quickest",
+            "amount",
+            "p dyn: find the least horizon that delivers this amount (default: all supplies).",
+            metavar="[AMOUNT]",
+        ),
+        Option("earliest_arrival", "flag", "p dyn: find a schedule that delivers the most by every time at once."),
+    )
+
+    def __init__(
+        self,
+        *,
+        tail: Any,
+        head: Any,
+        capacity: Any,
+        transit: Any,
+        horizon: int,
+        source: int | None = None,
+        sink: int | None = None,
+        supply: Any = None,
+        changes: Any = (),
+        wait: bool = False,
+        quickest: Any = None,
+        earliest_arrival: bool = False,
+        node_count: int | None = None,
+        labels: Sequence[Any] | None = None,
+    ) -> None:
+        super().__init__(tail, head, length_of(supply) if node_count is None else node_count, labels)
+        self.capacity = self._capacities(capacity)
+        self.transit = _times(self._arc_column(transit, "transit"), "transit")
+        if (source is None) != (sink is None) or (source is None) == (supply is None):
+            raise InputError("a flow over time needs either a source and a sink, or supplies")
+        self.source = None if source is None else self._node(source, "source")
+        self.sink = None if sink is None else self._node(sink, "sink")
+        if self.source is not None and self.source == self.sink:
+            raise InputError(f"{self.node_name(self.source)} is both the source and the sink")
+        self.supply = None if supply is None else self._supplies(supply)
+        self.changes = self._changes(() if changes is None else changes)
+        self.horizon, self.wait, self.earliest_arrival = horizon, bool(wait), bool(earliest_arrival)
+        self.quickest = quickest
+        self._settle_questions()
+
+    @property
+    def stationary(self) -> bool:
+        return len(self.changes.arc) == 0
+
+    @property
+    def sources(self) -> Integers:
+        return np.array([self.source]) if self.supply is None else np.flatnonzero(self.supply.numerator > 0)
+
+    @property
+    def sinks(self) -> Integers:
+        return np.array([self.sink]) if self.supply is None else np.flatnonzero(self.supply.numerator < 0)
+
+    @property
+    def amount(self) -> Exact | None:
+        """What a quickest flow must deliver; None if that is not the question."""
+        if self.quickest is True and self.supply is not None:
+            scale = common_denominator(self.supply)
+            return ratio(integers.total(self.supply.over(scale)[self.sources]), scale)
+        return self.quickest
+
+    @cached_property
+    def timetable(self) -> Timetable:
+        count, changes = self.arc_count, self.changes
+        arcs, zeros = np.arange(count), np.zeros(count, np.int64)
+        if self.stationary:
+            return Timetable(arcs.astype(np.int32), zeros, np.ones(count, bool), self.capacity, self.transit)
+        # A period begins at 0, where a change begins, and after one ends. Ranking the times keeps the keys small.
+        after = integers.plus(changes.last.numerator, np.ones(1, np.int64))
+        after[changes.last.infinite_mask()] = 0
+        times, rank = np.unique(np.concatenate((zeros, changes.first, after)), return_inverse=True)
+        keys, period = np.unique(np.r_[arcs, changes.arc, changes.arc] * len(times) + rank, return_inverse=True)
+        arc = keys // len(times)
+        begin, end = np.split(period[count:], 2)
+        end = np.where(changes.last.infinite_mask(), np.searchsorted(arc, changes.arc, "right"), end)
+        row = arc.copy()
+        for index, (low, high) in enumerate(zip(begin.tolist(), end.tolist()), count):
+            row[low:high] = index
+        capacity = _joined(self.capacity, changes.capacity).take(row)
+        transit = np.concatenate((self.transit, changes.transit))[row]
+        return Timetable(
+            arc.astype(np.int32), times[keys % len(times)], np.diff(arc, append=count) > 0, capacity, transit
+        )
+
+    def _settle_questions(self) -> None:
+        horizon = to_number(self.horizon)
+        if not isinstance(horizon, int) or horizon < 0:
+            raise InputError(f"the horizon must be a whole number, 0 or more, not {format_number(horizon)}")
+        self.horizon = horizon
+        if self.quickest is None or self.quickest is False:
+            self.quickest = None
+        elif self.quickest is not True:
+            self.quickest = to_number(self.quickest)
+            if not 0 <= self.quickest < math.inf:
+                raise InputError(f"--quickest needs a finite amount, 0 or more, not {format_number(self.quickest)}")
+        elif self.supply is None:
+            raise InputError("--quickest needs an amount here: the network has a source and a sink, not supplies")
+        if self.earliest_arrival and len(self.sinks) > 1:
+            raise InputError(
+                f"--earliest-arrival needs one sink, and there are {len(self.sinks)}: with several, no one schedule "
+                "need be best at every time. If their demands do not matter, join them to one sink"
+            )
+        if self.earliest_arrival and not self.stationary:
+            raise InputError(
+                f"--earliest-arrival needs stationary data, and {self.arc_name(int(self.changes.arc[0]))} changes "
+                "over time"
+            )
+
+    def _changes(self, rows: Any) -> Changes:
+        if not isinstance(rows, Changes):
+            rows = list(rows)
+            if any(length_of(row) != len(Changes._fields) for row in rows):
+                raise InputError("each change must be a row (arc, first, last, capacity, transit)")
+            rows = list(zip(*rows)) or [np.zeros(0, np.int64)] * len(Changes._fields)
+        arc, first, last, capacity, transit = (
+            Rationals.of(column, f"changes.{name}") for column, name in zip(rows, Changes._fields)
+        )
+        if len({len(column) for column in rows}) > 1:
+            raise InputError("the columns of changes differ in length")
+        arcs = _times(arc, "changes.arc")
+        for faulty, fault in (
+            (arcs >= self.arc_count, f"names no arc: there are {self.arc_count}, numbered from 0"),
+            (last.below(first), "ends before it begins"),
+            (capacity.numerator < 0, "has a negative capacity; write inf for no limit"),
+        ):
+            if faulty.any():
+                raise InputError(f"changes[{faulty.argmax()}] {fault}")
+        ends = _times(Rationals(last.numerator, last.denominator), "changes.last")
+        return Changes(
+            arcs.astype(np.int32),
+            _times(first, "changes.first"),
+            Rationals(ends, 1, last.infinite),
+            capacity,
+            _times(transit, "changes.transit"),
+        )
+
+
+def _times(column: Rationals, name: str) -> Integers:
+    """A column of whole numbers, none negative."""
+    scale = common_denominator(column)
+    values = integers.holding(column.over(scale), scale)
+    faulty = (values < 0) | (values % scale != 0) | column.infinite_mask()
+    if faulty.any():
+        index = int(faulty.argmax())
+        raise InputError(f"{name}[{index}] must be a whole number, 0 or more, not {format_number(column[index])}")
+    return integers.compact(values // scale)
+
+
+def _joined(left: Rationals, right: Rationals) -> Rationals:
+    scale = common_denominator(left, right)
+    infinite = np.concatenate((left.infinite_mask(), right.infinite_mask()))
+    return Rationals(np.concatenate((left.over(scale), right.over(scale))), scale, infinite)
