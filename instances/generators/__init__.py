@@ -1,0 +1,55 @@
+"""Seeded families of feasible instances. They follow the classic generators' structure, not their random streams."""
+
+from typing import Any
+
+from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.generators import bipartite, gains, grids, hubs, netgen, over_time, planar, terrain
+from netflow_cli.instances.generators.family import Family
+from netflow_cli.instances.generators.stream import Stream
+from netflow_cli.instances.network import Problem
+from netflow_cli.instances.options import Option
+
+__all__ = ["FAMILIES", "generate"]
+
+SEED = Option("seed", "integer", "The same seed gives the same instance on every machine.", least=0)
+DEFAULT_SEED = 1
+
+FAMILIES = {
+    each.name: each
+    for each in (
+        netgen.NETGEN,
+        grids.GRID,
+        grids.TORUS,
+        terrain.ROAD,
+        terrain.UNWRAP,
+        planar.PLANAR,
+        planar.OUTERPLANAR,
+        bipartite.TRANSPORT,
+        hubs.TRACKING,
+        hubs.SCHEDULING,
+        bipartite.ASSIGNMENT,
+        grids.FRAMES,
+        gains.GAINS,
+        over_time.OVER_TIME,
+    )
+}
+
+
+def generate(family: str, seed: int = DEFAULT_SEED, **parameters: Any) -> Problem:
+    """An instance of a family. The parameters are the flags of `netflow generate FAMILY`, with underscores."""
+    chosen = _find(family)
+    options = {option.name: option for option in (SEED, *chosen.options)}
+    given = {name: value for name, value in parameters.items() if value is not None}
+    for name, value in {"seed": seed, **given}.items():
+        if name not in options:
+            raise InputError(f"{family} has no parameter {name!r}; it has {', '.join(options)}")
+        if expected := options[name].fault(value):
+            raise InputError(f"{options[name].flag} must be {expected}, not {value!r}")
+    plain = {name: int(value) if options[name].kind == "integer" else value for name, value in given.items()}
+    return chosen.build(Stream(int(seed)), **plain)
+
+
+def _find(name: str) -> Family:
+    if name not in FAMILIES:
+        raise InputError(f"there is no family {name!r}; the families are {', '.join(FAMILIES)}")
+    return FAMILIES[name]

@@ -1,0 +1,61 @@
+"""Bipartite families: optimal transport and assignment."""
+
+import numpy as np
+
+from netflow_cli.instances.classic import Assignment, MinCostFlow
+from netflow_cli.instances.generators import family
+from netflow_cli.instances.generators.family import Family, count, require_room
+from netflow_cli.instances.generators.stream import Stream
+
+
+def transport(stream: Stream, *, nodes: int = 128, side: int = 1000, max_supply: int = 1000) -> MinCostFlow:
+    """The demands are the supplies in another order, and any arc can take a whole supply."""
+    half = nodes // 2
+    require_room(half**2)
+    x, y = stream.below(side, 2 * half), stream.below(side, 2 * half)
+    cost = np.subtract.outer(x[:half], x[half:]) ** 2 + np.subtract.outer(y[:half], y[half:]) ** 2
+    mass = stream.between(1, max_supply, half)
+    return MinCostFlow(
+        tail=np.arange(half).repeat(half),
+        head=np.tile(np.arange(half, 2 * half), half),
+        capacity=max_supply,
+        cost=cost.ravel(),
+        supply=np.r_[mass, -mass[stream.permutation(half)]],
+    )
+
+
+def assignment(stream: Stream, *, nodes: int = 1024, degree: int = 16, max_cost: int = 10000) -> Assignment:
+    """Each left node has one arc of a hidden perfect matching, and no two arcs to the same node."""
+    half = nodes // 2
+    degree = min(degree, half)
+    require_room(half * degree)
+    # Sorted draws with repeats, spread by their rank, are distinct offsets from 1 to half - 1.
+    draws = stream.between(0, half - degree, half * (degree - 1)).reshape(half, degree - 1)
+    offset = np.c_[np.zeros(half, np.int64), np.sort(draws) + np.arange(1, degree)]
+    partner = stream.permutation(half)[(np.arange(half)[:, None] + offset) % half]
+    return Assignment(
+        tail=np.arange(half).repeat(degree),
+        head=half + np.sort(partner).ravel(),
+        cost=stream.between(1, max_cost, half * degree),
+    )
+
+
+TRANSPORT = Family(
+    "transport",
+    "Optimal transport between two sets of points: every pair, at its squared distance.",
+    transport,
+    (
+        family.ABOUT_NODES,
+        count("side", "The side of the square that holds the points.", most=10**6),
+        count("max_supply", "The largest supply drawn.", most=family.MAX_CAPACITY),
+    ),
+    "--nodes 2048",
+)
+
+ASSIGNMENT = Family(
+    "assignment",
+    "A random bipartite graph with a perfect matching.",
+    assignment,
+    (family.ABOUT_NODES, count("degree", "Arcs from each left node; half the nodes gives them all."), family.COST),
+    "--nodes 2000 --degree 1000",
+)

@@ -1,0 +1,75 @@
+"""Networks with gains. Each node has its own unit, as a currency has, and an arc trades near the fair rate."""
+
+import numpy as np
+
+from netflow_cli.instances.gains import GeneralizedFlow, GeneralizedMinCostFlow
+from netflow_cli.instances.generators import family
+from netflow_cli.instances.generators.family import Family, choice, count, require, require_room
+from netflow_cli.instances.generators.stream import Stream
+from netflow_cli.instances.rationals import Rationals
+
+# Gains have four decimal places, and units lie between a half and two.
+_ONE = 10_000
+# One node in ten trades with the source or the sink. With fewer, their arcs alone would decide the optimum.
+_TERMINAL_PERCENT = 10
+# The planted flow uses about as many arcs as a basis would, twice over.
+_PLANTED_PERCENT = 30
+
+
+def gains(
+    stream: Stream,
+    *,
+    problem: str = "circulation",
+    nodes: int = 256,
+    degree: int = 6,
+    min_rate: int = 90,
+    max_rate: int = 105,
+    max_capacity: int = 1000,
+    max_cost: int = 100,
+) -> GeneralizedFlow | GeneralizedMinCostFlow:
+    require(min_rate <= max_rate, f"--min-rate {min_rate} exceeds --max-rate {max_rate}")
+    arcs, sink = nodes * degree, nodes - 1
+    require_room(arcs)
+    tail = np.arange(nodes).repeat(degree)
+    head = stream.others(tail, 0, sink)
+    if problem != "cost":
+        inner = np.arange(1, sink)
+        collects = stream.chance(_TERMINAL_PERCENT, len(inner)) | (inner == 1)
+        head[degree * inner[collects]] = 0 if problem == "circulation" else sink
+        if problem == "flow":
+            fed = inner[stream.chance(_TERMINAL_PERCENT, len(inner)) | (inner == 1)]
+            tail, head = np.r_[np.zeros_like(fed), tail], np.r_[fed, head]
+            arcs = len(tail)
+
+    unit = stream.between(_ONE // 2, 2 * _ONE, nodes)
+    rate = stream.between(min_rate * _ONE // 100, max_rate * _ONE // 100, arcs)
+    gain = Rationals(rate * unit[head] // unit[tail], _ONE)
+    capacity = stream.between(1, max_capacity, arcs)
+    if problem != "cost":
+        target = sink if problem == "flow" else None
+        return GeneralizedFlow(tail=tail, head=head, capacity=capacity, gain=gain, source=0, sink=target)
+
+    flow = stream.between(0, capacity, arcs) * stream.chance(_PLANTED_PERCENT, arcs)
+    supply = _ONE * flow.reshape(nodes, degree).sum(axis=1)
+    np.subtract.at(supply, head, flow * gain.numerator)
+    cost = stream.between(1, max_cost, arcs)
+    return GeneralizedMinCostFlow(
+        tail=tail, head=head, capacity=capacity, cost=cost, gain=gain, supply=Rationals(supply, _ONE)
+    )
+
+
+GAINS = Family(
+    "gains",
+    "Markets that trade at rates near the fair ones: flow with gains.",
+    gains,
+    (
+        choice("problem", "'p gen' without or with a sink, or 'p gmin'.", "circulation", "flow", "cost"),
+        family.NODES,
+        count("degree", "Arcs that leave each node.", most=1000),
+        count("min_rate", "The worst rate, in percent of the fair one.", most=1000),
+        count("max_rate", "The best rate; at most 100 leaves no cycle that gains.", most=1000),
+        family.CAPACITY,
+        family.COST,
+    ),
+    "--problem cost --nodes 16384",
+)
