@@ -10,3 +10,6 @@ cdef extern from "netflow_cli/solvers/structures/machine.h" nogil:
 
     const Flow FLOW_MAX "NF_FLOW_MAX"
     const Price PRICE_MAX "NF_PRICE_MAX"
+
+    # 128 bits in both widths.
+    ctypedef long long Product "__int128"

@@ -1,0 +1,34 @@
+"""Minimum-mean cycle cancelling (Goldberg and Tarjan 1989).
+
+From a feasible flow, fill a residual cycle of least mean cost until no cycle is negative. That takes O(nm log(nC))
+cancellations. Each search is the parametric one of `gt`'s price refinement, and starts from the last one's prices.
+"""
+
+from netflow_cli.instances.integers import Integers
+from netflow_cli.solvers.control import Control
+from netflow_cli.solvers.maxflow.routing import route
+from netflow_cli.solvers.mincost.engine import Outcome, solver
+from netflow_cli.solvers.mincost.kernels import price_search
+from netflow_cli.solvers.mincost.standard_form import StandardForm
+from netflow_cli.solvers.structures import residual
+
+
+def engine(form: StandardForm, control: Control, flow: Integers | None = None) -> Outcome:
+    """`flow` is a feasible flow to start from; without one, push-relabel finds it."""
+    width = form.width(8 * (form.node_count + 1) ** 2 * form.max_cost)
+    if flow is None:
+        routing = route(form.tail, form.head, form.capacity, form.supply, control)
+        if routing.unrouted:
+            return Outcome({}, cut=routing.cut)
+        flow = routing.flow
+    scale = form.node_count + 1
+    graph = width.kernel(residual).ResidualGraph(form, control, flow=flow.copy(), scale=scale)
+    search = width.kernel(price_search).MeanCycleSearch(graph)
+    while search.least_epsilon() > 0:
+        search.cancel()
+    width.kernel(price_search).PriceTest(graph).fit(0, 2**60, False)
+    stats = {"cycles_cancelled": search.cycles_cancelled, "tree_pivots": search.pivots}
+    return Outcome(stats, graph.flows(), graph.prices() // scale)
+
+
+solve = solver(engine)
