@@ -22,7 +22,9 @@ class _WithGains(Problem):
 class GeneralizedFlow(_WithGains):
     """The most excess at the source or, given a sink, the most arriving there with the least leaving the source.
 
-    With `price`, the aim is the most price * excess(sink) + excess(source).
+    A node's excess is what arrives less what leaves, and is 0 at every other node. Given a sink, the source only
+    supplies: its excess is at most 0. With `price`, the aim is the most price * excess(sink) + excess(source), and
+    either excess may have either sign.
     """
 
     kind = "gen"
@@ -50,6 +52,17 @@ class GeneralizedFlow(_WithGains):
             raise InputError(f"{self.node_name(self.source)} is both the source and the sink")
         self.price: Exact | None = price
         self._settle_questions()
+
+    @property
+    def terminal_prices(self) -> dict[int, Exact]:
+        """What a unit of excess is worth at each node that need not balance."""
+        if self.sink is None:
+            return {self.source: 1}
+        return {self.source: 0, self.sink: 1} if self.price is None else {self.source: 1, self.sink: self.price}
+
+    @property
+    def seeks_least_outflow(self) -> bool:
+        return self.sink is not None and self.price is None
 
     def _settle_questions(self) -> None:
         if self.price is None:
