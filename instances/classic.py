@@ -115,3 +115,9 @@ class ShortestPaths(Problem):
     def _settle_questions(self) -> None:
         if self.source is not None:
             self.source = self._node(self.source, "source")
+
+    def required_source(self) -> int:
+        """The source, which a file may leave to the command line."""
+        if self.source is None:
+            raise InputError("shortest paths need a source: give --source ID, or an 'n ID' line in the file")
+        return self.source

@@ -1,0 +1,50 @@
+"""Proofs for assignment: a matching with duals that no arc or unmatched node contradicts, or a Hall violator."""
+
+import numpy as np
+
+from netflow_cli.instances.classic import Assignment
+from netflow_cli.instances.numbers import format_number
+from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.solution import Solution
+from netflow_cli.solvers.certificates import conditions
+from netflow_cli.solvers.certificates.elements import check_elements
+from netflow_cli.solvers.certificates.rejection import RejectedError
+
+
+def check(problem: Assignment, solution: Solution) -> None:
+    if solution.status == "unbounded":
+        raise RejectedError("an assignment problem is never unbounded: it has finitely many matchings")
+    zeros, ones = Rationals.zeros(problem.arc_count), conditions.uniform(problem.arc_count, 1)
+    side = np.where(problem.is_left, 1, -1)
+    if solution.status == "infeasible":
+        if problem.partial:
+            raise RejectedError("with --partial an assignment problem is never infeasible: no node need be matched")
+        conditions.check_cut(problem, solution.cut, zeros, ones, Rationals(side))
+        return
+    flows = feasible_flows(problem, solution)
+    conditions.check_value(solution, conditions.total_cost(flows, problem.cost), "the cost of the matching")
+    potentials, sign = conditions.potentials_of(problem, solution), -1 if problem.maximize else 1
+    reduced = conditions.reduced_costs(problem, problem.cost, potentials)
+    conditions.check_slackness(problem, flows, zeros, ones, reduced, sign)
+    if problem.partial:
+        unmatched = conditions.net_outflow(problem, flows).numerator == 0
+        wrong_sign = np.where(side * sign > 0, potentials.numerator < 0, potentials.numerator > 0)
+        if (node := conditions.first(wrong_sign | (unmatched & (potentials.numerator != 0)))) is not None:
+            due = "0, as it is unmatched" if unmatched[node] else "at least 0" if side[node] == sign else "at most 0"
+            raise RejectedError(
+                f"the duals do not prove optimality: {problem.node_name(node)} has dual "
+                f"{format_number(potentials[node])}, which should be {due}"
+            )
+    check_elements(problem, solution.elements, flows, problem.cost)
+
+
+def feasible_flows(problem: Assignment, solution: Solution) -> Rationals:
+    flows = conditions.flows_of(problem, solution)
+    chosen = flows.numerator != 0
+    if (arc := conditions.first(chosen & conditions.differ(flows, conditions.uniform(len(flows), 1)))) is not None:
+        raise RejectedError(f"{problem.arc_name(arc)} carries {format_number(flows[arc])}, but a matching takes 0 or 1")
+    degree = np.bincount(np.r_[problem.tail[chosen], problem.head[chosen]], minlength=problem.node_count)
+    if (node := conditions.first(degree > 1 if problem.partial else degree != 1)) is not None:
+        fault = f"is matched {degree[node]} times" if degree[node] else "is unmatched, which only --partial allows"
+        raise RejectedError(f"{problem.node_name(node)} {fault}")
+    return flows

@@ -1,0 +1,78 @@
+"""Proofs for shortest paths.
+
+No arc shortens a distance, so none is too large. The flow brings one unit to each node within reach along arcs that
+fit the distances exactly, so none is too small. Beside a negative cycle, the flow shows that the source reaches it.
+"""
+
+import numpy as np
+
+from netflow_cli.instances.classic import ShortestPaths
+from netflow_cli.instances.integers import Mask
+from netflow_cli.instances.numbers import format_number
+from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.solution import Solution
+from netflow_cli.solvers.certificates import conditions
+from netflow_cli.solvers.certificates.elements import check_elements
+from netflow_cli.solvers.certificates.rejection import RejectedError
+
+
+def check(problem: ShortestPaths, solution: Solution) -> None:
+    if solution.status == "infeasible":
+        raise RejectedError("a shortest-path problem is never infeasible: a node out of reach has distance inf")
+    if solution.status == "unbounded":
+        conditions.check_negative_cycle(problem, solution.ray, conditions.unlimited(problem.arc_count), problem.length)
+        served = _served_nodes(problem, feasible_flows(problem, solution))
+        if (place := conditions.first(~served[problem.tail[np.asarray(solution.ray)]])) is not None:
+            raise RejectedError(f"no flow from the source reaches {problem.arc_name(solution.ray[place])} on the cycle")
+        return
+    distances = conditions.potentials_of(problem, solution, infinite=True)
+    slack = slack_of(problem, distances)
+    flows = feasible_flows(problem, solution)
+    if (node := conditions.first(_served_nodes(problem, flows) == distances.infinite_mask())) is not None:
+        raise RejectedError(
+            f"{problem.node_name(node)} has distance {format_number(distances[node])}, "
+            f"but {'a' if distances.infinite_mask()[node] else 'no'} unit of flow ends there"
+        )
+    astray = (slack.numerator != 0) | distances.infinite_mask()[problem.tail]
+    if (arc := conditions.first(astray & (flows.numerator != 0))) is not None:
+        raise RejectedError(f"{problem.arc_name(arc)} carries flow, but by the distances it is on no shortest path")
+    conditions.check_value(solution, conditions.total(distances), "the sum of the finite distances")
+    check_elements(problem, solution.elements, flows, problem.length)
+
+
+def slack_of(problem: ShortestPaths, distances: Rationals) -> Rationals:
+    """What each arc from a reached node adds to the distance of its head, once it is checked that none saves."""
+    source = problem.required_source()
+    if distances[source] != 0:
+        raise RejectedError(
+            f"the source, {problem.node_name(source)}, has distance {format_number(distances[source])}, not 0"
+        )
+    far = distances.infinite_mask()
+    slack = conditions.reduced_costs(problem, problem.length, distances)
+    if (arc := conditions.first(~far[problem.tail] & (far[problem.head] | (slack.numerator < 0)))) is not None:
+        tail, head = problem.tail[arc], problem.head[arc]
+        raise RejectedError(
+            f"{problem.node_name(head)} has distance {format_number(distances[head])}, but {problem.arc_name(arc)} "
+            f"reaches it at {format_number(distances[tail] + problem.length[arc])}"
+        )
+    return slack
+
+
+def feasible_flows(problem: ShortestPaths, solution: Solution) -> Rationals:
+    flows = conditions.flows_of(problem, solution)
+    conditions.check_bounds(problem, flows, Rationals.zeros(len(flows)), conditions.unlimited(len(flows)))
+    return flows
+
+
+def _served_nodes(problem: ShortestPaths, flows: Rationals) -> Mask:
+    """The source, and the nodes at which a unit from it ends."""
+    net, source = conditions.net_outflow(problem, flows), problem.required_source()
+    served = net.numerator != 0
+    faulty = served & conditions.differ(net, conditions.uniform(len(net), -1))
+    served[source], faulty[source] = True, False
+    if (node := conditions.first(faulty)) is not None:
+        raise RejectedError(
+            f"{problem.node_name(node)} is out of balance: it keeps {format_number(-net[node])} of the flow, "
+            "and should keep 1, or 0 if it is out of reach"
+        )
+    return served

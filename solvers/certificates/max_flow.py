@@ -1,0 +1,73 @@
+"""Proofs for maximum flow: a saturated cut, or a path from source to sink without a limit."""
+
+import numpy as np
+
+from netflow_cli.instances.classic import MaxFlow
+from netflow_cli.instances.integers import Mask
+from netflow_cli.instances.numbers import Exact, format_number
+from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.solution import Solution
+from netflow_cli.solvers.certificates import conditions
+from netflow_cli.solvers.certificates.elements import check_elements
+from netflow_cli.solvers.certificates.rejection import RejectedError
+
+
+def check(problem: MaxFlow, solution: Solution) -> None:
+    if solution.status == "infeasible":
+        raise RejectedError("a maximum-flow problem is never infeasible: sending nothing is a flow")
+    if solution.status == "unbounded":
+        direction = conditions.unlimited_ray(problem, solution.ray, problem.capacity)
+        if _leaks(problem, conditions.net_outflow(problem, direction)).any() or value_of(problem, direction) <= 0:
+            raise RejectedError("the listed arcs are not a path from the source to the sink")
+        if solution.flows is not None:
+            feasible_flows(problem, solution)
+        return
+    flows = feasible_flows(problem, solution)
+    conditions.check_value(solution, value_of(problem, flows), "the net flow out of the source")
+    _check_saturated_cut(problem, flows, conditions.potentials_of(problem, solution))
+    check_elements(problem, solution.elements, flows, _value_per_unit(problem))
+
+
+def feasible_flows(problem: MaxFlow, solution: Solution) -> Rationals:
+    flows = conditions.flows_of(problem, solution)
+    conditions.check_bounds(problem, flows, Rationals.zeros(problem.arc_count), problem.capacity)
+    net = conditions.net_outflow(problem, flows)
+    if (node := conditions.first(_leaks(problem, net))) is not None:
+        raise RejectedError(
+            f"{problem.node_name(node)} is out of balance: outflow less inflow is {format_number(net[node])}, "
+            "and should be 0"
+        )
+    return flows
+
+
+def value_of(problem: MaxFlow, flows: Rationals) -> Exact:
+    return conditions.total_cost(_value_per_unit(problem), flows)
+
+
+def _leaks(problem: MaxFlow, net_outflow: Rationals) -> Mask:
+    leaking = net_outflow.numerator != 0
+    leaking[[problem.source, problem.sink]] = False
+    return leaking
+
+
+def _value_per_unit(problem: MaxFlow) -> Rationals:
+    return Rationals((problem.tail == problem.source).astype(np.int64) - (problem.head == problem.source))
+
+
+def _check_saturated_cut(problem: MaxFlow, flows: Rationals, sides: Rationals) -> None:
+    sink_side = sides.numerator != 0
+    if (node := conditions.first(sink_side & conditions.differ(sides, conditions.uniform(len(sides), 1)))) is not None:
+        raise RejectedError(
+            f"{problem.node_name(node)} has dual {format_number(sides[node])}, but the sides of a cut are 0 and 1"
+        )
+    if sink_side[problem.source] or not sink_side[problem.sink]:
+        raise RejectedError("the duals are not a cut: the source must have 0 and the sink 1")
+    from_sink_side, to_sink_side = sink_side[problem.tail], sink_side[problem.head]
+    unfilled = to_sink_side & ~from_sink_side & flows.below(problem.capacity)
+    returning = from_sink_side & ~to_sink_side & (flows.numerator != 0)
+    if (arc := conditions.first(unfilled | returning)) is not None:
+        fault = f"across it, below its capacity {format_number(problem.capacity[arc])}"
+        raise RejectedError(
+            f"the cut does not prove optimality: {problem.arc_name(arc)} carries {format_number(flows[arc])} "
+            + (fault if unfilled[arc] else "back across it")
+        )

@@ -1,0 +1,5 @@
+"""The checker's refusal."""
+
+
+class RejectedError(Exception):
+    """A solution is wrong, or its proof does not hold. The message names the first arc or node at fault."""
