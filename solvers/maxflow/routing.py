@@ -1,0 +1,70 @@
+"""Send as much of the supplies to the demands as the capacities allow, for integers of any size."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from netflow_cli.instances import integers
+from netflow_cli.instances.integers import Indices, Integers, Mask
+from netflow_cli.solvers.control import Control
+from netflow_cli.solvers.maxflow.kernels import push_relabel
+from netflow_cli.solvers.width import WIDE, fitting_width
+
+
+class Routing(NamedTuple):
+    """A maximum flow, the supply that it leaves, and the source side of a minimum cut.
+
+    `cut` holds exactly the nodes from which no unmet demand can be reached, so it is the largest such side.
+    """
+
+    flow: Integers
+    unrouted: int
+    cut: Mask
+    stats: dict[str, int]
+
+
+def route(
+    tail: Indices, head: Indices, capacity: Integers, supply: Integers, control: Control, flow: Integers | None = None
+) -> Routing:
+    """The supplies need not balance. `flow` is a start that respects the capacities and sends at most the supplies.
+
+    No node sends or receives less than it did at the start. The arguments are not changed.
+    """
+    tail, head = np.ascontiguousarray(tail, np.int32), np.ascontiguousarray(head, np.int32)
+    capacity, supply = integers.compact(capacity), integers.compact(supply)
+    if flow is not None:
+        flow = integers.compact(flow)
+        supply = integers.minus(supply, integers.net_outflow(len(supply), tail, head, flow))
+    width = fitting_width(integers.magnitude(capacity), integers.total(supply[supply > 0]))
+    if width is None or supply.dtype == object:
+        return _route_in_rounds(tail, head, capacity, supply, control, flow)
+    kernel = width.kernel(push_relabel).PushRelabel(tail, head, capacity, supply, flow, control)
+    return Routing(*kernel.run())
+
+
+def _route_in_rounds(
+    tail: Indices, head: Indices, capacity: Integers, left: Integers, control: Control, flow: Integers | None
+) -> Routing:
+    """Capacity scaling: each round routes the leading bits of what is left through the residual network.
+
+    Rounding down hides less than one unit on each arc and node of the round's minimum cut, which bounds the next round.
+    """
+    arc_count, node_count = len(tail), len(left)
+    flow = np.zeros(arc_count, object) if flow is None else flow.astype(object)
+    origin, target, left = np.r_[tail, head], np.r_[head, tail], left.astype(object)
+    routable = min(integers.total(left[left > 0]), -integers.total(left[left < 0]))
+    stats: Counter[str] = Counter()
+    while True:
+        shift = max(0, routable.bit_length() - WIDE.arc_limit.bit_length() + 1)
+        # More than the round can send, so that no minimum cut holds a number that was lowered to it.
+        ample = (routable >> shift) + 1
+        room = np.minimum(np.r_[capacity - flow, flow] >> shift, ample)
+        step = route(origin, target, room, np.sign(left) * np.minimum(abs(left) >> shift, ample), control)
+        change = (step.flow[:arc_count] - step.flow[arc_count:]).astype(object) << shift
+        flow += change
+        left -= integers.net_outflow(node_count, tail, head, change)
+        stats.update(step.stats, scaling_rounds=1)
+        if shift == 0:
+            return Routing(integers.compact(flow), integers.total(left[left > 0]), step.cut, dict(stats))
+        routable = (arc_count + node_count) << shift

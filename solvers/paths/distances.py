@@ -1,0 +1,52 @@
+"""Shortest-path problems by search, with the flow that sends one unit to each node within reach."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from netflow_cli.instances import integers
+from netflow_cli.instances.classic import ShortestPaths
+from netflow_cli.instances.integers import Integers, Mask
+from netflow_cli.instances.numbers import format_number, ratio
+from netflow_cli.instances.rationals import Rationals, common_denominator
+from netflow_cli.instances.solution import Solution
+from netflow_cli.solvers.control import Control
+from netflow_cli.solvers.paths.kernels.subtrees import Subtrees
+from netflow_cli.solvers.paths.search import Paths, method_for, reach, shortest_paths
+from netflow_cli.solvers.wording import column_sum, name_walk
+
+
+def solve(problem: ShortestPaths, control: Control) -> Solution:
+    source, scale = problem.required_source(), common_denominator(problem.length)
+    length = problem.length.over(scale)
+    paths = shortest_paths(problem.node_count, problem.tail, problem.head, length, source, control)
+    if paths.cycle:
+        tree = reach(problem.node_count, problem.tail, problem.head, source, control)
+        solution = unbounded(problem, paths.cycle, tree_flow(problem, tree, control))
+    else:
+        solution = optimal(paths.distance, paths.reached, scale, tree_flow(problem, paths, control))
+    solution.algorithm = method_for(length)
+    solution.stats.update(paths.stats)
+    return solution
+
+
+def tree_flow(problem: ShortestPaths, tree: Paths, control: Control) -> Rationals:
+    """On each arc of the tree, the number of nodes whose path uses it."""
+    nodes = np.flatnonzero(tree.parent_arc >= 0)
+    arcs = tree.parent_arc[nodes]
+    parent = np.full(problem.node_count, -1, np.int32)
+    parent[nodes] = problem.tail[arcs]
+    flow = np.zeros(problem.arc_count, np.int64)
+    flow[arcs] = Subtrees(control).sizes(parent)[nodes]
+    return Rationals(flow)
+
+
+def optimal(distance: Integers, reached: Mask, scale: int, flows: Rationals) -> Solution:
+    """`distance` is in units of 1/scale, and 0 for a node out of reach."""
+    return Solution("optimal", ratio(integers.total(distance), scale), flows, Rationals(distance, scale, ~reached))
+
+
+def unbounded(problem: ShortestPaths, cycle: Sequence[int], flows: Rationals) -> Solution:
+    length = format_number(column_sum(problem.length, np.asarray(cycle)))
+    explanation = f"the source reaches the cycle {name_walk(problem, cycle)}, whose length is {length}"
+    return Solution("unbounded", flows=flows, ray=list(cycle), explanation=explanation)

@@ -1,0 +1,238 @@
+"""Shortest paths from one node, or from all at once.
+
+Invariant: the parent arcs form a forest, and a node's distance is the length of a path that reaches it.
+
+Without negative lengths: Dijkstra's method on a four-way heap, O(m log n). Otherwise: Bellman-Ford in first-in,
+first-out order with Tarjan's subtree disassembly, O(nm). When a node comes closer its descendants leave the tree, since
+their distances are stale; if the node that brought it closer is one of them, the tree holds a negative cycle.
+
+Lengths are Cost. A distance is the length of a simple path and one arc, which Price must hold.
+
+Dijkstra 1959; Tarjan 1981, as described by Cherkassky and Goldberg 1999.
+"""
+
+from typing import Any
+
+import cython
+import numpy as np
+from cython.cimports.netflow_cli.solvers.structures.kernel import Kernel, prefetch
+from cython.cimports.netflow_cli.solvers.structures.widths import PRICE_MAX, Cost, Price
+
+Arc = cython.struct(head=cython.int, index=cython.int, length=Cost)
+Entry = cython.struct(distance=Price, node=cython.int)
+# The tree in preorder, as a ring through an extra root. Depth 0 marks a node that is not in the tree.
+Thread = cython.struct(following=cython.int, preceding=cython.int, depth=cython.int, queued=cython.bint)
+
+NONE = cython.declare(cython.int, -1)
+
+
+@cython.cclass
+class Search(Kernel):
+    node_count: cython.int
+    input_count: cython.int
+    tail: cython.p_int
+    head: cython.p_int
+    length: cython.p_longlong
+    first: cython.p_int
+    arcs: cython.pointer[Arc]
+    distance: cython.pointer[Price]
+    parent: cython.p_int
+    parents: object
+    closing_arc: cython.int
+    scans: cython.longlong
+    improvements: cython.longlong
+
+    def __init__(self, node_count: int, tail: Any, head: Any, length: Any, control: Any) -> None:
+        Kernel.__init__(self, control)
+        self.node_count, self.input_count = node_count, len(tail)
+        self.tail = cython.cast(cython.p_int, self.address(tail, np.int32))
+        self.head = cython.cast(cython.p_int, self.address(head, np.int32))
+        self.length = cython.cast(cython.p_longlong, self.address(length, np.int64))
+        self.first = cython.cast(cython.p_int, self.allocate(node_count + 2, cython.sizeof(cython.int)))
+        self.arcs = cython.cast(cython.pointer[Arc], self.allocate(self.input_count, cython.sizeof(Arc)))
+        self.distance = cython.cast(cython.pointer[Price], self.allocate(node_count, cython.sizeof(Price)))
+        self.parents = np.full(node_count, NONE, np.int32)
+        self.parent = cython.cast(cython.p_int, self.address(self.parents, np.int32))
+        self.closing_arc = NONE
+
+    def run(self, first_root: cython.int, end_root: cython.int) -> tuple[Any, Any, int, dict[str, int]]:
+        """From a range of roots: distances (0 if unreached), parent arcs, an arc that closes a negative cycle or -1."""
+        v: cython.int
+        with cython.nogil:
+            self.build()
+            for v in range(self.node_count):
+                self.distance[v] = 0 if first_root <= v < end_root else PRICE_MAX
+            if not self.halted:
+                self.search(first_root, end_root)
+            for v in range(self.node_count):
+                if self.distance[v] == PRICE_MAX:
+                    self.distance[v] = 0
+        self.raise_if_stopped()
+        distances = self.export(self.distance, self.node_count, cython.sizeof(Price))
+        return distances, self.parents, self.closing_arc, {"scans": self.scans, "improvements": self.improvements}
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def build(self) -> cython.void:
+        i: cython.int
+        for i in range(self.input_count):
+            self.first[self.tail[i] + 2] += 1
+        for i in range(self.node_count):
+            self.first[i + 2] += self.first[i + 1]
+        # Filling moves first[v + 1] from the start of v's arcs to their end.
+        for i in range(self.input_count):
+            self.arcs[self.first[self.tail[i] + 1]] = Arc(self.head[i], i, self.length[i])
+            self.first[self.tail[i] + 1] += 1
+            if self.stopped(1):
+                return
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def search(self, first_root: cython.int, end_root: cython.int) -> cython.void:
+        """Each method overrides this."""
+
+
+@cython.final
+@cython.cclass
+class Dijkstra(Search):
+    heap: cython.pointer[Entry]
+    place: cython.p_int
+    size: cython.int
+
+    def __init__(self, node_count: int, tail: Any, head: Any, length: Any, control: Any) -> None:
+        Search.__init__(self, node_count, tail, head, length, control)
+        self.heap = cython.cast(cython.pointer[Entry], self.allocate(node_count, cython.sizeof(Entry)))
+        self.place = cython.cast(cython.p_int, self.allocate(node_count, cython.sizeof(cython.int)))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def search(self, first_root: cython.int, end_root: cython.int) -> cython.void:
+        v: cython.int
+        a: cython.int
+        for v in range(first_root, end_root):
+            self.size += 1
+            self.sift_up(self.size - 1, Entry(0, v))
+        while self.size > 0:
+            v = self.pop()
+            prefetch(self.arcs + self.first[self.heap[0].node])
+            for a in range(self.first[v], self.first[v + 1]):
+                w: cython.int = self.arcs[a].head
+                reached: Price = self.distance[v] + self.arcs[a].length
+                if reached < self.distance[w]:
+                    if self.distance[w] == PRICE_MAX:
+                        self.place[w] = self.size
+                        self.size += 1
+                    self.distance[w], self.parent[w] = reached, self.arcs[a].index
+                    self.sift_up(self.place[w], Entry(reached, w))
+                    self.improvements += 1
+            self.scans += 1
+            if self.stopped(1 + self.first[v + 1] - self.first[v]):
+                return
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def sift_up(self, hole: cython.int, entry: Entry) -> cython.void:
+        while hole > 0 and self.heap[(hole - 1) >> 2].distance > entry.distance:
+            self.heap[hole] = self.heap[(hole - 1) >> 2]
+            self.place[self.heap[hole].node] = hole
+            hole = (hole - 1) >> 2
+        self.heap[hole] = entry
+        self.place[entry.node] = hole
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def pop(self) -> cython.int:
+        nearest: cython.int = self.heap[0].node
+        self.size -= 1
+        last: Entry = self.heap[self.size]
+        hole: cython.int = 0
+        child: cython.int
+        while 4 * hole + 1 < self.size:
+            least: cython.int = 4 * hole + 1
+            for child in range(least + 1, min(least + 4, self.size)):
+                least = child if self.heap[child].distance < self.heap[least].distance else least
+            if self.heap[least].distance >= last.distance:
+                break
+            self.heap[hole] = self.heap[least]
+            self.place[self.heap[hole].node] = hole
+            hole = least
+        self.heap[hole] = last
+        self.place[last.node] = hole
+        return nearest
+
+
+@cython.final
+@cython.cclass
+class BellmanFord(Search):
+    thread: cython.pointer[Thread]
+    ring: cython.p_int
+    front: cython.int
+    back: cython.int
+
+    def __init__(self, node_count: int, tail: Any, head: Any, length: Any, control: Any) -> None:
+        Search.__init__(self, node_count, tail, head, length, control)
+        self.thread = cython.cast(cython.pointer[Thread], self.allocate(node_count + 1, cython.sizeof(Thread)))
+        self.ring = cython.cast(cython.p_int, self.allocate(node_count + 1, cython.sizeof(cython.int)))
+        self.thread[self.node_count] = Thread(self.node_count, self.node_count, 0, False)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def search(self, first_root: cython.int, end_root: cython.int) -> cython.void:
+        v: cython.int
+        a: cython.int
+        for v in range(first_root, end_root):
+            self.attach(v, self.node_count)
+        while self.front != self.back:
+            v = self.ring[self.front]
+            self.front = 0 if self.front == self.node_count else self.front + 1
+            self.thread[v].queued = False
+            if self.thread[v].depth == 0:
+                continue
+            self.scans += 1
+            for a in range(self.first[v], self.first[v + 1]):
+                w: cython.int = self.arcs[a].head
+                reached: Price = self.distance[v] + self.arcs[a].length
+                if reached < self.distance[w]:
+                    self.disassemble(w)
+                    if self.thread[v].depth == 0:
+                        self.closing_arc = self.arcs[a].index
+                        return
+                    self.distance[w], self.parent[w] = reached, self.arcs[a].index
+                    self.attach(w, v)
+                    self.improvements += 1
+            if self.stopped(1 + self.first[v + 1] - self.first[v]):
+                return
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def disassemble(self, v: cython.int) -> cython.void:
+        """Take the node and its descendants out of the tree."""
+        depth: cython.int = self.thread[v].depth
+        if depth == 0:
+            return
+        self.thread[v].depth = 0
+        after: cython.int = self.thread[v].following
+        while self.thread[after].depth > depth:
+            self.thread[after].depth = 0
+            after = self.thread[after].following
+        self.thread[after].preceding = self.thread[v].preceding
+        self.thread[self.thread[v].preceding].following = after
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def attach(self, v: cython.int, parent: cython.int) -> cython.void:
+        """Make the node a leaf of the tree, and queue it for scanning."""
+        if not self.thread[v].queued:
+            self.ring[self.back] = v
+            self.back = 0 if self.back == self.node_count else self.back + 1
+        self.thread[v] = Thread(self.thread[parent].following, parent, self.thread[parent].depth + 1, True)
+        self.thread[self.thread[v].following].preceding = v
+        self.thread[parent].following = v
