@@ -3,12 +3,13 @@
 Columns are array-likes of int, Fraction, Decimal, float or numeric text; a single number stands for a whole column.
 """
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from typing import Any
 
 import numpy as np
 
 from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.integers import Indices
 from netflow_cli.instances.network import Problem, length_of
 from netflow_cli.instances.options import Option
 
@@ -85,10 +86,19 @@ class Assignment(Problem):
         self.cost = self._arc_column(cost, "cost")
         self.maximize, self.partial = bool(maximize), bool(partial)
         self.is_left = np.zeros(self.node_count, bool)
-        self.is_left[self.tail if left is None else [self._node(node, "each of left") for node in left]] = True
+        self.is_left[self.tail if left is None else self._left_nodes(left)] = True
         astray = ~self.is_left[self.tail] | self.is_left[self.head]
         if astray.any():
             raise InputError(f"{self.arc_name(int(astray.argmax()))} does not run from the left side to the right")
+
+    def _left_nodes(self, left: Any) -> Indices:
+        nodes = np.asarray(sorted(left) if isinstance(left, Set) else left)
+        if nodes.ndim != 1 or (nodes.size and nodes.dtype.kind not in "iu"):
+            raise InputError("left must list node numbers")
+        if nodes.size:
+            self._node(int(nodes.min()), "each of left")
+            self._node(int(nodes.max()), "each of left")
+        return nodes.astype(np.int32)
 
 
 class ShortestPaths(Problem):
