@@ -1,0 +1,34 @@
+"""What the two outerplanar algorithms share: from a problem to its tree of faces, and from levels back to a flow."""
+
+from types import ModuleType
+from typing import Any
+
+from netflow_cli.instances.errors import NotApplicableError
+from netflow_cli.solvers.control import Control
+from netflow_cli.solvers.mincost.engine import Outcome
+from netflow_cli.solvers.mincost.standard_form import StandardForm
+from netflow_cli.solvers.planar.kernels import face_tree
+from netflow_cli.solvers.planar.kernels.peeling import Peeling
+from netflow_cli.solvers.width import TOO_WIDE, required_width
+
+# A level is a sum of capacities and base flows, and a dual flow a sum of costs. A quarter of the range stands for
+# "unlimited", and must stay above any such sum when two more are taken from it.
+_HEADROOM = 16
+
+
+def solve_on_faces(
+    kernel: ModuleType, peeling: Peeling, form: StandardForm, control: Control, *, bound: int = 0, **options: Any
+) -> Outcome:
+    """Run a kernel module's `LevelSolver` on an outerplanar problem. `bound` covers any larger numbers that it uses."""
+    if not form.fits_kernels():
+        raise NotApplicableError(TOO_WIDE)
+    largest = max(form.max_capacity + form.total_supply, form.max_cost)
+    width = required_width(0, max(bound, _HEADROOM * (form.arc_count + 1) * largest))
+    tree = width.kernel(face_tree).FaceTree(peeling, form, control)
+    if not tree.build():
+        return Outcome({"faces": tree.count})
+    control.progress("choosing the levels of the faces")
+    solver = width.kernel(kernel).LevelSolver(tree, control, **options)
+    feasible = solver.run()
+    stats = {"faces": tree.count, **solver.stats()}
+    return Outcome(stats, *tree.recover()) if feasible else Outcome(stats)

@@ -1,0 +1,43 @@
+from netflow_cli.solvers.planar.kernels.peeling cimport Peeling
+from netflow_cli.solvers.structures.kernel cimport Kernel
+from netflow_cli.solvers.structures.widths cimport Price
+
+
+cdef struct Range:
+    Price low
+    Price high
+
+
+cdef struct Face:
+    Price cost
+    Range box
+    Range window
+    int parent
+
+
+cdef struct Share:
+    Price flow
+    Price less
+    Price more
+
+
+cdef class FaceTree(Kernel):
+    cdef readonly int count
+    cdef Face* faces
+    cdef Price* level
+    cdef Price unlimited
+
+    cdef Peeling peeling
+    cdef const long long* capacity
+    cdef const long long* cost
+    cdef const long long* supply
+    cdef Price* on_edge
+    cdef Price* on_node
+    cdef Share* shares
+
+    cdef bint _route_supplies(self) noexcept nogil
+    cdef bint _limit_levels(self) noexcept nogil
+    cdef void _offer_dual_flows(self) noexcept nogil
+    cdef void _settle_dual_flows(self) noexcept nogil
+    cdef void _cross_arcs(self, long long* flow) noexcept nogil
+    cdef void _integrate(self) noexcept nogil

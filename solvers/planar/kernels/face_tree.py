@@ -1,0 +1,222 @@
+"""An outerplanar min-cost flow problem as a problem on its tree of faces, and the way back.
+
+A flow is a base flow that meets the supplies, plus the level on each arc's right less the level on its left. The outer
+face, 0, has level 0. The problem is to choose the other levels so that the sum of cost * level is least, with
+
+    level[h] in faces[h].box                          (from the arcs between h and the outer face), and
+    level[h] - level[parent] in faces[h].window       (from the arc between h and its parent; a root's parent is 0).
+
+Faces are numbered in preorder. Every leaf has a finite box. An algorithm fills in `level`, and `recover` then finds
+the flow and the node potentials in linear time. No number here exceeds 16 (m + 1) times the largest in the standard
+form, counting its total supply.
+"""
+
+from typing import Any
+
+import cython
+import numpy as np
+from cython.cimports.libc.string import memset
+from cython.cimports.netflow_cli.solvers.planar.kernels.face_tree import Face, Range, Share
+from cython.cimports.netflow_cli.solvers.planar.kernels.peeling import Peeling, Sides, Step, StepKind
+from cython.cimports.netflow_cli.solvers.structures.kernel import Kernel
+from cython.cimports.netflow_cli.solvers.structures.widths import PRICE_MAX, Price
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _along(dart: cython.int, amount: Price) -> Price:
+    """Turn an amount along a dart into the same along its edge, or back."""
+    return amount * (1 - 2 * (dart & 1))
+
+
+@cython.final
+@cython.cclass
+class FaceTree(Kernel):
+    """The peeling's first darts are a spanning forest, once each shortcut is read as the path that it replaced.
+
+    On the way in, `on_node` holds excesses and `on_edge` the base flow, which the first arc of an edge carries. On the
+    way back they hold the potentials, and the rise in potential along each edge.
+    """
+
+    def __init__(self, peeling: Peeling, form: Any, control: Any) -> None:
+        Kernel.__init__(self, control)
+        peeling.embed()
+        self.peeling, self.count, self.unlimited = peeling, peeling.face_count, PRICE_MAX // 4
+        self.capacity = cython.cast(cython.p_longlong, self.address(form.capacity, np.int64))
+        self.cost = cython.cast(cython.p_longlong, self.address(form.cost, np.int64))
+        self.supply = cython.cast(cython.p_longlong, self.address(form.supply, np.int64))
+        self.faces = cython.cast(cython.pointer[Face], self.allocate(self.count, cython.sizeof(Face)))
+        self.level = cython.cast(cython.pointer[Price], self.allocate(self.count, cython.sizeof(Price)))
+        self.on_edge = cython.cast(cython.pointer[Price], self.allocate(peeling.graph.edge_count, cython.sizeof(Price)))
+        self.on_node = cython.cast(cython.pointer[Price], self.allocate(form.node_count, cython.sizeof(Price)))
+
+    def build(self) -> bool:
+        """Set up the faces. False if a component or a bridge already shows that the problem is infeasible."""
+        built: cython.bint
+        with cython.nogil:
+            built = self._route_supplies() and self._limit_levels()
+        self.raise_if_stopped()
+        return built
+
+    def recover(self) -> tuple[Any, Any]:
+        """The flow and the potentials of optimal levels. This uses up the faces' costs."""
+        flows = np.empty(self.peeling.graph.arc_count, np.int64)
+        flow: cython.p_longlong = cython.cast(cython.p_longlong, self.address(flows, np.int64))
+        self.shares = cython.cast(cython.pointer[Share], self.allocate(self.count, cython.sizeof(Share)))
+        with cython.nogil:
+            self._offer_dual_flows()
+            self._settle_dual_flows()
+            self._cross_arcs(flow)
+            self._integrate()
+        self.raise_if_stopped()
+        return flows, self.export(self.on_node, self.peeling.graph.node_count, cython.sizeof(Price))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _route_supplies(self) -> cython.bint:
+        """Find the base flow, whatever the capacities. False if a component's supplies do not add up to zero."""
+        step: cython.pointer[Step]
+        i: cython.int
+        for i in range(self.peeling.graph.node_count):
+            step = self.peeling.steps + i
+            excess: Price = self.supply[step.node] + self.on_node[step.node]
+            if step.kind != StepKind.LAST:
+                self.on_edge[step.first >> 1] = _along(step.first, excess)
+                self.on_node[self.peeling.graph.origin[step.first ^ 1]] += excess
+            elif excess:
+                return False
+        for i in range(self.peeling.graph.node_count - 1, -1, -1):
+            step = self.peeling.steps + i
+            if step.kind == StepKind.PATH or step.kind == StepKind.BRIDGE:
+                through: Price = _along(step.base, self.on_edge[step.base >> 1])
+                self.on_edge[step.first >> 1] -= _along(step.first, through)
+                self.on_edge[step.second >> 1] += _along(step.second, through)
+        return not self.stopped(self.peeling.graph.node_count)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _limit_levels(self) -> cython.bint:
+        """Turn each arc into costs and limits on its two faces. False if a bridge cannot carry its base flow."""
+        edge: cython.int = 0
+        i: cython.int
+        for i in range(self.count):
+            self.faces[i].box = Range(-self.unlimited, self.unlimited)
+        for i in range(self.peeling.graph.arc_count):
+            if i % 1024 == 0 and self.stopped(4096):
+                return False
+            sides: Sides = self.peeling.sides[i]
+            first: cython.bint = self.peeling.graph.arc_dart[i] == 2 * edge
+            base: Price = self.on_edge[edge] if first else 0
+            edge += first
+            # The later face is the child, or the only inner one. The limits are on its level less the other's.
+            earlier: cython.int = min(sides.left, sides.right)
+            face: cython.pointer[Face] = self.faces + max(sides.left, sides.right)
+            low: Price = -base if sides.right > sides.left else base - self.capacity[i]
+            high: Price = low + self.capacity[i]
+            self.faces[sides.right].cost += self.cost[i]
+            self.faces[sides.left].cost -= self.cost[i]
+            if earlier:
+                face.parent, face.window = earlier, Range(low, high)
+            else:
+                face.box = Range(max(face.box.low, low), min(face.box.high, high))
+        return self.faces[0].box.low <= 0 <= self.faces[0].box.high
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _offer_dual_flows(self) -> cython.void:
+        """From the leaves up, find which dual flows each face can take from its parent.
+
+        In the dual a face sends out its cost. Flow may enter it only where its level is at the top of a box or window,
+        and leave only where it is at the bottom. A share is the possible flow nearest to zero, and how much less or
+        more it could be; until a face's turn, `less` and `more` add up those of its children. What the children's
+        flows leave of a face's cost stays in `cost`.
+        """
+        h: cython.int
+        for h in range(self.count - 1, 0, -1):
+            face: cython.pointer[Face] = self.faces + h
+            if not face.parent:
+                continue
+            share: cython.pointer[Share] = self.shares + h
+            rise: Price = self.level[h] - self.level[face.parent]
+            least: Price = -self.unlimited if self.level[h] == face.box.high else -face.cost - share.less
+            most: Price = self.unlimited if self.level[h] == face.box.low else -face.cost + share.more
+            least = least if rise == face.window.low else max(least, 0)
+            most = most if rise == face.window.high else min(most, 0)
+            flow: Price = min(max(least, 0), most)
+            share[0] = Share(flow, flow - least, most - flow)
+            above: cython.pointer[Share] = self.shares + face.parent
+            above.less = min(above.less + share.less, self.unlimited)
+            above.more = min(above.more + share.more, self.unlimited)
+            self.faces[face.parent].cost -= flow
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _settle_dual_flows(self) -> cython.void:
+        """From the roots down, children take what they can. What is left in `cost` goes to the outer face."""
+        h: cython.int
+        for h in range(1, self.count):
+            face: cython.pointer[Face] = self.faces + h
+            if face.parent:
+                share: cython.pointer[Share] = self.shares + h
+                taken: Price = min(max(self.faces[face.parent].cost, -share.less), share.more)
+                self.faces[face.parent].cost -= taken
+                share.flow += taken
+                face.cost += share.flow
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _cross_arcs(self, flow: cython.p_longlong) -> cython.void:
+        """Find each arc's flow. Along a first arc the potential rises by its cost plus the dual flow to its right."""
+        edge: cython.int = 0
+        i: cython.int
+        self.faces[0].cost = 0
+        for i in range(self.peeling.graph.arc_count):
+            if i % 1024 == 0 and self.stopped(4096):
+                return
+            dart: cython.int = self.peeling.graph.arc_dart[i]
+            if dart < 0:
+                flow[i] = self.capacity[i] if self.cost[i] < 0 else 0
+                continue
+            sides: Sides = self.peeling.sides[i]
+            first: cython.bint = dart == 2 * edge
+            flow[i] = self.level[sides.right] - self.level[sides.left] + (self.on_edge[edge] if first else 0)
+            later: cython.int = max(sides.left, sides.right)
+            inward: cython.int = 1 if sides.right > sides.left else -1
+            crossing: Price
+            if sides.left and sides.right:
+                crossing = inward * self.shares[later].flow
+            else:
+                # The first arc whose bound allows it takes all of the face's flow to the outer face.
+                crossing = -inward * self.faces[later].cost
+                crossing = crossing if flow[i] == (self.capacity[i] if crossing > 0 else 0) else 0
+                self.faces[later].cost += inward * crossing
+            if first:
+                self.on_edge[edge] = self.cost[i] + crossing
+                edge += 1
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _integrate(self) -> cython.void:
+        step: cython.pointer[Step]
+        i: cython.int
+        if self.halted:
+            return
+        for i in range(self.peeling.graph.node_count):
+            step = self.peeling.steps + i
+            if step.kind == StepKind.PATH or step.kind == StepKind.BRIDGE:
+                rise: Price = _along(step.second, self.on_edge[step.second >> 1])
+                self.on_edge[step.base >> 1] = _along(step.base, rise - _along(step.first, self.on_edge[step.first >> 1]))
+        memset(self.on_node, 0, self.peeling.graph.node_count * cython.sizeof(Price))
+        for i in range(self.peeling.graph.node_count - 1, -1, -1):
+            step = self.peeling.steps + i
+            if step.kind != StepKind.LAST:
+                neighbour: cython.int = self.peeling.graph.origin[step.first ^ 1]
+                self.on_node[step.node] = self.on_node[neighbour] - _along(step.first, self.on_edge[step.first >> 1])

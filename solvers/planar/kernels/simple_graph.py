@@ -1,0 +1,81 @@
+"""The simple undirected graph under a network: one edge for each pair of nodes that some arc joins.
+
+Edge e has the two darts 2e and 2e + 1, each the twin (d ^ 1) of the other. Dart d leaves node origin[d]. Arc i runs
+along dart arc_dart[i], which is -1 for a loop. Edges are numbered in the order of their first arcs, and those arcs
+run along the even darts. A hash table finds the edge between two nodes in constant expected time.
+"""
+
+from typing import Any
+
+import cython
+import numpy as np
+from cython.cimports.netflow_cli.solvers.structures.kernel import Kernel, prefetch
+
+# 2^64 divided by the golden ratio: it spreads keys in arithmetic progression, such as a grid's, evenly.
+SCATTER = cython.declare(cython.ulonglong, 0x9E3779B97F4A7C15)
+# Arcs between asking for a slot and using it: enough to cover a miss in the cache.
+LOOK_AHEAD = cython.declare(cython.int, 16)
+
+
+@cython.cclass
+class SimpleGraph(Kernel):
+    def __init__(self, node_count: int, tail: Any, head: Any, edge_limit: int, control: Any, spare: int = 0) -> None:
+        """Merge the arcs, keeping room for `spare` more edges. One edge over the limit ends it, not `complete`."""
+        Kernel.__init__(self, control)
+        self.node_count, self.arc_count = node_count, len(tail)
+        room = min(edge_limit + 1, self.arc_count) + spare
+        self.arc_darts, self.dart_origins = np.empty(self.arc_count, np.int32), np.empty(2 * room, np.int32)
+        self.arc_dart = cython.cast(cython.p_int, self.address(self.arc_darts, np.int32))
+        self.origin = cython.cast(cython.p_int, self.address(self.dart_origins, np.int32))
+        self.slot_count = 2 * room + 1
+        self.table = cython.cast(cython.p_int, self.allocate(self.slot_count, cython.sizeof(cython.int)))
+        tails: cython.p_int = cython.cast(cython.p_int, self.address(tail, np.int32))
+        heads: cython.p_int = cython.cast(cython.p_int, self.address(head, np.int32))
+        limit: cython.int = edge_limit
+        with cython.nogil:
+            self.complete = self._merge(tails, heads, limit)
+        self.raise_if_stopped()
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _merge(self, tail: cython.p_const_int, head: cython.p_const_int, edge_limit: cython.int) -> cython.bint:
+        i: cython.int
+        for i in range(self.arc_count):
+            if i + LOOK_AHEAD < self.arc_count:
+                prefetch(SimpleGraph.home(self, tail[i + LOOK_AHEAD], head[i + LOOK_AHEAD]))
+            self.arc_dart[i] = -1 if tail[i] == head[i] else SimpleGraph.join(self, tail[i], head[i])
+            if self.edge_count > edge_limit or (i % 1024 == 0 and self.stopped(1024)):
+                return False
+        return True
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def home(self, u: cython.int, v: cython.int) -> cython.p_int:
+        """The slot at which the search for an edge starts. A slot holds 1 + an edge, or 0."""
+        key: cython.ulonglong = (cython.cast(cython.ulonglong, min(u, v)) << 32 | max(u, v)) * SCATTER
+        key = (key ^ (key >> 32)) * SCATTER
+        return self.table + ((key >> 32) * self.slot_count >> 32)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def join(self, u: cython.int, v: cython.int) -> cython.int:
+        """The dart from u to v. Its edge is added if it is not there."""
+        slot: cython.p_int = SimpleGraph.home(self, u, v)
+        dart: cython.int
+        while slot[0]:
+            dart = 2 * (slot[0] - 1)
+            dart += self.origin[dart] != u
+            if self.origin[dart] == u and self.origin[dart ^ 1] == v:
+                return dart
+            slot = self.table if slot + 1 == self.table + self.slot_count else slot + 1
+        dart = 2 * self.edge_count
+        self.edge_count += 1
+        slot[0] = self.edge_count
+        self.origin[dart], self.origin[dart + 1] = u, v
+        return dart
+
+    def origins(self) -> Any:
+        return self.dart_origins[: 2 * self.edge_count]

@@ -1,0 +1,104 @@
+"""Whether a network is planar, outerplanar or (s,t)-planar, and if not, why not."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Self
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from netflow_cli.instances.classic import Assignment, ShortestPaths
+from netflow_cli.instances.errors import NotApplicableError
+from netflow_cli.instances.integers import Indices
+from netflow_cli.instances.network import Problem
+from netflow_cli.solvers.control import Control
+from netflow_cli.solvers.mincost import engine
+from netflow_cli.solvers.planar.embedding import Embedding, Obstruction, embed, outerplanar_obstruction
+from netflow_cli.solvers.planar.kernels.peeling import Peeling
+
+# Describing a problem and listing its algorithms ask the same questions, and each answer takes an embedding.
+_REASONS: WeakKeyDictionary[Problem, dict[str, str | None]] = WeakKeyDictionary()
+
+
+class Graph(NamedTuple):
+    """A network's arcs without their numbers, and how a refusal speaks of it."""
+
+    node_count: int
+    tail: Indices
+    head: Indices
+    labels: Sequence[Any]
+    name: str = "the network"
+
+    @classmethod
+    def of(cls, problem: Problem) -> Self:
+        return cls(problem.node_count, problem.tail, problem.head, problem.labels)
+
+    @classmethod
+    def with_return_arc(cls, problem: Any) -> Self:
+        """The graph of a problem with a source and a sink, after a first arc from the sink to the source."""
+        tail, head = np.insert(problem.tail, 0, problem.sink), np.insert(problem.head, 0, problem.source)
+        ends = f"{problem.labels[problem.sink]} -> {problem.labels[problem.source]}"
+        return cls(problem.node_count, tail, head, problem.labels, f"with a return arc {ends}, the network")
+
+    def embedding(self, control: Control) -> Embedding:
+        """Raises NotApplicableError if the graph is not planar."""
+        result = embed(self.node_count, self.tail, self.head, control)
+        if isinstance(result, Obstruction):
+            raise NotApplicableError(f"{self.name} is not planar: {result.describe(self.labels)}")
+        return result
+
+    def peeling(self, control: Control) -> Peeling:
+        """Raises NotApplicableError if the graph is not outerplanar."""
+        peeling = Peeling(self.node_count, self.tail, self.head, control)
+        if not peeling.recognise():
+            obstruction = outerplanar_obstruction(self.node_count, self.tail, self.head, control)
+            raise NotApplicableError(f"{self.name} is not outerplanar: {obstruction.describe(self.labels)}")
+        return peeling
+
+
+def describe(problem: Problem, control: Control) -> dict[str, bool]:
+    """The keys are planar, outerplanar, and st_planar if the problem has a source and a sink."""
+    outerplanar = Peeling(problem.node_count, problem.tail, problem.head, control).recognise()
+    has_ends = getattr(problem, "source", None) is not None and getattr(problem, "sink", None) is not None
+    st_planar = has_ends and st_planar_obstacle(problem, control) is None
+    planar = outerplanar or st_planar or _reason(problem, Graph.of(problem), Graph.embedding, control) is None
+    return {"planar": planar, "outerplanar": outerplanar, **({"st_planar": st_planar} if has_ends else {})}
+
+
+def planar_obstacle(problem: Problem, control: Control) -> str | None:
+    return _reason(problem, _min_cost_graph(problem, control), Graph.embedding, control)
+
+
+def outerplanar_obstacle(problem: Problem, control: Control) -> str | None:
+    reason = _reason(problem, _min_cost_graph(problem, control), Graph.peeling, control)
+    return reason or engine.obstacle(problem, control)
+
+
+def st_planar_obstacle(problem: Problem, control: Control) -> str | None:
+    return _reason(problem, Graph.with_return_arc(problem), Graph.embedding, control)
+
+
+def _reason(problem: Problem, graph: Graph, test: Callable[[Graph, Control], object], control: Control) -> str | None:
+    reasons, question = _REASONS.setdefault(problem, {}), f"{test.__name__} of {graph.name}"
+    if question not in reasons:
+        try:
+            test(graph, control)
+            reasons[question] = None
+        except NotApplicableError as refusal:
+            reasons[question] = str(refusal)
+    return reasons[question]
+
+
+def _min_cost_graph(problem: Problem, control: Control) -> Graph:
+    """The graph that a min-cost algorithm sees, once the problem has been reduced."""
+    if isinstance(problem, ShortestPaths) and problem.source is not None:
+        from netflow_cli.solvers.paths.search import reach
+
+        used = reach(problem.node_count, problem.tail, problem.head, problem.source, control).reached[problem.tail]
+        name = "the part that the source reaches"
+        return Graph(problem.node_count, problem.tail[used], problem.head[used], problem.labels, name)
+    if isinstance(problem, Assignment) and problem.partial:
+        hub, nodes = problem.node_count, np.arange(problem.node_count, dtype=np.int32)
+        tail, head = np.r_[problem.tail, nodes], np.r_[problem.head, np.full_like(nodes, hub)]
+        name = "with the hub that --partial joins to all nodes, the network"
+        return Graph(hub + 1, tail, head, [*problem.labels, "hub"], name)
+    return Graph.of(problem)
