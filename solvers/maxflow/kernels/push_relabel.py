@@ -6,9 +6,10 @@ the distance to a deficit, and a node labelled n reaches none.
 Method: take the active node with the highest label, and push along an admissible path of a few arcs, relabelling where
 the path is stuck. A label that no node has is a gap, and all nodes above it are cut off. From time to time a backward
 search makes the labels exact. When no active node is left the flow into the demands is maximal, and a second run, with
-the supplies as deficits, returns the stranded excess.
+the supplies as deficits, returns the stranded excess. Two opposite arcs share one pair of residual arcs.
 
 Bound: O(n^2 sqrt(m)). Rooms are Flow; an excess is at most the total supply, which Excess must hold.
+The narrow kernel takes 32 bytes an arc, the resulting flow included, and 45 a node.
 
 Goldberg and Tarjan 1988; Cherkassky and Goldberg 1997; partial augmentation by Goldberg 2008.
 """
@@ -17,8 +18,9 @@ from typing import Any
 
 import cython
 import numpy as np
+from cython.cimports.libc.string import memset
 from cython.cimports.netflow_cli.solvers.structures.kernel import Kernel, prefetch
-from cython.cimports.netflow_cli.solvers.structures.widths import Excess, Flow
+from cython.cimports.netflow_cli.solvers.structures.widths import FLOW_MAX, Excess, Flow
 
 # `twin` is twice the index of the reverse arc, plus 1 if that arc has room: a backward search need not visit it.
 Arc = cython.struct(head=cython.int, twin=cython.int, room=Flow)
@@ -27,17 +29,18 @@ Node = cython.struct(
     excess=Excess, current=cython.int, next_active=cython.int, following=cython.int, preceding=cython.int
 )
 Level = cython.struct(active=cython.int, members=cython.int)
+Edge = cython.struct(high=cython.int, arc=cython.int)
 
 NONE = cython.declare(cython.int, -1)
+ALONE = cython.declare(cython.int, -1)
+LEFT_OUT = cython.declare(cython.int, -2)
+# Pairing costs about half as much as building, so it is tried on one node in 64, and needs a pair for every 8 arcs.
+UNSAMPLED_BITS = cython.declare(cython.int, 63)
+ARCS_PER_PAIR = cython.declare(cython.int, 8)
+# On stacked frames, paths of four arcs make a third of the pushes that single arcs do; longer ones save no more time.
 PATH_ARCS = cython.declare(cython.int, 4)
-RELABEL_WORK = cython.declare(cython.int, 12)
-WORK_PER_SEARCH = cython.declare(cython.double, 1.0)
-
-
-def tune(a, b):
-    global PATH_ARCS, WORK_PER_SEARCH
-    PATH_ARCS = a
-    WORK_PER_SEARCH = b
+# What visiting a node costs, in arc scans.
+NODE_WORK = cython.declare(cython.longlong, 12)
 
 
 @cython.final
@@ -50,6 +53,8 @@ class PushRelabel(Kernel):
     capacity: cython.p_longlong
     supply: cython.p_longlong
     start: cython.p_longlong
+    # Until `store_flow`: ALONE, LEFT_OUT, or the earlier, opposite arc with which this one shares its residual arcs.
+    flow: cython.p_longlong
 
     first: cython.p_int
     arcs: cython.pointer[Arc]
@@ -82,12 +87,12 @@ class PushRelabel(Kernel):
         self.nodes = cython.cast(cython.pointer[Node], self.allocate(self.node_count, cython.sizeof(Node)))
         self.label = cython.cast(cython.p_int, self.allocate(self.node_count, cython.sizeof(cython.int)))
         self.levels = cython.cast(cython.pointer[Level], self.allocate(self.node_count + 1, cython.sizeof(Level)))
-        self.queue = cython.cast(cython.p_int, self.allocate(self.node_count, cython.sizeof(cython.int)))
+        self.queue = cython.cast(cython.p_int, self.allocate(self.node_count + 1, cython.sizeof(cython.int)))
 
     def run(self) -> tuple[Any, int, Any, dict[str, int]]:
         """The flow, the supply left, the mask of the nodes that reach no unmet demand, and the statistics."""
         flows, cut = np.empty(self.input_count, np.int64), np.empty(self.node_count, np.bool_)
-        flow: cython.p_longlong = cython.cast(cython.p_longlong, self.address(flows, np.int64))
+        self.flow = cython.cast(cython.p_longlong, self.address(flows, np.int64))
         cut_off: cython.p_char = cython.cast(cython.p_char, self.address(cut, np.bool_))
         unrouted: Excess = 0
         with cython.nogil:
@@ -96,7 +101,7 @@ class PushRelabel(Kernel):
             unrouted = self.mark_cut(cut_off)
             if unrouted > 0:
                 self.return_excess(cut_off)
-            self.store_flow(flow)
+            self.store_flow()
         self.raise_if_stopped()
         stats = {
             "pushes": self.pushes,
@@ -110,43 +115,111 @@ class PushRelabel(Kernel):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
+    def pair_opposites(self, skipped: cython.int) -> cython.bint:
+        """Pair arcs with arcs that run the other way, and say whether that saves enough to be worth doing.
+
+        It looks at the arcs whose lower end has none of the bits of `skipped`, sorting them in the unused `arcs`.
+        """
+        i: cython.int
+        v: cython.int
+        end: cython.p_int = self.first
+        for i in range(self.input_count):
+            v = min(self.tail[i], self.head[i])
+            if v & skipped == 0:
+                end[v + 1] += 1
+        for v in range(self.node_count):
+            end[v + 1] += end[v]
+        sorted_arcs: cython.pointer[Edge] = cython.cast(cython.pointer[Edge], self.arcs)
+        for i in range(self.input_count):
+            v = min(self.tail[i], self.head[i])
+            if v & skipped == 0:
+                sorted_arcs[end[v]] = Edge(max(self.tail[i], self.head[i]), i)
+                end[v] += 1
+                if self.interrupted(1):
+                    return False
+        # For each higher end, one more than the place of its latest unpaired arc.
+        waiting: cython.p_int = self.queue
+        place: cython.int = 0
+        pairs: cython.int = 0
+        for v in range(self.node_count):
+            begin: cython.int = place
+            while place < end[v]:
+                edge: Edge = sorted_arcs[place]
+                earlier: cython.int = waiting[edge.high] - 1
+                place += 1
+                waiting[edge.high] = place
+                if earlier >= begin and self.pair(edge.arc, sorted_arcs[earlier].arc):
+                    waiting[edge.high] = 0
+                    pairs += 1
+        memset(waiting, 0, self.node_count * cython.sizeof(cython.int))
+        memset(end, 0, (self.node_count + 2) * cython.sizeof(cython.int))
+        return pairs > place // ARCS_PER_PAIR
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def pair(self, later: cython.int, earlier: cython.int) -> cython.bint:
+        if self.tail[later] == self.tail[earlier] or self.capacity[later] > FLOW_MAX - self.capacity[earlier]:
+            return False
+        if self.flow[later] != ALONE or self.flow[earlier] != ALONE:
+            return self.flow[later] == earlier
+        self.flow[later], self.flow[earlier] = earlier, LEFT_OUT
+        return True
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def build(self) -> cython.void:
         i: cython.int
         first: cython.p_int = self.first
         for i in range(self.input_count):
-            if self.capacity[i] > 0 and self.tail[i] != self.head[i]:
+            self.flow[i] = ALONE if self.capacity[i] > 0 and self.tail[i] != self.head[i] else LEFT_OUT
+        if self.pair_opposites(UNSAMPLED_BITS):
+            self.pair_opposites(0)
+        if self.halted:
+            return
+        for i in range(self.input_count):
+            if self.flow[i] != LEFT_OUT:
                 first[self.tail[i] + 2] += 1
                 first[self.head[i] + 2] += 1
         for i in range(self.node_count):
             first[i + 2] += first[i + 1]
             self.nodes[i].excess = self.supply[i]
+        # Filling moves first[v + 1] from the start of v's arcs to their end.
         for i in range(self.input_count):
-            if self.capacity[i] > 0 and self.tail[i] != self.head[i]:
+            if self.interrupted(1):
+                return
+            if self.flow[i] != LEFT_OUT:
                 forward: cython.int = first[self.tail[i] + 1]
                 backward: cython.int = first[self.head[i] + 1]
                 first[self.tail[i] + 1] += 1
                 first[self.head[i] + 1] += 1
-                flow: Flow = self.start[i] if self.start else 0
-                room: Flow = self.capacity[i] - flow
-                self.arcs[forward] = Arc(self.head[i], 2 * backward + (flow > 0), room)
-                self.arcs[backward] = Arc(self.tail[i], 2 * forward + (room > 0), flow)
-                if self.stopped(1):
-                    return
+                back: Flow = self.start[i] if self.start else 0
+                both: Flow = self.capacity[i]
+                if self.flow[i] != ALONE:
+                    back += self.capacity[self.flow[i]] - (self.start[self.flow[i]] if self.start else 0)
+                    both += self.capacity[self.flow[i]]
+                self.arcs[forward] = Arc(self.head[i], 2 * backward + (back > 0), both - back)
+                self.arcs[backward] = Arc(self.tail[i], 2 * forward + (both > back), back)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def store_flow(self, flow: cython.p_longlong) -> cython.void:
+    def store_flow(self) -> cython.void:
         """Finds each input arc by repeating the order of `build`, which saves a table."""
         i: cython.int
         for i in range(self.input_count):
-            if self.stopped(1):
+            if self.interrupted(1):
                 return
-            flow[i] = 0
-            if self.capacity[i] > 0 and self.tail[i] != self.head[i]:
-                flow[i] = self.capacity[i] - self.arcs[self.first[self.tail[i]]].room
+            partner: cython.longlong = self.flow[i]
+            net: cython.longlong = 0
+            if partner != LEFT_OUT:
+                net = self.capacity[i] - self.arcs[self.first[self.tail[i]]].room
                 self.first[self.tail[i]] += 1
                 self.first[self.head[i]] += 1
+            self.flow[i] = max(net, 0)
+            if net < 0:
+                self.flow[partner] = -net
 
     @cython.cfunc
     @cython.nogil
@@ -177,11 +250,8 @@ class PushRelabel(Kernel):
     @cython.exceptval(check=False)
     def drain(self) -> cython.void:
         """Move excess to the deficits until what is left cannot reach any."""
-        budget: cython.longlong = cython.cast(
-            cython.longlong,
-            WORK_PER_SEARCH
-            * (RELABEL_WORK * cython.cast(cython.double, self.node_count) + self.first[self.node_count]),
-        )
+        # A global relabelling is due once single relabellings have cost as much as it does.
+        budget: cython.longlong = NODE_WORK * self.node_count + self.first[self.node_count]
         self.relabel_globally()
         while self.highest_active >= 0 and not self.halted:
             v: cython.int = self.levels[self.highest_active].active
@@ -201,7 +271,7 @@ class PushRelabel(Kernel):
 
         A path ends early at a deficit or at another active node, so only inactive nodes on it are relabelled.
         """
-        path = cython.declare(cython.int[16])
+        path = cython.declare(cython.int[4])  # PATH_ARCS
         arcs: cython.pointer[Arc] = self.arcs
         label: cython.p_int = self.label
         length: cython.int = 0
@@ -209,8 +279,10 @@ class PushRelabel(Kernel):
         while True:
             a: cython.int = self.nodes[v].current
             end: cython.int = self.first[v + 1]
+            if self.interrupted(end - self.first[v]):
+                return
             below: cython.int = label[v] - 1
-            while a < end and not ((arcs[a].room > 0) & (label[arcs[a].head] == below)):
+            while a < end and self.label_across(a) != below:
                 a += 1
             if a < end:
                 self.nodes[v].current = a
@@ -224,7 +296,7 @@ class PushRelabel(Kernel):
                     v, length = origin, 0
             else:
                 self.relabel(v)
-                if label[origin] == self.node_count or self.stopped(end - self.first[v] + RELABEL_WORK):
+                if label[origin] == self.node_count:
                     return
                 length -= length > 0
                 v = arcs[path[length - 1]].head if length else origin
@@ -268,10 +340,10 @@ class PushRelabel(Kernel):
         lowest: cython.int = self.node_count
         best: cython.int = 0
         for a in range(self.first[v], self.first[v + 1]):
-            reached: cython.int = self.label[self.arcs[a].head] | (-(self.arcs[a].room == 0) & 0x7FFFFFFF)
-            if reached < lowest:
-                lowest, best = reached, a
-        self.work += RELABEL_WORK + self.first[v + 1] - self.first[v]
+            reached: cython.int = self.label_across(a)
+            best = a if reached < lowest else best
+            lowest = min(lowest, reached)
+        self.work += NODE_WORK + self.first[v + 1] - self.first[v]
         self.leave_level(v)
         self.label[v] = min(lowest + 1, self.node_count)
         if self.label[v] < self.node_count:
@@ -315,7 +387,7 @@ class PushRelabel(Kernel):
                 label[v] = unseen
         self.highest_label = self.highest_active = -1
         done: cython.int = 0
-        while done < size and not self.stopped(RELABEL_WORK):
+        while done < size and not self.interrupted(NODE_WORK):
             v = queue[done]
             done += 1
             if done + 8 < size:
@@ -326,15 +398,26 @@ class PushRelabel(Kernel):
             self.join_level(v)
             if self.nodes[v].excess > 0:
                 self.activate(v)
+            # Whether a neighbour is new cannot be predicted, so the loop does without branches.
+            drop: cython.int = unseen - (label[v] + 1)
             for a in range(self.first[v], self.first[v + 1]):
-                if self.arcs[a].twin & 1 and label[self.arcs[a].head] == unseen:
-                    label[self.arcs[a].head] = label[v] + 1
-                    queue[size] = self.arcs[a].head
-                    size += 1
+                w: cython.int = self.arcs[a].head
+                found: cython.int = self.arcs[a].twin & (label[w] == unseen)
+                label[w] -= -found & drop
+                queue[size] = w
+                size += found
         for v in range(self.node_count):
             label[v] = min(label[v], self.node_count)
         self.global_relabels += 1
         self.work = 0
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def label_across(self, a: cython.int) -> cython.int:
+        """The label of the arc's head or, if the arc is full, the largest int. It takes no branch."""
+        return self.label[self.arcs[a].head] | (-(self.arcs[a].room == 0) & 0x7FFFFFFF)
 
     @cython.cfunc
     @cython.inline
@@ -375,3 +458,12 @@ class PushRelabel(Kernel):
             self.nodes[preceding].following = following
         else:
             self.levels[self.label[v]].members = following
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def interrupted(self, work: cython.longlong) -> cython.bint:
+        """`stopped`, without the cost of a call until the credit runs out."""
+        self._credit -= work
+        return self._credit < 0 and self.stopped(0)
