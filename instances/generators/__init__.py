@@ -37,7 +37,7 @@ FAMILIES = {
 
 def generate(family: str, seed: int = DEFAULT_SEED, **parameters: Any) -> Problem:
     """An instance of a family. The parameters are the flags of `netflow generate FAMILY`, with underscores."""
-    chosen = _find(family)
+    chosen = find_family(family)
     options = {option.name: option for option in (SEED, *chosen.options)}
     given = {name: value for name, value in parameters.items() if value is not None}
     for name, value in {"seed": seed, **given}.items():
@@ -49,7 +49,11 @@ def generate(family: str, seed: int = DEFAULT_SEED, **parameters: Any) -> Proble
     return chosen.build(Stream(int(seed)), **plain)
 
 
-def _find(name: str) -> Family:
-    if name not in FAMILIES:
-        raise InputError(f"there is no family {name!r}; the families are {', '.join(FAMILIES)}")
-    return FAMILIES[name]
+def find_family(name: str) -> Family:
+    if name in FAMILIES:
+        return FAMILIES[name]
+    from difflib import get_close_matches
+
+    close = get_close_matches(str(name).lower(), FAMILIES)
+    hint = f"did you mean {' or '.join(close)}?" if close else f"the families are {', '.join(FAMILIES)}"
+    raise InputError(f"there is no family {name!r}; {hint}")

@@ -1,10 +1,10 @@
 """The declaration of a family of instances, and the parameters that several families share."""
 
-import os
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.memory import require_memory
 from netflow_cli.instances.network import MAX_ARCS, MAX_NODES, Problem
 from netflow_cli.instances.options import Option
 
@@ -57,9 +57,4 @@ def require(condition: bool, message: str) -> None:
 def require_room(arcs: int) -> None:
     """Refuse, before anything is allocated, an instance that cannot be built."""
     require(arcs <= MAX_ARCS, f"that is about {arcs:,} arcs, and a network may have at most {MAX_ARCS:,}")
-    if hasattr(os, "sysconf"):
-        memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-        require(
-            arcs * _BYTES_PER_ARC <= memory,
-            f"about {arcs:,} arcs need {arcs * _BYTES_PER_ARC / 1e9:.0f} GB, and this machine has {memory / 1e9:.0f}",
-        )
+    require_memory(arcs * _BYTES_PER_ARC, f"an instance of about {arcs:,} arcs")

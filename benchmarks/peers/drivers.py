@@ -1,0 +1,131 @@
+"""One peer on one file: `python -m benchmarks.peers.drivers NAME FILE LIMIT` prints its seconds and its optimum.
+
+The clock starts once the peer holds the network in its own form. The drivers take what `netflow generate` writes:
+finite capacities, no lower bounds and, without gains, whole numbers.
+"""
+
+import ctypes
+import signal
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from benchmarks.peers import LEMON_LIBRARY
+from netflow_cli.instances.classic import Assignment, MaxFlow, MinCostFlow
+from netflow_cli.parsers.dimacs import read
+
+# Solves, and gives the optimum with the seconds if the peer measures them itself.
+Solve = Callable[[], tuple[float, float | None]]
+# LEMON's graph is built within its call, off the clock but under the alarm. This is ample time for it.
+_BUILD_SECONDS_PER_ARC = 1e-7
+
+
+class _Columns(ctypes.Structure):
+    _fields_ = (
+        *((name, ctypes.c_int) for name in ("node_count", "arc_count", "source", "sink")),
+        *((name, ctypes.POINTER(ctypes.c_int)) for name in ("tail", "head", "capacity", "cost", "supply")),
+    )
+
+
+def _as_flow(problem: Any) -> Any:
+    if not isinstance(problem, Assignment):
+        return problem
+    supply = np.where(problem.is_left, 1, -1)
+    return MinCostFlow(tail=problem.tail, head=problem.head, capacity=1, cost=problem.cost, supply=supply)
+
+
+def _ints(column: Any) -> Any:
+    values: NDArray[Any] = np.asarray(column)
+    if np.abs(values).max() >= 2**31:
+        raise SystemExit("the data do not fit LEMON's 32 bits")
+    return values.astype(np.int32).ctypes.data_as(ctypes.POINTER(ctypes.c_int))
+
+
+def _lemon(problem: Any, method: str) -> Solve:
+    problem = _as_flow(problem)
+    function = getattr(ctypes.CDLL(str(LEMON_LIBRARY)), method)
+    function.restype = ctypes.c_double
+    names = ("tail", "head", "capacity") + (() if isinstance(problem, MaxFlow) else ("cost", "supply"))
+    arrays = {name: _ints(getattr(problem, name)) for name in names}
+    terminals = (problem.source, problem.sink) if isinstance(problem, MaxFlow) else (0, 0)
+
+    def solve() -> tuple[float, float]:
+        optimum = ctypes.c_longlong()
+        columns = _Columns(problem.node_count, problem.arc_count, *terminals, **arrays)
+        seconds = function(ctypes.byref(columns), ctypes.byref(optimum))
+        _expect_optimum(seconds >= 0)
+        return optimum.value, seconds
+
+    return solve
+
+
+def _ortools(problem: Any, method: str) -> Solve:
+    from ortools.graph.python import linear_sum_assignment, max_flow, min_cost_flow
+
+    solver: Any
+    terminals = ()
+    if method == "assignment":
+        solver = linear_sum_assignment.SimpleLinearSumAssignment()
+        solver.add_arcs_with_cost(problem.tail, problem.head - problem.node_count // 2, np.asarray(problem.cost))
+    elif isinstance(problem, MaxFlow):
+        solver, terminals = max_flow.SimpleMaxFlow(), (problem.source, problem.sink)
+        solver.add_arcs_with_capacity(problem.tail, problem.head, np.asarray(problem.capacity))
+    else:
+        problem, solver = _as_flow(problem), min_cost_flow.SimpleMinCostFlow()
+        capacity, cost = np.asarray(problem.capacity), np.asarray(problem.cost)
+        solver.add_arcs_with_capacity_and_unit_cost(problem.tail, problem.head, capacity, cost)
+        solver.set_nodes_supplies(np.arange(problem.node_count), np.asarray(problem.supply))
+
+    def solve() -> tuple[float, None]:
+        _expect_optimum(solver.solve(*terminals) == solver.OPTIMAL)
+        return solver.optimal_flow() if terminals else solver.optimal_cost(), None
+
+    return solve
+
+
+def _highs(problem: Any, method: str) -> Solve:
+    from scipy.optimize import linprog
+    from scipy.sparse import csr_array
+
+    arcs, shape = np.arange(problem.arc_count), (problem.node_count, problem.arc_count)
+    leaving = csr_array((np.ones(len(arcs)), (problem.tail, arcs)), shape)
+    outflow = leaving - csr_array((problem.gain.floats(), (problem.head, arcs)), shape)
+    bounds = np.c_[np.zeros(len(arcs)), problem.capacity.floats()]
+    if problem.kind == "gmin":
+        sign, cost, supply = 1, problem.cost.floats(), problem.supply.floats()
+    else:
+        sign, cost, supply = -1, outflow[[problem.source]].toarray()[0], np.zeros(problem.node_count - 1)
+        outflow = outflow[np.arange(problem.node_count) != problem.source]
+
+    def solve() -> tuple[float, None]:
+        result = linprog(cost, A_eq=outflow, b_eq=supply, bounds=bounds, method=f"highs-{method}")
+        _expect_optimum(result.success)
+        return sign * result.fun, None
+
+    return solve
+
+
+def _expect_optimum(found: bool) -> None:
+    if not found:
+        raise SystemExit("the peer found no optimum")
+
+
+def main(name: str, path: str, limit: str) -> None:
+    package, _, method = name.partition("-")
+    problem = read(Path(path))
+    solve = {"lemon": _lemon, "ortools": _ortools, "highs": _highs}[package](problem, method)
+    signal.setitimer(signal.ITIMER_REAL, float(limit) + _BUILD_SECONDS_PER_ARC * problem.arc_count)
+    start = time.perf_counter()
+    optimum, seconds = solve()
+    seconds = seconds or time.perf_counter() - start
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    print(seconds, optimum)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

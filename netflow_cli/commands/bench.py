@@ -1,0 +1,218 @@
+"""`netflow bench`."""
+
+import math
+import re
+import shlex
+import sys
+from collections.abc import Callable, Generator
+from contextlib import ExitStack, closing
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from netflow_cli.commands import exits, shared
+from netflow_cli.commands.flags import QUESTION, complete_algo
+from netflow_cli.commands.pictures import PICTURE_FORMATS, format_of
+from netflow_cli.instances.errors import InputError
+from netflow_cli.study import ledger
+from netflow_cli.study.plan import Conditions, Row, Trial, as_recorded, find_instances, one_line
+from netflow_cli.study.processes import run_here
+from netflow_cli.study.summary import Summary
+from netflow_cli.terminal import messages
+
+_MEGABYTES = {"k": 1e-3, "": 1, "m": 1, "g": 1e3, "t": 1e6}
+# A table that goes to a file or a pipe is never folded.
+_UNLIMITED_WIDTH = 10_000
+
+Runner = Callable[[list[Trial]], Generator[Row, None, None]]
+
+
+def _seconds(_ctx: click.Context, _parameter: click.Parameter, value: float) -> float | None:
+    if not value > 0:
+        raise click.BadParameter(f"{value:g} is not a positive number of seconds")
+    return None if value == math.inf else value
+
+
+def _megabytes(_ctx: click.Context, _parameter: click.Parameter, text: str | None) -> float | None:
+    if text is None:
+        return None
+    match = re.fullmatch(r"([0-9]{1,15}(?:\.[0-9]+)?) ?(?:([kmgt])(i?)b?)?", text.strip().lower())
+    if not match or not float(match[1]):
+        raise click.BadParameter(f"{text!r} is not a size such as 500M or 4G")
+    unit = _MEGABYTES[match[2] or ""]
+    return round(float(match[1]) * unit * (1.024 ** (2 + math.log(unit, 1000)) if match[3] else 1), 9)
+
+
+@click.command(
+    "bench",
+    epilog=shared.examples(
+        "netflow bench instances/ --algo gt --algo simplex",
+        "netflow bench *.min --algo gt --algo 'gt --alpha 4' --repeats 5 -o study.csv --plot study.svg",
+        "netflow bench instances/ --time-limit 60 --memory-limit 4G --jobs 4 -o study.jsonl",
+        "netflow bench instances/ --scheduler tcp://127.0.0.1:8786 -o study.jsonl",
+    ),
+)
+@click.argument("files", nargs=-1, required=True, type=click.Path(readable=False, path_type=Path))
+@click.option(
+    "--algo",
+    "algorithms",
+    multiple=True,
+    metavar="'NAME [OPTIONS]'",
+    shell_complete=complete_algo,
+    help="An algorithm with its options; give it once for each.  [default: auto]",
+)
+@click.option(
+    "-o",
+    "--output",
+    "path",
+    type=shared.FILE,
+    metavar="FILE",
+    help="Append a row for each run, as CSV if FILE ends in .csv and otherwise as JSON Lines. A rerun resumes.",
+)
+@click.option("--plot", type=shared.FILE, metavar="FILE", help="Draw a performance profile and a growth plot.")
+@click.option("--repeats", type=click.IntRange(1, 10_000), default=1, metavar="N", help="Make each run N times.")
+@click.option(
+    "--time-limit",
+    type=float,
+    default=600,
+    callback=_seconds,
+    metavar="SECONDS",
+    show_default=True,
+    help="For one solve; inf for none.",
+)
+@click.option("--memory-limit", callback=_megabytes, metavar="SIZE", help="For one run, such as 500M or 4G.")
+@click.option("-j", "--jobs", type=click.IntRange(1), metavar="N", help="Make N runs at a time (default: 1).")
+@click.option("--scheduler", metavar="ADDRESS", help="Make the runs on the Dask cluster with this scheduler.")
+@click.option("--threads", type=click.IntRange(1), default=1, metavar="N", help="Cores for one run (default: 1).")
+@click.option("--exact", is_flag=True, help="With gains, ask for exact fractions rather than floating point.")
+@click.option("-q", "--quiet", is_flag=True, help="Write nothing to standard error but errors.")
+@shared.problem_options
+def command(
+    files: tuple[Path, ...],
+    algorithms: tuple[str, ...],
+    path: str | None,
+    plot: str | None,
+    repeats: int,
+    quiet: bool,
+    **options: Any,
+) -> None:
+    """Run each algorithm on each file, or on all files in a folder. Verify every answer, and compare the times.
+
+    Each run has a process of its own. A crash, a time-out or a bad file is a row like any other. The exit code is 1 if
+    an answer is wrong or two answers differ.
+    """
+    names = list(dict.fromkeys(map(_spelled, algorithms or ["auto"])))
+    runner = _runner(options.pop("jobs"), options.pop("scheduler"), quiet)
+    conditions = _conditions(options)
+    if plot is not None:
+        plot_format = format_of(plot, PICTURE_FORMATS)
+        shared.require_extra("matplotlib", "plot", "--plot")
+        shared.check_writable(plot)
+    instances = find_instances(files, [Path(each) for each in (path, plot) if each is not None])
+
+    with ExitStack() as stack:
+        earlier: list[Row] = []
+        record: Callable[[Row], None] | None = _print_row if path == "-" else None
+        if path is not None and path != "-":
+            book = stack.enter_context(ledger.opened(Path(path)))
+            earlier, record = book.rows, book.append
+        trials = [
+            Trial(instance, name, repeat, conditions)
+            for instance in as_recorded(instances, earlier)
+            for repeat in range(1, repeats + 1)
+            for name in names
+        ]
+        summary = Summary(_complete(trials, earlier, runner, record, quiet))
+
+    if path != "-" or not quiet:
+        _show(summary, to_errors=path == "-")
+    if plot is not None:
+        from netflow_cli.study import plots
+
+        picture = plots.plot(summary, plot_format)
+        with shared.output(plot) as stream:
+            stream.write(picture)
+    for note in [] if quiet else summary.mishaps():
+        messages.warn(note)
+    if faults := summary.faults():
+        for fault in faults:
+            messages.complain(fault)
+        raise SystemExit(exits.FAILED)
+
+
+def _spelled(algorithm: str) -> str:
+    """Check an algorithm and its options before anything runs, and give them with even spacing."""
+    shared.parse_algorithm(algorithm)
+    return one_line(shlex.join(shlex.split(algorithm)))
+
+
+def _runner(jobs: int | None, scheduler: str | None, quiet: bool) -> Runner:
+    if scheduler is None:
+        return partial(run_here, jobs=jobs or 1)
+    if jobs is not None:
+        raise InputError("give --jobs or --scheduler, not both: a cluster makes one run for each thread of its workers")
+    if not scheduler.strip():
+        raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
+    shared.require_extra("distributed", "cluster", "--scheduler")
+    from netflow_cli.study.cluster import run_on_cluster
+
+    return partial(run_on_cluster, address=scheduler, warn=(lambda _text: None) if quiet else messages.warn)
+
+
+def _conditions(options: dict[str, Any]) -> Conditions:
+    limits = options.pop("time_limit"), options.pop("memory_limit")
+    if options["arcs"] is not None or options["nodes"] is not None:
+        raise InputError("bench takes one file for each instance; `netflow convert --to dimacs` joins two tables")
+    words = []
+    for name, value in sorted(options.items()):
+        if value not in (None, False) and (name, value) != ("threads", 1):
+            words.append("--" + name.removeprefix(QUESTION).replace("_", "-"))
+            words += [] if value is True else [str(value)]
+    return Conditions(options, one_line(shlex.join(words)), *limits)
+
+
+def _print_row(row: Row) -> None:
+    with shared.output(None) as stream:
+        stream.write(ledger.json_line(row))
+
+
+def _complete(
+    trials: list[Trial], earlier: list[Row], runner: Runner, record: Callable[[Row], None] | None, quiet: bool
+) -> list[Row]:
+    """The row of each trial: an earlier one if it stands, and otherwise a new one, recorded as soon as it is known."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+    rows = {row.key: row for row in earlier if row.stands_under(trials[0].conditions)}
+    missing = [trial for trial in trials if trial.row().key not in rows]
+    done = len(trials) - len(missing)
+    if done and not quiet:
+        messages.tell(f"resuming: {done:,} of {len(trials):,} runs are already recorded")
+    if missing:
+        columns = BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+        hidden = quiet or not messages.is_live()
+        bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False, disable=hidden)
+        with bar, closing(runner(missing)) as finished:
+            task = bar.add_task("", total=len(trials), completed=done)
+            for row in finished:
+                if record:
+                    record(row)
+                rows[row.key] = row
+                bar.update(task, advance=1, description=f"{row.algorithm} on {Path(row.file).name}: {row.status}")
+    return [rows[trial.row().key] for trial in trials]
+
+
+def _show(summary: Summary, to_errors: bool) -> None:
+    from rich.console import Console
+
+    from netflow_cli.study.tables import tables
+
+    stream = sys.stderr if to_errors else sys.stdout
+    console = Console(file=stream, width=None if stream is not None and stream.isatty() else _UNLIMITED_WIDTH)
+    with console.capture() as captured:
+        for table in tables(summary, console.width):
+            console.print(table)
+            console.line()
+    click.echo("\n".join(line.rstrip() for line in captured.get().rstrip().splitlines()), err=to_errors)

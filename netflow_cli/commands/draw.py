@@ -1,0 +1,147 @@
+"""`netflow draw`."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from netflow_cli.commands import exits, files, shared
+from netflow_cli.commands.pictures import PICTURE_FORMATS, format_of
+from netflow_cli.drawing.describe import active_part, describe, legible
+from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.network import Problem
+from netflow_cli.instances.solution import Solution
+from netflow_cli.solvers import dispatch
+from netflow_cli.solvers.control import Control
+from netflow_cli.terminal import messages
+
+_FORMATS = (*PICTURE_FORMATS, "dot")
+# Beyond these, a picture is a tangle at any magnification.
+MOST_NODES, MOST_ARCS = 500, 2000
+# Up to these, the numbers fit a page.
+_LABELLED_NODES, _LABELLED_ARCS = 40, 70
+_TITLE_LENGTH = 80
+
+
+@click.command(
+    "draw",
+    cls=shared.AlgorithmCommand,
+    epilog=shared.examples(
+        "netflow draw network.min -o network.svg",
+        "netflow draw network.min --solution theirs.sol --layout layers -o theirs.png",
+        "netflow generate road --nodes 5000 | netflow draw --nonzero -o routes.svg",
+        "netflow draw network.max --format dot | dot -Tpdf -o network.pdf",
+    ),
+)
+@click.argument("file", required=False, type=shared.FILE)
+@click.option("-o", "--output", "path", type=shared.FILE, metavar="FILE", help="Write the picture to this file.")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(_FORMATS, case_sensitive=False),
+    help="By default, the one that the output's name ends with, or svg.",
+)
+@click.option("--solution", type=shared.FILE, metavar="FILE", help="Draw this solution, in place of solving.")
+@click.option("--no-solve", is_flag=True, help="Draw the network alone.")
+@click.option("--nonzero", is_flag=True, help="Leave out the arcs that carry no flow, and the nodes that none reaches.")
+@click.option(
+    "--layout",
+    type=click.Choice(["auto", "layers", "stress", "circle"], case_sensitive=False),
+    default="auto",
+    help="auto takes the least tangled.",
+)
+@click.option("--labels/--no-labels", default=None, help="Write the numbers; by default, only if the network is small.")
+@click.option("--title", metavar="TEXT", help="The name in the heading, in place of the file's.")
+@click.option("--exact", is_flag=True, help="With gains, solve in exact fractions rather than floating point.")
+@click.option("--time-limit", type=click.FloatRange(0), metavar="SECONDS", help="Give up solving after this long.")
+@shared.problem_options
+def command(
+    file: str | None, path: str | None, form: str | None, nonzero: bool, labels: bool | None, **options: Any
+) -> None:
+    """Draw the network in FILE, or on standard input, with its solution or the proof that it has none.
+
+    Width shows flow. Colour shows saturated arcs, the cut, or the cycle that makes the problem unbounded.
+    """
+    if options["no_solve"] and (nonzero or options["solution"] is not None):
+        raise InputError("--no-solve draws no flow, so it does not go with --nonzero or --solution")
+    source = next((Path(each) for each in (file, options["arcs"]) if each not in (None, "-")), Path("network"))
+    form = form or ("svg" if path is None or path == "-" else format_of(path, _FORMATS))
+    unasked = path is None and form != "dot" and sys.stdout is not None and sys.stdout.isatty()
+    if unasked:
+        path = _new_file(source, form)
+    files.check_writable(path)
+    shared.take_algorithm(dict(options))
+    if form != "dot":
+        for module in ("matplotlib", "networkx", "scipy"):
+            shared.require_extra(module, "plot", f"drawing as {form.upper()}")
+
+    problem = shared.read_problem(file, options)
+    if not nonzero:
+        _require_legible(problem.node_count, problem.arc_count, "; --nonzero draws only the arcs that carry flow")
+    problem, solution = _solved(problem, options)
+    nodes, arcs = np.arange(problem.node_count), np.arange(problem.arc_count)
+    if nonzero and solution is not None:
+        nodes, arcs = active_part(problem, solution)
+        _require_legible(len(nodes), len(arcs), ", even without the arcs that carry no flow")
+    scene = describe(problem, solution, legible(options["title"] or source.name, _TITLE_LENGTH), nodes, arcs)
+    if labels is None:
+        labels = len(nodes) <= _LABELLED_NODES and len(arcs) <= _LABELLED_ARCS
+
+    if form == "dot":
+        from netflow_cli.drawing.dot import to_dot
+
+        picture = to_dot(scene, labels).encode()
+    else:
+        from netflow_cli.drawing.picture import paint
+
+        picture = paint(scene, form, options["layout"], labels)
+    with shared.output(path) as stream:
+        stream.write(picture)
+    if unasked:
+        messages.tell(f"the picture is in {path}")
+
+
+def _new_file(source: Path, form: str) -> str:
+    """A picture is no use on a terminal, so it goes to a file, but never over one that was not named."""
+    path = f"{source.stem}.{form}"
+    if Path(path).exists():
+        raise InputError(f"{path} exists; give -o {path} to replace it, or another name")
+    return path
+
+
+def _require_legible(nodes: int, arcs: int, remedy: str) -> None:
+    if nodes > MOST_NODES or arcs > MOST_ARCS:
+        limits = f"the limits are {MOST_NODES:,} nodes and {MOST_ARCS:,} arcs"
+        raise InputError(f"no one could read a picture of {nodes:,} nodes and {arcs:,} arcs: {limits}{remedy}")
+
+
+def _solved(problem: Problem, options: dict[str, Any]) -> tuple[Problem, Solution | None]:
+    control = Control(options["time_limit"], exact=options["exact"], trace=messages.tell)
+    if options["no_solve"]:
+        return problem, None
+    if options["solution"] is not None:
+        return _given(problem, options["solution"], control)
+    name, settings = shared.take_algorithm(options, problem)
+    solution = dispatch.solve(problem, name, control, **settings)
+    if solution.status == "unknown":
+        messages.complain("the time limit was reached; --no-solve draws the network alone")
+        raise SystemExit(exits.BY_STATUS["unknown"])
+    return problem, solution
+
+
+def _given(problem: Problem, path: str, control: Control) -> tuple[Problem, Solution]:
+    """A solution from a file is drawn even if it is wrong, since that is when a picture helps; but it says so."""
+    from netflow_cli.parsers.solution_reader import read_answer
+    from netflow_cli.solvers.certificates.rejection import RejectedError
+    from netflow_cli.solvers.control import TimeLimitReachedError
+    from netflow_cli.solvers.verification import verify
+
+    problem, solution = read_answer(path, problem)
+    try:
+        verify(problem, solution, control)
+    except (RejectedError, TimeLimitReachedError) as error:
+        solution.explanation = f"this solution is not proved: {str(error) or 'the time limit was reached'}"
+        messages.warn(solution.explanation)
+    return problem, solution

@@ -1,0 +1,35 @@
+"""A scene in Graphviz's DOT language, which leaves the layout to Graphviz."""
+
+from netflow_cli.drawing.scene import ARC_COLOURS, FAINT_INK, HALO, INK, NODE_COLOURS, Scene
+
+
+def to_dot(scene: Scene, labelled: bool) -> str:
+    heading = [scene.title, scene.remark, scene.key if labelled else ""]
+    lines = [
+        f"graph {_attributes(label=_lines(*heading), labelloc='t', rankdir='LR', fontname='sans-serif')}",
+        f"node {_attributes(style='filled', fontname='sans-serif', fontsize=11, fontcolor=INK)}",
+        f"edge {_attributes(fontname='sans-serif', fontsize=9, fontcolor=FAINT_INK)}",
+    ]
+    for index, node in enumerate(scene.nodes):
+        outline, fill = NODE_COLOURS[node.role]
+        label = _lines(node.name, *(node.notes if labelled else ()))
+        look = _attributes(label=label, color=outline, fillcolor=HALO if node.in_set else fill)
+        lines.append(f"n{index} {look}")
+    for arc in scene.arcs:
+        look = _attributes(
+            label=_lines(*arc.notes) if labelled else "",
+            color=ARC_COLOURS[arc.state],
+            penwidth=round(arc.width, 2),
+            style="dashed" if arc.state == "idle" else "solid",
+        )
+        lines.append(f"n{arc.tail} -> n{arc.head} {look}")
+    return "digraph network {\n" + "".join(f"  {line};\n" for line in lines) + "}\n"
+
+
+def _lines(*texts: str) -> str:
+    """Graphviz reads escapes and entities in a label, so both are neutralised."""
+    return "\\n".join(text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for text in texts if text)
+
+
+def _attributes(**values: object) -> str:
+    return "[" + ", ".join(f'{name}="{value}"' for name, value in values.items()) + "]"

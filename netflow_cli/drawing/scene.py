@@ -1,0 +1,62 @@
+"""What a picture shows, in no particular format, and the colours that every format uses."""
+
+from typing import Literal, NamedTuple
+
+Role = Literal["sender", "receiver", "plain"]
+State = Literal["plain", "idle", "flowing", "full", "cut", "ray"]
+
+INK, FAINT_INK, HALO = "#1f2933", "#616e7c", "#e4d7f7"
+# Blue, orange and purple stay apart for colour-blind readers.
+ARC_COLOURS: dict[State, str] = {
+    "plain": "#7b8794",
+    "idle": "#b8c2cc",
+    "flowing": "#2f7fc1",
+    "full": "#e8871e",
+    "cut": "#6b2fb3",
+    "ray": "#c81e4a",
+}
+# Outline and fill.
+NODE_COLOURS: dict[Role, tuple[str, str]] = {
+    "sender": ("#1b7f5c", "#d5f2e4"),
+    "receiver": ("#b3364d", "#fde0e4"),
+    "plain": ("#52606d", "#ffffff"),
+}
+
+
+class Node(NamedTuple):
+    """`notes` stand beside the node. `level` places its potential between the least, 0, and the greatest, 1."""
+
+    name: str
+    role: Role
+    notes: tuple[str, ...]
+    in_set: bool
+    level: float | None
+
+
+class Arc(NamedTuple):
+    """`share` is its flow as a part of the largest."""
+
+    tail: int
+    head: int
+    notes: tuple[str, ...]
+    state: State
+    share: float
+
+    @property
+    def width(self) -> float:
+        """In points."""
+        if self.state in ("plain", "idle"):
+            return 1.1
+        return (2.4 if self.state in ("cut", "ray") else 1.5) + 4.5 * self.share
+
+
+class Scene(NamedTuple):
+    """`meanings` puts states, roles and "set" into words. `key` explains the notes. `levels` bound the potentials."""
+
+    title: str
+    remark: str
+    nodes: list[Node]
+    arcs: list[Arc]
+    meanings: dict[str, str]
+    key: str
+    levels: tuple[str, str] | None
