@@ -102,7 +102,7 @@ class LevelSolver(Kernel):
         while point < end and point.position <= function.domain.low:
             slope += point.weight
             point += 1
-        while point < end and end[-1].position >= function.domain.high:
+        while point < end and (end - 1).position >= function.domain.high:
             end -= 1
         function.slope = min(slope, 0)
         minimum: Price = function.domain.low
@@ -186,7 +186,7 @@ class LevelSolver(Kernel):
         while count and listed:
             from_list: cython.bint = start[listed - 1].position > self.moved[count - 1].position
             source: cython.pointer[Breakpoint] = start + listed if from_list else self.moved + count
-            start[listed + count - 1] = source[-1]
+            start[listed + count - 1] = (source - 1)[0]
             listed -= from_list
             count -= 1 - from_list
         while count:
