@@ -1,0 +1,103 @@
+"""What the commands share: reading a problem, choosing an algorithm, writing a result, and their help."""
+
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from types import ModuleType
+from typing import Any, TypeVar
+
+import click
+
+from netflow_cli.commands.files import check_writable, output
+from netflow_cli.commands.flags import (
+    QUESTION,
+    AlgorithmCommand,
+    Flag,
+    parse_algorithm,
+    take_algorithm,
+    take_given,
+    value_of,
+)
+from netflow_cli.instances.classic import Assignment, ShortestPaths
+from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.gains import GeneralizedFlow
+from netflow_cli.instances.network import Problem
+from netflow_cli.instances.over_time import FlowOverTime
+from netflow_cli.parsers import dimacs
+from netflow_cli.terminal.messages import warn
+
+__all__ = [
+    "FILE",
+    "AlgorithmCommand",
+    "check_writable",
+    "examples",
+    "output",
+    "parse_algorithm",
+    "problem_options",
+    "read_problem",
+    "require_extra",
+    "take_algorithm",
+    "warn",
+]
+
+# The type of a path: it completes in the shell, and its faults are left to the reader or writer to name.
+FILE = click.Path(readable=False, allow_dash=True)
+
+_QUESTIONS = {
+    option.name: option
+    for problem in (Assignment, ShortestPaths, GeneralizedFlow, FlowOverTime)
+    for option in problem.questions
+}
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def problem_options(function: _Function) -> _Function:
+    """Give a command the flags that `read_problem` takes."""
+    for option in reversed(_QUESTIONS.values()):
+        function = click.option(cls=Flag, option=option, family=QUESTION, description=option.help)(function)
+    for flag in (
+        click.option("--nodes", type=FILE, metavar="CSV", help="The table of nodes that goes with a table of arcs."),
+        click.option("--arcs", type=FILE, metavar="CSV", help="Read a table of arcs, in place of FILE."),
+        click.option("--lenient", is_flag=True, help="Accept a wrong count of arcs, and ignore extra columns."),
+    ):
+        function = flag(function)
+    return function
+
+
+def read_problem(
+    file: Any,
+    options: dict[str, Any],
+    warn: Callable[[str], None] = warn,
+    progress: Callable[[int], None] | None = None,
+) -> Problem:
+    """Read the problem that a command was given, and remove the flags of `problem_options` from its options."""
+    lenient, arcs, nodes = options.pop("lenient", False), options.pop("arcs", None), options.pop("nodes", None)
+    questions = take_given(options, QUESTION)
+    if arcs is not None and file is not None:
+        raise InputError("give FILE or --arcs, not both")
+    if arcs is None and file is None and sys.stdin is not None and sys.stdin.isatty():
+        raise click.UsageError("Give a FILE, or pipe an instance in. To type one, give - as the FILE.")
+    source = next((each for each in (arcs, file) if each is not None), "-")
+    if arcs is None and nodes is None:
+        problem = dimacs.read(source, lenient=lenient, warn=warn, progress=progress)
+    else:
+        from netflow_cli.parsers.tables import read_tables
+
+        problem = read_tables(source, nodes, warn=warn, progress=progress)
+    answers = {name: value_of(_QUESTIONS[name], text, problem) for name, text in questions.items()}
+    return problem.asking(**answers) if answers else problem
+
+
+def examples(*lines: str) -> str:
+    """The epilog of a command's help."""
+    return "\b\nExamples:\n" + "\n".join(f"  {line}" for line in lines)
+
+
+def require_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import a module that comes with an extra, or say how to get it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        missing = (error.name or module).partition(".")[0]
+        remedy = f'in a clone of netflow, run: pip install ".[{extra}]"'
+        raise InputError(f"{purpose} needs {missing}, which is not installed; {remedy}") from None

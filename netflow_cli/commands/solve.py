@@ -1,0 +1,170 @@
+"""`netflow solve`."""
+
+import io
+import math
+import os
+import sys
+import time
+from typing import IO, Any
+
+import click
+
+from netflow_cli.commands import exits, files, shared
+from netflow_cli.instances.classic import MinCostFlow
+from netflow_cli.instances.network import Problem
+from netflow_cli.instances.numbers import format_number
+from netflow_cli.instances.solution import Solution
+from netflow_cli.parsers.solution_writer import WRITERS, Parts
+from netflow_cli.solvers import dispatch
+from netflow_cli.solvers.control import Control, TimeLimitReachedError
+from netflow_cli.terminal import messages
+from netflow_cli.terminal.progress import Progress
+
+# An algorithm that polls has this long after the time limit to stop by itself. The rest of the half second that is
+# promised goes to giving a large process's memory back.
+_GRACE = 0.15
+_DEFAULT_THREADS = 2
+_TIME_IS_UP = "the time limit was reached"
+
+
+def _seconds(_ctx: click.Context, _parameter: click.Parameter, value: float | None) -> float | None:
+    if value is not None and not value >= 0:
+        raise click.BadParameter(f"{value:g} is not a number of seconds, 0 or more")
+    return value
+
+
+@click.command(
+    "solve",
+    cls=shared.AlgorithmCommand,
+    epilog=shared.examples(
+        "netflow solve network.min",
+        "netflow solve network.min.gz --algo gt --alpha 8 --time-limit 60 -o network.sol",
+        "netflow solve --arcs arcs.csv --nodes nodes.csv --format csv --nonzero",
+        "netflow solve exchange.gen --exact --decompose",
+    ),
+)
+@click.argument("file", required=False, type=shared.FILE)
+@click.option("-o", "--output", "path", type=shared.FILE, metavar="FILE", help="Write the solution to this file.")
+@click.option(
+    "--format",
+    "style",
+    type=click.Choice(["auto", *WRITERS, "table"], case_sensitive=False),
+    default="auto",
+    help="auto is a table on a terminal, and otherwise dimacs.",
+)
+@click.option("--no-flow", is_flag=True, help="Leave out the flow.")
+@click.option("--no-duals", is_flag=True, help="Leave out the duals.")
+@click.option("--no-stats", is_flag=True, help="Leave out the statistics.")
+@click.option("--nonzero", is_flag=True, help="Leave out the arcs that carry no flow.")
+@click.option("--decompose", is_flag=True, help="Also give the flow as paths and cycles.")
+@click.option("--exact", is_flag=True, help="With gains, give exact fractions rather than floating point.")
+@click.option("--time-limit", type=float, callback=_seconds, metavar="SECONDS", help="Give up after this long.")
+@click.option("--threads", type=click.IntRange(1), metavar="N", help="Use at most N cores (default: up to 2).")
+@click.option("-q", "--quiet", is_flag=True, help="Write nothing to standard error but errors.")
+@shared.problem_options
+def command(file: str | None, path: str | None, style: str, quiet: bool, **options: Any) -> None:
+    """Solve the problem in FILE, or on standard input if FILE is - or is left out.
+
+    The exit code is 0 for an optimum, 2 for bad input, 3 if infeasible, 4 if unbounded and 5 at the time limit.
+    """
+    if style == "auto":
+        style = "table" if files.is_standard(path) and sys.stdout is not None and sys.stdout.isatty() else "dimacs"
+    parts = Parts(*(not options[name] for name in ("no_flow", "no_duals", "no_stats", "nonzero")))
+    report = _Report(path, style, parts, quiet)
+    files.check_writable(path)
+    try:
+        with Progress(wanted=not quiet) as progress:
+            problem, solution = _read_and_solve(file, options, report, progress)
+    finally:
+        exits.cancel_alarm()
+    report.give(problem, solution)
+    raise SystemExit(exits.BY_STATUS[solution.status])
+
+
+def _read_and_solve(
+    file: str | None, options: dict[str, Any], report: "_Report", progress: Progress
+) -> tuple[Problem, Solution]:
+    name, _ = shared.take_algorithm(dict(options))
+    control = Control(
+        options["time_limit"],
+        threads=min(options["threads"] or _DEFAULT_THREADS, _cores()),
+        exact=options["exact"],
+        progress=progress.note,
+        trace=messages.tell,
+    )
+
+    def heard(size: int) -> None:
+        progress.begin(f"reading, {size / 1e6:,.0f} MB")
+        control.check()
+
+    start = time.monotonic()
+    report.prepare_for_time_limit(control, name, start, read=math.inf)
+    try:
+        problem = shared.read_problem(file, options, report.warn, heard)
+    except TimeLimitReachedError:
+        return _no_problem(), _unknown(name, time.monotonic() - start, 0)
+    read = time.monotonic()
+    report.prepare_for_time_limit(control, name, start, read)
+    name, settings = shared.take_algorithm(options, problem)
+    progress.begin(f"solving with {name}")
+    solution = dispatch.solve(problem, name, control, decompose=options["decompose"], **settings)
+    solution.stats |= {"read_seconds": read - start, "solve_seconds": solution.stats.pop("solve_seconds")}
+    return problem, solution
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _no_problem() -> Problem:
+    return MinCostFlow(tail=[], head=[], cost=[])
+
+
+def _unknown(name: str, read_seconds: float, solve_seconds: float) -> Solution:
+    stats = {"read_seconds": read_seconds, "solve_seconds": solve_seconds}
+    return Solution("unknown", stats=stats, algorithm=name, explanation=_TIME_IS_UP)
+
+
+class _Report:
+    """Where the answer goes, and in what form."""
+
+    def __init__(self, path: str | None, style: str, parts: Parts, quiet: bool) -> None:
+        self.path, self.style, self.parts, self.quiet = path, style, parts, quiet
+        self.to_file = not files.is_standard(path)
+
+    def warn(self, message: str) -> None:
+        if not self.quiet:
+            messages.warn(message)
+
+    def give(self, problem: Problem, solution: Solution) -> None:
+        if solution.status != "unknown" or not self.to_file:
+            with files.output(self.path) as stream:
+                self._write(problem, solution, stream)
+        if solution.status == "unknown":
+            messages.complain(self._time_is_up())
+        elif self.quiet:
+            return
+        elif solution.status != "optimal":
+            messages.complain(": ".join(filter(None, (solution.status, solution.explanation))))
+        elif self.to_file and messages.is_live():
+            messages.tell(f"optimal, {format_number(solution.value or 0)}; the solution is in {self.path}")
+
+    def prepare_for_time_limit(self, control: Control, name: str, start: float, read: float) -> None:
+        """Leave the answer "unknown" with the watchdog, in case the time runs out inside a call that never polls."""
+        if control.deadline == math.inf:
+            return
+        end, text = control.deadline + _GRACE, io.BytesIO()
+        if not self.to_file and self.style in WRITERS:
+            self._write(_no_problem(), _unknown(name, min(read, end) - start, max(0, end - read)), text)
+        exits.exit_after(end - time.monotonic(), text.getvalue(), self._time_is_up())
+
+    def _time_is_up(self) -> str:
+        return _TIME_IS_UP + (f"; {self.path} was not written" if self.to_file else "")
+
+    def _write(self, problem: Problem, solution: Solution, stream: IO[bytes]) -> None:
+        if self.style in WRITERS:
+            WRITERS[self.style](problem, solution, stream, self.parts)
+        else:
+            from netflow_cli.terminal.summary import write_summary
+
+            write_summary(problem, solution, stream, self.parts)

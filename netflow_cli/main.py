@@ -1,0 +1,120 @@
+"""The `netflow` command: it loads one subcommand, and turns what goes wrong into a message and an exit code."""
+
+import gc
+import os
+import sys
+import warnings
+from importlib import import_module
+from typing import Any
+
+import click
+
+from netflow_cli import __version__
+from netflow_cli.commands import exits
+from netflow_cli.instances.errors import InputError
+from netflow_cli.terminal.messages import complain, warn
+
+# The summaries stand here so that the help loads no command.
+COMMANDS = {
+    "solve": "Solve a network-flow problem.",
+    "verify": "Check a solution, ours or another solver's.",
+    "info": "Describe an instance, and say which algorithms apply.",
+    "algos": "List the algorithms, with their options and sources.",
+    "generate": "Write a random instance.",
+    "bench": "Run algorithms on many files, and compare them.",
+    "convert": "Write an instance in another format.",
+    "draw": "Draw a network and its solution.",
+    "completion": "Print the script that completes netflow's words in a shell.",
+}
+# It has processes of its own to end, so it takes Ctrl-C as an exception.
+_CLEANS_UP = "bench"
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"netflow_cli.commands.{cmd_name}").command if cmd_name in COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
+            ctx.fail(f"No such command {args[0]!r}.{_suggestion(args[0])}")
+        if args[0] != _CLEANS_UP:
+            exits.exit_at_once_on_interrupt()
+        name, command, rest = super().resolve_command(ctx, args)
+        for parameter in command.params if command else ():
+            rest = getattr(parameter, "disambiguate", list)(rest)
+        if exits.owns_process:
+            gc.freeze()
+            gc.enable()
+        return name, command, rest
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            try:
+                return super().invoke(ctx)
+            finally:
+                if sys.stdout is not None:
+                    sys.stdout.flush()
+        except InputError as error:
+            complain(str(error))
+            code = exits.BAD_INPUT
+        except MemoryError:
+            complain("out of memory: the problem is too large for what this process may use")
+            code = exits.BAD_INPUT
+        except KeyboardInterrupt:
+            complain("interrupted")
+            code = exits.INTERRUPTED
+        except OSError as error:
+            if not isinstance(error, BrokenPipeError):
+                complain(f"cannot write {error.filename or 'the output'}: {error.strerror or error}")
+            _drop_pending_output()
+            code = exits.FAILED
+        raise SystemExit(code)
+
+
+def _suggestion(word: str) -> str:
+    from difflib import get_close_matches
+
+    if os.path.isfile(word):
+        return f" To solve that file: netflow solve {word}"
+    return "".join(f" Did you mean {name}?" for name in get_close_matches(word, COMMANDS, n=1))
+
+
+def _drop_pending_output() -> None:
+    """Keep Python from failing again when it flushes standard output on its way out."""
+    if exits.owns_process:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+
+
+@click.group(
+    "netflow",
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
+    epilog="\b\nExamples:\n  netflow solve network.min\n  netflow generate netgen --nodes 1000 | netflow solve",
+)
+@click.version_option(__version__, "--version", message="netflow %(version)s")
+def cli() -> None:
+    """Solve network-flow problems: fast, exactly, and with a proof for every answer."""
+
+
+def main() -> None:
+    exits.owns_process = True
+    # Loading modules makes no garbage; the collector is back on once the command is loaded.
+    gc.disable()
+    # Nothing here multiplies matrices, and a pool of threads for that costs start-up time and address space.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The length of a number is limited where it is read.
+    sys.set_int_max_str_digits(0)
+    warnings.showwarning = lambda message, *_where, **_how: warn(str(message))
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    cli(prog_name="netflow")

@@ -1,0 +1,111 @@
+"""The table of problem types: what the lines of each hold. It drives every reader and writer of instances."""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from netflow_cli.instances.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
+from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.gains import GeneralizedFlow, GeneralizedMinCostFlow
+from netflow_cli.instances.network import Problem
+from netflow_cli.instances.numbers import format_number
+from netflow_cli.instances.rationals import Rationals
+from netflow_cli.parsers.rows import Field
+
+# Gives the error for a row of a table, with its place in the file.
+Fault = Callable[[int, str], InputError]
+
+TAIL, HEAD = Field("tail", "TAIL", "node"), Field("head", "HEAD", "node")
+NODE, SUPPLY = Field("node", "ID", "node"), Field("supply", "SUPPLY")
+LOWER, CAPACITY = Field("lower", "LOW"), Field("capacity", "CAP", "capacity")
+COST, LENGTH, GAIN = Field("cost", "COST"), Field("length", "LENGTH"), Field("gain", "GAIN", "positive")
+
+
+class Extra(NamedTuple):
+    """A further kind of line, whose rows become the problem's keyword `name`.
+
+    build(columns, arc_count, fault) makes that value of the columns, and columns(problem) gives them back.
+    """
+
+    tag: str
+    name: str
+    fields: tuple[Field, ...]
+    build: Callable[[list[Rationals], int, Fault], Any]
+    columns: Callable[[Any], list[Rationals] | None]
+
+
+class Format(NamedTuple):
+    """One problem type. Every name in it is a keyword of `problem`.
+
+    arc: the fields after TAIL and HEAD. header: the fields after N and M.
+    nodes: what `n` lines may give: "supply", "source", "sink" or "left". required: those that must be given.
+    bare: what a line `n ID` gives.
+    """
+
+    kind: str
+    problem: Callable[..., Problem]
+    arc: tuple[Field, ...]
+    nodes: tuple[str, ...]
+    required: tuple[str, ...] = ()
+    bare: str | None = None
+    header: tuple[Field, ...] = ()
+    extra: Extra | None = None
+
+
+_TERMINALS = ("source", "sink")
+FORMATS = {
+    each.kind: each
+    for each in (
+        Format("min", MinCostFlow, (LOWER, CAPACITY, COST), ("supply",)),
+        Format("max", MaxFlow, (CAPACITY,), _TERMINALS, required=_TERMINALS),
+        Format("asn", Assignment, (COST,), ("left",), bare="left"),
+        Format("sp", ShortestPaths, (LENGTH,), ("source",), bare="source"),
+        Format("gen", GeneralizedFlow, (CAPACITY, GAIN), _TERMINALS, required=("source",)),
+        Format("gmin", GeneralizedMinCostFlow, (LOWER, CAPACITY, COST, GAIN), ("supply",)),
+    )
+}
+KINDS = (*FORMATS, "dyn")
+
+
+def format_of(kind: str) -> Format:
+    if kind not in KINDS:
+        raise InputError(f"unknown problem type; the types are {', '.join(KINDS)}")
+    return FORMATS.get(kind) or import_module("netflow_cli.parsers.over_time").FORMAT
+
+
+def settle_capacities(fields: tuple[Field, ...], columns: list[Rationals], fault: Fault) -> dict[str, Rationals]:
+    """The columns by name. A capacity below its lower bound is infinite if it is negative, and otherwise refused."""
+    named = {field.name: column for field, column in zip(fields, columns)}
+    capacity, lower = named.get("capacity"), named.get("lower")
+    if capacity is None:
+        return named
+    bounded = lower is not None and lower.numerator.any()
+    if not bounded and capacity.numerator.min(initial=0) >= 0:
+        return named
+    negative = capacity.numerator < 0
+    short = capacity.below(lower) if bounded and lower is not None else negative
+    if (wrong := short & ~negative).any():
+        row = int(wrong.argmax())
+        amounts = f"{format_number(capacity[row])} is below the lower bound {format_number(named['lower'][row])}"
+        raise fault(row, f"the capacity {amounts}; correct either, or write inf for no limit")
+    numerator = np.where(short, 0, capacity.numerator)
+    return named | {"capacity": Rationals(numerator, capacity.denominator, short | capacity.infinite_mask())}
+
+
+def extra_keywords(form: Format, columns: list[Rationals], arc_count: int, fault: Fault) -> dict[str, Any]:
+    if form.extra is None or not len(columns[0]):
+        return {}
+    settled = settle_capacities(form.extra.fields, columns, fault)
+    return {form.extra.name: form.extra.build(list(settled.values()), arc_count, fault)}
+
+
+def check_sides(left: Any, tail: Any, head: Any, node_count: int, fault: Fault) -> None:
+    """Refuse an arc of an assignment that does not run from `left`, or without it from the tails, to the rest."""
+    is_left = np.zeros(node_count, bool)
+    is_left[tail if left is None else left] = True
+    if (astray := ~is_left[tail] | is_left[head]).any():
+        row = int(astray.argmax())
+        cause = "its head is on the left side" if is_left[tail[row]] else "its tail is not listed as a left node"
+        raise fault(row, f"an arc must run from the left side to the right, but {cause}")

@@ -1,0 +1,5 @@
+cdef extern from "netflow_cli/parsers/kernels/digits.h" nogil:
+    ctypedef unsigned long long DoubleWord "nf_double_word"
+    int read_digits "nf_read_digits"(const unsigned char* text, unsigned long long* value)
+    char* write_digits "nf_write_digits"(char* text, unsigned int value, bint padded)
+    int trailing_zero_bits "__builtin_ctzll"(unsigned long long word)

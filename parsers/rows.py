@@ -1,0 +1,211 @@
+"""The lines of one kind, held as columns of exact numbers that remember where they came from."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netflow_cli.instances import integers
+from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.integers import INT64_MAX, Indices, Integers
+from netflow_cli.instances.numbers import Number, excerpt, format_number, parse_number
+from netflow_cli.instances.rationals import Rationals
+from netflow_cli.parsers.kernels.scanner import Scanner
+
+_LEAST_ROOM = 256
+
+
+class Field(NamedTuple):
+    """One number of a line.
+
+    name: the problem's keyword and attribute, and the column's name in JSON and CSV. title: its name in messages.
+    kind: "node" (an id), "whole" (an integer, not negative), "number", "positive", "capacity" (a number or inf), or
+        "ignored" (any word).
+    """
+
+    name: str
+    title: str
+    kind: Literal["node", "whole", "number", "positive", "capacity", "ignored"] = "number"
+
+    def parse(self, word: str, max_digits: int) -> Number:
+        if self.kind == "ignored":
+            return 0
+        try:
+            plain = len(word) < 100 and word.isascii() and word.removeprefix("-").isdigit()
+            value = int(word) if plain else parse_number(word, max_digits)
+        except InputError as error:
+            remedy = "; write decimals with a point, and no thousands separators" if "," in word else ""
+            raise InputError(f"{self.title} {error}{remedy}") from None
+        if isinstance(value, float) and (value < 0 or self.kind != "capacity"):
+            limit = "cannot be minus infinity" if self.kind == "capacity" else "must be finite"
+            raise InputError(f"{self.title} {limit}")
+        if self.kind in ("node", "whole") and (not isinstance(value, int) or value < 0):
+            raise InputError(f"{self.title} must be a whole number, 0 or more, not {excerpt(word)}")
+        if self.kind == "positive" and value <= 0:
+            raise InputError(f"{self.title} must be positive, not {excerpt(word)}")
+        return value
+
+
+class _Column:
+    """The arrays that the kernel fills, and apart from them the numbers too long for it."""
+
+    def __init__(self, kind: str, room: int) -> None:
+        self.kind = kind
+        self.values: NDArray[Any] = np.zeros(room, np.int32 if kind == "node" else np.int64)
+        self.denominators: Integers | None = None
+        self.infinite: NDArray[np.bool_] | None = None
+        self.long: dict[int, Any] = {}
+
+    def grow(self, room: int) -> None:
+        self.values = _grown(self.values, room)
+        self.denominators = None if self.denominators is None else _grown(self.denominators, room)
+        self.infinite = None if self.infinite is None else _grown(self.infinite, room)
+
+    def put(self, row: int, value: Number) -> bool:
+        """Store a value, and say whether that took a new array."""
+        before = (self.denominators is None, self.infinite is None)
+        numerator, denominator = (0, 1) if isinstance(value, float) else (value.numerator, value.denominator)
+        if max(abs(numerator), denominator) > INT64_MAX:
+            self.long[row] = value
+            numerator, denominator = 0, 1
+        if denominator != 1 and self.denominators is None:
+            self.denominators = np.zeros(len(self.values), np.int64)
+        if isinstance(value, float) and self.infinite is None:
+            self.infinite = np.zeros(len(self.values), bool)
+        if self.values[row] != numerator:
+            self.values[row] = numerator
+        if self.denominators is not None:
+            self.denominators[row] = denominator
+        if self.infinite is not None:
+            self.infinite[row] = isinstance(value, float)
+        return before != (self.denominators is None, self.infinite is None)
+
+    def rationals(self, count: int) -> Rationals:
+        numerator = self.values[:count]
+        denominator = None if self.denominators is None else self.denominators[:count]
+        if denominator is not None:
+            np.maximum(denominator, 1, out=denominator)
+        if self.long:
+            numerator = numerator.astype(object)
+            denominator = np.ones(count, object) if denominator is None else denominator.astype(object)
+            for row, value in self.long.items():
+                numerator[row], denominator[row] = value.numerator, value.denominator
+        infinite = None if self.infinite is None else self.infinite[:count]
+        if denominator is None or not count:
+            return Rationals(numerator, 1, infinite)
+        return Rationals(*_over_one_denominator(numerator, denominator), infinite)
+
+
+class Rows:
+    """The lines with one tag."""
+
+    def __init__(
+        self,
+        scanner: Scanner,
+        name: str,
+        tag: str,
+        fields: Sequence[Field],
+        room: int,
+        largest_node: int,
+        compiled: bool,
+    ) -> None:
+        self.tag, self.fields, self.largest_node = tag, fields, largest_node
+        self._scanner, self._name, self._compiled = scanner, name, compiled
+        self._skipped = np.zeros(max(room, _LEAST_ROOM), np.uint32)
+        self._columns = [_Column(field.kind, len(self._skipped)) for field in fields]
+        self._attach()
+
+    def __len__(self) -> int:
+        return self._scanner.count(self.tag)
+
+    @property
+    def shape(self) -> str:
+        return " ".join((self.tag, *(field.title for field in self.fields)))
+
+    def append(self, values: Sequence[Number]) -> None:
+        """Add the row of the line that the scanner has just handed back."""
+        row = len(self)
+        if full := row == len(self._skipped):
+            self._skipped = _grown(self._skipped, 4 * row)
+            for column in self._columns:
+                column.grow(4 * row)
+        replaced = [column.put(row, value) for column, value in zip(self._columns, values)]
+        if full or any(replaced):
+            self._attach()
+        self._scanner.count_row(self.tag)
+
+    def nodes(self, index: int) -> Indices:
+        """The ids in a "node" field, as in the file."""
+        return self._columns[index].values[: len(self)]
+
+    def column(self, index: int) -> Rationals:
+        return self._columns[index].rationals(len(self))
+
+    def line(self, row: int) -> int:
+        return row + 1 + int(self._skipped[: row + 1].sum(dtype=np.int64))
+
+    def fault(self, row: int, message: str) -> InputError:
+        """The error for a row, with its line. The text is gone by now, so it is spelled again from the numbers."""
+        words = [
+            "..." if field.kind == "ignored" else format_number(self.column(index)[row])
+            for index, field in enumerate(self.fields)
+        ]
+        return fault_at(self._name, self.line(row), message, " ".join((self.tag, *words)))
+
+    def _attach(self) -> None:
+        self._scanner.attach(self.tag, self._columns, self._skipped, self.largest_node, self._compiled)
+
+
+def fault_at(name: str, line: int, message: str, text: str) -> InputError:
+    return InputError(f"{name}:{line}: {excerpt(text, 60)}: {message}")
+
+
+def first_repeat(values: Integers) -> tuple[int, int] | None:
+    """The earliest place whose value has occurred before, after the place where it first did."""
+    if (values[1:] > values[:-1]).all():
+        return None
+    order = np.argsort(values, kind="stable")
+    again = order[1:][values[order[1:]] == values[order[:-1]]]
+    if not len(again):
+        return None
+    second = int(again.min())
+    return int((values == values[second]).argmax()), second
+
+
+def scattered(column: Rationals, places: Indices, count: int) -> Rationals:
+    """A column of `count` entries with these at the given places, and zero elsewhere."""
+
+    def spread(values: NDArray[Any], blank: NDArray[Any]) -> NDArray[Any]:
+        blank[places] = values
+        return blank
+
+    below, infinite = column.denominator, column.infinite
+    return Rationals(
+        spread(column.numerator, np.zeros(count, column.numerator.dtype)),
+        below if isinstance(below, int) else spread(below, np.ones(count, below.dtype)),
+        None if infinite is None else spread(infinite, np.zeros(count, bool)),
+    )
+
+
+def _grown(array: NDArray[Any], room: int) -> NDArray[Any]:
+    larger = np.zeros(room, array.dtype)
+    if array.any():  # copying zeros would make their pages real
+        larger[: len(array)] = array
+    return larger
+
+
+def _over_one_denominator(numerator: Integers, denominator: Integers) -> tuple[Integers, "int | Integers"]:
+    """Bring a column over its largest denominator, if the others divide it and the numerators stay in 63 bits."""
+    largest = int(denominator.max())
+    if numerator.dtype == object:
+        return numerator, largest if (denominator == largest).all() else denominator
+    # A few entries are enough to show most columns of true fractions for what they are.
+    if math.lcm(*denominator[:8].tolist(), largest) != largest or integers.magnitude(numerator) * largest > INT64_MAX:
+        return numerator, denominator
+    factor, rest = np.divmod(largest, denominator)
+    if rest.any():
+        return numerator, denominator
+    factor *= numerator
+    return factor, largest
