@@ -12,6 +12,7 @@ the whole O(m log m) expected.
 from typing import Any
 
 import cython
+import numpy as np
 from cython.cimports.netflow_cli.solvers.planar.kernels.face_tree import Face, FaceTree, Range
 from cython.cimports.netflow_cli.solvers.planar.kernels.treaps import Parts, Treaps
 from cython.cimports.netflow_cli.solvers.structures.kernel import Kernel
@@ -44,8 +45,12 @@ class LevelSolver(Kernel):
         Kernel.__init__(self, control)
         self.tree, self.longest_list = tree, longest_list
         self.treaps = Treaps(2 * tree.count, control)
-        self.top = cython.cast(cython.pointer[Function], self.allocate(tree.count + 1, cython.sizeof(Function)))
-        self.lists_end = cython.cast(cython.pointer[Breakpoint], self.allocate(tree.count, cython.sizeof(Breakpoint)))
+        # The stacks seldom grow far, so their room is not cleared.
+        functions = np.empty((tree.count, cython.sizeof(Function)), np.uint8)
+        points = np.empty((tree.count, cython.sizeof(Breakpoint)), np.uint8)
+        self.top = cython.cast(cython.pointer[Function], self.address(functions, np.uint8))
+        self.top.face = 0
+        self.lists_end = cython.cast(cython.pointer[Breakpoint], self.address(points, np.uint8))
         self.moved = cython.cast(cython.pointer[Breakpoint], self.allocate(longest_list + 1, cython.sizeof(Breakpoint)))
 
     def run(self) -> bool:

@@ -55,7 +55,7 @@ cdef class Peeling(Kernel):
     cdef bint _peel(self) noexcept nogil
     cdef inline void _take(self, Step* step, int node) noexcept nogil
     cdef inline bint _bypass(self, Step* step) noexcept nogil
-    cdef inline void _attach(self, int dart) noexcept nogil
+    cdef inline void _look_ahead(self, int done) noexcept nogil
     cdef inline void _redirect(self, int old, int new) noexcept nogil
     cdef inline void _detach(self, int dart) noexcept nogil
     cdef void _finish(self, int dart, int near) noexcept nogil

@@ -20,7 +20,10 @@ import cython
 from cython.cimports.libc.math import sqrt
 from cython.cimports.netflow_cli.solvers.planar.kernels.peeling import Piece, Remnant, Sides, Step, StepKind
 from cython.cimports.netflow_cli.solvers.planar.kernels.simple_graph import SimpleGraph
-from cython.cimports.netflow_cli.solvers.structures.kernel import Kernel
+from cython.cimports.netflow_cli.solvers.structures.kernel import Kernel, prefetch
+
+# Steps between the stages of looking ahead: enough to cover a miss in the cache.
+STAGE = cython.declare(cython.int, 6)
 
 
 @cython.final
@@ -74,11 +77,21 @@ class Peeling(Kernel):
                 piece: cython.pointer[Piece] = self.pieces + (self.graph.arc_dart[i] >> 1)
                 piece.size = piece.arcs
                 piece.arcs += 1
+        # Taking the nodes in the order of their first arcs keeps each round of peeling a sweep through the edges.
+        seen: cython.int = 0
         for i in range(2 * self.real_edge_count):
-            self._attach(i)
+            remnant: cython.pointer[Remnant] = self.remnants + self.graph.origin[i]
+            self.queue[seen] = self.graph.origin[i]
+            seen += remnant.degree == 0
+            remnant.degree += 1
+            remnant.dart_sum += i
+            remnant.square_sum += cython.cast(cython.ulonglong, i) * i
+        for i in range(seen):
+            self.queue[self.queued] = self.queue[i]
+            self.queued += self.remnants[self.queue[i]].degree <= 2
         for i in range(self.graph.node_count):
             self.queue[self.queued] = i
-            self.queued += self.remnants[i].degree <= 2
+            self.queued += self.remnants[i].degree == 0
 
     @cython.cfunc
     @cython.nogil
@@ -86,6 +99,7 @@ class Peeling(Kernel):
     def _peel(self) -> cython.bint:
         done: cython.int = 0
         while done < self.queued:
+            self._look_ahead(done)
             step: cython.pointer[Step] = self.steps + done
             self._take(step, self.queue[done])
             if step.kind == StepKind.PENDANT:
@@ -156,11 +170,25 @@ class Peeling(Kernel):
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def _attach(self, dart: cython.int) -> cython.void:
-        remnant: cython.pointer[Remnant] = self.remnants + self.graph.origin[dart]
-        remnant.degree += 1
-        remnant.dart_sum += dart
-        remnant.square_sum += cython.cast(cython.ulonglong, dart) * dart
+    def _look_ahead(self, done: cython.int) -> cython.void:
+        """Fetch what coming steps will read, in three stages, since each address comes from the stage before."""
+        if done + 3 * STAGE >= self.queued:
+            return
+        prefetch(self.remnants + self.queue[done + 3 * STAGE])
+        step: cython.pointer[Step] = self.steps + done + 2 * STAGE
+        self._take(step, self.queue[done + 2 * STAGE])
+        if step.kind == StepKind.PATH:
+            prefetch(self.graph.origin + step.first)
+            prefetch(self.graph.origin + step.second)
+            prefetch(self.pieces + (step.first >> 1))
+            prefetch(self.pieces + (step.second >> 1))
+        step = self.steps + done + STAGE
+        if step.kind == StepKind.PATH:
+            u: cython.int = self.graph.origin[step.first ^ 1]
+            v: cython.int = self.graph.origin[step.second ^ 1]
+            prefetch(self.remnants + u)
+            prefetch(self.remnants + v)
+            self.graph.expect(u, v)
 
     @cython.cfunc
     @cython.inline

@@ -11,14 +11,26 @@ import cython
 import numpy as np
 from cython.cimports.netflow_cli.solvers.structures.kernel import Kernel, prefetch
 
-# 2^64 divided by the golden ratio: it spreads keys in arithmetic progression, such as a grid's, evenly.
+# 2^64 divided by the golden ratio: the usual multiplier for hashing.
 SCATTER = cython.declare(cython.ulonglong, 0x9E3779B97F4A7C15)
 # Arcs between asking for a slot and using it: enough to cover a miss in the cache.
 LOOK_AHEAD = cython.declare(cython.int, 16)
 
 
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _hashed(u: cython.int, v: cython.int) -> cython.ulonglong:
+    bits: cython.ulonglong = (cython.cast(cython.ulonglong, min(u, v)) << 32 | max(u, v)) * SCATTER
+    return (bits ^ (bits >> 32)) * SCATTER
+
+
+@cython.final
 @cython.cclass
 class SimpleGraph(Kernel):
+    """A slot of the table holds 1 + an edge, or 0. Its spare bits come from the hash, and settle most mismatches."""
+
     def __init__(self, node_count: int, tail: Any, head: Any, edge_limit: int, control: Any, spare: int = 0) -> None:
         """Merge the arcs, keeping room for `spare` more edges. One edge over the limit ends it, not `complete`."""
         Kernel.__init__(self, control)
@@ -27,8 +39,8 @@ class SimpleGraph(Kernel):
         self.arc_darts, self.dart_origins = np.empty(self.arc_count, np.int32), np.empty(2 * room, np.int32)
         self.arc_dart = cython.cast(cython.p_int, self.address(self.arc_darts, np.int32))
         self.origin = cython.cast(cython.p_int, self.address(self.dart_origins, np.int32))
-        self.slot_count = 2 * room + 1
-        self.table = cython.cast(cython.p_int, self.allocate(self.slot_count, cython.sizeof(cython.int)))
+        self.slot_count, self.edge_mask = 2 * room + 1, (1 << room.bit_length()) - 1
+        self.table = cython.cast(cython.p_uint, self.allocate(self.slot_count, cython.sizeof(cython.int)))
         tails: cython.p_int = cython.cast(cython.p_int, self.address(tail, np.int32))
         heads: cython.p_int = cython.cast(cython.p_int, self.address(head, np.int32))
         limit: cython.int = edge_limit
@@ -43,8 +55,8 @@ class SimpleGraph(Kernel):
         i: cython.int
         for i in range(self.arc_count):
             if i + LOOK_AHEAD < self.arc_count:
-                prefetch(SimpleGraph.home(self, tail[i + LOOK_AHEAD], head[i + LOOK_AHEAD]))
-            self.arc_dart[i] = -1 if tail[i] == head[i] else SimpleGraph.join(self, tail[i], head[i])
+                self.expect(tail[i + LOOK_AHEAD], head[i + LOOK_AHEAD])
+            self.arc_dart[i] = -1 if tail[i] == head[i] else self.join(tail[i], head[i])
             if self.edge_count > edge_limit or (i % 1024 == 0 and self.stopped(1024)):
                 return False
         return True
@@ -52,28 +64,29 @@ class SimpleGraph(Kernel):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def home(self, u: cython.int, v: cython.int) -> cython.p_int:
-        """The slot at which the search for an edge starts. A slot holds 1 + an edge, or 0."""
-        key: cython.ulonglong = (cython.cast(cython.ulonglong, min(u, v)) << 32 | max(u, v)) * SCATTER
-        key = (key ^ (key >> 32)) * SCATTER
-        return self.table + ((key >> 32) * self.slot_count >> 32)
+    def expect(self, u: cython.int, v: cython.int) -> cython.void:
+        """Start to fetch what joining these two nodes will read."""
+        prefetch(self.table + ((_hashed(u, v) >> 32) * self.slot_count >> 32))
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def join(self, u: cython.int, v: cython.int) -> cython.int:
         """The dart from u to v. Its edge is added if it is not there."""
-        slot: cython.p_int = SimpleGraph.home(self, u, v)
+        bits: cython.ulonglong = _hashed(u, v)
+        slot: cython.ulonglong = (bits >> 32) * self.slot_count >> 32
+        signature: cython.uint = bits & ~self.edge_mask
         dart: cython.int
-        while slot[0]:
-            dart = 2 * (slot[0] - 1)
-            dart += self.origin[dart] != u
-            if self.origin[dart] == u and self.origin[dart ^ 1] == v:
-                return dart
-            slot = self.table if slot + 1 == self.table + self.slot_count else slot + 1
+        while self.table[slot]:
+            if self.table[slot] & ~self.edge_mask == signature:
+                dart = 2 * ((self.table[slot] & self.edge_mask) - 1)
+                dart += self.origin[dart] != u
+                if self.origin[dart] == u and self.origin[dart ^ 1] == v:
+                    return dart
+            slot = 0 if slot + 1 == self.slot_count else slot + 1
         dart = 2 * self.edge_count
         self.edge_count += 1
-        slot[0] = self.edge_count
+        self.table[slot] = signature | self.edge_count
         self.origin[dart], self.origin[dart + 1] = u, v
         return dart
 

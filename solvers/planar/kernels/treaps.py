@@ -11,6 +11,7 @@ Seidel and Aragon, Randomized search trees, Algorithmica 16, 1996.
 from typing import Any
 
 import cython
+import numpy as np
 from cython.cimports.netflow_cli.solvers.planar.kernels.treaps import Node, Parts
 from cython.cimports.netflow_cli.solvers.structures.kernel import Kernel
 from cython.cimports.netflow_cli.solvers.structures.widths import Price
@@ -34,7 +35,10 @@ class Treaps(Kernel):
     def __init__(self, capacity: int, control: Any) -> None:
         """Room for `capacity` calls of `single`."""
         Kernel.__init__(self, control)
-        self.nodes = cython.cast(cython.pointer[Node], self.allocate(capacity + 1, cython.sizeof(Node)))
+        # Few nodes are ever used, so the room is not cleared.
+        room = np.empty((capacity + 1, cython.sizeof(Node)), np.uint8)
+        self.nodes = cython.cast(cython.pointer[Node], self.address(room, np.uint8))
+        self.nodes[0] = Node(0, 0, 0, 0, 0)
 
     @cython.ccall
     @cython.nogil
