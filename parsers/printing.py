@@ -17,10 +17,11 @@ _BLOCK = 1 << 18
 
 
 class Ids(NamedTuple):
-    """A column that reads indices[i] + offset."""
+    """A column that reads indices[i] + offset, with blanks after it up to `width`."""
 
     indices: Indices
     offset: int
+    width: int = 0
 
 
 class Texts:
@@ -112,7 +113,7 @@ def _add_column(printer: Printer, prefix: bytes, column: Column, spell: Callable
         column = Texts(map(spell, column)).at(np.arange(len(column)))
     indices = np.ascontiguousarray(column.indices, np.int32)
     if isinstance(column, Ids):
-        printer.add_indices(prefix, indices, column.offset)
+        printer.add_indices(prefix, indices, column.offset, column.width)
     else:
         printer.add_texts(prefix, indices, column.texts.joined, column.texts.starts, column.texts.longest)
     return len(indices)

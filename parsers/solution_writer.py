@@ -12,6 +12,7 @@ from netflow_cli.instances.solution import Solution
 from netflow_cli.parsers import names
 from netflow_cli.parsers.instance_writer import asked, joined, json_value, write_csv_rows, write_json_table
 from netflow_cli.parsers.printing import Column, Ids, Names, encode, json_number, write_lines, write_rows
+from netflow_cli.parsers.solution_records import RECORDS
 
 
 class Parts(NamedTuple):
@@ -34,18 +35,11 @@ def write_dimacs(problem: Problem, solution: Solution, stream: IO[bytes], parts:
         write_lines(stream, [f"c question {name}" + ("" if answer is True else f" {_answer(answer, names.in_dimacs)}")])
     optimal = solution.status == "optimal" and solution.value is not None
     write_lines(stream, [f"s {format_number(solution.value or 0) if optimal else solution.status}"])
-    for name, tag, keys in (
-        ("flows", "f", ("tail", "head", "flow")),
-        ("departures", "t", ("arc", "time", "flow")),
-        ("arrivals", "w", ("time", "amount")),
-        ("potentials", "d", ("node", "potential")),
-        ("cut", "x", ("node",)),
-        ("ray", "y", ("arc", "amount")),
-    ):
-        if name == "departures" and parts.flow:
-            write_lines(stream, _route_lines(solution))
-        if table := tables.get(name):
-            write_rows(stream, f"{tag} ", *joined(" ", [table[key] for key in keys if key in table]), "\n")
+    for name, table in tables.items():
+        columns = [table[field.name] for field in RECORDS[name].fields if field.name in table]
+        write_rows(stream, f"{RECORDS[name].tag} ", *joined(" ", columns), "\n")
+    if parts.flow:
+        write_lines(stream, _route_lines(solution))
     write_lines(stream, _element_lines(solution))
     write_lines(stream, (f"c stat {name} {value}" for name, value in statistics(solution, parts).items()))
 
@@ -87,10 +81,9 @@ def write_csv(problem: Problem, solution: Solution, stream: IO[bytes], parts: Pa
     for name, answer in asked(problem).items():
         write_lines(stream, [line("question", id=name, value="" if answer is True else _answer(answer, names.in_csv))])
     labels = Names(problem.labels, names.in_csv)
-    cell_of = {"arc": "id", "node": "id", "time": "first", "tail": "tail", "head": "head"}
     for name, table in _tables(problem, solution, labels, parts).items():
-        cells = {cell_of.get(key, "value"): column for key, column in table.items()}
-        write_csv_rows(stream, header, {"record": name.removesuffix("s"), **cells})
+        cells = {RECORDS[name].cell(key): column for key, column in table.items()}
+        write_csv_rows(stream, header, {"record": RECORDS[name].singular, **cells})
     for route in solution.routes if parts.flow else ():
         times = {"first": format_number(route.first), "last": format_number(route.last)}
         write_lines(stream, [line("route", id=_numbered(route.arcs), value=format_number(route.rate), **times)])
@@ -134,8 +127,14 @@ def _tables(problem: Problem, solution: Solution, labels: Names, parts: Parts) -
     if solution.arrivals:
         times, amounts = zip(*solution.arrivals)
         tables["arrivals"] = {"time": _column(times), "amount": _column(amounts)}
-    if solution.potentials is not None and (parts.duals or solution.status == "infeasible"):
-        tables["potentials"] = {"node": labels.all(), "potential": solution.potentials}
+    if parts.duals or solution.status == "infeasible":
+        if solution.potentials is not None:
+            tables["potentials"] = {"node": labels.all(), "potential": solution.potentials}
+        for name in ("spans", "moves"):
+            if len(rows := getattr(solution, name)):
+                keys = [field.name for field in RECORDS[name].fields]
+                columns = zip(keys, zip(*rows))
+                tables[name] = {key: labels.of(each) if key == "node" else Rationals.of(each) for key, each in columns}
     if len(solution.cut):
         tables["cut"] = {"node": labels.of(solution.cut)}
     if len(solution.ray):

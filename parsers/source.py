@@ -63,6 +63,13 @@ class Source:
             self._line_ends = _UNICODE_LINE_ENDS
         self.head = self._with_plain_line_ends(head).removeprefix(codecs.BOM_UTF8)
 
+    @classmethod
+    def of_lines(cls, text: bytes, name: str) -> "Source":
+        """Text that is taken as it stands."""
+        source = cls(io.BytesIO(), name)
+        source.head = text
+        return source
+
     def blocks(self, padding: bytes = b"") -> Iterator[bytes]:
         """The text, once, in blocks that each end with a line end and then the padding."""
         pending: list[bytes] = []
@@ -129,7 +136,8 @@ def decoded(text: bytes) -> str:
     try:
         return text.decode()
     except UnicodeDecodeError:
-        return text.decode("cp1252", "replace")
+        # The five bytes that the code page leaves undefined keep their own numbers, so different names stay different.
+        return text.decode("cp1252", "surrogateescape").translate({0xDC00 + byte: byte for byte in range(128, 256)})
 
 
 class _Rewound(io.RawIOBase):

@@ -21,6 +21,10 @@ def is_standard(path: Path) -> bool:
     return path is None or os.fspath(path) == "-"
 
 
+def same(left: Path, right: Path) -> bool:
+    return len({"-" if is_standard(path) else os.path.realpath(path or "") for path in (left, right)}) == 1
+
+
 @contextmanager
 def output(path: Path) -> Iterator[IO[bytes]]:
     """A binary stream to the path, or to standard output for None or "-"."""

@@ -19,22 +19,25 @@ _NO_AMOUNT = "all"
 _METAVARS = {"integer": "N", "number": "NUMBER", "node": "ID", "arcs": "ARCS", "amount": "[AMOUNT]"}
 
 
+def spelling(option: Option) -> str:
+    """An option as the help shows it."""
+    if option.kind in ("flag", "switch"):
+        return option.flag + (f" / --no-{option.flag[2:]}" if option.kind == "switch" else "")
+    choices = f"[{'|'.join(option.choices)}]" if option.choices else None
+    return f"{option.flag} {option.metavar or choices or _METAVARS.get(option.kind, 'TEXT')}"
+
+
 class Flag(click.Option):
     """The flag of a declared option. Its value stays text, or None if it is not given, until `value_of` reads it."""
 
     def __init__(self, _names: Any = (), *, option: Option, family: str, description: str) -> None:
         self.option, self.family = option, family
         settings: dict[str, Any] = {"default": None, "help": description}
-        spelling = option.flag
-        if option.kind == "switch":
-            spelling += f"/--no-{option.flag[2:]}"
-        elif option.kind == "flag":
-            settings["is_flag"] = True
-        else:
-            choices = f"[{'|'.join(option.choices)}]" if option.choices else None
-            settings["metavar"] = option.metavar or choices or _METAVARS.get(option.kind, "TEXT")
+        flags, _, metavar = spelling(option).replace(" / ", "/").partition(" ")
+        if metavar:
+            settings["metavar"] = metavar
             settings["shell_complete"] = lambda _ctx, _flag, start: [c for c in option.choices if c.startswith(start)]
-        super().__init__([family + option.name, spelling], **settings)
+        super().__init__([family + option.name, flags], is_flag=not metavar or None, **settings)
 
     def disambiguate(self, args: list[str]) -> list[str]:
         """An amount may be left out, so the word after its flag is its value only if it is a number."""
@@ -88,6 +91,7 @@ class AlgorithmCommand(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for family, title in ((None, "Options"), (QUESTION, "Questions"), (ALGORITHM, "Options of algorithms")):
             members = [each for each in self.get_params(ctx) if getattr(each, "family", None) == family]
+            members = [each for each in members if isinstance(each, click.Option)]
             if records := [record for each in members if (record := each.get_help_record(ctx))]:
                 with formatter.section(title):
                     formatter.write_dl(records)

@@ -5,7 +5,7 @@ from typing import Any
 import cython
 from cython.cimports.cpython.bytes import PyBytes_FromStringAndSize
 from cython.cimports.libc.math import fabs, frexp, ldexp
-from cython.cimports.libc.string import memcpy
+from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.netflow_cli.parsers.kernels.digits import DoubleWord, trailing_zero_bits, write_digits
 
 NOTHING = cython.declare(cython.int, 0)
@@ -26,6 +26,7 @@ Piece = cython.struct(
     kind=cython.int,
     values=cython.p_void,
     offset=cython.longlong,
+    width=cython.int,
     denominator=cython.longlong,
     denominators=cython.p_longlong,
     infinite=cython.p_char,
@@ -214,8 +215,10 @@ class Printer:
     def add_text(self, prefix: bytes) -> None:
         self._add(prefix, NOTHING, None)
 
-    def add_indices(self, prefix: bytes, indices: Any, offset: int) -> None:
-        self._add(prefix, INDICES, indices).offset = offset
+    def add_indices(self, prefix: bytes, indices: Any, offset: int, width: int) -> None:
+        """Blanks follow an entry that is shorter than `width`, which is at most 8."""
+        piece: cython.pointer[Piece] = self._add(prefix, INDICES, indices)
+        piece.offset, piece.width = offset, min(width, 8)
 
     def add_floats(self, prefix: bytes, values: Any) -> None:
         self._add(prefix, FLOATS, values)
@@ -249,13 +252,16 @@ class Printer:
     @cython.cfunc
     @cython.inline
     def _put_piece(self, at: cython.p_char, piece: cython.pointer[Piece], row: cython.longlong) -> cython.p_char:
+        end: cython.p_char
         if piece.prefix_length <= 8:
             memcpy(at, piece.prefix, 8)
         else:
             memcpy(at, piece.prefix, piece.prefix_length)
         at += piece.prefix_length
         if piece.kind == INDICES:
-            return _put_integer(at, cython.cast(cython.p_int, piece.values)[row] + piece.offset)
+            end = _put_integer(at, cython.cast(cython.p_int, piece.values)[row] + piece.offset)
+            memset(end, 32, 8)
+            return end if end - at >= piece.width else at + piece.width
         if piece.kind == INTEGERS:
             return _put_integer(at, cython.cast(cython.p_longlong, piece.values)[row])
         if piece.kind == RATIONALS:
@@ -266,7 +272,7 @@ class Printer:
             return _put_rational(at, cython.cast(cython.p_longlong, piece.values)[row], below, self.quoted)
         if piece.kind == FLOATS:
             value: cython.double = cython.cast(cython.p_double, piece.values)[row]
-            end: cython.p_char = _put_float(at, value)
+            end = _put_float(at, value)
             return end if end != cython.NULL else self._put_spelled(at, value)
         if piece.kind == TEXTS:
             starts: cython.p_longlong = piece.starts + cython.cast(cython.p_int, piece.values)[row]

@@ -1,0 +1,116 @@
+"""`netflow convert`."""
+
+from collections.abc import Iterator
+from typing import IO, Any
+
+import click
+import numpy as np
+
+from netflow_cli.commands import files, shared
+from netflow_cli.instances.classic import MinCostFlow, ShortestPaths
+from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.network import Problem
+from netflow_cli.instances.numbers import format_number
+from netflow_cli.instances.over_time import FlowOverTime
+from netflow_cli.parsers import instance_writer, linear_program
+from netflow_cli.solvers.control import Control
+
+_TARGETS = ("lp", "mps", "csv", "json", "dimacs", "dual", "expanded")
+# Up to here a double holds every integer.
+_EXACT_IN_A_DOUBLE = 2**53
+
+
+@click.command(
+    "convert",
+    epilog=shared.examples(
+        "netflow convert network.min --to lp -o network.lp",
+        "netflow convert network.min --to csv -o arcs.csv --nodes-output nodes.csv",
+        "netflow convert --arcs arcs.csv --nodes nodes.csv --to dimacs",
+        "netflow convert city.dyn --horizon 60 --to expanded | netflow solve",
+    ),
+)
+@click.argument("file", required=False, type=shared.FILE)
+@click.option(
+    "--to",
+    "target",
+    required=True,
+    type=click.Choice(_TARGETS, case_sensitive=False),
+    help="The format. dual is the planar dual of a 'p min' problem, and expanded a 'p dyn' problem as 'p max'.",
+)
+@click.option("-o", "--output", "path", type=shared.FILE, metavar="FILE", help="Write to this file.")
+@click.option("--nodes-output", type=shared.FILE, metavar="FILE", help="With csv, write the nodes to a second file.")
+@shared.problem_options
+def command(file: str | None, target: str, path: str | None, nodes_output: str | None, **options: Any) -> None:
+    """Write the problem in FILE, or on standard input, in another format. FILE's own is known by its content."""
+    if nodes_output is not None and target != "csv":
+        raise click.UsageError("--nodes-output goes with --to csv.")
+    if nodes_output is not None and files.same(path, nodes_output):
+        raise click.UsageError("The arcs and the nodes need different files.")
+    files.check_writable(path)
+    files.check_writable(nodes_output)
+    problem = shared.read_problem(file, options)
+    comments: list[str] = []
+    if target in ("dual", "expanded") or (target in ("lp", "mps") and isinstance(problem, FlowOverTime)):
+        problem, comments = _dual(problem) if target == "dual" else _expanded(problem)
+    if target in ("dimacs", "csv") and (flags := " ".join(_unwritten_questions(problem))):
+        shared.warn(f"{target} has no place for the question; solve the result with {flags}")
+        comments.append(f"solve with {flags}")
+    with files.output(path) as stream:
+        if target in ("lp", "mps"):
+            _write_program(problem, target, stream, comments)
+        elif target == "json":
+            instance_writer.write_json(problem, stream)
+        elif target != "csv":
+            instance_writer.write_dimacs(problem, stream, comments)
+        elif nodes_output is None:
+            instance_writer.write_csv(problem, stream)
+        else:
+            with files.output(nodes_output) as node_stream:
+                instance_writer.write_csv(problem, stream, node_stream)
+                stream.flush()
+
+
+def _dual(problem: Problem) -> tuple[Problem, list[str]]:
+    from netflow_cli.solvers.planar.dual import dual_problem
+
+    if not isinstance(problem, MinCostFlow):
+        raise InputError(f"--to dual takes a 'p min' problem, and this is a 'p {problem.kind}' problem")
+    return dual_problem(problem, Control())
+
+
+def _expanded(problem: Problem) -> tuple[Problem, list[str]]:
+    from netflow_cli.solvers.overtime.expansion import expanded_problem
+
+    if not isinstance(problem, FlowOverTime):
+        raise InputError(f"--to expanded takes a 'p dyn' problem, and this is a 'p {problem.kind}' problem")
+    if problem.quickest is not None or problem.earliest_arrival:
+        flag = "--earliest-arrival" if problem.earliest_arrival else "--quickest"
+        raise InputError(f"{flag} asks about many horizons, and an expansion has one; give --horizon instead")
+    return expanded_problem(problem, Control())
+
+
+def _unwritten_questions(problem: Problem) -> Iterator[str]:
+    answers = instance_writer.asked(problem)
+    for option in problem.questions:
+        if option.name in answers and option.name not in ("source", "horizon"):
+            answer = answers[option.name]
+            yield option.flag if answer is True else f"{option.flag} {format_number(answer)}"
+
+
+def _write_program(problem: Problem, target: str, stream: IO[bytes], comments: list[str]) -> None:
+    reached = None
+    if isinstance(problem, ShortestPaths):
+        from netflow_cli.solvers.paths.search import reach
+
+        reached = reach(problem.node_count, problem.tail, problem.head, problem.required_source(), Control()).reached
+    program = linear_program.program_of(problem, reached)
+    notes = []
+    if target == "mps" and program.maximize:
+        notes.append("MPS minimises, so the objective is negated: the optimum is minus netflow's")
+    numbers = (program.value, program.bounds, program.lower, program.upper[program.upper < np.inf])
+    if any(np.abs(each).max(initial=0) >= _EXACT_IN_A_DOUBLE for each in numbers):
+        notes.append("numbers from 2^53 on are rounded, and many LP solvers take those from 1e20 on as infinite")
+    for note in notes:
+        shared.warn(note)
+    comments = [*comments, "xK is the flow on arc K, and rK the balance of node K, both counted from 1", *notes]
+    (linear_program.write_lp if target == "lp" else linear_program.write_mps)(program, stream, comments)

@@ -1,0 +1,93 @@
+"""`netflow info`."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+from netflow_cli.commands import shared
+from netflow_cli.instances.network import Problem
+from netflow_cli.instances.numbers import format_number
+from netflow_cli.parsers import names
+from netflow_cli.parsers.formats import format_of
+from netflow_cli.parsers.instance_writer import asked
+from netflow_cli.parsers.printing import json_number, write_lines
+from netflow_cli.solvers import description, registry
+from netflow_cli.solvers.control import Control
+from netflow_cli.solvers.planar.shape import describe
+from netflow_cli.terminal.messages import printable
+from netflow_cli.terminal.progress import Progress
+
+
+@click.command(
+    "info", epilog=shared.examples("netflow info network.min", "netflow generate planar | netflow info --format json")
+)
+@click.argument("file", required=False, type=shared.FILE)
+@click.option("--format", "style", type=click.Choice(["text", "json"]), default="text", help="The form of the report.")
+@shared.problem_options
+def command(file: str | None, style: str, **options: Any) -> None:
+    """Give the size, ranges, components and planarity of the problem in FILE, and the algorithms that apply to it."""
+    with Progress() as progress:
+        problem = shared.read_problem(file, options, progress=lambda _size: progress.begin("reading"))
+        progress.begin("examining")
+        facts = _facts(problem, Control(progress=progress.note))
+    with shared.output(None) as stream:
+        if style == "json":
+            write_lines(stream, ["{", ",\n".join(f'  "{key}": {_json(value)}' for key, value in facts.items()), "}"])
+        else:
+            rows = list(_rows(facts))
+            width = max(len(key) for key, _ in rows)
+            write_lines(stream, (printable(f"{key:{width}}  {text}") for key, text in rows))
+
+
+def _facts(problem: Problem, control: Control) -> dict[str, Any]:
+    form = format_of(problem.kind)
+    facts: dict[str, Any] = {"problem": problem.kind, **description.structure(problem)}
+    for role in ("source", "sink"):
+        if (node := getattr(problem, role, None)) is not None:
+            facts[role] = problem.labels[node]
+    if (supply := getattr(problem, "supply", None)) is not None:
+        facts |= description.supplies(supply)
+    if (is_left := getattr(problem, "is_left", None)) is not None:
+        facts |= {"left_nodes": int(is_left.sum()), "right_nodes": int((~is_left).sum())}
+    facts |= asked(problem)
+    if form.extra:
+        facts[form.extra.name] = len((form.extra.columns(problem) or [()])[0])
+    facts |= {field.name: description.extent(getattr(problem, field.name)) for field in form.arc}
+    facts |= describe(problem, control)
+    fitting = [algorithm for algorithm in registry.algorithms().values() if problem.kind in algorithm.takes]
+    reasons = {algorithm.name: registry.obstacle(algorithm, problem, control) for algorithm in fitting}
+    facts["algorithms"] = [name for name, reason in reasons.items() if reason is None]
+    facts["not_applicable"] = {name: reason for name, reason in reasons.items() if reason is not None}
+    return facts
+
+
+def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    for key, value in facts.items():
+        if key == "not_applicable":
+            for reason in dict.fromkeys(value.values()):
+                yield "not applicable", f"{', '.join(name for name in value if value[name] == reason)}: {reason}"
+        else:
+            yield "(s,t)-planar" if key == "st_planar" else key.replace("_", " "), _text(value)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list):
+        return ", ".join(value)
+    if isinstance(value, dict):
+        ends = dict.fromkeys(format_number(value[end]) for end in ("min", "max") if value[end] is not None)
+        parts = (" to ".join(ends), f"{value['infinite']} infinite" if value["infinite"] else "")
+        return ", and ".join(filter(None, parts)) or "none"
+    return value if isinstance(value, str) else format_number(value)
+
+
+def _json(value: Any) -> str:
+    if value is None or isinstance(value, bool):
+        return "null" if value is None else str(value).lower()
+    if isinstance(value, list):
+        return f"[{', '.join(map(_json, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{names.in_json(key)}: {_json(each)}" for key, each in value.items()) + "}"
+    return names.in_json(value) if isinstance(value, str) else json_number(value)

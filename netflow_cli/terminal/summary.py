@@ -1,0 +1,146 @@
+"""A solution for a person to read: the verdict, the statistics, and the first rows of the flow and the duals."""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from typing import IO, Any
+
+from rich.columns import Columns
+from rich.console import Console, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from netflow_cli.instances.network import Problem
+from netflow_cli.instances.numbers import format_number
+from netflow_cli.instances.over_time import FlowOverTime
+from netflow_cli.instances.solution import Solution
+from netflow_cli.parsers.formats import format_of
+from netflow_cli.parsers.solution_writer import Parts, nonzero, statistics
+from netflow_cli.terminal.messages import printable
+
+# With the verdict and the statistics, this many rows fit a small window.
+ROWS = 10
+_FILE_WIDTH = 120
+_NODES_OF_A_WALK = 12
+_STYLES = {"optimal": "bold green", "infeasible": "bold red", "unbounded": "bold red", "unknown": "bold yellow"}
+_DUAL_NAMES = {"max": "cut side", "sp": "distance", "gen": "price", "gmin": "price", "dyn": "cut time"}
+_HEADINGS = {"capacity": "cap", "lower": "low"}
+
+
+def write_summary(problem: Problem, solution: Solution, stream: IO[bytes], parts: Parts) -> None:
+    on_terminal = stream.isatty()
+    console = Console(force_terminal=on_terminal, width=None if on_terminal else _FILE_WIDTH, highlight=False)
+    with console.capture() as capture:
+        for renderable in _View(problem, solution, parts).renderables():
+            console.print(renderable)
+    text = "".join(line.rstrip() + "\n" for line in capture.get().splitlines())
+    stream.write(text.encode(sys.stdout.encoding if on_terminal else "utf-8", "backslashreplace"))
+
+
+class _View:
+    def __init__(self, problem: Problem, solution: Solution, parts: Parts) -> None:
+        self.problem, self.solution, self.parts = problem, solution, parts
+        self.cut_short = False
+
+    def renderables(self) -> Iterator[RenderableType]:
+        problem, solution = self.problem, self.solution
+        yield self._verdict()
+        if stats := statistics(solution, self.parts):
+            yield Columns(
+                [Text.assemble((name.replace("_", " ") + " ", "dim"), _grouped(text)) for name, text in stats.items()],
+                padding=(0, 3),
+            )
+        sections: list[RenderableType] = []
+        if isinstance(problem, FlowOverTime) and solution.status == "optimal" and self.parts.flow:
+            from netflow_cli.terminal.over_time import renderables
+
+            sections += renderables(problem, solution)
+        if tables := [*self._proof(), *self._flows(), *self._duals()]:
+            sections.append(Columns(tables, padding=(1, 4)))
+        for section in (*sections, *self._elements()):
+            yield from ("", section)
+        if self.cut_short:
+            yield from ("", Text("For every row, add -o FILE or --format dimacs (or json, csv).", "dim"))
+
+    def _verdict(self) -> Text:
+        problem, solution = self.problem, self.solution
+        value = "" if solution.value is None else f" {format_number(solution.value)}"
+        facts = [f"by {solution.algorithm}"]
+        if solution.status != "unknown":
+            facts.append(f"p {problem.kind}, {problem.node_count:,} nodes, {problem.arc_count:,} arcs")
+        return Text.assemble((solution.status + value, _STYLES[solution.status]), "   ", "; ".join(facts))
+
+    def _table(self, title: str, count: int, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Table:
+        """`rows` are the first of `count`."""
+        if count > ROWS:
+            self.cut_short = True
+            title += f" ({ROWS} of {count:,})"
+        table = Table(
+            title=title, title_style="bold", title_justify="left", header_style="dim", box=None, pad_edge=False
+        )
+        table.min_width = len(title)
+        for heading in header:
+            table.add_column(heading, justify="left" if heading in ("kind", "nodes") else "right", overflow="fold")
+        for row in rows:
+            table.add_row(*map(_cell, row))
+        return table
+
+    def _ends(self, arc: int) -> tuple[int, str, str]:
+        return arc + 1, self._label(self.problem.tail[arc]), self._label(self.problem.head[arc])
+
+    def _label(self, node: int) -> str:
+        return str(self.problem.labels[node])
+
+    def _flows(self) -> Iterator[Table]:
+        problem, flows = self.problem, self.solution.flows
+        if flows is None or not self.parts.flow or self.solution.status != "optimal" or problem.kind == "dyn":
+            return
+        arcs = nonzero(flows)
+        shown = [field.name for field in format_of(problem.kind).arc]
+        if "lower" in shown and not getattr(problem, "lower").numerator.any():  # noqa: B009
+            shown.remove("lower")
+        header = ["arc", "tail", "head", "flow", *(_HEADINGS.get(name, name) for name in shown)]
+        rows = (
+            (*self._ends(arc), flows[arc], *(getattr(problem, name)[arc] for name in shown))
+            for arc in arcs[:ROWS].tolist()
+        )
+        yield self._table("Arcs with flow" if len(arcs) else "No arc has flow", len(arcs), header, rows)
+
+    def _duals(self) -> Iterator[Table]:
+        potentials, is_proof = self.solution.potentials, self.solution.status == "infeasible"
+        if potentials is not None and (self.parts.duals or is_proof):
+            rows = ((self._label(node), potentials[node]) for node in range(min(ROWS, len(potentials))))
+            header = ("node", _DUAL_NAMES.get(self.problem.kind, "potential"))
+            yield self._table("Proof" if is_proof else "Duals", len(potentials), header, rows)
+
+    def _proof(self) -> Iterator[Table]:
+        cut, ray, amounts = self.solution.cut, self.solution.ray, self.solution.ray_amounts
+        if len(cut):
+            yield self._table("Proof: these nodes", len(cut), ("node",), ([self._label(node)] for node in cut[:ROWS]))
+        if len(ray):
+            header = ("arc", "tail", "head", *(["amount"] if len(amounts) else []))
+            rows = ((*self._ends(int(arc)), *amounts[index : index + 1]) for index, arc in enumerate(ray[:ROWS]))
+            yield self._table("Proof: arcs without a limit", len(ray), header, rows)
+
+    def _elements(self) -> Iterator[Table]:
+        if elements := self.solution.elements:
+            largest = sorted(elements, key=lambda element: -abs(element.value))[:ROWS]
+            rows = ((each.kind, each.value, each.flows[0], self._walk(each.arcs)) for each in largest)
+            yield self._table("Elements, largest first", len(elements), ("kind", "value", "flow in", "nodes"), rows)
+
+    def _walk(self, arcs: Sequence[int]) -> str:
+        text, at = "", None
+        for arc in arcs[:_NODES_OF_A_WALK]:
+            tail, head = self.problem.tail[arc], self.problem.head[arc]
+            text += "" if tail == at else f"{'; ' if text else ''}{self._label(tail)}"
+            text, at = f"{text} > {self._label(head)}", head
+        return text + (f" ... ({len(arcs):,} arcs)" if len(arcs) > _NODES_OF_A_WALK else "")
+
+
+def _cell(value: Any) -> Text:
+    if isinstance(value, float):
+        return Text(f"{value + 0.0:.10g}")
+    return Text(printable(value) if isinstance(value, str) else format_number(value))
+
+
+def _grouped(text: str) -> str:
+    return f"{int(text):,}" if text.isdigit() else f"{float(text):.3g}"

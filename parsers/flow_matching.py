@@ -1,0 +1,185 @@
+"""Find the arc that each `f TAIL HEAD FLOW` line means, when the lines are out of order or zeros are left out.
+
+The ends settle it, except among parallel arcs. There the amounts are dealt out in the way most favourable to the
+solution: as optimality demands if they allow it, otherwise within the bounds, otherwise in order. No amount is
+changed, and the checker still judges the result.
+"""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import islice, permutations, product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from netflow_cli.instances.integers import Indices
+from netflow_cli.instances.network import Problem
+from netflow_cli.instances.rationals import Rationals
+from netflow_cli.parsers.formats import Fault
+
+# With gains, amounts may have been rounded in print, and count as equal within this share.
+_ROUNDING = 1e-8
+# The ways of dealing out the amounts into one node that are tried for its balance.
+_MOST_DEALS = 5000
+
+Interval = tuple[Any, Any]
+
+
+class _Bundle(NamedTuple):
+    """Parallel arcs, and the lines that name their ends. `amounts` has a zero for each line left out."""
+
+    arcs: list[int]
+    lines: list[int]
+    amounts: list[Any]
+
+
+def arcs_of(
+    problem: Problem, tail: Indices, head: Indices, flows: Rationals, potentials: Rationals | None, fault: Fault
+) -> Indices:
+    """A different arc for each line."""
+    arc_keys = problem.tail.astype(np.int64) * problem.node_count + problem.head
+    line_keys = tail.astype(np.int64) * problem.node_count + head
+    arc_order, line_order = np.argsort(arc_keys, kind="stable"), np.argsort(line_keys, kind="stable")
+    arc_keys, line_keys = arc_keys[arc_order], line_keys[line_order]
+    first, end = np.searchsorted(arc_keys, line_keys), np.searchsorted(arc_keys, line_keys, "right")
+    rank = np.arange(len(line_keys)) - np.searchsorted(line_keys, line_keys)
+    if (surplus := first + rank >= end).any():
+        place = np.flatnonzero(surplus)[line_order[surplus].argmin()]
+        line, count = int(line_order[place]), int(end[place] - first[place])
+        ends = f"{problem.labels[tail[line]]} -> {problem.labels[head[line]]}"
+        raise fault(line, f"more f lines than the {count} arcs {ends}" if count else f"the problem has no arc {ends}")
+    arcs = np.empty(len(line_keys), np.int32)
+    arcs[line_order] = arc_order[first + rank]
+    bundles = []
+    last_line = np.searchsorted(line_keys, line_keys, "right")
+    for place in np.flatnonzero((rank == 0) & (end - first > 1)).tolist():
+        parallel, lines = arc_order[first[place] : end[place]].tolist(), line_order[place : last_line[place]].tolist()
+        if any(amounts := [flows[line] for line in lines]):
+            bundles.append(_Bundle(parallel, lines, amounts + [0] * (len(parallel) - len(lines))))
+    dealer = _Dealer(problem, potentials)
+    for bundle in bundles:
+        _assign(arcs, bundle, dealer.deal(bundle))
+    if bundles and hasattr(problem, "gain"):
+        dealer.balance(arcs, flows, bundles)
+    return arcs
+
+
+def _assign(arcs: Indices, bundle: _Bundle, deal: Sequence[int]) -> None:
+    """deal[i] is the place in the bundle of the arc that takes amount i."""
+    arcs[bundle.lines] = [bundle.arcs[place] for place in deal[: len(bundle.lines)]]
+
+
+class _Dealer:
+    def __init__(self, problem: Any, potentials: Rationals | None) -> None:
+        self.problem, self.potentials = problem, potentials
+        self.rounding = _ROUNDING if hasattr(problem, "gain") else 0
+
+    def deal(self, bundle: _Bundle) -> Sequence[int]:
+        bounds = [self._bounds(arc) for arc in bundle.arcs]
+        best = _best_flows(bounds, [self._dearness(arc) for arc in bundle.arcs], sum(bundle.amounts))
+        for intervals in (best, bounds):
+            if deal := _matching(bundle.amounts, [self._widened(each) for each in intervals]):
+                return deal
+        return range(len(bundle.arcs))
+
+    def _bounds(self, arc: int) -> Interval:
+        problem = self.problem
+        limited = hasattr(problem, "capacity") and problem.kind != "dyn"
+        return problem.lower[arc] if hasattr(problem, "lower") else 0, problem.capacity[arc] if limited else math.inf
+
+    def _widened(self, interval: Interval) -> Interval:
+        if not self.rounding:
+            return interval
+        low, high = map(_rounded, interval)
+        return low - self.rounding * abs(low), high + self.rounding * abs(high)
+
+    def _dearness(self, arc: int) -> Any:
+        """Of two parallel arcs, an optimal flow fills the less dear one first."""
+        problem = self.problem
+        if problem.kind == "gen":
+            return -problem.gain[arc]
+        if problem.kind == "gmin" and self.potentials is not None:
+            price = _rounded(self.potentials[problem.head[arc]])
+            return _rounded(problem.cost[arc]) - _rounded(problem.gain[arc]) * price
+        column = getattr(problem, "cost", getattr(problem, "length", None))
+        return 0 if column is None else column[arc] * (-1 if getattr(problem, "maximize", False) else 1)
+
+    def balance(self, arcs: Indices, flows: Rationals, bundles: list[_Bundle]) -> None:
+        """With gains the deal decides what arrives, so a node left out of balance tries the other deals into it."""
+        problem = self.problem
+        try:
+            gain, amounts = problem.gain.floats(), flows.floats()
+            supply = problem.supply.floats() if problem.kind == "gmin" else np.zeros(problem.node_count)
+        except OverflowError:
+            return
+        arriving = np.bincount(problem.head[arcs], gain[arcs] * amounts, problem.node_count)
+        missing = np.bincount(problem.tail[arcs], amounts, problem.node_count) - arriving - supply
+        into = defaultdict(list)
+        for bundle in bundles:
+            into[int(problem.head[bundle.arcs[0]])].append(bundle)
+        for node, group in into.items():
+            slack = self.rounding * (abs(arriving[node]) + abs(supply[node]))
+            if abs(missing[node]) <= slack or node in (getattr(problem, "source", -1), getattr(problem, "sink", -1)):
+                continue
+            wanted = missing[node] + sum(gain[arcs[each.lines]] @ amounts[each.lines] for each in group)
+            choices = [self._deals(each, gain, amounts) for each in group]
+            fitting = [
+                choice
+                for choice in islice(product(*choices), _MOST_DEALS)
+                if abs(sum(arrives for _, arrives, _ in choice) - wanted) <= slack
+            ]
+            cheapest = min(fitting, key=lambda choice: sum(cost for cost, _, _ in choice), default=())
+            for bundle, (_, _, deal) in zip(group, cheapest):
+                _assign(arcs, bundle, deal)
+
+    def _deals(self, bundle: _Bundle, gain: Any, amounts: Any) -> list[tuple[float, float, Sequence[int]]]:
+        """The deals within the bounds, each after its cost and the amount that then arrives."""
+        bounds = [self._widened(self._bounds(arc)) for arc in bundle.arcs]
+        costs = [_rounded(self.problem.cost[arc]) if self.problem.kind == "gmin" else 0 for arc in bundle.arcs]
+        given = amounts[bundle.lines].tolist()
+        deals: list[tuple[float, float, Sequence[int]]] = []
+        for deal in islice(permutations(range(len(bounds)), len(given)), _MOST_DEALS):
+            taken = dict(zip(deal, given))
+            if all(low <= taken.get(place, 0) <= high for place, (low, high) in enumerate(bounds)):
+                cost = sum(costs[place] * amount for place, amount in taken.items())
+                deals.append((cost, sum(gain[bundle.arcs[place]] * amount for place, amount in taken.items()), deal))
+        return deals
+
+
+def _rounded(value: Any) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def _best_flows(bounds: list[Interval], dearness: list[Any], total: Any) -> list[Interval]:
+    """Where each flow lies if the total is carried most cheaply: only equally dear arcs at the margin have a choice."""
+    left = total - sum(low for low, _ in bounds)
+    margin = math.inf
+    for place in sorted(range(len(bounds)), key=dearness.__getitem__):
+        low, high = bounds[place]
+        if high == math.inf or left <= high - low:
+            margin = dearness[place]
+            break
+        left -= high - low
+    return [
+        (low if dear >= margin else high, high if dear <= margin else low)
+        for (low, high), dear in zip(bounds, dearness)
+    ]
+
+
+def _matching(amounts: list[Any], intervals: list[Interval]) -> list[int] | None:
+    """An interval of its own around each amount. Each amount, in rising order, takes the open one that ends first."""
+    waiting = sorted(range(len(intervals)), key=lambda place: intervals[place][0], reverse=True)
+    opened: list[tuple[Any, int]] = []
+    deal = [0] * len(amounts)
+    for index in sorted(range(len(amounts)), key=amounts.__getitem__):
+        while waiting and intervals[waiting[-1]][0] <= amounts[index]:
+            heapq.heappush(opened, (intervals[waiting[-1]][1], waiting.pop()))
+        if not opened or opened[0][0] < amounts[index]:
+            return None
+        deal[index] = heapq.heappop(opened)[1]
+    return deal

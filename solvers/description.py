@@ -1,0 +1,72 @@
+"""Facts about an instance, found without solving it."""
+
+from typing import Any
+
+import numpy as np
+
+from netflow_cli.instances.integers import Indices
+from netflow_cli.instances.network import Problem
+from netflow_cli.instances.numbers import Exact
+from netflow_cli.instances.rationals import Rationals
+from netflow_cli.solvers.wording import column_sum
+
+
+def structure(problem: Problem) -> dict[str, int]:
+    """Counts. A parallel arc repeats the tail and head of an earlier one; components ignore direction."""
+    count, tail, head = problem.node_count, problem.tail, problem.head
+    touched = np.zeros(count, bool)
+    touched[tail] = touched[head] = True
+    ends = np.sort(tail.astype(np.int64) * count + head)
+    return {
+        "nodes": count,
+        "arcs": problem.arc_count,
+        "loops": int((tail == head).sum()),
+        "parallel_arcs": int((ends[1:] == ends[:-1]).sum()),
+        "isolated_nodes": count - int(touched.sum()),
+        "components": component_count(count, tail, head),
+    }
+
+
+def component_count(node_count: int, tail: Indices, head: Indices) -> int:
+    """Each round hooks every tree's root to the least root next to it, flattens the trees, and contracts them."""
+    parent = np.arange(node_count, dtype=np.int32)
+    while (apart := tail != head).any():
+        tail, head = tail[apart], head[apart]
+        np.minimum.at(parent, np.maximum(tail, head), np.minimum(tail, head))
+        while not np.array_equal(above := parent[parent], parent):
+            parent = above
+        tail, head = parent[tail], parent[head]
+    return int((parent == np.arange(node_count)).sum())
+
+
+def extent(values: Any) -> dict[str, Any]:
+    """The least and the greatest finite entry (None without any), and the number of infinite ones."""
+    column = Rationals.of(values)
+    finite = column if column.infinite is None else column.take(~column.infinite)
+    ends: list[Any] = []
+    if len(finite) and isinstance(finite.denominator, int):
+        ends = [finite[int(finite.numerator.argmin())], finite[int(finite.numerator.argmax())]]
+    elif len(finite):
+        ends = _near_the_ends(finite).tolist()
+    return {"min": min(ends, default=None), "max": max(ends, default=None), "infinite": len(column) - len(finite)}
+
+
+def _near_the_ends(column: Rationals) -> Rationals:
+    """The entries that floating point cannot tell from the least or the greatest."""
+    try:
+        rounded = column.floats()
+    except OverflowError:
+        return column
+    return column.take(
+        np.isclose(rounded, rounded.min(), 1e-12, 1e-300) | np.isclose(rounded, rounded.max(), 1e-12, 1e-300)
+    )
+
+
+def supplies(supply: Rationals) -> dict[str, Exact]:
+    giving, taking = supply.numerator > 0, supply.numerator < 0
+    return {
+        "supply_nodes": int(giving.sum()),
+        "total_supply": column_sum(supply.take(giving)),
+        "demand_nodes": int(taking.sum()),
+        "total_demand": -column_sum(supply.take(taking)),
+    }
