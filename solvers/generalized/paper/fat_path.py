@@ -22,11 +22,10 @@ from netflow_cli.solvers.generalized.columns import Floats, as_floats
 from netflow_cli.solvers.generalized.paper.kernels.cancel_cycles import CycleCanceller
 from netflow_cli.solvers.generalized.paper.kernels.fat_paths import FatPaths
 from netflow_cli.solvers.generalized.paper.kernels.graph import GainGraph
+from netflow_cli.solvers.generalized.paper.kernels.needed_flow import NeededFlow
 from netflow_cli.solvers.generalized.paper.phases import run_phases
 from netflow_cli.solvers.generalized.proof import MAX_GAP, prove
 
-# A gap this small beside the value is of the size of the rounding errors, and far below what must be proved.
-_CLOSED = 2.0**-44
 # Each phase at least halves the bound on the gap, so these pass through a double's digits four times over.
 _MAX_PHASES = 212
 _COUNTERS = ("phases", "cancel_rounds", "cycles_cancelled", "fat_augmentations", "relabellings", "exact_finishes")
@@ -51,7 +50,7 @@ class _RoundedStages:
 
     def gap(self) -> float:
         gap = self.paths.gap()
-        return gap if _CLOSED * self.paths.value() < gap < math.inf and self._phases < _MAX_PHASES else 0.0
+        return gap if gap < math.inf and self._phases < _MAX_PHASES else 0.0
 
     def augment(self, fatness: float) -> float:
         self.paths.augment(fatness)
@@ -69,8 +68,7 @@ def engine(circulation: GeneralizedFlow, control: Control, dynamic_trees: bool =
     stats["cancel_rounds"], stats["cycles_cancelled"] = stages.canceller.rounds, stages.canceller.cycles
     stats["fat_augmentations"], stats["relabellings"] = stages.paths.augmentations, stages.paths.relabellings
     stats["passes"] = stages.canceller.passes
-    graph.return_stranded_excess()
-    flow, price = graph.flows(), stages.paths.prices
+    flow, price = NeededFlow(graph, control).run(), stages.paths.prices
     if not control.exact and prove(circulation, flow, price, control).gap <= MAX_GAP:
         return Answer(flow, price, stats)
     return _finish_exactly(circulation, (flow, capacity) if np.isfinite(flow).all() else None, stats, control)

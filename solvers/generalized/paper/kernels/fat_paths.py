@@ -77,9 +77,6 @@ class FatPaths(Kernel):
                     self.where[node], self.graph.level[node] = OUTSIDE, -INFINITY
         self.raise_if_stopped()
 
-    def value(self) -> float:
-        return self.graph.excess[self.graph.source]
-
     def gap(self) -> float:
         """The worth of the excess away from the source. After `relabel`, it bounds the distance to the optimum."""
         total: cython.double = 0

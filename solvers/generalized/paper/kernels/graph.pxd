@@ -21,14 +21,6 @@ cdef class GainGraph(Kernel):
     cdef double* excess
     cdef double* level
 
-    cdef int* _path
-    cdef int* _position
-    cdef int* _next_arc
-    cdef char* _is_backward
-
     cdef void push(self, int arc, double amount) noexcept nogil
     cdef void saturate(self, int arc) noexcept nogil
     cdef double send(self, const int* path, int length, double most) noexcept nogil
-    cdef double gain_of(self, const int* path, int length) noexcept nogil
-    cdef int _inflow_arc(self, int node) noexcept nogil
-    cdef void _return_some(self, int start) noexcept nogil

@@ -3,6 +3,7 @@
 The arcs that leave node v are arcs[first[v]:first[v + 1]]. Each input arc gives two, each the `reverse` of the other:
 a forward one with room `capacity - flow`, and a backward one with room `gain * flow` and the inverse gain. Both rooms
 are stored, so a small flow keeps its digits beside a huge capacity. `span` is an arc's room when its reverse has none.
+Input arc i is at place[i] forwards, and at place[input_count + i] backwards.
 
 `level` is the logarithm of a price, the inverse of the paper's label, so the relabelled gain of an arc from v to w is
 exp(log_gain + level[w] - level[v]). It is -infinity at a node that is known not to reach the source.
@@ -37,10 +38,6 @@ class GainGraph(Kernel):
         self.span = cython.cast(cython.p_double, self.allocate(len(ends), cython.sizeof(cython.double)))
         self.excess = cython.cast(cython.p_double, self.allocate(self.node_count, cython.sizeof(cython.double)))
         self.level = cython.cast(cython.p_double, self.allocate(self.node_count, cython.sizeof(cython.double)))
-        self._path = cython.cast(cython.p_int, self.allocate(self.node_count, cython.sizeof(cython.int)))
-        self._position = cython.cast(cython.p_int, self.allocate(self.node_count, cython.sizeof(cython.int)))
-        self._next_arc = cython.cast(cython.p_int, self.address(starts.copy(), np.int32))
-        self._is_backward = cython.cast(cython.p_char, self.allocate(len(ends), 1))
 
         end: cython.p_int = cython.cast(cython.p_int, self.address(ends, np.int32))
         capacity: cython.p_double = cython.cast(cython.p_double, self.address(capacities, np.float64))
@@ -53,7 +50,6 @@ class GainGraph(Kernel):
             self.arcs[forward] = Arc(end[self.input_count + i], backward, capacity[i], gain[i], log_gain)
             self.arcs[backward] = Arc(end[i], forward, 0, 1 / gain[i], -log_gain)
             self.span[forward], self.span[backward] = capacity[i], capacity[i] * gain[i]
-            self._is_backward[backward] = True
 
     @cython.cfunc
     @cython.nogil
@@ -77,16 +73,6 @@ class GainGraph(Kernel):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def gain_of(self, path: cython.p_const_int, length: cython.int) -> cython.double:
-        gain: cython.double = 1
-        i: cython.int
-        for i in range(length):
-            gain *= self.arcs[path[i]].gain
-        return gain
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def send(self, path: cython.p_const_int, length: cython.int, most: cython.double) -> cython.double:
         """Send `most` along a path or cycle, or else as much as fills an arc. Returns the amount that left."""
         amount: cython.double = most
@@ -104,63 +90,6 @@ class GainGraph(Kernel):
         self.excess[self.arcs[self.arcs[path[0]].reverse].head] -= amount
         self.excess[self.arcs[path[length - 1]].head] += passing
         return amount
-
-    def return_stranded_excess(self) -> None:
-        """Make the pseudoflow a circulation, by lowering flows upstream of each excess."""
-        node: cython.int
-        moved: cython.bint = True
-        with cython.nogil:
-            # What a cycle cannot absorb stays on it, perhaps at a node that was already cleared.
-            while moved and not self.stopped(self.node_count):
-                moved = False
-                for node in range(self.node_count):
-                    while node != self.source and self.excess[node] > 0 and not self.halted:
-                        self._return_some(node)
-                        moved = True
-        self.raise_if_stopped()
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _inflow_arc(self, node: cython.int) -> cython.int:
-        """The backward arc of some flow that enters a node, or -1. Flows only fall, so no arc is looked at twice."""
-        arc: cython.int = self._next_arc[node]
-        while arc < self.first[node + 1] and not (self._is_backward[arc] and self.arcs[arc].room > 0):
-            arc += 1
-        self._next_arc[node] = arc
-        return arc if arc < self.first[node + 1] else -1
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _return_some(self, start: cython.int) -> cython.void:
-        """Take excess back to the source or to the cycle that made it. This clears it, or empties an arc."""
-        length: cython.int = 0
-        node: cython.int = start
-        arc: cython.int
-        while node != self.source and self._position[node] == 0:
-            arc = self._inflow_arc(node)
-            if arc < 0:
-                break
-            self._path[length] = arc
-            length += 1
-            self._position[node] = length
-            node = self.arcs[arc].head
-        stem: cython.int = self._position[node] - 1 if self._position[node] else length
-        self._position[start] = 0
-        for arc in range(length):
-            self._position[self.arcs[self._path[arc]].head] = 0
-        self.stopped(length + 1)
-
-        if stem > 0:
-            self.send(self._path, stem, self.excess[start])
-        if stem < length:
-            loss: cython.double = 1 - self.gain_of(self._path + stem, length - stem)
-            needed: cython.double = self.excess[node] / loss if loss > 0 else INFINITY
-            if self.send(self._path + stem, length - stem, needed) == needed:
-                self.excess[node] = 0
-        elif node != self.source:
-            self.excess[node] = 0  # Nothing enters this node, so its excess is rounding error.
 
     def flows(self) -> Any:
         """The flow on each input arc. An arc without room has exactly its capacity."""
