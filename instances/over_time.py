@@ -41,8 +41,14 @@ class Timetable(NamedTuple):
 
     def last(self, horizon: int) -> Integers:
         """The last departure in each period that arrives by the horizon: below `first` if there is none."""
-        latest = integers.minus(np.array([horizon], object if horizon > integers.INT64_MAX else np.int64), self.transit)
+        latest = integers.holding(-self.transit, horizon) + horizon
         return np.where(self.final, latest, np.minimum(latest, np.roll(self.first, -1) - 1))
+
+    def period(self, arc: Integers, time: Integers) -> Integers:
+        """The period of each departure."""
+        width = 1 + max(integers.magnitude(self.first), integers.magnitude(time))
+        starts = integers.plus(integers.times(self.arc.astype(np.int64), width), self.first)
+        return np.searchsorted(starts, integers.plus(integers.times(arc.astype(np.int64), width), time), "right") - 1
 
 
 class FlowOverTime(Problem):

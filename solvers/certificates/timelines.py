@@ -1,0 +1,49 @@
+"""Functions of time for many nodes or arcs at once. Their times are laid end to end on one line of integers."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from netflow_cli.instances import integers
+from netflow_cli.instances.integers import Integers
+from netflow_cli.instances.rationals import Rationals
+from netflow_cli.solvers.certificates.rejection import RejectedError
+
+
+def column(values: Sequence[Any] | Rationals) -> Integers:
+    """Times, or numbers of nodes or arcs, from a solution."""
+    whole = np.asarray(Rationals.of(values)) if len(values) else np.zeros(0, np.int64)
+    if whole.dtype == object and not all(isinstance(value, int) for value in whole):
+        raise RejectedError("the solution has a time that is not a whole number")
+    return whole
+
+
+def shifted(values: Integers, offset: int) -> Integers:
+    return integers.holding(values, integers.magnitude(values) + abs(offset)) + offset
+
+
+def position(owner: Integers, time: Integers, width: int) -> Integers:
+    """The place on the line of a time of a node or arc, each of which takes `width` places."""
+    return integers.plus(integers.times(owner.astype(np.int64), width), time)
+
+
+def running_total(values: Integers) -> Integers:
+    return integers.compact(np.cumsum(integers.holding(values, integers.magnitude(values) * len(values))))
+
+
+def step_function(first: Integers, last: Integers, rate: Integers, marks: Integers) -> tuple[Integers, Integers]:
+    """The sum of rates that hold on first..last: the places where it may change, `marks` among them, and its values."""
+    places = np.concatenate((first, shifted(last, 1), marks))
+    order = np.argsort(places, kind="stable")
+    level = running_total(np.concatenate((rate, -rate, np.zeros(len(marks), np.int64)))[order])
+    places = places[order]
+    final = np.append(places[1:] != places[:-1], True)[: len(places)]
+    return places[final], level[final]
+
+
+def ranges(begin: Integers, end: Integers) -> tuple[Integers, Integers]:
+    """Every pair of a row and an index from begin[row] up to end[row]."""
+    counts = np.maximum(end - begin, 0)
+    row = np.repeat(np.arange(len(counts)), counts)
+    return row, np.arange(len(row)) - (np.cumsum(counts) - counts - begin)[row]

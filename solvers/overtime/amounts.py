@@ -1,0 +1,58 @@
+"""The capacities and supplies of a flow over time, as finite integers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from netflow_cli.instances import integers
+from netflow_cli.instances.integers import Integers
+from netflow_cli.instances.over_time import FlowOverTime
+from netflow_cli.instances.rationals import Rationals, common_denominator
+
+
+class Amounts(NamedTuple):
+    """In units of 1/scale. No more than `limit` is to be sent, so larger numbers are lowered to it.
+
+    A cut of capacity below the limit holds no lowered number, and so has the same capacity in the problem as given.
+    `capacity` goes by period of the timetable. A source or sink without a bound has `supply` limit or -limit.
+    """
+
+    scale: int
+    limit: int
+    capacity: Integers
+    supply: Integers
+
+
+def amounts_of(problem: FlowOverTime, steps: int) -> Amounts:
+    """`steps` is how often each arc can be used. A bounded flow from a source to a sink stays below the limit."""
+    given = problem.timetable.capacity
+    supply = Rationals.zeros(problem.node_count) if problem.supply is None else problem.supply
+    wanted = Rationals.of([problem.amount or 0])
+    scale = common_denominator(given, supply, wanted)
+    capacity, held = given.over(scale), supply.over(scale)
+    if problem.amount is not None:
+        limit = int(wanted.over(scale)[0])
+    elif problem.supply is None:
+        limit = integers.total(capacity) * steps + 1
+    else:
+        limit = min(integers.total(held[held > 0]), -integers.total(held[held < 0]))
+    capacity, held = clipped(capacity, 0, limit), clipped(held, -limit, limit)
+    if given.infinite is not None:
+        capacity = integers.holding(capacity, limit)
+        capacity[given.infinite] = limit
+    if problem.supply is None:
+        held = integers.holding(held, limit)
+        held[problem.source], held[problem.sink] = limit, -limit
+    return Amounts(scale, limit, capacity, held)
+
+
+def clipped(values: Integers, low: int, high: int) -> Integers:
+    """A new array. The bounds may be of any size."""
+    if values.dtype == object or not -integers.INT64_MAX <= low <= high <= integers.INT64_MAX:
+        bounds = np.array([low, high], object)
+        return integers.compact(np.minimum(np.maximum(values, bounds[:1]), bounds[1:]))
+    return np.clip(values, low, high)
+
+
+def filled(count: int, value: int) -> Integers:
+    return np.full(count, value, np.int64 if abs(value) <= integers.INT64_MAX else object)

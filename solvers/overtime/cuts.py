@@ -1,0 +1,57 @@
+"""Cuts over time in the form that a solution gives them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from netflow_cli.instances import integers
+from netflow_cli.instances.integers import Integers, Mask
+
+
+class Cut(NamedTuple):
+    """A node is on the source side from joins[node] on, and during its spans (node, first, last)."""
+
+    joins: Integers
+    spans: Sequence[tuple[int, int, int]] = ()
+
+
+def cut_of(side: Mask, stationary: bool) -> Cut:
+    """The minimum cut whose source side has the copies marked in side[time, node].
+
+    With stationary data, the union of a minimum cut with its copy one step later is a minimum cut too, by
+    submodularity. So a node can stay on the source side from the first time that it is there.
+    """
+    layers = len(side)
+    if stationary:
+        return Cut(np.where(side.any(axis=0), side.argmax(axis=0), layers))
+    nodes, times = np.nonzero(np.diff(side.T, axis=1, prepend=False, append=False))
+    node, first, last = nodes[0::2], times[0::2], times[1::2] - 1
+    lasting = last == layers - 1
+    joins = np.full(side.shape[1], layers)
+    joins[node[lasting]] = first[lasting]
+    return Cut(joins, list(zip(*(column[~lasting].tolist() for column in (node, first, last)))))
+
+
+class Moves:
+    """The cuts for rising horizons, kept as the rows (horizon, node, time, pace) at which a node leaves its course.
+
+    Most nodes either keep their time or follow the horizon step by step, so few need a row at any one horizon.
+    """
+
+    def __init__(self, node_count: int) -> None:
+        self.rows: list[tuple[int, int, int, int]] = []
+        self._horizon = np.array([-1])
+        self._joins, self._pace = np.zeros((1, node_count), np.int64), np.zeros((1, node_count), bool)
+
+    def add(self, horizons: Integers, joins: Integers) -> None:
+        """Row i of `joins` is the cut for horizons[i]."""
+        if not len(horizons):
+            return
+        gap = integers.minus(horizons, np.concatenate((self._horizon, horizons[:-1])))[:, None]
+        moved = joins - np.concatenate((self._joins, joins[:-1]))
+        pace = moved == gap
+        row, node = np.nonzero(np.where(np.concatenate((self._pace, pace[:-1])), ~pace, moved != 0))
+        columns = horizons[row], node, joins[row, node], pace[row, node].astype(np.int64)
+        self.rows += zip(*(column.tolist() for column in columns))
+        self._horizon, self._joins, self._pace = horizons[-1:], joins[-1:].astype(moved.dtype), pace[-1:]

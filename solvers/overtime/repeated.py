@@ -1,0 +1,140 @@
+"""Temporally repeated flow, for stationary data with one source and one sink.
+
+A path of transit time H can be used T + 1 - H times, so a static flow f of value v delivers (T + 1)v - sum(transit * f).
+The best such flow is a min-cost circulation with a return arc of cost -(T + 1), and no flow over time does better: its
+potentials, held to 0..T + 1, are the times at which the nodes join a minimum cut over time.
+
+The return arc's cost is capped just above the longest path. Beyond that the flow stays the same, and only the sink side
+of a static minimum cut joins later. So neither time nor output grows with T. Numbers may have any size.
+
+What can arrive is convex in T, and each static flow gives a tangent, so Newton's method finds the least horizon.
+
+Ford and Fulkerson, Constructing maximal dynamic flows from static flows, 1958. Burkard, Dlaska and Klinz 1993.
+"""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from netflow_cli.instances import integers
+from netflow_cli.instances.errors import NotApplicableError
+from netflow_cli.instances.integers import Integers, Mask
+from netflow_cli.instances.over_time import FlowOverTime
+from netflow_cli.instances.solution import Route, Solution
+from netflow_cli.solvers.control import Control
+from netflow_cli.solvers.decomposition import paths_and_cycles
+from netflow_cli.solvers.maxflow.routing import route
+from netflow_cli.solvers.mincost import auto
+from netflow_cli.solvers.mincost.engine import Outcome
+from netflow_cli.solvers.mincost.standard_form import standard_form
+from netflow_cli.solvers.overtime import schedule, verdicts
+from netflow_cli.solvers.overtime.amounts import clipped, filled
+from netflow_cli.solvers.overtime.cuts import Cut
+from netflow_cli.solvers.overtime.static import StaticNetwork
+
+
+def solve(problem: FlowOverTime, control: Control) -> Solution:
+    if reason := obstacle(problem, control):
+        raise NotApplicableError(reason)
+    if verdict := verdicts.without_search(problem, control):
+        return verdict
+    if problem.earliest_arrival:
+        from netflow_cli.solvers.overtime.earliest import earliest_arrival
+
+        return earliest_arrival(problem, control)
+    return Repetition(problem, control).solve()
+
+
+def obstacle(problem: FlowOverTime, _control: Control) -> str | None:
+    if problem.supply is not None:
+        return "it needs one source and one sink, and this network has supplies"
+    if not problem.stationary:
+        return f"it needs stationary data, and {problem.arc_name(int(problem.changes.arc[0]))} changes over time"
+    return None
+
+
+class _Optimum(NamedTuple):
+    """A best static flow, with potentials that are 0 at the source."""
+
+    flow: Integers
+    value: int
+    cost: int
+    potential: Integers
+
+
+class Repetition:
+    """A subclass may replace the two static steps, `maximum_flow` and `cheapest_flow`."""
+
+    def __init__(self, problem: FlowOverTime, control: Control) -> None:
+        self.problem, self.control = problem, control
+        self.network = network = StaticNetwork.of(problem)
+        self.stats: Counter[str] = Counter()
+        control.progress("finding a static maximum flow")
+        self.start, self.source_side = self.maximum_flow()
+        self.most = network.value_of(self.start)
+        longest = integers.magnitude(network.transit) * (problem.node_count - 1)
+        self.past_every_path = min(integers.total(network.transit), longest) + 1
+
+    def maximum_flow(self) -> tuple[Integers, Mask]:
+        """A static maximum flow, and the source side of a minimum cut."""
+        network = self.network
+        supply = network.supplies(integers.total(network.capacity[network.tail == network.source]) + 1)
+        routing = route(network.tail, network.head, network.capacity, supply, self.control)
+        return routing.flow, routing.cut
+
+    def cheapest_flow(self, reward: int) -> Outcome:
+        """The flow that earns most, at `reward` for each unit less its transit time, on the arcs and one more.
+
+        Engines are quicker with supplies than with a circulation, so the maximum is sent, and a bypass that costs the
+        reward takes what is not worth sending.
+        """
+        network = self.network
+        arcs = network.with_arc(network.source, network.sink, self.most + 1, reward)
+        return auto.engine(standard_form(*arcs, network.supplies(self.most)), self.control)
+
+    def solve(self) -> Solution:
+        problem, network = self.problem, self.network
+        if problem.amount is None:
+            horizon, best = problem.horizon, self._optimum(problem.horizon)
+            cut = self._cut(best, horizon)
+        else:
+            horizon, best, cut = self._quickest()
+        self.control.progress("finding the routes")
+        routes = []
+        for kind, rate, arcs in paths_and_cycles(
+            problem.node_count, network.tail, network.head, best.flow, self.control
+        ):
+            if kind == "path" and (last := horizon - schedule.transit_of(problem, arcs)) >= 0:
+                routes.append(Route(rate, 0, last, arcs))
+        solution = schedule.with_routes(problem, network.scale, horizon, routes, cut)
+        solution.stats = {**self.stats, "routes": len(solution.routes)}
+        return solution
+
+    def _quickest(self) -> tuple[int, _Optimum, Cut]:
+        """The least horizon, a flow that is enough for it, and the cut for one step less."""
+        enough = shorter = self._optimum(self.past_every_path)
+        while True:
+            horizon = -(-(self.network.limit + enough.cost) // enough.value) - 1
+            if horizon == 0:
+                return horizon, enough, Cut(filled(self.problem.node_count, 0))
+            if shorter.value < self.most or int(shorter.potential[self.network.sink]) > horizon:
+                shorter = self._optimum(horizon - 1)
+            if horizon * shorter.value - shorter.cost < self.network.limit:
+                return horizon, enough, self._cut(shorter, horizon - 1)
+            enough = shorter
+
+    def _optimum(self, horizon: int) -> _Optimum:
+        self.control.progress("finding a static min-cost flow")
+        outcome, network = self.cheapest_flow(min(horizon + 1, self.past_every_path)), self.network
+        assert outcome.flow is not None and outcome.potential is not None
+        self.stats.update(outcome.stats, min_cost_flows=1)
+        flow = outcome.flow[:-1]
+        potential = integers.minus(outcome.potential, outcome.potential[network.source : network.source + 1])
+        return _Optimum(flow, network.value_of(flow), integers.dot(flow, network.transit), potential)
+
+    def _cut(self, best: _Optimum, horizon: int) -> Cut:
+        """The sink's potential falls short of T + 1 only if the flow is a maximum, and so fills the static cut."""
+        delay = max(0, horizon + 1 - int(best.potential[self.network.sink]))
+        joins = integers.plus(best.potential, integers.times((~self.source_side).astype(np.int64), delay))
+        return Cut(clipped(joins, 0, horizon + 1))

@@ -1,0 +1,115 @@
+"""How large an expansion will be, found without building it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from netflow_cli.instances import integers, memory
+from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.integers import Integers, Mask
+from netflow_cli.instances.network import MAX_ARCS, MAX_NODES
+from netflow_cli.instances.numbers import format_number
+from netflow_cli.instances.over_time import FlowOverTime
+from netflow_cli.solvers.control import Control
+from netflow_cli.solvers.overtime.amounts import Amounts, clipped
+from netflow_cli.solvers.paths.search import Paths, shortest_paths
+
+# The peak of building and solving. Every copy has a state, even one that the reduction drops.
+_BYTES_PER_NODE, _BYTES_PER_ARC, _BYTES_PER_STATE = 100, 120, 8
+# The sweep stores no arcs, only their flows, but keeps its narrower tables as it grows.
+_SWEEP_BYTES_PER_NODE, _SWEEP_BYTES_PER_ARC = 64, 16
+# The kernels count layers in 32 bits.
+MAX_LAYERS = MAX_NODES
+
+
+class Size(NamedTuple):
+    horizon: int
+    nodes: int
+    arcs: int
+    memory: int
+
+    def fits(self) -> bool:
+        return (
+            self.horizon < MAX_LAYERS and self.nodes <= MAX_NODES and self.arcs <= MAX_ARCS and memory.fits(self.memory)
+        )
+
+    def require(self, problem: FlowOverTime) -> None:
+        if self.fits():
+            return
+        what = f"expanded to time {_count(self.horizon)}, the network has {_count(self.nodes)} nodes and {_count(self.arcs)} arcs"
+        if problem.stationary and problem.supply is None:
+            remedy = "--algo repeated needs no expansion"
+        else:
+            remedy = "use longer time steps" + (", or a shorter --horizon" if problem.amount is None else "")
+        try:
+            memory.require_memory(self.memory, f"{what}, and")
+        except InputError as error:
+            raise InputError(f"{error}; {remedy}") from None
+        raise InputError(f"{what}; the limits are {MAX_NODES:,} nodes or steps and {MAX_ARCS:,} arcs; {remedy}")
+
+
+def sweep_size(problem: FlowOverTime, horizon: int) -> Size:
+    nodes, arcs = (horizon + 2) * problem.node_count, (horizon + 2) * (problem.arc_count + len(problem.sources))
+    return Size(horizon, nodes, arcs, nodes * _SWEEP_BYTES_PER_NODE + arcs * _SWEEP_BYTES_PER_ARC)
+
+
+def sweep_room(problem: FlowOverTime, least: int, most: int) -> int:
+    """A horizon between these for which the sweep fits: the larger, if it can."""
+    while most > least and not sweep_size(problem, most).fits():
+        most = (least + most) // 2
+    sweep_size(problem, most).require(problem)
+    return most
+
+
+def expansion_size(problem: FlowOverTime, horizon: int, control: Control) -> Size:
+    """An upper bound: that of the plain expansion if it fits, or else of the copies whose distances allow a trip."""
+    # Terminals have arcs to their copies, and waiting takes one for each node.
+    links = np.flatnonzero(np.isin(np.arange(problem.node_count), np.r_[problem.sources, problem.sinks]))
+    links = np.r_[links, np.arange(problem.node_count * problem.wait)]
+    states = (horizon + 1) * problem.node_count
+
+    def size(nodes: int, arcs: int) -> Size:
+        return Size(horizon, nodes, arcs, nodes * _BYTES_PER_NODE + arcs * _BYTES_PER_ARC + states * _BYTES_PER_STATE)
+
+    if (plain := size(states, (horizon + 1) * (problem.arc_count + len(links)))).fits():
+        return plain
+    before, after = _distances(problem, control, backwards=False), _distances(problem, control, backwards=True)
+    timetable, useful = problem.timetable, (before.reached & after.reached)[:-1]
+    latest = integers.holding(-after.distance[:-1], horizon) + horizon
+    copies = np.where(useful, _count_between(before.distance[:-1], latest, horizon), 0)
+    tail, head = problem.tail[timetable.arc], problem.head[timetable.arc]
+    last = np.minimum(timetable.last(horizon), integers.minus(latest[head], timetable.transit))
+    departures = _count_between(np.maximum(timetable.first, before.distance[tail]), last, horizon)
+    arcs = integers.total(departures[useful[tail] & useful[head] & open_periods(problem)])
+    return size(integers.total(copies), arcs + integers.total(copies[links]))
+
+
+def least_horizon(problem: FlowOverTime, amounts: Amounts, control: Control) -> int:
+    """A lower bound for a quickest flow: the shortest trip, and the steps to get the amount past either end."""
+    arc, steps = problem.timetable.arc, 1
+    for crossing in (amounts.supply[problem.tail[arc]] > 0, amounts.supply[problem.head[arc]] < 0):
+        steps = max(steps, -(-amounts.limit // max(1, integers.total(amounts.capacity[crossing]))))
+    paths, sinks = _distances(problem, control, backwards=False), problem.sinks
+    return max(int(min(paths.distance[sinks[paths.reached[sinks]]], default=0)), steps - 1)
+
+
+def open_periods(problem: FlowOverTime) -> Mask:
+    capacity = problem.timetable.capacity
+    return capacity.infinite_mask() | (capacity.numerator > 0)
+
+
+def _distances(problem: FlowOverTime, control: Control, *, backwards: bool) -> Paths:
+    """From the sources or to the sinks, with each arc at its quickest. One more node stands for those terminals."""
+    timetable, usable, hub = problem.timetable, open_periods(problem), problem.node_count
+    tail, head = problem.tail[timetable.arc[usable]], problem.head[timetable.arc[usable]]
+    tail, head, ends = (head, tail, problem.sinks) if backwards else (tail, head, problem.sources)
+    length = np.concatenate((timetable.transit[usable], np.zeros(len(ends), np.int64)))
+    return shortest_paths(hub + 1, np.r_[tail, np.full(len(ends), hub)], np.r_[head, ends], length, hub, control)
+
+
+def _count_between(first: Integers, last: Integers, horizon: int) -> Integers:
+    return clipped(integers.holding(integers.minus(last, first), horizon + 1) + 1, 0, horizon + 1)
+
+
+def _count(number: int) -> str:
+    return f"{number:,}" if number < 10**30 else f"over 10^{len(format_number(number)) - 1}"
