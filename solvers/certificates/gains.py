@@ -32,7 +32,7 @@ def check(problem: WithGains, solution: Solution) -> None:
     if solution.status == "infeasible":
         _check_farkas_prices(problem, solution)
     elif solution.status == "unbounded":
-        check_feasible(problem, _exact(solution.flows, problem.arc_count, "flows"))
+        feasible_flow(problem, solution)
         _check_ray(problem, solution)
     elif solution.status != "optimal":
         raise RejectedError("the solution gives no verdict")
@@ -44,7 +44,7 @@ def check(problem: WithGains, solution: Solution) -> None:
 
 def check_exact(problem: WithGains, solution: Solution) -> None:
     flow = _exact(solution.flows, problem.arc_count, "flows")
-    excess = check_feasible(problem, flow)
+    excess = _check_feasible(problem, flow)
     value = _value(problem, flow, excess)
     if solution.value != value:
         raise _wrong_value(solution, value)
@@ -58,7 +58,13 @@ def check_exact(problem: WithGains, solution: Solution) -> None:
             raise _not_optimal(problem, arc, reduced, flow[arc])
 
 
-def check_feasible(problem: WithGains, flow: Sequence[Exact]) -> list[Exact]:
+def feasible_flow(problem: WithGains, solution: Solution) -> list[Exact]:
+    flow = _exact(solution.flows, problem.arc_count, "flows")
+    _check_feasible(problem, flow)
+    return flow
+
+
+def _check_feasible(problem: WithGains, flow: Sequence[Exact]) -> list[Exact]:
     """Check the bounds and the balance of an exact flow, and give each node's excess."""
     for arc, (_, _, lower, capacity, _, _) in enumerate(_arcs(problem)):
         if not lower <= flow[arc] <= capacity:
@@ -72,10 +78,11 @@ def check_feasible(problem: WithGains, flow: Sequence[Exact]) -> list[Exact]:
     return excess
 
 
-def check_rounded(problem: WithGains, solution: Solution) -> None:
+def check_rounded(problem: WithGains, solution: Solution) -> float:
+    """Gives the error that was allowed in the value."""
     with np.errstate(all="ignore"):
         try:
-            _Rounded(problem, solution).check()
+            return _Rounded(problem, solution).check()
         except OverflowError:
             raise RejectedError("its numbers are beyond the range of floating point, so they must be exact") from None
 
@@ -97,9 +104,11 @@ class _Rounded:
         # An idle node or arc may show the rounding error of a unit, or of the largest flow if that is less.
         self.idle = min(1.0, float(np.abs(self.flow).max(initial=0)))
 
-    def check(self) -> None:
+    def check(self) -> float:
         self._check_feasible()
-        self._check_prices(self._check_value())
+        allowed = self._check_value()
+        self._check_prices(allowed)
+        return allowed
 
     def _check_feasible(self) -> None:
         problem, flow = self.problem, self.flow

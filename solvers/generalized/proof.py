@@ -22,7 +22,7 @@ from netflow_cli.solvers.generalized.columns import Floats, as_floats
 # The largest relative gap with which a floating-point answer is given.
 MAX_GAP = 1e-9
 # Sixteen roundings: more than lie between the exact data and any one term below.
-_ROUNDING = 2.0**-49
+ROUNDING = 2.0**-49
 # Flows and prices within this factor of 1, times data that `as_floats` admits, neither overflow nor underflow.
 _RANGE = 1e120
 # Dropping one node's dust can leave the next node with dust of its own, but seldom for long.
@@ -44,7 +44,7 @@ UNPROVED = Proof(math.nan, math.inf)
 def relative_gap(value: float, error: float) -> float:
     if error == 0:
         return 0.0
-    return error / abs(value) * (1 + _ROUNDING) if value != 0 and math.isfinite(error) else math.inf
+    return error / abs(value) * (1 + ROUNDING) if value != 0 and math.isfinite(error) else math.inf
 
 
 def prove(problem: GeneralizedFlow, flow: Floats, price: Floats, control: Control) -> Proof:
@@ -64,8 +64,8 @@ def prove(problem: GeneralizedFlow, flow: Floats, price: Floats, control: Contro
     if not _raise_prices(problem, price, worthless, control):
         return UNPROVED
     arriving, leaving = gain * price[problem.head], price[problem.tail]
-    worth = np.maximum(0, arriving - leaving + _ROUNDING * (arriving + leaving))
-    above = math.fsum(capacity[~worthless] * worth[~worthless]) * (1 + _ROUNDING)
+    worth = np.maximum(0, arriving - leaving + ROUNDING * (arriving + leaving))
+    above = math.fsum(capacity[~worthless] * worth[~worthless]) * (1 + ROUNDING)
     below = max(0.0, _lower_bound(problem, gain, flow, control))
     if above == 0:
         return Proof(0.0, 0.0)
@@ -116,16 +116,16 @@ def _lower_bound(problem: GeneralizedFlow, gain: Floats, flow: Floats, control: 
         dusty = []
         for arc in reversed(_fattest_forest(problem, flow, control)):
             tail, head = problem.tail[arc], problem.head[arc]
-            if -excess[tail] > flow[arc] * (1 - _ROUNDING):
+            if -excess[tail] > flow[arc] * (1 - ROUNDING):
                 dusty.append(tail)
             elif excess[tail] < 0:
                 lost = -excess[tail] * gain[arc]
-                excess[head] -= lost + _ROUNDING * (lost + abs(excess[head])) + 1 / _RANGE**2
+                excess[head] -= lost + ROUNDING * (lost + abs(excess[head])) + 1 / _RANGE**2
         if not dusty:
             terms = np.append(
                 _terminal_terms(problem, gain, flow), [excess[v] * float(terminals[v]) for v in terminals]
             )
-            return math.fsum(terms) - _ROUNDING * math.fsum(np.abs(terms))
+            return math.fsum(terms) - ROUNDING * math.fsum(np.abs(terms))
         # A node whose deficit is as large as its outflow receives next to nothing, so let it send nothing.
         flow = np.where(np.isin(problem.tail, dusty), 0.0, flow)
     return 0.0
@@ -136,7 +136,7 @@ def _least_excess(problem: GeneralizedFlow, gain: Floats, flow: Floats) -> list[
     arriving, leaving = np.bincount(problem.head, gain * flow, count), np.bincount(problem.tail, flow, count)
     used = flow > 0
     additions = np.bincount(problem.head[used], minlength=count) + np.bincount(problem.tail[used], minlength=count)
-    return (arriving - leaving - (_ROUNDING + additions * 2.0**-52) * (arriving + leaving)).tolist()
+    return (arriving - leaving - (ROUNDING + additions * 2.0**-52) * (arriving + leaving)).tolist()
 
 
 def _fattest_forest(problem: GeneralizedFlow, flow: Floats, control: Control) -> list[int]:

@@ -7,22 +7,21 @@ import numpy as np
 
 from netflow_cli.instances.gains import GeneralizedFlow, GeneralizedMinCostFlow
 from netflow_cli.instances.numbers import Exact, simplest
+from netflow_cli.instances.rationals import Rationals
 from netflow_cli.instances.solution import Solution
-from netflow_cli.solvers.certificates.gains import check_rounded
+from netflow_cli.solvers.certificates.gains import WithGains, check_rounded
 from netflow_cli.solvers.certificates.rejection import RejectedError
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.generalized.columns import Floats, exact_column
 from netflow_cli.solvers.generalized.proof import Proof
 
-WithGains = GeneralizedFlow | GeneralizedMinCostFlow
-
 # A message names no more nodes or arcs than this.
 _NAMED = 5
 
 
-def excess(problem: WithGains, flow: Sequence[Any], node: int) -> Exact:
+def excess(problem: WithGains, flow: Sequence[Any] | Rationals, node: int) -> Any:
     arriving = sum(problem.gain[arc] * flow[arc] for arc in np.flatnonzero(problem.head == node).tolist())
-    return simplest(arriving - sum(flow[arc] for arc in np.flatnonzero(problem.tail == node).tolist()))
+    return arriving - sum(flow[arc] for arc in np.flatnonzero(problem.tail == node).tolist())
 
 
 def exact_value(problem: WithGains, flow: Sequence[Any]) -> Exact:
