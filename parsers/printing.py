@@ -90,7 +90,7 @@ def write_rows(stream: IO[bytes], *parts: "str | Column", separator: str = "", j
             prefix = b""
     printer.add_text(prefix)
     (count,) = counts
-    buffer = bytearray(min(_BLOCK, count * printer.longest_row) + printer.longest_row)
+    buffer = bytearray(min(_BLOCK, 64 * count) + printer.longest_row)
     row, skip = 0, len(encode(separator))
     while row < count:
         text, row = printer.render(row, count, buffer)

@@ -1,6 +1,5 @@
 """The lines of one kind, held as columns of exact numbers that remember where they came from."""
 
-import math
 from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
@@ -12,9 +11,10 @@ from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.integers import INT64_MAX, Indices, Integers
 from netflow_cli.instances.numbers import Number, excerpt, format_number, parse_number
 from netflow_cli.instances.rationals import Rationals
-from netflow_cli.parsers.kernels.scanner import Scanner
+from netflow_cli.parsers.kernels.scanner import Scanner, share_denominator
 
 _LEAST_ROOM = 256
+_HUGE_PAGE = 1 << 21
 
 
 class Field(NamedTuple):
@@ -53,10 +53,11 @@ class _Column:
 
     def __init__(self, kind: str, room: int) -> None:
         self.kind = kind
-        self.values: NDArray[Any] = np.zeros(room, np.int32 if kind == "node" else np.int64)
+        self.values: NDArray[Any] = _zeros(room, np.int32 if kind == "node" else np.int64)
         self.denominators: Integers | None = None
         self.infinite: NDArray[np.bool_] | None = None
         self.long: dict[int, Any] = {}
+        self._finished: Rationals | None = None
 
     def grow(self, room: int) -> None:
         self.values = _grown(self.values, room)
@@ -71,9 +72,9 @@ class _Column:
             self.long[row] = value
             numerator, denominator = 0, 1
         if denominator != 1 and self.denominators is None:
-            self.denominators = np.zeros(len(self.values), np.int64)
+            self.denominators = _zeros(len(self.values), np.int64)
         if isinstance(value, float) and self.infinite is None:
-            self.infinite = np.zeros(len(self.values), bool)
+            self.infinite = _zeros(len(self.values), bool)
         if self.values[row] != numerator:
             self.values[row] = numerator
         if self.denominators is not None:
@@ -82,7 +83,18 @@ class _Column:
             self.infinite[row] = isinstance(value, float)
         return before != (self.denominators is None, self.infinite is None)
 
+    def entry(self, row: int, count: int) -> Number:
+        return int(self.values[row]) if self.kind == "node" else self.rationals(count)[row]
+
     def rationals(self, count: int) -> Rationals:
+        """The finished column, over one denominator if the largest will do. No row may be added afterwards."""
+        if self._finished is None:
+            infinite = None if self.infinite is None else self.infinite[:count]
+            self._finished = Rationals(*self._terms(count), infinite)
+            self.denominators = None
+        return self._finished
+
+    def _terms(self, count: int) -> tuple[Integers, "int | Integers"]:
         numerator = self.values[:count]
         denominator = None if self.denominators is None else self.denominators[:count]
         if denominator is not None:
@@ -92,10 +104,12 @@ class _Column:
             denominator = np.ones(count, object) if denominator is None else denominator.astype(object)
             for row, value in self.long.items():
                 numerator[row], denominator[row] = value.numerator, value.denominator
-        infinite = None if self.infinite is None else self.infinite[:count]
-        if denominator is None or not count:
-            return Rationals(numerator, 1, infinite)
-        return Rationals(*_over_one_denominator(numerator, denominator), infinite)
+        if denominator is None:
+            return numerator, 1
+        largest, least = int(denominator.max()), int(denominator.min())
+        fits = not self.long and integers.magnitude(numerator) * (largest // least) <= INT64_MAX
+        shared = least == largest or (fits and share_denominator(numerator, denominator, largest))
+        return numerator, largest if shared else denominator
 
 
 class Rows:
@@ -141,6 +155,7 @@ class Rows:
         return self._columns[index].values[: len(self)]
 
     def column(self, index: int) -> Rationals:
+        """The numbers in a field, once the scan is over."""
         return self._columns[index].rationals(len(self))
 
     def line(self, row: int) -> int:
@@ -149,8 +164,8 @@ class Rows:
     def fault(self, row: int, message: str) -> InputError:
         """The error for a row, with its line. The text is gone by now, so it is spelled again from the numbers."""
         words = [
-            "..." if field.kind == "ignored" else format_number(self.column(index)[row])
-            for index, field in enumerate(self.fields)
+            "..." if column.kind == "ignored" else format_number(column.entry(row, len(self)))
+            for column in self._columns
         ]
         return fault_at(self._name, self.line(row), message, " ".join((self.tag, *words)))
 
@@ -189,23 +204,19 @@ def scattered(column: Rationals, places: Indices, count: int) -> Rationals:
     )
 
 
+def _zeros(room: int, dtype: Any) -> NDArray[Any]:
+    """Zeros on huge pages, if there are enough: a fault for each small page costs half as much as the parsing."""
+    size = room * np.dtype(dtype).itemsize
+    if size < _HUGE_PAGE // 4:
+        return np.zeros(room, dtype)
+    # numpy asks for huge pages under any block of two or more.
+    block = np.zeros((size // _HUGE_PAGE + 2) * _HUGE_PAGE, np.uint8)
+    start = -block.__array_interface__["data"][0] % _HUGE_PAGE
+    return block[start : start + size].view(dtype)
+
+
 def _grown(array: NDArray[Any], room: int) -> NDArray[Any]:
-    larger = np.zeros(room, array.dtype)
+    larger = _zeros(room, array.dtype)
     if array.any():  # copying zeros would make their pages real
         larger[: len(array)] = array
     return larger
-
-
-def _over_one_denominator(numerator: Integers, denominator: Integers) -> tuple[Integers, "int | Integers"]:
-    """Bring a column over its largest denominator, if the others divide it and the numerators stay in 63 bits."""
-    largest = int(denominator.max())
-    if numerator.dtype == object:
-        return numerator, largest if (denominator == largest).all() else denominator
-    # A few entries are enough to show most columns of true fractions for what they are.
-    if math.lcm(*denominator[:8].tolist(), largest) != largest or integers.magnitude(numerator) * largest > INT64_MAX:
-        return numerator, denominator
-    factor, rest = np.divmod(largest, denominator)
-    if rest.any():
-        return numerator, denominator
-    factor *= numerator
-    return factor, largest

@@ -66,7 +66,7 @@ def supplies(supply: Rationals) -> dict[str, Exact]:
     giving, taking = supply.numerator > 0, supply.numerator < 0
     return {
         "supply_nodes": int(giving.sum()),
-        "total_supply": column_sum(supply.take(giving)),
+        "total_supply": column_sum(supply, giving),
         "demand_nodes": int(taking.sum()),
-        "total_demand": -column_sum(supply.take(taking)),
+        "total_demand": -column_sum(supply, taking),
     }

@@ -6,18 +6,19 @@ import cython
 from cython.cimports.cpython.bytes import PyBytes_FromStringAndSize
 from cython.cimports.libc.math import fabs, frexp, ldexp
 from cython.cimports.libc.string import memcpy, memset
-from cython.cimports.netflow_cli.parsers.kernels.digits import DoubleWord, trailing_zero_bits, write_digits
-
-NOTHING = cython.declare(cython.int, 0)
-INDICES = cython.declare(cython.int, 1)
-INTEGERS = cython.declare(cython.int, 2)
-RATIONALS = cython.declare(cython.int, 3)
-FLOATS = cython.declare(cython.int, 4)
-TEXTS = cython.declare(cython.int, 5)
+from cython.cimports.netflow_cli.parsers.kernels.digits import (
+    DoubleWord,
+    prepare_writing,
+    trailing_zero_bits,
+    write_digits,
+)
+from cython.cimports.netflow_cli.parsers.kernels.kinds import FLOATS, INDICES, INTEGERS, NOTHING, RATIONALS, TEXTS
 
 # A sign, 19 digits, a point and the 62 places of 1 / 2^62, with some to spare for stores of whole words.
 LONGEST_NUMBER = cython.declare(cython.longlong, 112)
 POWER_OF_TEN = cython.declare(cython.ulonglong[20], [10**exponent for exponent in range(20)])
+
+prepare_writing()
 
 # A column and the text before it. With TEXTS, entry i is text[starts[k]:starts[k + 1]] for k = values[i].
 Piece = cython.struct(
@@ -177,6 +178,37 @@ def _put_float(at: cython.p_char, value: cython.double) -> cython.p_char:
     return _put_places(at, digits % POWER_OF_TEN[places], places)
 
 
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _put_entry(
+    at: cython.p_char, piece: cython.pointer[Piece], row: cython.longlong, quoted: cython.bint
+) -> cython.p_char:
+    if piece.kind == INDICES:
+        index: cython.longlong = cython.cast(cython.p_int, piece.values)[row] + piece.offset
+        end: cython.p_char = _put_integer(at, index) if index < 0 else _put_unsigned(at, index)
+        if piece.width and end - at < piece.width:
+            memset(end, 32, 8)
+            return at + piece.width
+        return end
+    if piece.kind == INTEGERS:
+        return _put_integer(at, cython.cast(cython.p_longlong, piece.values)[row])
+    if piece.kind == RATIONALS:
+        if piece.infinite != cython.NULL and piece.infinite[row]:
+            memcpy(at, cython.cast(cython.p_char, b'"inf"') + (not quoted), 5)
+            return at + (5 if quoted else 3)
+        below: cython.longlong = piece.denominators[row] if piece.denominators else piece.denominator
+        return _put_rational(at, cython.cast(cython.p_longlong, piece.values)[row], below, quoted)
+    if piece.kind == FLOATS:
+        return _put_float(at, cython.cast(cython.p_double, piece.values)[row])
+    if piece.kind == TEXTS:
+        starts: cython.p_longlong = piece.starts + cython.cast(cython.p_int, piece.values)[row]
+        memcpy(at, piece.text + starts[0], starts[1] - starts[0])
+        return at + starts[1] - starts[0]
+    return at
+
+
 @cython.final
 @cython.cclass
 class Printer:
@@ -201,15 +233,18 @@ class Printer:
         return cython.cast(cython.p_void, start)
 
     @cython.cfunc
-    def _add(self, prefix: bytes, kind: cython.int, values: Any) -> cython.pointer[Piece]:
+    def _add(
+        self, prefix: bytes, kind: cython.int, values: Any, longest: cython.Py_ssize_t = 0
+    ) -> cython.pointer[Piece]:
         if self.piece_count == 32:
             raise ValueError("a row has at most 32 columns")
         piece: cython.pointer[Piece] = cython.address(self.pieces[self.piece_count])
         self.piece_count += 1
-        padded: bytes = prefix + bytes(8)
+        piece.kind, piece.values = kind, self._address(values)
+        padded: bytes = prefix + bytes(16)
         self.kept.append(padded)
-        piece.prefix, piece.prefix_length, piece.kind, piece.values = padded, len(prefix), kind, self._address(values)
-        self.longest_row += len(prefix) + LONGEST_NUMBER
+        piece.prefix, piece.prefix_length = padded, len(prefix)
+        self.longest_row += len(prefix) + max(longest, LONGEST_NUMBER)
         return piece
 
     def add_text(self, prefix: bytes) -> None:
@@ -232,53 +267,34 @@ class Printer:
         piece.infinite = cython.cast(cython.p_char, self._address(infinite))
 
     def add_texts(self, prefix: bytes, choices: Any, text: bytes, starts: Any, longest: int) -> None:
-        piece: cython.pointer[Piece] = self._add(prefix, TEXTS, choices)
+        piece: cython.pointer[Piece] = self._add(prefix, TEXTS, choices, longest)
         self.kept.append(text)
         piece.text, piece.starts = text, cython.cast(cython.p_longlong, self._address(starts))
-        self.longest_row += longest
 
     def render(self, row: cython.longlong, end: cython.longlong, buffer: bytearray) -> tuple:
         """Give the text of rows from `row` on, as many as surely fit in the buffer, and the first row left."""
         start: cython.p_char = buffer
         at: cython.p_char = start
         last_start: cython.longlong = len(buffer) - self.longest_row
-        index: cython.int
+        quoted: cython.bint = self.quoted
+        after_last: cython.pointer[Piece] = cython.address(self.pieces[0]) + self.piece_count
         while row < end and at - start <= last_start:
-            for index in range(self.piece_count):
-                at = self._put_piece(at, cython.address(self.pieces[index]), row)
+            piece: cython.pointer[Piece] = self.pieces
+            while piece != after_last:
+                # A copy of fixed size is one instruction, and what it writes beyond the prefix is overwritten.
+                memcpy(at, piece.prefix, 16)
+                if piece.prefix_length > 16:
+                    memcpy(at, piece.prefix, piece.prefix_length)
+                at += piece.prefix_length
+                after: cython.p_char = _put_entry(at, piece, row, quoted)
+                at = (
+                    after
+                    if after != cython.NULL
+                    else self._put_spelled(at, cython.cast(cython.p_double, piece.values)[row])
+                )
+                piece += 1
             row += 1
         return PyBytes_FromStringAndSize(start, at - start), row
-
-    @cython.cfunc
-    @cython.inline
-    def _put_piece(self, at: cython.p_char, piece: cython.pointer[Piece], row: cython.longlong) -> cython.p_char:
-        end: cython.p_char
-        if piece.prefix_length <= 8:
-            memcpy(at, piece.prefix, 8)
-        else:
-            memcpy(at, piece.prefix, piece.prefix_length)
-        at += piece.prefix_length
-        if piece.kind == INDICES:
-            end = _put_integer(at, cython.cast(cython.p_int, piece.values)[row] + piece.offset)
-            memset(end, 32, 8)
-            return end if end - at >= piece.width else at + piece.width
-        if piece.kind == INTEGERS:
-            return _put_integer(at, cython.cast(cython.p_longlong, piece.values)[row])
-        if piece.kind == RATIONALS:
-            if piece.infinite != cython.NULL and piece.infinite[row]:
-                memcpy(at, cython.cast(cython.p_char, b'"inf"') + (not self.quoted), 5)
-                return at + (5 if self.quoted else 3)
-            below: cython.longlong = piece.denominators[row] if piece.denominators else piece.denominator
-            return _put_rational(at, cython.cast(cython.p_longlong, piece.values)[row], below, self.quoted)
-        if piece.kind == FLOATS:
-            value: cython.double = cython.cast(cython.p_double, piece.values)[row]
-            end = _put_float(at, value)
-            return end if end != cython.NULL else self._put_spelled(at, value)
-        if piece.kind == TEXTS:
-            starts: cython.p_longlong = piece.starts + cython.cast(cython.p_int, piece.values)[row]
-            memcpy(at, piece.text + starts[0], starts[1] - starts[0])
-            return at + starts[1] - starts[0]
-        return at
 
     @cython.cfunc
     def _put_spelled(self, at: cython.p_char, value: cython.double) -> cython.p_char:

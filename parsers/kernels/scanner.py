@@ -8,21 +8,18 @@ from typing import Any
 
 import cython
 from cython.cimports.libc.limits import LLONG_MAX
-from cython.cimports.netflow_cli.parsers.kernels.digits import read_digits
+from cython.cimports.netflow_cli.parsers.kernels.digits import count_digits, non_digits, read_digits, trailing_zero_bits
+from cython.cimports.netflow_cli.parsers.kernels.kinds import IGNORED, NODE, NUMBER, POSITIVE, WHOLE
 
-KINDS = ("node", "whole", "number", "positive", "capacity", "ignored")
-NODE = cython.declare(cython.int, 0)
-WHOLE = cython.declare(cython.int, 1)
-POSITIVE = cython.declare(cython.int, 3)
-IGNORED = cython.declare(cython.int, 5)
+KINDS = ("node", "whole", "positive", "number", "capacity", "ignored")
 
-# Text must end with a line end and this, since digits are read eight bytes at a time.
-PADDING = bytes(8)
+# Text must end with a line end and this, since it is read up to 64 bytes at a time.
+PADDING = bytes(80)
 
 POWER_OF_TEN = cython.declare(cython.ulonglong[20], [10**exponent for exponent in range(20)])
 
-# `denominators` (0 stands for 1) and `infinite` are null until a column needs them. Until it is `used`, a column is
-# not written to, so the pages under a column of zeros are never touched.
+# `denominators` (0 stands for 1) and `infinite` are null until a column needs them. Until it is `used`,
+# a column is not written to, so that the pages under it are never touched.
 Column = cython.struct(
     kind=cython.int,
     used=cython.bint,
@@ -36,7 +33,7 @@ Table = cython.struct(
     count=cython.longlong,
     room=cython.longlong,
     last_line=cython.longlong,
-    largest_node=cython.ulonglong,
+    largest_node=cython.longlong,
     skipped=cython.p_uint,
     columns=Column[8],
 )
@@ -85,14 +82,13 @@ def _line_end(at: cython.p_uchar) -> cython.p_uchar:
 @cython.exceptval(check=False)
 def _append_digits(at: cython.p_uchar, value: cython.p_ulonglong) -> cython.p_uchar:
     """Go on with `value` through a run of digits. Null if it reaches 10^19."""
-    part: cython.ulonglong = 0
-    count: cython.int = 8
-    while count == 8:
-        count = read_digits(at, cython.address(part))
+    count: cython.int = count_digits(at)
+    while count:
         if value[0] >= POWER_OF_TEN[19 - count]:
             return cython.NULL
-        value[0] = value[0] * POWER_OF_TEN[count] + part
+        value[0] = value[0] * POWER_OF_TEN[count] + read_digits(at, count)
         at += count
+        count = count_digits(at)
     return at
 
 
@@ -123,11 +119,11 @@ def _read_unsigned(start: cython.p_uchar, number: cython.pointer[Fraction]) -> c
     if at[0] | 32 == 101:
         negative: cython.bint = at[1] == 45
         at += 1 + (negative or at[1] == 43)
-        count: cython.int = read_digits(at, cython.address(below))
+        count: cython.int = count_digits(at)
         if count == 0 or count > 3:
             return cython.NULL
+        places += cython.cast(cython.longlong, read_digits(at, count)) * (1 if negative else -1)
         at += count
-        places += cython.cast(cython.longlong, below) * (1 if negative else -1)
     while places > 0 and value % 10 == 0:
         value //= 10
         places -= 1
@@ -139,6 +135,86 @@ def _read_unsigned(start: cython.p_uchar, number: cython.pointer[Fraction]) -> c
 
 @cython.cfunc
 @cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _pop_lowest(bits: cython.p_ulonglong) -> cython.uint:
+    """Clear the lowest set bit and give its place, or a place far beyond all if there is none."""
+    place: cython.uint = trailing_zero_bits(bits[0]) if bits[0] else 255
+    bits[0] &= bits[0] - 1
+    return place
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _store(
+    column: cython.pointer[Column],
+    row: cython.longlong,
+    numerator: cython.longlong,
+    denominator: cython.longlong,
+    infinite: cython.bint,
+) -> cython.void:
+    if column.used:
+        cython.cast(cython.p_longlong, column.values)[row] = numerator
+    elif numerator:
+        column.used = True
+        cython.cast(cython.p_longlong, column.values)[row] = numerator
+    if column.denominators != cython.NULL:
+        column.denominators[row] = denominator
+    if column.infinite != cython.NULL:
+        column.infinite[row] = infinite
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _read_tidy_row(text: cython.p_uchar, table: cython.pointer[Table], row: cython.longlong) -> cython.p_uchar:
+    """Store the usual row and give its end, or give null.
+
+    It has one blank between fields, at most eight digits in a run, and under 64 bytes. All the runs' ends are found at
+    once, so that no field waits for the one before it.
+    """
+    ends: cython.ulonglong = non_digits(text)
+    start: cython.uint = 0
+    column: cython.pointer[Column] = table.columns
+    last: cython.pointer[Column] = column + table.width - 1
+    while True:
+        end: cython.uint = _pop_lowest(cython.address(ends))
+        negative: cython.bint = False
+        if end - start - 1 >= 8:
+            if end != start or text[start] != 45 or column.kind < NUMBER:
+                return cython.NULL
+            negative, start, end = True, end + 1, _pop_lowest(cython.address(ends))
+            if end - start - 1 >= 8:
+                return cython.NULL
+        value: cython.longlong = read_digits(text + start, end - start)
+        if column.kind == NODE:
+            if value > table.largest_node:
+                return cython.NULL
+            cython.cast(cython.p_int, column.values)[row] = value
+        else:
+            denominator: cython.longlong = 1
+            if text[end] | 1 == 47:  # a point or a slash
+                start, end = end + 1, _pop_lowest(cython.address(ends))
+                if end - start - 1 >= 8 or column.denominators == cython.NULL:
+                    return cython.NULL
+                part: cython.longlong = read_digits(text + start, end - start)
+                denominator = part if text[start - 1] == 47 else POWER_OF_TEN[end - start]
+                value = value if text[start - 1] == 47 else value * denominator + part
+            if denominator == 0 or (column.kind == POSITIVE and value == 0):
+                return cython.NULL
+            _store(column, row, -value if negative else value, denominator, False)
+        if column == last:
+            return text + end if _is_line_end(text[end]) else cython.NULL
+        if not _is_blank(text[end]):
+            return cython.NULL
+        start = end + 1
+        column += 1
+
+
+@cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
 def _read_field(
@@ -157,8 +233,9 @@ def _read_field(
     value: cython.ulonglong = 0
     denominator: cython.ulonglong = 1
     infinite: cython.bint = False
-    count: cython.int = read_digits(at, cython.address(value))
+    count: cython.int = count_digits(at)
     if count and at[count] <= 32:
+        value = read_digits(at, count)
         at += count
     elif at[0] | 32 == 105 and at[1] | 32 == 110 and at[2] | 32 == 102:
         if negative or column.infinite == cython.NULL:
@@ -172,21 +249,33 @@ def _read_field(
             return cython.NULL
         value, denominator = number.numerator, number.denominator
     if column.kind == NODE:
-        if negative or value > table.largest_node:
+        if negative or cython.cast(cython.longlong, value) > table.largest_node:
             return cython.NULL
         cython.cast(cython.p_int, column.values)[row] = value
         return at
     if (column.kind == WHOLE and negative) or (column.kind == POSITIVE and (negative or value == 0)):
         return cython.NULL
-    if column.used or value:
-        signed_value: cython.longlong = value
-        column.used = True
-        cython.cast(cython.p_longlong, column.values)[row] = -signed_value if negative else signed_value
-    if column.denominators != cython.NULL:
-        column.denominators[row] = denominator
-    if column.infinite != cython.NULL:
-        column.infinite[row] = infinite
+    signed_value: cython.longlong = value
+    _store(column, row, -signed_value if negative else signed_value, denominator, infinite)
     return at
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _read_row(
+    at: cython.p_uchar, table: cython.pointer[Table], row: cython.longlong, lenient: cython.bint
+) -> cython.p_uchar:
+    index: cython.int
+    for index in range(table.width):
+        if not _is_blank(at[0]):
+            return cython.NULL
+        at = _read_field(_after_blanks(at + 1), table, cython.address(table.columns[index]), row)
+        if at == cython.NULL:
+            return cython.NULL
+    if _is_blank(at[0]):
+        at = _line_end(at) if lenient else _after_blanks(at)
+    return at if _is_line_end(at[0]) else cython.NULL
 
 
 @cython.cfunc
@@ -204,6 +293,20 @@ def _count_row(table: cython.pointer[Table], line: cython.longlong) -> cython.vo
 def _address(array: Any) -> cython.p_void:
     start: cython.size_t = 0 if array is None else array.__array_interface__["data"][0]
     return cython.cast(cython.p_void, start)
+
+
+def share_denominator(numerators: Any, denominators: Any, shared: cython.longlong) -> bool:
+    """Bring the numerators over `shared`, in place, unless a denominator does not divide it. The products must fit."""
+    above: cython.p_longlong = cython.cast(cython.p_longlong, _address(numerators))
+    below: cython.p_longlong = cython.cast(cython.p_longlong, _address(denominators))
+    count: cython.Py_ssize_t = len(numerators)
+    row: cython.Py_ssize_t
+    for row in range(count):
+        if shared % below[row]:
+            return False
+    for row in range(count):
+        above[row] *= shared // below[row]
+    return True
 
 
 @cython.final
@@ -297,16 +400,9 @@ class Scanner:
         row: cython.longlong = table.count
         if row >= table.room:
             return cython.NULL
-        index: cython.int
-        for index in range(table.width):
-            if not _is_blank(at[0]):
-                return cython.NULL
-            at = _read_field(_after_blanks(at + 1), table, cython.address(table.columns[index]), row)
-            if at == cython.NULL:
-                return cython.NULL
-        if _is_blank(at[0]):
-            at = _line_end(at) if self.lenient else _after_blanks(at)
-        if not _is_line_end(at[0]):
-            return cython.NULL
-        _count_row(table, self.line + 1)
-        return at
+        end: cython.p_uchar = _read_tidy_row(at + 1, table, row) if _is_blank(at[0]) else cython.NULL
+        if end == cython.NULL:
+            end = _read_row(at, table, row, self.lenient)
+        if end != cython.NULL:
+            _count_row(table, self.line + 1)
+        return end
