@@ -1,3 +1,70 @@
-"""Network flows: fast, exact and proved."""
+"""Network flows: fast, exact and proved.
+
+    import netflow_cli as nf
+
+    solution = nf.solve(nf.read("network.min"))
+    print(solution.status, solution.value, solution.flow, solution.potential)
+
+The names in `__all__` are the public interface. Each loads on first use, so the command line pays for none of them.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from netflow_cli.api import read as read
+    from netflow_cli.api import solve as solve
+    from netflow_cli.api import verify as verify
+    from netflow_cli.graphs import from_networkx as from_networkx
+    from netflow_cli.instances.classic import Assignment as Assignment
+    from netflow_cli.instances.classic import MaxFlow as MaxFlow
+    from netflow_cli.instances.classic import MinCostFlow as MinCostFlow
+    from netflow_cli.instances.classic import ShortestPaths as ShortestPaths
+    from netflow_cli.instances.errors import InputError as InputError
+    from netflow_cli.instances.errors import NotApplicableError as NotApplicableError
+    from netflow_cli.instances.gains import GeneralizedFlow as GeneralizedFlow
+    from netflow_cli.instances.gains import GeneralizedMinCostFlow as GeneralizedMinCostFlow
+    from netflow_cli.instances.network import Problem as Problem
+    from netflow_cli.instances.options import Option as Option
+    from netflow_cli.instances.over_time import FlowOverTime as FlowOverTime
+    from netflow_cli.instances.rationals import Rationals as Rationals
+    from netflow_cli.instances.solution import Solution as Solution
+    from netflow_cli.solvers.algorithm import Algorithm as Algorithm
+    from netflow_cli.solvers.certificates.rejection import RejectedError as RejectedError
+    from netflow_cli.solvers.control import Control as Control
+    from netflow_cli.solvers.mincost.engine import Outcome as Outcome
+    from netflow_cli.solvers.mincost.engine import solver as solver
+    from netflow_cli.solvers.mincost.standard_form import StandardForm as StandardForm
 
 __version__ = "0.1.0"
+
+_NAMES = {
+    "api": ("read", "solve", "verify"),
+    "graphs": ("from_networkx",),
+    "instances.classic": ("Assignment", "MaxFlow", "MinCostFlow", "ShortestPaths"),
+    "instances.errors": ("InputError", "NotApplicableError"),
+    "instances.gains": ("GeneralizedFlow", "GeneralizedMinCostFlow"),
+    "instances.network": ("Problem",),
+    "instances.options": ("Option",),
+    "instances.over_time": ("FlowOverTime",),
+    "instances.rationals": ("Rationals",),
+    "instances.solution": ("Solution",),
+    "solvers.algorithm": ("Algorithm",),
+    "solvers.certificates.rejection": ("RejectedError",),
+    "solvers.control": ("Control",),
+    "solvers.mincost.engine": ("Outcome", "solver"),
+    "solvers.mincost.standard_form": ("StandardForm",),
+}
+_HOMES = {name: module for module, names in _NAMES.items() for name in names}
+
+# Hidden from type checkers, which would otherwise accept any misspelt name.
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

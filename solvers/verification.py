@@ -3,23 +3,26 @@
 Our solvers supply what is missing and the checker judges the whole, so no solver is trusted with an acceptance.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from netflow_cli.instances.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
 from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import format_number
+from netflow_cli.instances.numbers import format_number, to_number
 from netflow_cli.instances.rationals import Rationals
 from netflow_cli.instances.solution import Solution
 from netflow_cli.solvers import dispatch, registry, residual_search
 from netflow_cli.solvers.algorithm import load
 from netflow_cli.solvers.certificates import assignment, conditions, distances, max_flow, min_cost
 from netflow_cli.solvers.certificates.check import check
-from netflow_cli.solvers.certificates.rejection import RejectedError
+from netflow_cli.solvers.certificates.rejection import DualsRejectedError, RejectedError
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.paths.distances import tree_flow
 from netflow_cli.solvers.paths.search import reach
+
+Priced = MinCostFlow | MaxFlow | Assignment
 
 _PROOFS = {
     ("optimal", "max"): "minimum cut",
@@ -39,15 +42,21 @@ def verify(problem: Problem, solution: Solution, control: Control) -> str:
         return load("netflow_cli.solvers.generalized.verification:verify")(problem, solution, control)
     if solution.status != "optimal":
         whole, found = _with_verdict_proof(problem, solution, control)
-    elif isinstance(problem, MinCostFlow | MaxFlow | Assignment):
-        whole, found = _with_duals(problem, solution, control), solution.potentials is None
+    elif isinstance(problem, Priced):
+        return _verdict(problem, _proved_flow(problem, solution, control), found=solution.potentials is None)
     elif isinstance(problem, ShortestPaths):
         whole, found = _with_distances(problem, solution, control), solution.potentials is None
     else:
         whole, found = _with_cut_over_time(problem, solution, control)
     check(problem, whole)
+    return _verdict(problem, whole, found)
+
+
+def _verdict(problem: Problem, whole: Solution, found: bool) -> str:
     proof = _PROOFS.get((whole.status, problem.kind), _USUAL_PROOFS[whole.status])
-    claim = whole.status if whole.value is None else f"{whole.status} with value {format_number(whole.value)}"
+    claim = (
+        whole.status if whole.value is None else f"{whole.status} with value {format_number(to_number(whole.value))}"
+    )
     return f"{claim}, proved by " + (f"the {proof} that netflow found" if found else f"the solution's {proof}")
 
 
@@ -81,34 +90,50 @@ def _with_verdict_proof(problem: Problem, solution: Solution, control: Control) 
     return solution, False
 
 
-def _with_duals(problem: MinCostFlow | MaxFlow | Assignment, solution: Solution, control: Control) -> Solution:
+def _proved_flow(problem: Priced, solution: Solution, control: Control) -> Solution:
+    """The solution with its value and duals, checked."""
     if solution.flows is None:
         try:
-            return _checked(problem, replace(solution, flows=Rationals.zeros(problem.arc_count)), control)
+            return _proved_flow(problem, replace(solution, flows=Rationals.zeros(problem.arc_count)), control)
         except RejectedError as error:
             raise RejectedError(f"the solution lists no flow, which means 0 on every arc, and then {error}") from None
-    if solution.potentials is not None and solution.value is not None:
-        return solution
+    if solution.value is None or solution.potentials is None:
+        flows, solution = _valued(problem, solution)
+        if solution.potentials is None:
+            solution = replace(solution, potentials=_duals(problem, flows, control))
+    try:
+        check(problem, solution)
+    except DualsRejectedError as error:
+        raise RejectedError(f"{error}; {_diagnosis(problem, solution, control)}") from None
+    return solution
+
+
+def _valued(problem: Priced, solution: Solution) -> tuple[Rationals, Solution]:
+    """The flow, once it is known to be feasible and to have the stated value, and the solution with that value."""
     if isinstance(problem, MaxFlow):
         flows = max_flow.feasible_flows(problem, solution)
         value = max_flow.value_of(problem, flows)
     else:
-        is_matching = isinstance(problem, Assignment)
-        flows = (assignment if is_matching else min_cost).feasible_flows(problem, solution)
+        flows = (assignment if isinstance(problem, Assignment) else min_cost).feasible_flows(problem, solution)
         value = conditions.total_cost(flows, problem.cost)
     if solution.value is not None:
         conditions.check_value(solution, value, "that of the flow")
-    potentials = _duals(problem, flows, control) if solution.potentials is None else solution.potentials
-    return replace(solution, value=value, potentials=potentials)
+    return flows, replace(solution, value=value)
 
 
-def _checked(problem: MinCostFlow | MaxFlow | Assignment, solution: Solution, control: Control) -> Solution:
-    whole = _with_duals(problem, solution, control)
-    check(problem, whole)
-    return whole
+def _diagnosis(problem: Priced, solution: Solution, control: Control) -> str:
+    """Whether the flow or the duals are to blame when they do not fit."""
+    with suppress(RejectedError):
+        check(problem, replace(solution, potentials=conditions.negated(conditions.potentials_of(problem, solution))))
+        return "with the opposite sign they do, but here the reduced cost is COST + d(TAIL) - d(HEAD)"
+    try:
+        _duals(problem, conditions.flows_of(problem, solution), control)
+    except RejectedError as error:
+        return str(error)
+    return "the flow itself is optimal"
 
 
-def _duals(problem: MinCostFlow | MaxFlow | Assignment, flows: Rationals, control: Control) -> Rationals:
+def _duals(problem: Priced, flows: Rationals, control: Control) -> Rationals:
     if isinstance(problem, MaxFlow):
         return residual_search.max_flow_duals(problem, flows, control)
     if isinstance(problem, Assignment):

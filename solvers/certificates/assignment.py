@@ -8,7 +8,7 @@ from netflow_cli.instances.rationals import Rationals
 from netflow_cli.instances.solution import Solution
 from netflow_cli.solvers.certificates import conditions
 from netflow_cli.solvers.certificates.elements import check_elements
-from netflow_cli.solvers.certificates.rejection import RejectedError
+from netflow_cli.solvers.certificates.rejection import DualsRejectedError, RejectedError
 
 
 def check(problem: Assignment, solution: Solution) -> None:
@@ -31,7 +31,7 @@ def check(problem: Assignment, solution: Solution) -> None:
         wrong_sign = np.where(side * sign > 0, potentials.numerator < 0, potentials.numerator > 0)
         if (node := conditions.first(wrong_sign | (unmatched & (potentials.numerator != 0)))) is not None:
             due = "0, as it is unmatched" if unmatched[node] else "at least 0" if side[node] == sign else "at most 0"
-            raise RejectedError(
+            raise DualsRejectedError(
                 f"the duals do not prove optimality: {problem.node_name(node)} has dual "
                 f"{format_number(potentials[node])}, which should be {due}"
             )

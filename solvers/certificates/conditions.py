@@ -12,7 +12,7 @@ from netflow_cli.instances.network import Problem
 from netflow_cli.instances.numbers import Exact, format_number, ratio, to_number
 from netflow_cli.instances.rationals import Rationals, common_denominator
 from netflow_cli.instances.solution import Solution
-from netflow_cli.solvers.certificates.rejection import RejectedError
+from netflow_cli.solvers.certificates.rejection import DualsRejectedError, RejectedError
 
 
 def first(faults: Mask) -> int | None:
@@ -119,7 +119,7 @@ def check_slackness(
     dear, cheap = (reduced.numerator > 0, reduced.numerator < 0)[::sign]
     if (arc := first((dear & lower.below(flows)) | (cheap & flows.below(capacity)))) is not None:
         side, bound = ("above its lower bound", lower) if dear[arc] else ("below its capacity", capacity)
-        raise RejectedError(
+        raise DualsRejectedError(
             f"the duals do not prove optimality: {problem.arc_name(arc)} has reduced cost "
             f"{format_number(reduced[arc])}, yet carries {format_number(flows[arc])}, "
             f"{side} {format_number(bound[arc])}"
@@ -171,3 +171,7 @@ def uniform(count: int, value: int) -> Rationals:
 
 def unlimited(count: int) -> Rationals:
     return Rationals(np.zeros(count, np.int64), 1, np.ones(count, bool))
+
+
+def negated(column: Rationals) -> Rationals:
+    return Rationals(integers.times(column.numerator, -1), column.denominator)

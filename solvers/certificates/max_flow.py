@@ -9,7 +9,7 @@ from netflow_cli.instances.rationals import Rationals
 from netflow_cli.instances.solution import Solution
 from netflow_cli.solvers.certificates import conditions
 from netflow_cli.solvers.certificates.elements import check_elements
-from netflow_cli.solvers.certificates.rejection import RejectedError
+from netflow_cli.solvers.certificates.rejection import DualsRejectedError, RejectedError
 
 
 def check(problem: MaxFlow, solution: Solution) -> None:
@@ -67,7 +67,7 @@ def _check_saturated_cut(problem: MaxFlow, flows: Rationals, sides: Rationals) -
     returning = from_sink_side & ~to_sink_side & (flows.numerator != 0)
     if (arc := conditions.first(unfilled | returning)) is not None:
         fault = f"across it, below its capacity {format_number(problem.capacity[arc])}"
-        raise RejectedError(
+        raise DualsRejectedError(
             f"the cut does not prove optimality: {problem.arc_name(arc)} carries {format_number(flows[arc])} "
             + (fault if unfilled[arc] else "back across it")
         )

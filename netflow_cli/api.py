@@ -1,0 +1,118 @@
+"""The Python calls: read, solve and verify."""
+
+import os
+import reprlib
+import sys
+import warnings
+from numbers import Integral, Real
+from typing import Any
+
+from netflow_cli.instances.classic import Assignment, ShortestPaths
+from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.gains import GeneralizedFlow
+from netflow_cli.instances.network import Problem
+from netflow_cli.instances.over_time import FlowOverTime
+from netflow_cli.instances.solution import Solution
+from netflow_cli.labelled import LabelledSolution
+from netflow_cli.parsers import dimacs
+from netflow_cli.parsers.source import Readable
+from netflow_cli.solvers import dispatch
+from netflow_cli.solvers.certificates.rejection import RejectedError
+from netflow_cli.solvers.control import Control
+
+_QUESTIONS = {
+    option.name
+    for problem in (Assignment, ShortestPaths, GeneralizedFlow, FlowOverTime)
+    for option in problem.questions
+}
+
+
+def read(source: Readable, *, nodes: Readable | None = None, lenient: bool = False) -> Problem:
+    """Read a problem from a path or an open file, in any format that the command line reads.
+
+    Nodes are numbered from 0, and `problem.labels` holds their ids in the file. `nodes` is the table of nodes that goes
+    with a table of arcs. `lenient` accepts a wrong count of arcs and ignores extra columns.
+
+    Raises InputError, with the line at fault, for a doubtful file.
+    """
+    _require(_is_readable(source), "source must be a path or an open file", source)
+    _require(nodes is None or _is_readable(nodes), "nodes must be a path or an open file", nodes)
+    if nodes is None:
+        return dimacs.read(source, lenient=lenient)
+    from netflow_cli.parsers.tables import read_tables
+
+    return read_tables(source, nodes, warn=warnings.warn)
+
+
+def solve(
+    problem: Problem,
+    algo: str = "auto",
+    *,
+    time_limit: float | None = None,
+    exact: bool = False,
+    decompose: bool = False,
+    threads: int = 1,
+    **options: Any,
+) -> LabelledSolution:
+    """Solve a problem. The solution's `status` is "optimal", "infeasible", "unbounded" or, out of time, "unknown".
+
+    algo: an algorithm's name, as `netflow algos` lists them.
+    time_limit: in seconds.
+    exact: with gains, give fractions rather than floating point. All other answers are exact anyway.
+    decompose: also give the flow as paths and cycles, in `elements`.
+    threads: the most cores to use.
+    options: the algorithm's options and the problem's questions, spelt as their flags with underscores for dashes.
+
+    Raises InputError for a bad argument, and NotApplicableError if the algorithm cannot solve this problem.
+    """
+    _require(isinstance(algo, str), "algo must be the name of an algorithm", algo)
+    in_range = time_limit is None or (isinstance(time_limit, Real) and time_limit >= 0)
+    _require(in_range, "time_limit must be a number of seconds, 0 or more", time_limit)
+    _require(isinstance(threads, Integral) and threads >= 1, "threads must be a whole number, 1 or more", threads)
+    problem = _asked(problem, options)
+    control = Control(time_limit, threads=int(threads), exact=bool(exact), trace=_show)
+    return LabelledSolution.of(problem, dispatch.solve(problem, algo, control, decompose=decompose, **options))
+
+
+def verify(problem: Problem, solution: Solution | Readable, **questions: Any) -> str:
+    """Prove a solution right, in exact arithmetic, and give the verdict in words.
+
+    `solution` is a Solution, or the path or open file of one, ours or another solver's. Missing duals and proofs are
+    found. `questions` are as for `solve`.
+
+    Raises RejectedError, naming the first arc or node at fault, if the solution is wrong.
+    """
+    from netflow_cli.solvers import verification
+
+    problem = _asked(problem, questions).asking(**questions)
+    if not isinstance(solution, Solution):
+        from netflow_cli.parsers.solution_reader import MismatchError, read_solution
+
+        _require(_is_readable(solution), "solution must be a Solution, a path or an open file", solution)
+        try:
+            solution = read_solution(solution, problem)
+        except MismatchError as error:
+            raise RejectedError(str(error)) from None
+    return verification.verify(problem, solution, Control())
+
+
+def _asked(problem: Problem, options: dict[str, Any]) -> Problem:
+    """The problem with the questions among the options set. They are removed from the options."""
+    if not isinstance(problem, Problem):
+        maker = "from_networkx(graph)" if hasattr(problem, "adjacency") else "read(path) or MinCostFlow(...)"
+        raise InputError(f"expected a problem, not a {type(problem).__name__}; make one with {maker}")
+    answers = {name: options.pop(name) for name in list(options) if name in _QUESTIONS}
+    return problem.asking(**answers) if answers else problem
+
+
+def _is_readable(source: object) -> bool:
+    return isinstance(source, str | os.PathLike) or hasattr(source, "read")
+
+
+def _require(holds: bool, rule: str, value: object) -> None:
+    if not holds:
+        raise InputError(f"{rule}, not {reprlib.repr(value)}")
+
+
+def _show(line: str) -> None:
+    print(line, file=sys.stderr)

@@ -1,0 +1,77 @@
+"""`netflow verify`."""
+
+from typing import Any
+
+import click
+
+from netflow_cli.commands import exits, shared
+from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.network import Problem
+from netflow_cli.instances.numbers import format_number
+from netflow_cli.parsers.solution_reader import MismatchError, read_answer
+from netflow_cli.solvers.certificates.rejection import RejectedError
+from netflow_cli.solvers.control import Control
+from netflow_cli.solvers.verification import verify
+from netflow_cli.terminal.messages import complain, printable
+
+
+@click.command(
+    "verify",
+    epilog=shared.examples(
+        "netflow verify network.min network.sol",
+        "netflow solve network.min | netflow verify network.min -",
+        "netflow verify crews.asn crews.sol --maximize",
+        "netflow verify --arcs arcs.csv --nodes nodes.csv flows.csv",
+    ),
+)
+@click.argument("paths", nargs=-1, type=shared.FILE, metavar="FILE SOLUTION")
+@click.option("-q", "--quiet", is_flag=True, help="Write nothing if the solution is proved.")
+@shared.problem_options
+def command(paths: tuple[str, ...], quiet: bool, **options: Any) -> None:
+    """Check SOLUTION, ours or another solver's, against the problem in FILE. Either may be - for standard input.
+
+    Bounds, balance, value and optimality are checked in exact arithmetic, as are proofs of infeasibility and
+    unboundedness. Missing duals are found. The exit code is 0 if the solution is proved, 1 if it is rejected, and 2
+    for bad input.
+    """
+    file, answer = _file_and_solution(paths, options)
+    warn = (lambda _message: None) if quiet else shared.warn
+    problem = shared.read_problem(file, options, warn)
+    difference = ""
+    try:
+        answered, solution = read_answer(answer, problem)
+        difference = _other_question(problem, answered)
+        verdict = verify(problem, solution, Control())
+    except (RejectedError, MismatchError) as error:
+        complain(f"rejected: {error}")
+        if difference:
+            complain(difference)
+        raise SystemExit(exits.FAILED) from None
+    except InputError as error:
+        raise InputError(f"{error}; {difference}" if difference else str(error)) from None
+    if difference:
+        warn(difference)
+    if not quiet:
+        click.echo(printable(verdict))
+
+
+def _file_and_solution(paths: tuple[str, ...], options: dict[str, Any]) -> tuple[str | None, str]:
+    if len(paths) != (2 if options["arcs"] is None else 1):
+        raise click.UsageError("Give FILE and SOLUTION, or --arcs and SOLUTION. A name may be - for standard input.")
+    if [*paths, options["arcs"], options["nodes"]].count("-") > 1:
+        raise click.UsageError("Only one file can come from standard input.")
+    return (paths[0] if len(paths) == 2 else None), paths[-1]
+
+
+def _other_question(asked: Problem, answered: Problem) -> str:
+    """Points to the flags that the solution was found with. It cannot set them: it would choose its own test."""
+    flags = []
+    for option in asked.questions:
+        ours, theirs = getattr(asked, option.name), getattr(answered, option.name)
+        if theirs is None or theirs is False or (theirs == ours and (theirs is True) == (ours is True)):
+            continue
+        if theirs is True:
+            flags.append(option.flag)
+        else:
+            flags.append(f"{option.flag} {asked.labels[theirs] if option.kind == 'node' else format_number(theirs)}")
+    return f"the solution answers another question; to check that one, add {' '.join(flags)}" if flags else ""

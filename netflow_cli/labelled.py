@@ -1,0 +1,50 @@
+"""A solution in terms of the names that its user knows."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any
+
+from netflow_cli.instances.network import Problem
+from netflow_cli.instances.numbers import Number
+from netflow_cli.instances.solution import Solution
+
+
+class MultigraphLabels(list[Hashable]):
+    """Node labels, and with them the key that tells each arc from its parallels."""
+
+    def __init__(self, nodes: Iterable[Hashable], arc_keys: list[Hashable]) -> None:
+        super().__init__(nodes)
+        self.arc_keys = arc_keys
+
+
+@dataclass(eq=False, repr=False)
+class LabelledSolution(Solution):
+    """What `solve` returns: a Solution that knows its problem, and so its nodes' labels."""
+
+    problem: Problem = field(kw_only=True)
+
+    @classmethod
+    def of(cls, problem: Problem, solution: Solution) -> "LabelledSolution":
+        return cls(**{each.name: getattr(solution, each.name) for each in fields(Solution)}, problem=problem)
+
+    @cached_property
+    def flow_by_label(self) -> dict[Any, dict[Any, Any]] | None:
+        """The flow as [tail][head], and for a networkx multigraph [tail][head][key]. Other parallel arcs are added."""
+        if self.flow is None:
+            return None
+        labels = self.problem.labels
+        names, rows = list(labels), [dict[Any, Any]() for _ in labels]
+        arcs = zip(self.problem.tail.tolist(), map(names.__getitem__, self.problem.head.tolist()), self.flow.tolist())
+        if isinstance(labels, MultigraphLabels):
+            for (tail, head, flow), key in zip(arcs, labels.arc_keys):
+                rows[tail].setdefault(head, {})[key] = flow
+        else:
+            for tail, head, flow in arcs:
+                rows[tail][head] = rows[tail].get(head, 0) + flow
+        return dict(zip(names, rows))
+
+    @cached_property
+    def potential_by_label(self) -> dict[Any, Number] | None:
+        """The dual value of each node: for shortest paths, its distance."""
+        return None if self.potential is None else dict(zip(self.problem.labels, self.potential.tolist()))
