@@ -127,9 +127,10 @@ def _check_capacities(problem: FlowOverTime, uses: _Uses, scale: int, horizon: i
     places, load = step_function(first, last, uses.rate, starts)
     period = np.flatnonzero(timely)[np.searchsorted(starts, places, "right") - 1]
     if (row := conditions.first(timetable.capacity.take(period).below(Rationals(load, scale)))) is not None:
+        amount, capacity = ratio(int(load[row]), scale), timetable.capacity[period[row]]
         raise RejectedError(
-            f"{problem.arc_name(timetable.arc[period[row]])} takes {format_number(ratio(int(load[row]), scale))} at time "
-            f"{format_number(int(places[row]) % width)}, above its capacity {format_number(timetable.capacity[period[row]])}"
+            f"{problem.arc_name(timetable.arc[period[row]])} takes {format_number(amount)} at time "
+            f"{format_number(int(places[row]) % width)}, above its capacity {format_number(capacity)}"
         )
 
 

@@ -123,9 +123,9 @@ class _Steps:
                 self.times.insert(place, bound)
                 self.rates.insert(place, self.rates[place - 1])
             self.rates[place] += change
-        for place in (place + 1, place):
-            if place + 1 < len(self.times) and self.rates[place] == self.rates[place - 1]:
-                del self.times[place], self.rates[place]
+        for piece in (place + 1, place):
+            if piece + 1 < len(self.times) and self.rates[piece] == self.rates[piece - 1]:
+                del self.times[piece], self.rates[piece]
 
 
 class _Splitter:

@@ -1,32 +1,23 @@
 """Any flow over time, as a maximum flow in the time expansion.
 
-Stationary data whose demands do not bind go to the sweep, which answers every question in one pass over the horizons.
-The rest go to push-relabel on the reduced expansion. There the least horizon is found by doubling and bisection, each
-run starting from the flow of the longest horizon known to fail. Numbers may have any size; the horizon is bounded by
-memory.
-
-Waiting never helps with stationary data (Fleischer and Skutella 2007), and the sweep's cuts hold with it as well.
+Where no demand binds, `sweeping` answers every question in one pass over the horizons. The rest goes to push-relabel on
+the reduced expansion. There the least horizon is found by doubling and bisection, each run starting from the flow of
+the longest horizon known to fail. Numbers may have any size; the horizon is bounded by memory.
 """
 
 from collections import Counter
 
 import numpy as np
 
-from netflow_cli.instances import integers
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.over_time import FlowOverTime
 from netflow_cli.instances.solution import Solution
 from netflow_cli.solvers.control import Control
-from netflow_cli.solvers.overtime import schedule, sizes, verdicts
-from netflow_cli.solvers.overtime.amounts import Amounts, amounts_of, clipped, filled
+from netflow_cli.solvers.overtime import schedule, sizes, sweeping, verdicts
+from netflow_cli.solvers.overtime.amounts import Amounts, amounts_of, filled
 from netflow_cli.solvers.overtime.cuts import Cut, Moves
-from netflow_cli.solvers.overtime.expansion import Filling, expand, fill
-from netflow_cli.solvers.overtime.kernels import sweep
+from netflow_cli.solvers.overtime.expansion import Filling, expand, fill, shortfall
 from netflow_cli.solvers.paths.search import path_to, reach
-from netflow_cli.solvers.width import Width, fitting_width
-
-# The sweep first makes room for this many steps and then doubles it, so an evacuation that ends early stays small.
-_FIRST_ROOM = 512
 
 
 def solve(problem: FlowOverTime, control: Control) -> Solution:
@@ -35,25 +26,23 @@ def solve(problem: FlowOverTime, control: Control) -> Solution:
     amounts = amounts_of(problem, problem.horizon + 1)
     if amounts.limit == 0:
         return schedule.with_routes(problem, 1, problem.horizon, [], verdicts.exhausted_cut(problem))
-    if problem.amount is None:
-        horizon, verdict = problem.horizon, _unlimited_path(problem, control)
-    else:
-        horizon, verdict = sizes.least_horizon(problem, amounts, control), _shortfall(problem, amounts, 0, control)
-    if verdict:
+    quickest = problem.amount is not None
+    if verdict := shortfall(problem, amounts, 0, control) if quickest else _unlimited_path(problem, control):
         return verdict
-    if width := _sweep_width(problem, amounts, horizon):
-        return _sweep(problem, amounts, horizon, width, control)
+    horizon = sizes.least_horizon(problem, amounts, control) if quickest else problem.horizon
+    if width := sweeping.width_for(problem, amounts, horizon):
+        return sweeping.solve(problem, amounts, width, control)
     fillings = _Fillings(problem, amounts, control)
     if problem.earliest_arrival:
         return fillings.earliest_arrival(horizon)
-    return fillings.most(horizon) if problem.amount is None else fillings.quickest(horizon)
+    return fillings.quickest(horizon) if quickest else fillings.most(horizon)
 
 
 def obstacle(problem: FlowOverTime, control: Control) -> str | None:
     if problem.amount is not None:
         return None
     try:
-        if _sweep_width(problem, amounts_of(problem, problem.horizon + 1), problem.horizon) is None:
+        if sweeping.width_for(problem, amounts_of(problem, problem.horizon + 1), problem.horizon) is None:
             sizes.expansion_size(problem, problem.horizon, control).require(problem)
     except InputError as error:
         return str(error)
@@ -74,60 +63,6 @@ def _unlimited_path(problem: FlowOverTime, control: Control) -> Solution | None:
     return verdicts.unbounded(problem, timetable.arc[slots[slots < len(timetable.arc)]].tolist())
 
 
-def _shortfall(problem: FlowOverTime, amounts: Amounts, settled: int, control: Control) -> Solution | None:
-    """Prove that the amount never arrives, by lifting all capacities from time `settled` on.
-
-    The bound is exact at once with stationary data, and otherwise once `settled` is late enough: flow that can stay
-    under way for long enough can also leave bit by bit along any open path.
-    """
-    bound = fill(problem, amounts, settled, control, folded=True)
-    if bound.value == amounts.limit:
-        return None
-    return verdicts.never_arrives(problem, bound.value, amounts.scale, bound.cut, settled)
-
-
-def _sweep_width(problem: FlowOverTime, amounts: Amounts, horizon: int) -> Width | None:
-    """The kernel's width if the sweep applies. Where its tables do not fit, the reduced expansion still may."""
-    if not problem.stationary or (amounts.supply[problem.sinks] != -amounts.limit).any():
-        return None
-    width, size = fitting_width(amounts.limit, 0), sizes.sweep_size(problem, horizon)
-    if width and problem.earliest_arrival:
-        size.require(problem)
-    return width if size.fits() else None
-
-
-def _sweep(problem: FlowOverTime, amounts: Amounts, horizon: int, width: Width, control: Control) -> Solution:
-    """`horizon` is a lower bound if the least one is wanted."""
-    tail, head, quickest = problem.tail, problem.head, problem.amount is not None
-    arcs = np.flatnonzero((amounts.capacity > 0) & (amounts.supply[tail] >= 0) & (tail != head))
-    transit = clipped(problem.transit[arcs], 0, sizes.MAX_LAYERS)
-    capacity, supply = integers.compact(amounts.capacity[arcs]), integers.compact(amounts.supply)
-    kernel = width.kernel(sweep).Sweep(tail[arcs], head[arcs], capacity, transit, supply, amounts.limit, control)
-    moves, last_two = Moves(problem.node_count), [filled(problem.node_count, 0)]
-    while kernel.wanted and (quickest or kernel.horizon < horizon):
-        start = kernel.horizon + 1
-        stop = max(_FIRST_ROOM, 2 * start)
-        stop = sizes.sweep_room(problem, start, stop) if quickest else min(stop, horizon)
-        control.progress(f"sweeping times {start:,} to {stop:,}")
-        cuts = kernel.advance(stop, stop + 1 - start if problem.earliest_arrival else 2)
-        steps = kernel.horizon + 1 - start
-        last_two = [*last_two, *(cuts[step % len(cuts)] for step in range(steps)[-2:])][-2:]
-        if problem.earliest_arrival:
-            # The step that delivers the last of the limit ends without a cut, and needs none.
-            proved = steps - (kernel.wanted == 0)
-            moves.add(np.arange(start, start + proved), cuts[:proved])
-    if quickest:
-        horizon, cut = kernel.horizon, Cut(last_two[0])
-    else:
-        cut = Cut(last_two[1]) if kernel.wanted else verdicts.exhausted_cut(problem)
-    row, time = np.nonzero(kernel.flows())
-    rows = arcs[row], time, kernel.flows()[row, time]
-    solution = schedule.with_departures(problem, amounts.scale, horizon, rows, amounts.limit - kernel.wanted, cut)
-    solution.moves = moves.rows
-    solution.stats = {"steps": kernel.horizon + 1, "augmentations": kernel.augmentations, "scans": kernel.scans}
-    return solution
-
-
 class _Fillings:
     """The questions, answered by maximum flows in the reduced expansion."""
 
@@ -143,7 +78,7 @@ class _Fillings:
         enough = self._fill(least, short)
         while enough.value < self.amounts.limit:
             stalled = short is not None and short.value == enough.value and not self.problem.stationary
-            if stalled and (verdict := _shortfall(self.problem, self.amounts, enough.horizon + 1, self.control)):
+            if stalled and (verdict := shortfall(self.problem, self.amounts, enough.horizon + 1, self.control)):
                 return verdict
             short, enough = enough, self._fill(2 * enough.horizon + 1, enough)
         while short is not None and short.horizon + 1 < enough.horizon:

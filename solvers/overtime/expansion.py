@@ -1,8 +1,8 @@
 """The reduced time expansion as a static network, and its maximum flow.
 
-Copy (v, t) stands for node v at time t, and an arc has a copy for each departure that arrives by the horizon. Waiting is
-a loop that takes one step. One source feeds every copy of a source, through a node of its own if its supply is limited,
-and the sinks drain likewise. Only copies on a path between the two ends are kept.
+Copy (v, t) stands for node v at time t, and an arc has a copy for each departure that arrives by the horizon. Waiting
+is a loop that takes one step. One source feeds every copy of a source, through a node of its own if its supply is
+limited, and the sinks drain likewise. Only copies on a path between the two ends are kept.
 
 Schiopu and Ciurea, The maximum flows in planar dynamic networks, section 3.
 """
@@ -17,12 +17,14 @@ from netflow_cli.instances.integers import Indices, Integers, Mask
 from netflow_cli.instances.numbers import format_number
 from netflow_cli.instances.over_time import FlowOverTime
 from netflow_cli.instances.rationals import Rationals, common_denominator
+from netflow_cli.instances.solution import Solution
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.maxflow.routing import route
 from netflow_cli.solvers.overtime.amounts import Amounts, clipped, filled
 from netflow_cli.solvers.overtime.cuts import Cut, cut_of
 from netflow_cli.solvers.overtime.kernels.layers import Layers
 from netflow_cli.solvers.overtime.sizes import expansion_size, open_periods
+from netflow_cli.solvers.overtime.verdicts import never_arrives
 
 # The kernel's state for a copy that a source reaches, and that reaches no sink.
 _STRANDED = -2
@@ -109,6 +111,18 @@ def fill(
     stats = {"expanded_nodes": expansion.node_count, "expanded_arcs": len(capacity), **routing.stats}
     value, cut = limit - routing.unrouted, cut_of(side, problem.stationary)
     return Filling(horizon, value, expansion.slot[used], expansion.time[used], routing.flow[used], cut, stats)
+
+
+def shortfall(problem: FlowOverTime, amounts: Amounts, settled: int, control: Control) -> Solution | None:
+    """Prove that the amount never arrives, by lifting all capacities from time `settled` on.
+
+    The bound is exact at once with stationary data, and otherwise once `settled` is late enough: flow that can stay
+    under way for long enough can also leave bit by bit along any open path.
+    """
+    bound = fill(problem, amounts, settled, control, folded=True)
+    if bound.value == amounts.limit:
+        return None
+    return never_arrives(problem, bound.value, amounts.scale, bound.cut, settled)
 
 
 def expanded_problem(problem: FlowOverTime, control: Control) -> tuple[MaxFlow, list[str]]:

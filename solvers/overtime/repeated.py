@@ -1,6 +1,6 @@
 """Temporally repeated flow, for stationary data with one source and one sink.
 
-A path of transit time H can be used T + 1 - H times, so a static flow f of value v delivers (T + 1)v - sum(transit * f).
+A path of transit time h can be used T + 1 - h times, so a static flow f of value v delivers (T + 1)v - h.f in all.
 The best such flow is a min-cost circulation with a return arc of cost -(T + 1), and no flow over time does better: its
 potentials, held to 0..T + 1, are the times at which the nodes join a minimum cut over time.
 

@@ -1,5 +1,7 @@
 """How large an expansion will be, found without building it."""
 
+from bisect import bisect_left
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +13,8 @@ from netflow_cli.instances.network import MAX_ARCS, MAX_NODES
 from netflow_cli.instances.numbers import format_number
 from netflow_cli.instances.over_time import FlowOverTime
 from netflow_cli.solvers.control import Control
-from netflow_cli.solvers.overtime.amounts import Amounts, clipped
+from netflow_cli.solvers.maxflow.routing import route
+from netflow_cli.solvers.overtime.amounts import Amounts, clipped, filled
 from netflow_cli.solvers.paths.search import Paths, shortest_paths
 
 # The peak of building and solving. Every copy has a state, even one that the reduction drops.
@@ -36,7 +39,8 @@ class Size(NamedTuple):
     def require(self, problem: FlowOverTime) -> None:
         if self.fits():
             return
-        what = f"expanded to time {_count(self.horizon)}, the network has {_count(self.nodes)} nodes and {_count(self.arcs)} arcs"
+        counts = f"{_count(self.nodes)} nodes and {_count(self.arcs)} arcs"
+        what = f"expanded to time {_count(self.horizon)}, the network has {counts}"
         if problem.stationary and problem.supply is None:
             remedy = "--algo repeated needs no expansion"
         else:
@@ -49,7 +53,8 @@ class Size(NamedTuple):
 
 
 def sweep_size(problem: FlowOverTime, horizon: int) -> Size:
-    nodes, arcs = (horizon + 2) * problem.node_count, (horizon + 2) * (problem.arc_count + len(problem.sources))
+    rows = problem.arc_count + len(problem.sources) + problem.node_count * (problem.wait and not problem.stationary)
+    nodes, arcs = (horizon + 2) * problem.node_count, (horizon + 2) * rows
     return Size(horizon, nodes, arcs, nodes * _SWEEP_BYTES_PER_NODE + arcs * _SWEEP_BYTES_PER_ARC)
 
 
@@ -85,12 +90,31 @@ def expansion_size(problem: FlowOverTime, horizon: int, control: Control) -> Siz
 
 
 def least_horizon(problem: FlowOverTime, amounts: Amounts, control: Control) -> int:
-    """A lower bound for a quickest flow: the shortest trip, and the steps to get the amount past either end."""
-    arc, steps = problem.timetable.arc, 1
-    for crossing in (amounts.supply[problem.tail[arc]] > 0, amounts.supply[problem.head[arc]] < 0):
-        steps = max(steps, -(-amounts.limit // max(1, integers.total(amounts.capacity[crossing]))))
-    paths, sinks = _distances(problem, control, backwards=False), problem.sinks
-    return max(int(min(paths.distance[sinks[paths.reached[sinks]]], default=0)), steps - 1)
+    """A lower bound for a quickest flow that the network could carry if every arc that ever opens had no limit.
+
+    Enough arcs must open, enough of the supplies must travel, and all must pass a static minimum cut.
+    """
+    timetable, limit = problem.timetable, amounts.limit
+    tail, head = problem.tail[timetable.arc], problem.head[timetable.arc]
+
+    def connected(time: int) -> bool:
+        usable = (amounts.capacity > 0) & (timetable.first <= time)
+        routing = route(tail[usable], head[usable], filled(int(usable.sum()), limit), amounts.supply, control)
+        return offered - routing.unrouted >= limit
+
+    sources, offered = problem.sources, integers.total(amounts.supply[problem.sources])
+    times = np.unique(timetable.first).tolist()
+    opening = times[bisect_left(times, True, hi=len(times) - 1, key=connected)]
+
+    paths = _distances(problem, control, backwards=True)
+    nearest = sorted(
+        zip(*(values[sources[paths.reached[sources]]].tolist() for values in (paths.distance, amounts.supply)))
+    )
+    travel = nearest[bisect_left(list(accumulate(supply for _, supply in nearest)), limit)][0]
+
+    unlimited = integers.times(np.sign(amounts.supply), limit)
+    rate = limit * len(sources) - route(tail, head, amounts.capacity, unlimited, control).unrouted
+    return max(opening, travel, (limit - 1) // rate)
 
 
 def open_periods(problem: FlowOverTime) -> Mask:

@@ -1,4 +1,4 @@
-"""Maximum flow in the time expansion of a stationary network, one horizon after another.
+"""Maximum flow in the time expansion, one horizon after another.
 
 The expansion is never built: the arcs of copy (v, t) follow from those of v. Each source also has a store, which feeds
 all its copies. Arcs into the sinks are exits.
@@ -20,9 +20,11 @@ import numpy as np
 from cython.cimports.netflow_cli.solvers.structures.kernel import Kernel
 from cython.cimports.netflow_cli.solvers.structures.widths import Flow
 
-# One end's view of an arc. `row` is where the arc's flows begin.
-Link = cython.struct(node=cython.int, transit=cython.int, row=cython.int, capacity=Flow)
-# `mark` is the last search that saw the copy, or DEAD.
+# One end's view of an arc, for departures first..last. `row` is where the arc's flows begin.
+Link = cython.struct(
+    node=cython.int, transit=cython.int, first=cython.int, last=cython.int, row=cython.int, capacity=Flow
+)
+# `mark` is the last search that saw the copy, or DEAD. A dead copy's `estimate` is the step in which it died.
 Copy = cython.struct(mark=cython.int, estimate=cython.int)
 # A copy in the search tree, with the link that leads from it to its parent. Visit 0 stands for none.
 Visit = cython.struct(
@@ -53,6 +55,7 @@ class Sweep(Kernel):
     link_arc: cython.p_longlong
     stores: cython.pointer[Store]
     sources: object
+    sinks: object
     guide: cython.p_int
     guide_is_stale: cython.bint
     queue: cython.p_int
@@ -77,61 +80,74 @@ class Sweep(Kernel):
     augmentations = cython.declare(cython.longlong, visibility="readonly")
     scans = cython.declare(cython.longlong, visibility="readonly")
 
-    def __init__(
-        self, tail: Any, head: Any, capacity: Any, transit: Any, supply: Any, wanted: int, control: Any
-    ) -> None:
+    def __init__(self, periods: Any, supply: Any, wanted: int, control: Any) -> None:
         """Nodes of negative supply are sinks, which no arc leaves. The sweep ends when `wanted` has arrived."""
         Kernel.__init__(self, control)
         self.node_count, self.wanted, self.horizon = len(supply), wanted, -1
+        tail, head = periods.tail, periods.head
         exits = supply[head] < 0
         inner = np.flatnonzero(~exits)
         owner = np.r_[np.where(exits, 2 * self.node_count, 2 * head), 2 * tail[inner] + 1]
         order = np.argsort(owner, kind="stable")
-        arcs = np.r_[np.arange(len(tail)), inner][order]
+        listed = np.r_[np.arange(len(tail)), inner][order]
         first = np.searchsorted(owner[order], np.arange(2 * self.node_count + 1)).astype(np.int32)
         self.first = cython.cast(cython.p_int, self.address(first, np.int32))
-        self.link_count = len(arcs)
-        self.link_arc = cython.cast(cython.p_longlong, self.address(arcs, np.int64))
+        self.link_count = len(listed)
+        self.link_arc = cython.cast(cython.p_longlong, self.address(periods.arc[listed], np.int64))
         self.links = cython.cast(cython.pointer[Link], self.allocate(self.link_count, cython.sizeof(Link)))
         self.stores = cython.cast(cython.pointer[Store], self.allocate(self.node_count, cython.sizeof(Store)))
         self.guide = cython.cast(cython.p_int, self.allocate(self.node_count, cython.sizeof(cython.int)))
         self.queue = cython.cast(cython.p_int, self.allocate(self.node_count, cython.sizeof(cython.int)))
         self.joins = cython.cast(cython.p_int, self.allocate(self.node_count, cython.sizeof(cython.int)))
         ends: cython.p_int = cython.cast(cython.p_int, self.address(np.r_[tail, head[inner]][order], np.int32))
-        rooms: cython.p_longlong = cython.cast(cython.p_longlong, self.address(capacity, np.int64))
-        times: cython.p_longlong = cython.cast(cython.p_longlong, self.address(transit, np.int64))
+        table = np.column_stack((periods.transit, periods.first, periods.last, periods.capacity))[listed]
+        data: cython.p_longlong = cython.cast(cython.p_longlong, self.address(table, np.int64))
         held: cython.p_longlong = cython.cast(cython.p_longlong, self.address(supply, np.int64))
         i: cython.int
         for i in range(self.link_count):
-            self.links[i] = Link(ends[i], times[self.link_arc[i]], 0, rooms[self.link_arc[i]])
+            self.links[i] = Link(ends[i], data[0], data[1], data[2], 0, data[3])
+            data += 4
         for i in range(self.node_count):
             self.stores[i] = Store(held[i], -1, DEAD, -1)
-        self.sources, self.guide_is_stale = np.flatnonzero(supply > 0), True
+        self.sources, self.sinks, self.guide_is_stale = np.flatnonzero(supply > 0), np.flatnonzero(supply < 0), True
         amounts = np.dtype(f"i{cython.sizeof(Flow)}")
-        shapes = (self.node_count, np.int64), (len(tail), amounts), (len(self.sources), amounts)
+        shapes = (
+            (self.node_count, np.int64),
+            (int(periods.arc.max(initial=-1)) + 1, amounts),
+            (len(self.sources), amounts),
+        )
         self.tables = [np.zeros((rows, 0), dtype) for rows, dtype in shapes]
 
-    def advance(self, horizon: int, kept: int) -> Any:
+    def advance(self, horizon: int, recording: cython.bint) -> Any:
         """Step on to the horizon, or until enough has arrived.
 
-        Gives the last cuts: in row (step's index % kept), the time at which each node joins.
+        If `recording`, gives a row for each step that ended short: when each node joins a minimum cut, provided that
+        the data are stationary.
         """
         self._widen(horizon + 2)
-        start: cython.int = self.horizon + 1
         last: cython.int = horizon
-        rows: cython.int = kept
-        cuts = np.zeros((kept, self.node_count), np.int32)
+        cuts = np.zeros(((horizon - self.horizon) * recording, self.node_count), np.int32)
         cut: cython.p_int = cython.cast(cython.p_int, self.address(cuts, np.int32))
+        rows: cython.int = 0
         node: cython.int
         with cython.nogil:
             while self.horizon < last and self.wanted > 0 and not self.stopped(self.link_count + self.node_count):
                 self.horizon += 1
                 self._step()
-                row: cython.p_int = cut + (self.horizon - start) % rows * self.node_count
-                for node in range(self.node_count):
-                    row[node] = self.horizon + 1 if self.stores[node].left < 0 else self.joins[node]
+                if recording and self.wanted > 0:
+                    for node in range(self.node_count):
+                        cut[node] = self.horizon + 1 if self.stores[node].left < 0 else self.joins[node]
+                    cut += self.node_count
+                    rows += 1
         self.raise_if_stopped()
-        return cuts
+        return cuts[:rows]
+
+    def source_side(self, horizon: int) -> Any:
+        """The minimum cut after an earlier step, as a mask by time and node."""
+        copies = self.tables[0].view(np.int32).reshape(self.node_count, self.slots, 2)[:, 1 : horizon + 2]
+        side = (copies[..., 0] != DEAD) | (copies[..., 1] > horizon)
+        side[self.sinks] = False
+        return side.T
 
     def flows(self) -> Any:
         """The flow that enters each arc (row) at each time (column)."""
@@ -171,7 +187,9 @@ class Sweep(Kernel):
         for i in range(self.first[2 * self.node_count], self.link_count):
             link: cython.pointer[Link] = self.links + i
             time: cython.int = self.horizon - link.transit
-            while time >= 0 and self.wanted > 0 and self.flow[link.row + time] < link.capacity and not self.halted:
+            if not link.first <= time <= link.last:
+                continue
+            while self.wanted > 0 and self.flow[link.row + time] < link.capacity and not self.halted:
                 self.greed = GREED if self.augmentations < patience else 0
                 found: cython.int = self._search(link.node, time, i)
                 if found == 0:
@@ -260,11 +278,12 @@ class Sweep(Kernel):
         self.visits[at].next = -1
         for i in range(self.first[2 * node], self.first[2 * node + 1]):
             link = self.links + i
-            if time >= link.transit and self.flow[link.row + time - link.transit] < link.capacity:
-                self._reach(link.node, time - link.transit, at, i)
+            departure: cython.int = time - link.transit
+            if link.first <= departure <= link.last and self.flow[link.row + departure] < link.capacity:
+                self._reach(link.node, departure, at, i)
         for i in range(self.first[2 * node + 1], self.first[2 * node + 2]):
             link = self.links + i
-            if self.flow[link.row + time] > 0:
+            if self.flow[link.row + time] > 0 and link.first <= time <= link.last:
                 self._reach(link.node, time + link.transit, at, i)
         if self.stores[node].row >= 0:
             self._reach(node, STORE, at, STORE)
@@ -308,7 +327,7 @@ class Sweep(Kernel):
         at: cython.int
         for at in range(1, self.visit_count + 1):
             visit: cython.pointer[Visit] = self.visits + at
-            self.copies[visit.node * self.slots + visit.time].mark = DEAD
+            self.copies[visit.node * self.slots + visit.time] = Copy(DEAD, self.horizon)
             self.joins[visit.node] = max(self.joins[visit.node], visit.time + 1)
 
     @cython.cfunc
