@@ -10,7 +10,7 @@ import math
 from fractions import Fraction
 
 from netflow_cli.solvers.generalized.paper.labels import GainTree
-from netflow_cli.solvers.generalized.paper.network import ONE, ZERO, Network, log
+from netflow_cli.solvers.generalized.paper.network import LOG_2, ONE, ZERO, Network, log
 from netflow_cli.solvers.generalized.paper.ordinary import OrdinaryNetwork
 
 # Below this x, (1 + x)^(1/k) is 1 + x/k to within far less than the margin that a discount is given.
@@ -51,7 +51,7 @@ class ExactStages:
             return ZERO
         largest = max(sizes)
         total = largest + math.log(sum(math.exp(size - largest) for size in sizes))
-        return Fraction(2) ** math.ceil(total / math.log(2))
+        return Fraction(2) ** math.ceil(total / LOG_2)
 
     def augment(self, fatness: Fraction) -> Fraction:
         network, tree = self.network, self.tree
@@ -90,7 +90,7 @@ def _discount_above(network: Network, cycle: list[int]) -> Fraction:
         surplus = (gain - 1) * share
         step = Fraction(2) ** (surplus.numerator.bit_length() - surplus.denominator.bit_length() - _DISCOUNT_BITS)
         return 1 + math.ceil(surplus / step) * step
-    doublings, rest = divmod((math.log1p(gain - 1) if gain < 2 else log(gain)) * float(share), math.log(2))
+    doublings, rest = divmod((math.log1p(gain - 1) if gain < 2 else log(gain)) * float(share), LOG_2)
     return (1 + Fraction(math.expm1(rest))) * (1 << int(doublings))
 
 

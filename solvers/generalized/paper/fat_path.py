@@ -13,8 +13,6 @@ Goldberg, Plotkin and Tardos, Combinatorial algorithms for the generalized circu
 
 import math
 
-import numpy as np
-
 from netflow_cli.instances.gains import GeneralizedFlow
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.generalized.circulation import Answer, solver
@@ -67,25 +65,26 @@ def engine(circulation: GeneralizedFlow, control: Control, dynamic_trees: bool =
     stats["phases"] = run_phases(stages, circulation.arc_count, control)
     stats["cancel_rounds"], stats["cycles_cancelled"] = stages.canceller.rounds, stages.canceller.cycles
     stats["fat_augmentations"], stats["relabellings"] = stages.paths.augmentations, stages.paths.relabellings
-    stats["passes"] = stages.canceller.passes
-    flow, price = NeededFlow(graph, control).run(), stages.paths.prices
-    if not control.exact and prove(circulation, flow, price, control).gap <= MAX_GAP:
-        return Answer(flow, price, stats)
-    return _finish_exactly(circulation, (flow, capacity) if np.isfinite(flow).all() else None, stats, control)
+    pseudoflow = graph.flows()
+    if not control.exact:
+        flow, price = NeededFlow(graph, control).run(), stages.paths.prices
+        if prove(circulation, flow, price, control).gap <= MAX_GAP:
+            return Answer(flow, price, stats)
+    return _finish_exactly(circulation, pseudoflow, stats, control)
 
 
 def _finish_exactly(
-    circulation: GeneralizedFlow, start: tuple[Floats, Floats] | None, stats: dict[str, int], control: Control
+    circulation: GeneralizedFlow, start: Floats | None, stats: dict[str, int], control: Control
 ) -> Answer:
-    """Exact Fat-Path, from a rounded flow with its rounded capacities, or from zero."""
+    """Exact Fat-Path, from a rounded pseudoflow or from zero."""
     from netflow_cli.solvers.generalized.paper.exact_stages import ExactStages
     from netflow_cli.solvers.generalized.paper.network import Network
     from netflow_cli.solvers.generalized.paper.restricted import optimum
     from netflow_cli.solvers.generalized.paper.unrounding import load_flow
 
     network = Network(circulation, control)
-    if start:
-        load_flow(network, *start)
+    if start is not None:
+        load_flow(network, circulation, start)
     stages = ExactStages(network)
     counts = {"finishes": 1, "phases": run_phases(stages, circulation.arc_count, control), **stages.stats}
     return optimum(network, stages.tree, stats | {f"exact_{name}": count for name, count in counts.items()})

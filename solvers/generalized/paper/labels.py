@@ -14,8 +14,8 @@ from fractions import Fraction
 from netflow_cli.instances.numbers import Exact
 from netflow_cli.solvers.generalized.paper.network import ONE, ZERO, Network, log
 
-# Logarithms this far apart are in the order of their numbers, if those have under 10^8 digits.
-_CLEAR = 1e-6
+# A hundred roundings: several times the error of a sum of four logarithms, as a share of the largest.
+_ROUNDING = 2.0**-46
 
 
 class GainTree:
@@ -40,6 +40,7 @@ class GainTree:
         self.room = network.room if room is None else room
         self.fatness = ZERO
         self._discount, self._log_discount = discount, log(discount)
+        self._clear = _ROUNDING * (1 + self._log_discount)  # a difference of logarithms that is no rounding error
         self.label = [ZERO] * network.node_count
         self._log = [-math.inf] * network.node_count
         self._parent_arc = [-1] * network.node_count
@@ -54,9 +55,9 @@ class GainTree:
         """The sign of an arc's relabelled gain less 1. An arc that has an end without a label gives -1."""
         near, far = self._ends(arc)
         lead = self._log[near] + self.network.log_gain[arc] - self._log[far]
-        if not -_CLEAR <= lead < math.inf:
+        if not -self._clear <= lead < math.inf:
             return -1
-        if lead > _CLEAR:
+        if lead > self._clear:
             return 1
         offer = self.label[near] * self.network.gain[arc]
         return 0 if offer == self.label[far] else 1 if offer > self.label[far] else -1
@@ -66,7 +67,8 @@ class GainTree:
         network = self.network
         entering = [arc ^ 1 for arc in network.leaving[network.source] if self.room[arc ^ 1]]
         logs = [self._log[network.tail(arc)] + network.log_gain[arc] for arc in entering]
-        least = max([0.0, *logs]) - _CLEAR
+        top = max([0.0, *logs])
+        least = top - self._clear - _ROUNDING * top
         gains = {a: self.label[network.tail(a)] * network.gain[a] for a, each in zip(entering, logs) if each >= least}
         highest = max(gains.values(), default=ZERO)
         return [arc for arc, gain in gains.items() if gain == highest] if highest > 1 else []
@@ -134,14 +136,15 @@ class GainTree:
     def _offer(self, near: int, arc: int, far: int) -> bool:
         """Raise the label of `far` to what the arc offers, and say whether it rose."""
         lead = self._log[near] + self.network.log_gain[arc] - self._log_discount - self._log[far]
-        if not lead >= -_CLEAR or arc ^ 1 == self._parent_arc[near] or not self._is_usable(arc):
+        if not lead >= -self._clear or arc ^ 1 == self._parent_arc[near] or not self._is_usable(arc):
             return False
         offer = self.label[near] * self.network.gain[arc]
         if self._discount is not ONE:
             offer /= self._discount
-        if (lead <= _CLEAR and offer <= self.label[far]) or (far == self.network.source and not self.to_source):
+        if (lead <= self._clear and offer <= self.label[far]) or (far == self.network.source and not self.to_source):
             return False
         self.label[far], self._log[far], self._parent_arc[far] = offer, log(offer), arc
+        self._clear = max(self._clear, _ROUNDING * (1 + self._log_discount + abs(self._log[far])))
         return True
 
     def _grow(self, nodes: Iterable[int]) -> list[int]:

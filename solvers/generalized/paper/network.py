@@ -9,11 +9,15 @@ from netflow_cli.instances.numbers import Exact, simplest
 from netflow_cli.solvers.control import Control
 
 ZERO, ONE = Fraction(0), Fraction(1)
+LOG_2 = math.log(2)
 
 
 def log(value: Fraction) -> float:
-    """The natural logarithm, also of a number beyond the range of a double."""
-    return math.log(value.numerator) - math.log(value.denominator)
+    """The natural logarithm of a number of any size, within a few roundings of 1 + its magnitude."""
+    above, below = value.numerator, value.denominator
+    doublings = above.bit_length() - below.bit_length()
+    scaled = above / (below << doublings) if doublings >= 0 else (above << -doublings) / below
+    return math.log(scaled) + doublings * LOG_2
 
 
 class Network:
@@ -42,7 +46,8 @@ class Network:
         self.leaving[head].append(len(self.head) + 1)
         self.head += head, tail
         self.gain += gain, Fraction(gain.denominator, gain.numerator)
-        self.log_gain += log(gain), -log(gain)
+        log_gain = log(gain)
+        self.log_gain += log_gain, -log_gain
         self.room += capacity, ZERO
 
     def remove_last_arc(self) -> None:
@@ -67,14 +72,15 @@ class Network:
     def push(self, arc: int, amount: Fraction) -> None:
         self._move((arc,), amount)
 
-    def send(self, path: Sequence[int], most: Fraction | None = None) -> None:
-        """Send along a path or cycle as much as fits, and no more than `most`."""
+    def send(self, path: Sequence[int], most: Fraction | None = None) -> Fraction:
+        """Send along a path or cycle as much as fits, and no more than `most`. Returns the amount that left."""
         amount, gain = self.room[path[0]] if most is None else most, ONE
         for arc in path:
             self.control.check()
             amount = min(amount, self.room[arc] / gain)
             gain *= self.gain[arc]
         self._move(path, amount)
+        return amount
 
     def gain_of(self, path: Sequence[int]) -> Fraction:
         gain = ONE

@@ -17,9 +17,9 @@ from netflow_cli.instances.gains import GeneralizedFlow
 from netflow_cli.instances.numbers import simplest
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.generalized.circulation import Answer, Engine
-from netflow_cli.solvers.generalized.paper.balancing import return_stranded_excess
+from netflow_cli.solvers.generalized.paper.balancing import needed_flow
 from netflow_cli.solvers.generalized.paper.labels import GainTree
-from netflow_cli.solvers.generalized.paper.network import Network
+from netflow_cli.solvers.generalized.paper.network import LOG_2, Network
 
 
 def by_reduction(method: Callable[..., dict[str, int]]) -> Engine:
@@ -38,8 +38,7 @@ def by_reduction(method: Callable[..., dict[str, int]]) -> Engine:
 
 def optimum(network: Network, prices: GainTree, stats: dict[str, int]) -> Answer:
     """The answer for a pseudoflow without deficits, whose excesses all have price 0."""
-    return_stranded_excess(network)
-    return Answer(network.flows(), [simplest(price) for price in prices.label], stats)
+    return Answer(needed_flow(network, prices.label), [simplest(price) for price in prices.label], stats)
 
 
 def _restrict(network: Network) -> int:
@@ -60,4 +59,4 @@ def _restrict(network: Network) -> int:
 def _high_gain(network: Network) -> Fraction:
     """A power of two that outweighs the loss along any simple path. The spare bit covers rounding."""
     steepest = heapq.nlargest(network.node_count - 1, map(abs, network.log_gain[::2]))
-    return Fraction(2 << math.ceil(math.fsum(steepest) / math.log(2)))
+    return Fraction(2 << math.ceil(math.fsum(steepest) / LOG_2))

@@ -26,13 +26,15 @@ UNSEEN = cython.declare(cython.int, 0)
 DONE = cython.declare(cython.int, -1)
 LINKED = cython.declare(cython.int, -2)
 
+# A residual arc with room, as policy iteration reads it some twenty times in a round.
+OpenArc = cython.struct(log_gain=cython.double, head=cython.int, arc=cython.int)
+
 
 @cython.final
 @cython.cclass
 class CycleCanceller(Kernel):
     rounds = cython.declare(cython.longlong, visibility="readonly")
     cycles = cython.declare(cython.longlong, visibility="readonly")
-    passes = cython.declare(cython.longlong, visibility="readonly")
 
     graph: GainGraph
     trees: GeneralizedTrees
@@ -41,6 +43,8 @@ class CycleCanceller(Kernel):
     noise: cython.double
     policy: cython.p_int  # the arc that gives a node its level, or -1 if it keeps its `base`
     base: cython.p_double
+    open_arcs: cython.pointer[OpenArc]
+    first_open: cython.p_int
     order: cython.p_int
     state: cython.p_int
     path: cython.p_int
@@ -51,7 +55,10 @@ class CycleCanceller(Kernel):
         self.graph, self.on_trees = graph, on_trees
         self.trees = GeneralizedTrees(graph.node_count if on_trees else 0, control)
         self.policy, self.order, self.state = self._node_array(), self._node_array(), self._node_array()
-        self.path, self.current = self._node_array(), self._node_array()
+        self.path, self.current, self.first_open = self._node_array(), self._node_array(), self._node_array()
+        self.open_arcs = cython.cast(
+            cython.pointer[OpenArc], self.allocate(2 * graph.input_count + 1, cython.sizeof(OpenArc))
+        )
         self.base = cython.cast(cython.p_double, self.allocate(graph.node_count, cython.sizeof(cython.double)))
 
     @cython.cfunc
@@ -81,18 +88,32 @@ class CycleCanceller(Kernel):
     @cython.exceptval(check=False)
     def _relabel(self) -> cython.bint:
         """Raise epsilon and the levels until no arc exceeds it. Says whether there is a flow-generating cycle."""
-        node: cython.int
-        for node in range(self.graph.node_count):
-            if self.policy[node] >= 0 and not self.graph.arcs[self.policy[node]].room > 0:
-                self.policy[node] = -1
+        self._list_open_arcs()
         self.epsilon = 0
         found: cython.bint = False
         while True:
             found |= self._break_policy_cycles()
             self._follow_policy()
-            self.passes += 1
             if not self._improve_policy() or self.stopped(self.graph.input_count + self.graph.node_count):
                 return found
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _list_open_arcs(self) -> cython.void:
+        """List the arcs with room, and drop the others from the policy. A stranded node gets none."""
+        arcs: cython.pointer[Arc] = self.graph.arcs
+        count: cython.int = 0
+        node: cython.int
+        arc: cython.int
+        for node in range(self.graph.node_count):
+            if self.base[node] > -INFINITY:
+                for arc in range(self.graph.first[node], self.graph.first[node + 1]):
+                    self.open_arcs[count] = OpenArc(arcs[arc].log_gain, arcs[arc].head, arc)
+                    count += arcs[arc].room > 0
+            self.first_open[node + 1] = count
+            if self.policy[node] >= 0 and not arcs[self.policy[node]].room > 0:
+                self.policy[node] = -1
 
     @cython.cfunc
     @cython.nogil
@@ -151,25 +172,19 @@ class CycleCanceller(Kernel):
     @cython.exceptval(check=False)
     def _improve_policy(self) -> cython.bint:
         """One pass of Bellman-Ford on log gains less epsilon. Says whether a level rose."""
-        arcs: cython.pointer[Arc] = self.graph.arcs
-        first: cython.p_int = self.graph.first
+        arcs: cython.pointer[OpenArc] = self.open_arcs
         level: cython.p_double = self.graph.level
+        epsilon: cython.double = self.epsilon
         improved: cython.bint = False
         i: cython.int
         arc: cython.int
         for i in range(self.graph.node_count):
             node: cython.int = self.order[i]
-            if level[node] == -INFINITY:
-                continue
-            best: cython.double = -INFINITY
-            choice: cython.int = -1
-            for arc in range(first[node], first[node + 1]):
-                offer: cython.double = level[arcs[arc].head] + arcs[arc].log_gain
-                if arcs[arc].room > 0 and offer > best:
-                    best, choice = offer, arc
-            if best - self.epsilon > level[node]:
-                level[node], self.policy[node] = best - self.epsilon, choice
-                improved = True
+            for arc in range(self.first_open[node], self.first_open[node + 1]):
+                offer: cython.double = level[arcs[arc].head] + arcs[arc].log_gain - epsilon
+                if offer > level[node]:
+                    level[node], self.policy[node] = offer, arcs[arc].arc
+                    improved = True
         return improved
 
     @cython.cfunc
