@@ -12,20 +12,21 @@ problem is a transshipment problem on the faces, in which costs have become supp
 The dual's potentials are the optimal levels. Its net flow across an arc, from right to left, is that arc's reduced
 cost, so the node potentials follow along a spanning forest. The optimum is the base flow's cost less the dual's.
 
-The base flow is a feasible one, so no dual cost is negative. The rest takes linear time, for numbers of any size.
+Any base flow will do, but a feasible one leaves no dual cost negative, and a cheap one leaves the levels less to
+undo; rounds.py finds one. The solver gets the dual without its two-sided faces (merged_dual.py). The numbers may be of
+any size that the inner algorithm takes.
 
 Kaplan and Nussbaum, Min-cost flow duality in planar networks, 2013, section 3.
 """
 
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from netflow_cli.instances import integers
 from netflow_cli.instances.classic import MinCostFlow
 from netflow_cli.instances.errors import InputError, NotApplicableError
-from netflow_cli.instances.integers import Indices, Integers, Mask
+from netflow_cli.instances.integers import Indices, Integers
 from netflow_cli.instances.network import Problem
 from netflow_cli.instances.numbers import format_number, ratio
 from netflow_cli.instances.rationals import Rationals
@@ -33,40 +34,41 @@ from netflow_cli.instances.solution import Solution
 from netflow_cli.solvers import dispatch, registry
 from netflow_cli.solvers.algorithm import Algorithm
 from netflow_cli.solvers.control import Control
-from netflow_cli.solvers.maxflow.routing import route
 from netflow_cli.solvers.mincost.engine import Outcome, solve_with
-from netflow_cli.solvers.mincost.standard_form import StandardForm, Units, standardize
+from netflow_cli.solvers.mincost.standard_form import StandardForm, standardize
 from netflow_cli.solvers.planar.embedding import Embedding
 from netflow_cli.solvers.planar.forest import SpanningForest
+from netflow_cli.solvers.planar.merged_dual import MergedDual
+from netflow_cli.solvers.planar.rounds import greedy_flow, primal_dual
 from netflow_cli.solvers.planar.shape import Graph
 
-_INTEGER_UNITS = Units(1, 1, None)
-
-
-class Faces(NamedTuple):
-    """The faces on the left and right of each arc."""
-
-    count: int
-    left: Indices
-    right: Indices
+# The primal-dual method takes about three rounds for each unit of flow on the busiest arc, counted in the greatest
+# common divisor of the dual's costs. Past about this many rounds, cost scaling is quicker.
+_ROUND_LIMIT, _ROUNDS_PER_UNIT = 100, 3
 
 
 def solve(problem: MinCostFlow, control: Control, inner: str = "auto") -> Solution:
     algorithm = registry.find(inner)
     if "min" not in algorithm.problems:
-        raise InputError(f"--inner must name a min-cost algorithm, and {inner} takes {', '.join(algorithm.takes)}")
-    faces = arc_faces(Graph.of(problem).embedding(control))
-    return solve_with(partial(_through_dual, faces, algorithm), problem, control)
+        kinds = " and ".join(f"'p {kind}'" for kind in algorithm.takes)
+        raise InputError(f"--inner must name a min-cost algorithm, but {inner} is for {kinds} problems")
+    return solve_with(partial(_through_dual, Graph.of(problem).embedding(control), algorithm), problem, control)
 
 
 def dual_problem(problem: Problem, control: Control) -> tuple[MinCostFlow, list[str]]:
     """The transshipment problem on the faces, in the problem's own units, and comments that say how to read it."""
     if not isinstance(problem, MinCostFlow):
         raise InputError(f"only a 'p min' problem has a planar dual, and this is a 'p {problem.kind}' problem")
-    faces = arc_faces(Graph.of(problem).embedding(control))
+    face_count, left, right = _arc_faces(Graph.of(problem).embedding(control))
     form, units = standardize(problem)
-    base = _base_flow(problem, form, control)
-    dual = _transshipment(form, faces, base, ~problem.capacity.infinite_mask(), units)
+    base, finite = _base_flow(problem, form, control), ~problem.capacity.infinite_mask()
+    dual = MinCostFlow(
+        tail=np.r_[right, left[finite]],
+        head=np.r_[left, right[finite]],
+        cost=Rationals(np.r_[base, integers.minus(form.capacity, base)[finite]], units.flow_scale),
+        supply=Rationals(integers.net_outflow(face_count, right, left, form.cost), units.cost_scale),
+        labels=range(1, face_count + 1),
+    )
     whole_base = base if units.lower is None else integers.plus(base, units.lower)
     base_cost = format_number(ratio(integers.dot(whole_base, form.cost), units.flow_scale * units.cost_scale))
     return dual, [
@@ -74,15 +76,53 @@ def dual_problem(problem: Problem, control: Control) -> tuple[MinCostFlow, list[
         f"The first {problem.arc_count} arcs cross the network's arcs, in order, from right to left.",
         "The others cross those of finite capacity from left to right.",
         f"The network's optimum is {base_cost} minus the optimum of this problem.",
-        "If this problem is unbounded, the network is infeasible.",
-        "If it is infeasible, the network has a negative cycle without a capacity limit.",
+        "If this problem has a negative cycle, the network is infeasible.",
+        "If it has none but is infeasible, the network is unbounded.",
     ]
 
 
-def arc_faces(embedding: Embedding) -> Faces:
-    """Give every arc its own place: the arcs of an edge lie side by side, and each loop stands apart.
+def _through_dual(embedding: Embedding, inner: Algorithm, form: StandardForm, control: Control) -> Outcome:
+    base = greedy_flow(form, control)
+    stats = {"base_rounds": base.rounds}
+    if base.cut is not None:
+        return Outcome(stats, cut=base.cut)
+    dual = MergedDual(form, embedding, base.flow)
+    stats |= {"dual_nodes": dual.form.node_count, "dual_arcs": dual.form.arc_count}
+    outcome = Outcome({})
+    if inner is registry.AUTO and _has_few_levels(dual.form, base.flow):
+        outcome = primal_dual(dual.form, control, _ROUND_LIMIT)
+    stats |= {f"inner_{name}": count for name, count in outcome.stats.items()}
+    if outcome.flow is not None and outcome.potential is not None:
+        return Outcome(stats, *dual.recover(outcome.flow, outcome.potential, control))
+    answer = _solve_by(inner, dual.form, control)
+    for name, count in answer.stats.items():
+        stats[f"inner_{name}"] = stats.get(f"inner_{name}", 0) + int(count)
+    return Outcome(stats, *dual.recover(np.asarray(answer.flows), np.asarray(answer.potentials), control))
 
-    So there is a new face between two arcs of one edge, and a new face on each side of a loop.
+
+def _has_few_levels(dual: StandardForm, base: Integers) -> bool:
+    return _ROUNDS_PER_UNIT * integers.magnitude(base) <= _ROUND_LIMIT * int(np.gcd.reduce(dual.cost, initial=0))
+
+
+def _solve_by(inner: Algorithm, dual: StandardForm, control: Control) -> Solution:
+    problem = MinCostFlow(
+        tail=dual.tail,
+        head=dual.head,
+        capacity=Rationals(np.where(dual.uncapacitated, 0, dual.capacity), 1, dual.uncapacitated),
+        cost=Rationals(dual.cost),
+        supply=Rationals(dual.supply),
+        labels=range(1, dual.node_count + 1),
+    )
+    try:
+        return dispatch.run(inner, problem, control)
+    except NotApplicableError as error:
+        raise NotApplicableError(f"--inner {inner.name} cannot solve the dual, whose nodes are faces: {error}") from None
+
+
+def _arc_faces(embedding: Embedding) -> tuple[int, Indices, Indices]:
+    """The number of faces, and those on the left and right of each arc.
+
+    The arcs of an edge lie side by side, with a new face between each two. A loop stands apart, in two faces of its own.
     """
     dart = embedding.arc_dart
     arcs, loops = np.flatnonzero(dart >= 0), np.flatnonzero(dart < 0)
@@ -94,48 +134,18 @@ def arc_faces(embedding: Embedding) -> Faces:
     far[followed] = near[followed + 1] = np.arange(embedding.face_count, count)
     left, right = np.empty((2, len(dart)), np.int32)
     left[arcs], right[arcs] = np.where(backward, far, near), np.where(backward, near, far)
-    left[loops], right[loops] = count + np.arange(2 * len(loops)).reshape(2, -1)
-    return Faces(count + 2 * len(loops), left, right)
-
-
-def _through_dual(faces: Faces, inner: Algorithm, form: StandardForm, control: Control) -> Outcome:
-    control.progress("finding a feasible flow")
-    base = route(form.tail, form.head, form.capacity, form.supply, control)
-    if base.unrouted:
-        return Outcome({"faces": faces.count}, cut=base.cut)
-    # Keeping the ample capacities of the standard form bounds the levels, and so the flow round cycles of no cost.
-    dual = _transshipment(form, faces, base.flow, np.ones(form.arc_count, bool), _INTEGER_UNITS)
-    try:
-        answer = dispatch.run(inner, dual, control)
-    except NotApplicableError as error:
-        raise NotApplicableError(f"--inner {inner.name} cannot solve the dual, whose nodes are faces: {error}") from None
-    level, crossing = np.asarray(answer.potentials), np.asarray(answer.flows)
-    flow = integers.plus(base.flow, integers.minus(level[faces.right], level[faces.left]))
-    reduced_cost = integers.minus(crossing[: form.arc_count], crossing[form.arc_count :])
-    forest = SpanningForest(form.node_count, form.tail, form.head, control)
-    potential = forest.potential(integers.minus(form.cost, reduced_cost))
-    inner_stats = {f"inner_{name}": count for name, count in answer.stats.items() if isinstance(count, int)}
-    return Outcome({"faces": faces.count, "dual_arcs": dual.arc_count, **inner_stats}, flow, potential)
+    left[loops], right[loops] = count + np.arange(2 * len(loops)).reshape(2, len(loops))
+    return count + 2 * len(loops), left, right
 
 
 def _base_flow(problem: MinCostFlow, form: StandardForm, control: Control) -> Integers:
-    """A flow that meets the supplies: within the bounds if there is one, which leaves the forest nothing to carry."""
+    """A flow that meets the supplies. What does not fit within the bounds goes along a spanning forest regardless."""
     forest = SpanningForest(form.node_count, form.tail, form.head, control)
     if (node := forest.unbalanced_node(form.supply)) is not None:
         raise InputError(
             f"the supplies of {problem.node_name(node)} and the nodes connected with it do not add up to zero, "
             "so the problem is infeasible and has no dual on its faces"
         )
-    flow = route(form.tail, form.head, form.capacity, form.supply, control).flow
+    flow = greedy_flow(form, control).flow
     unrouted = integers.minus(form.supply, integers.net_outflow(form.node_count, form.tail, form.head, flow))
     return integers.plus(flow, forest.flow(unrouted))
-
-
-def _transshipment(form: StandardForm, faces: Faces, base: Integers, finite: Mask, units: Units) -> MinCostFlow:
-    return MinCostFlow(
-        tail=np.r_[faces.right, faces.left[finite]],
-        head=np.r_[faces.left, faces.right[finite]],
-        cost=Rationals(np.concatenate([base, integers.minus(form.capacity, base)[finite]]), units.flow_scale),
-        supply=Rationals(integers.net_outflow(faces.count, faces.right, faces.left, form.cost), units.cost_scale),
-        labels=range(1, faces.count + 1),
-    )

@@ -13,13 +13,13 @@ Hassin, Maximum flow in (s,t) planar networks, Information Processing Letters 13
 
 import numpy as np
 
-from netflow_cli.instances import integers
 from netflow_cli.instances.classic import MaxFlow
 from netflow_cli.instances.integers import Indices, Integers, Mask
 from netflow_cli.instances.solution import Solution
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.maxflow.network import finite_capacities, optimal
 from netflow_cli.solvers.paths.search import path_to, shortest_paths
+from netflow_cli.solvers.planar import bundles
 from netflow_cli.solvers.planar.embedding import Embedding
 from netflow_cli.solvers.planar.forest import SpanningForest
 from netflow_cli.solvers.planar.shape import Graph
@@ -39,7 +39,7 @@ def solve(problem: MaxFlow, control: Control) -> Solution:
     # Loops have dart -1, so they use the extra last entry of each array by dart.
     arc_dart, left = embedding.arc_dart[1:], embedding.left
     right = left.reshape(-1, 2)[:, ::-1].ravel()
-    capacity = _sum_by_dart(network.capacity, arc_dart, len(left) + 1)
+    capacity = bundles.totals(arc_dart, network.capacity, len(left) + 1)
 
     control.progress("searching the dual")
     start, goal = int(right[_RETURN]), int(left[_RETURN])
@@ -59,22 +59,13 @@ def solve(problem: MaxFlow, control: Control) -> Solution:
     return optimal(flow, int(level[goal]) + int(capacity[_DIRECT]), side, network.scale, dict(stats))
 
 
-def _sum_by_dart(values: Integers, arc_dart: Indices, dart_count: int) -> Integers:
-    values = integers.holding(values, integers.magnitude(values) * len(values))
-    sums = np.zeros(dart_count, values.dtype)
-    np.add.at(sums, arc_dart, values)
-    return sums
-
-
 def _share(dart_flow: Integers, arc_dart: Indices, capacity: Integers) -> Integers:
     """Fill the parallel arcs of each dart in their order."""
     flow = dart_flow[arc_dart]
     parallel = np.flatnonzero(np.bincount(arc_dart + 1)[arc_dart + 1] > 1)
     parallel = parallel[np.argsort(arc_dart[parallel], kind="stable")]
-    darts, room = arc_dart[parallel], capacity[parallel].astype(flow.dtype)
-    before = np.cumsum(room) - room
-    before -= before[np.searchsorted(darts, darts)]
-    flow[parallel] = np.minimum(np.maximum(flow[parallel] - before, 0), room)
+    room = capacity[parallel]
+    flow[parallel] = bundles.clipped(flow[parallel] - bundles.preceding(arc_dart[parallel], room), room)
     return flow
 
 
