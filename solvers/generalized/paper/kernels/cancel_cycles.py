@@ -21,6 +21,8 @@ from cython.cimports.netflow_cli.solvers.structures.kernel import Kernel
 
 # A relabelled log gain takes a few roundings of the largest level; a mean below this share of it is noise.
 NOISE = cython.declare(cython.double, 2.0**-50)
+# On trees, the amounts round a cycle differ by its gain. Beyond this, the small ones would be lost in rounding.
+STEEP = cython.declare(cython.double, 2.0**32)
 # States of a node in a search. A positive state is a place on the current path.
 UNSEEN = cython.declare(cython.int, 0)
 DONE = cython.declare(cython.int, -1)
@@ -240,9 +242,7 @@ class CycleCanceller(Kernel):
     def _cancel_path_end(self, begin: cython.int, end: cython.int) -> cython.int:
         """Cancel the cycle path[begin:end], and return the length of the path before its first full arc."""
         arcs: cython.pointer[Arc] = self.graph.arcs
-        self.graph.send(self.path + begin, end - begin, INFINITY)
-        self.cycles += 1
-        self.stopped(end - begin)
+        self._fill_cycle(begin, end)
         kept: cython.int = begin
         while kept < end - 1 and arcs[self.path[kept]].room > 0:
             kept += 1
@@ -250,6 +250,33 @@ class CycleCanceller(Kernel):
         for i in range(kept, end - 1):
             self.state[arcs[self.path[i]].head] = UNSEEN
         return kept
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _fill_cycle(self, begin: cython.int, end: cython.int) -> cython.void:
+        """Send round path[begin:end] all that each arc receives and has room for. Surplus stays before a full arc.
+
+        Leaving the surplus at one node would scale the amounts by the gain of the whole cycle, which can overflow.
+        """
+        arcs: cython.pointer[Arc] = self.graph.arcs
+        excess: cython.p_double = self.graph.excess
+        arriving: cython.double = INFINITY
+        bottleneck: cython.int = begin
+        i: cython.int
+        for i in range(begin, end):
+            if arcs[self.path[i]].room <= arriving:
+                arriving, bottleneck = arcs[self.path[i]].room, i
+            arriving *= arcs[self.path[i]].gain
+        node: cython.int = arcs[self.path[end - 1]].head
+        for i in range(begin, end):
+            arc: cython.int = self.path[i]
+            amount: cython.double = arcs[arc].room if i == bottleneck else min(arriving, arcs[arc].room)
+            excess[node] += arriving - amount
+            self.graph.push(arc, amount)
+            arriving, node = amount * arcs[arc].gain, arcs[arc].head
+        self.cycles += 1
+        self.stopped(end - begin)
 
     @cython.cfunc
     @cython.nogil
@@ -277,10 +304,14 @@ class CycleCanceller(Kernel):
     def _cancel_tree_cycle(self, root: cython.int, arc: cython.int) -> cython.void:
         """Cancel the cycle of an arc out of a root and the tree path back. The surplus stays at the root."""
         closing: Arc = self.graph.arcs[arc]
+        gain: cython.double = closing.gain * self.trees.find_gain(closing.head)
+        if not 1 / STEEP < gain < STEEP:
+            self._fill_cycle(0, self._unlink_cycle(root, arc))
+            return
         limit: cython.double = self.trees.find_limit(closing.head) / closing.gain
         amount: cython.double = max(0, min(closing.room, limit))
         excess: cython.p_double = self.graph.excess
-        excess[root] += amount * (closing.gain * self.trees.find_gain(closing.head) - 1)
+        excess[root] += amount * (gain - 1)
         bottleneck: cython.int = self.trees.find_saturated(closing.head)
         self.trees.send(closing.head, amount * closing.gain)
         self.cycles += amount > 0  # Of several arcs that fill at once, the others are cut as they are met.
@@ -290,6 +321,21 @@ class CycleCanceller(Kernel):
             self.graph.saturate(self.current[bottleneck])
         else:
             self.graph.saturate(arc)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _unlink_cycle(self, root: cython.int, arc: cython.int) -> cython.int:
+        """Move the cycle that an arc closes from the trees to `path`, and return its length."""
+        self.path[0] = arc
+        length: cython.int = 1
+        node: cython.int = self.graph.arcs[arc].head
+        while node != root:
+            self.path[length] = self.current[node]
+            self._unlink(node)
+            node = self.graph.arcs[self.path[length]].head
+            length += 1
+        return length
 
     @cython.cfunc
     @cython.nogil

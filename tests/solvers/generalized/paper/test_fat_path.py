@@ -70,6 +70,14 @@ def test_cancel_cycles_leaves_no_gaining_cycle_and_no_deficit(kind, dynamic_tree
         assert not GainTree(network, to_source=True).cycle
 
 
+@both_forms
+def test_a_cycle_whose_gain_overflows_is_filled_without_deficits(dynamic_trees):
+    problem = circulation([(node, (node + 1) % 80, 5, "1e6") for node in range(80)])
+    graph = GainGraph(problem, problem.capacity.floats(), problem.gain.floats(), Control())
+    CycleCanceller(graph, dynamic_trees, Control()).run()
+    assert graph.flows().tolist() == [5] * 80
+
+
 def test_a_small_need_beside_a_huge_stranded_profit_stays_in_floating_point():
     solution = solved(circulation([(1, 2, 10**9, "1e6"), (2, 1, 10**16, 1), (2, 0, "1/7000", 1)]))
     assert solution.value == pytest.approx(1 / 7000, rel=1e-12)
