@@ -66,6 +66,7 @@ def outerplanar_obstruction(node_count: int, tail: Indices, head: Indices, contr
 
 def _run_embedder(graph: SimpleGraph, control: Control, *, outerplanar: bool) -> Embedder | Obstruction:
     control.progress("embedding")
+    graph.seal()
     origin = graph.origins()
     nodes: Any = range(graph.node_count)
     if len(origin) < graph.node_count:  # the embedder takes far more memory for an unused node than a problem does

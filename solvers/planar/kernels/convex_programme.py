@@ -31,7 +31,10 @@ Function = cython.struct(domain=Range, slope=Price, face=cython.int, listed=cyth
 @cython.final
 @cython.cclass
 class LevelSolver(Kernel):
-    """Faces are taken in reverse preorder, so the unfinished sums belong to ancestors and form a stack."""
+    """Faces are taken in reverse preorder, so the unfinished sums belong to ancestors and form a stack.
+
+    At its bottom lies the zero function.
+    """
 
     tree: FaceTree
     treaps: Treaps
@@ -49,7 +52,8 @@ class LevelSolver(Kernel):
         functions = np.empty((tree.count, cython.sizeof(Function)), np.uint8)
         points = np.empty((tree.count, cython.sizeof(Breakpoint)), np.uint8)
         self.top = cython.cast(cython.pointer[Function], self.address(functions, np.uint8))
-        self.top.face = 0
+        self.top.domain = Range(-tree.unlimited, tree.unlimited)
+        self.top.slope = self.top.face = self.top.listed = self.top.tree = 0
         self.lists_end = cython.cast(cython.pointer[Breakpoint], self.address(points, np.uint8))
         self.moved = cython.cast(cython.pointer[Breakpoint], self.allocate(longest_list + 1, cython.sizeof(Breakpoint)))
 
@@ -71,16 +75,15 @@ class LevelSolver(Kernel):
     @cython.exceptval(check=False)
     def _find_minima(self) -> cython.bint:
         """Leave a minimum of each F in `level`."""
+        zero: Function = self.top[0]
         h: cython.int
         for h in range(self.tree.count - 1, 0, -1):
             face: cython.pointer[Face] = self.tree.faces + h
-            function: Function = Function(face.box, face.cost, h, 0, 0)
-            if self.top.face == h:
-                function = self.top[0]
-                function.domain = _common(function.domain, face.box)
-                function.slope += face.cost
-                self.top -= 1
-                self.lists_end -= function.listed
+            function: Function = self.top[0] if self.top.face == h else zero
+            self.top -= self.top.face == h
+            self.lists_end -= function.listed
+            function.domain = _common(function.domain, face.box)
+            function.slope += face.cost
             if function.domain.low > function.domain.high or (h % 256 == 0 and self.stopped(4096)):
                 return False
             if function.tree:
@@ -165,7 +168,8 @@ class LevelSolver(Kernel):
         """Add a child's G, whose listed breakpoints are in `moved`, to the sum for its parent."""
         if self.top.face != function.face:
             self.top += 1
-            self.top[0] = Function(function.domain, 0, function.face, 0, 0)
+            self.top.domain, self.top.face = function.domain, function.face
+            self.top.slope = self.top.listed = self.top.tree = 0
         total: cython.pointer[Function] = self.top
         total.domain = _common(total.domain, function.domain)
         total.slope += function.slope

@@ -10,15 +10,14 @@ cdef struct Range:
 
 cdef struct Face:
     Price cost
-    Range box
     Range window
+    Range box
     int parent
 
 
-cdef struct Share:
-    Price flow
-    Price less
-    Price more
+cdef struct Leeway:
+    Range change
+    int face
 
 
 cdef class FaceTree(Kernel):
@@ -33,11 +32,10 @@ cdef class FaceTree(Kernel):
     cdef const long long* supply
     cdef Price* on_edge
     cdef Price* on_node
-    cdef Share* shares
 
     cdef bint _route_supplies(self) noexcept nogil
     cdef bint _limit_levels(self) noexcept nogil
-    cdef void _offer_dual_flows(self) noexcept nogil
+    cdef void _offer_dual_flows(self, Leeway* stack) noexcept nogil
     cdef void _settle_dual_flows(self) noexcept nogil
     cdef void _cross_arcs(self, long long* flow) noexcept nogil
     cdef void _integrate(self) noexcept nogil

@@ -16,10 +16,13 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.libc.string import memset
-from cython.cimports.netflow_cli.solvers.planar.kernels.face_tree import Face, Range, Share
+from cython.cimports.netflow_cli.solvers.planar.kernels.face_tree import Face, Leeway, Range
 from cython.cimports.netflow_cli.solvers.planar.kernels.peeling import Peeling, Sides, Step, StepKind
-from cython.cimports.netflow_cli.solvers.structures.kernel import Kernel
+from cython.cimports.netflow_cli.solvers.structures.kernel import Kernel, prefetch
 from cython.cimports.netflow_cli.solvers.structures.widths import PRICE_MAX, Price
+
+# Arcs between asking for their faces and using them: enough to cover a miss in the cache.
+LOOK_AHEAD = cython.declare(cython.int, 16)
 
 
 @cython.cfunc
@@ -61,12 +64,13 @@ class FaceTree(Kernel):
         return built
 
     def recover(self) -> tuple[Any, Any]:
-        """The flow and the potentials of optimal levels. This uses up the faces' costs."""
+        """The flow and the potentials of optimal levels. This overwrites the faces."""
         flows = np.empty(self.peeling.graph.arc_count, np.int64)
         flow: cython.p_longlong = cython.cast(cython.p_longlong, self.address(flows, np.int64))
-        self.shares = cython.cast(cython.pointer[Share], self.allocate(self.count, cython.sizeof(Share)))
+        room = np.empty((self.count, cython.sizeof(Leeway)), np.uint8)
+        stack: cython.pointer[Leeway] = cython.cast(cython.pointer[Leeway], self.address(room, np.uint8))
         with cython.nogil:
-            self._offer_dual_flows()
+            self._offer_dual_flows(stack)
             self._settle_dual_flows()
             self._cross_arcs(flow)
             self._integrate()
@@ -108,6 +112,10 @@ class FaceTree(Kernel):
         for i in range(self.peeling.graph.arc_count):
             if i % 1024 == 0 and self.stopped(4096):
                 return False
+            ahead: Sides = self.peeling.sides[min(i + LOOK_AHEAD, self.peeling.graph.arc_count - 1)]
+            prefetch(self.faces + ahead.left)
+            prefetch(self.faces + ahead.right)
+            prefetch(cython.address(self.faces[max(ahead.left, ahead.right)].parent))
             sides: Sides = self.peeling.sides[i]
             first: cython.bint = self.peeling.graph.arc_dart[i] == 2 * edge
             base: Price = self.on_edge[edge] if first else 0
@@ -128,31 +136,36 @@ class FaceTree(Kernel):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _offer_dual_flows(self) -> cython.void:
+    def _offer_dual_flows(self, stack: cython.pointer[Leeway]) -> cython.void:
         """From the leaves up, find which dual flows each face can take from its parent.
 
         In the dual a face sends out its cost. Flow may enter it only where its level is at the top of a box or window,
-        and leave only where it is at the bottom. A share is the possible flow nearest to zero, and how much less or
-        more it could be; until a face's turn, `less` and `more` add up those of its children. What the children's
-        flows leave of a face's cost stays in `cost`.
+        and leave only where it is at the bottom. From here on, to save a third of the memory, `window.low` is the flow
+        from the parent, at first the possible one nearest to zero; `box` is how far that could change; and `cost` is
+        what the face has yet to send. The stack adds up the children's boxes, for the ancestors that have any so far.
         """
+        top: cython.pointer[Leeway] = stack
+        top.face = 0
         h: cython.int
         for h in range(self.count - 1, 0, -1):
             face: cython.pointer[Face] = self.faces + h
+            below: Range = top.change if top.face == h else Range(0, 0)
+            top -= top.face == h
             if not face.parent:
                 continue
-            share: cython.pointer[Share] = self.shares + h
             rise: Price = self.level[h] - self.level[face.parent]
-            least: Price = -self.unlimited if self.level[h] == face.box.high else -face.cost - share.less
-            most: Price = self.unlimited if self.level[h] == face.box.low else -face.cost + share.more
+            least: Price = -self.unlimited if self.level[h] == face.box.high else below.low - face.cost
+            most: Price = self.unlimited if self.level[h] == face.box.low else below.high - face.cost
             least = least if rise == face.window.low else max(least, 0)
             most = most if rise == face.window.high else min(most, 0)
             flow: Price = min(max(least, 0), most)
-            share[0] = Share(flow, flow - least, most - flow)
-            above: cython.pointer[Share] = self.shares + face.parent
-            above.less = min(above.less + share.less, self.unlimited)
-            above.more = min(above.more + share.more, self.unlimited)
+            face.window.low, face.box = flow, Range(least - flow, most - flow)
             self.faces[face.parent].cost -= flow
+            if top.face != face.parent:
+                top += 1
+                top.face, top.change = face.parent, Range(0, 0)
+            top.change.low = max(top.change.low + face.box.low, -self.unlimited)
+            top.change.high = min(top.change.high + face.box.high, self.unlimited)
 
     @cython.cfunc
     @cython.nogil
@@ -163,11 +176,10 @@ class FaceTree(Kernel):
         for h in range(1, self.count):
             face: cython.pointer[Face] = self.faces + h
             if face.parent:
-                share: cython.pointer[Share] = self.shares + h
-                taken: Price = min(max(self.faces[face.parent].cost, -share.less), share.more)
+                taken: Price = min(max(self.faces[face.parent].cost, face.box.low), face.box.high)
                 self.faces[face.parent].cost -= taken
-                share.flow += taken
-                face.cost += share.flow
+                face.window.low += taken
+                face.cost += face.window.low
 
     @cython.cfunc
     @cython.nogil
@@ -180,6 +192,10 @@ class FaceTree(Kernel):
         for i in range(self.peeling.graph.arc_count):
             if i % 1024 == 0 and self.stopped(4096):
                 return
+            ahead: Sides = self.peeling.sides[min(i + LOOK_AHEAD, self.peeling.graph.arc_count - 1)]
+            prefetch(self.level + ahead.left)
+            prefetch(self.level + ahead.right)
+            prefetch(self.faces + max(ahead.left, ahead.right))
             dart: cython.int = self.peeling.graph.arc_dart[i]
             if dart < 0:
                 flow[i] = self.capacity[i] if self.cost[i] < 0 else 0
@@ -191,7 +207,7 @@ class FaceTree(Kernel):
             inward: cython.int = 1 if sides.right > sides.left else -1
             crossing: Price
             if sides.left and sides.right:
-                crossing = inward * self.shares[later].flow
+                crossing = inward * self.faces[later].window.low
             else:
                 # The first arc whose bound allows it takes all of the face's flow to the outer face.
                 crossing = -inward * self.faces[later].cost
@@ -213,7 +229,8 @@ class FaceTree(Kernel):
             step = self.peeling.steps + i
             if step.kind == StepKind.PATH or step.kind == StepKind.BRIDGE:
                 rise: Price = _along(step.second, self.on_edge[step.second >> 1])
-                self.on_edge[step.base >> 1] = _along(step.base, rise - _along(step.first, self.on_edge[step.first >> 1]))
+                rise -= _along(step.first, self.on_edge[step.first >> 1])
+                self.on_edge[step.base >> 1] = _along(step.base, rise)
         memset(self.on_node, 0, self.peeling.graph.node_count * cython.sizeof(Price))
         for i in range(self.peeling.graph.node_count - 1, -1, -1):
             step = self.peeling.steps + i

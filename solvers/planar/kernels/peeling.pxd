@@ -44,6 +44,7 @@ cdef class Peeling(Kernel):
     cdef SimpleGraph graph
     cdef readonly int real_edge_count
     cdef readonly int face_count
+    cdef Kernel scratch
     cdef int queued
     cdef int* queue
     cdef Step* steps
@@ -56,6 +57,7 @@ cdef class Peeling(Kernel):
     cdef inline void _take(self, Step* step, int node) noexcept nogil
     cdef inline bint _bypass(self, Step* step) noexcept nogil
     cdef inline void _look_ahead(self, int done) noexcept nogil
+    cdef inline void _fetch_edge(self, int edge) noexcept nogil
     cdef inline void _redirect(self, int old, int new) noexcept nogil
     cdef inline void _detach(self, int dart) noexcept nogil
     cdef void _finish(self, int dart, int near) noexcept nogil

@@ -47,15 +47,17 @@ class Peeling(Kernel):
         if not self.graph.complete:
             return False
         nodes: cython.int = self.graph.node_count
-        self.queue = cython.cast(cython.p_int, self.allocate(nodes + 1, cython.sizeof(cython.int)))
-        self.remnants = cython.cast(cython.pointer[Remnant], self.allocate(nodes, cython.sizeof(Remnant)))
+        self.scratch = Kernel(self.control)
+        self.queue = cython.cast(cython.p_int, self.scratch.allocate(nodes + 1, cython.sizeof(cython.int)))
+        self.remnants = cython.cast(cython.pointer[Remnant], self.scratch.allocate(nodes, cython.sizeof(Remnant)))
         self.steps = cython.cast(cython.pointer[Step], self.allocate(nodes, cython.sizeof(Step)))
         edges: cython.int = self.real_edge_count + nodes
-        self.pieces = cython.cast(cython.pointer[Piece], self.allocate(edges, cython.sizeof(Piece)))
+        self.pieces = cython.cast(cython.pointer[Piece], self.scratch.allocate(edges, cython.sizeof(Piece)))
         peeled: cython.bint
         with cython.nogil:
             self._count_degrees()
             peeled = self._peel()
+        self.graph.seal()
         self.raise_if_stopped()
         return peeled
 
@@ -65,6 +67,7 @@ class Peeling(Kernel):
         with cython.nogil:
             self._number_faces()
             self._assign_sides()
+        self.scratch = None
         self.raise_if_stopped()
 
     @cython.cfunc
@@ -80,6 +83,7 @@ class Peeling(Kernel):
         # Taking the nodes in the order of their first arcs keeps each round of peeling a sweep through the edges.
         seen: cython.int = 0
         for i in range(2 * self.real_edge_count):
+            prefetch(self.remnants + self.graph.origin[min(i + 4 * STAGE, 2 * self.real_edge_count - 1)])
             remnant: cython.pointer[Remnant] = self.remnants + self.graph.origin[i]
             self.queue[seen] = self.graph.origin[i]
             seen += remnant.degree == 0
@@ -171,24 +175,32 @@ class Peeling(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def _look_ahead(self, done: cython.int) -> cython.void:
-        """Fetch what coming steps will read, in three stages, since each address comes from the stage before."""
-        if done + 3 * STAGE >= self.queued:
+        """Fetch what coming steps will read, in four stages, since each address comes from the stage before."""
+        if done + 4 * STAGE >= self.queued:
             return
-        prefetch(self.remnants + self.queue[done + 3 * STAGE])
-        step: cython.pointer[Step] = self.steps + done + 2 * STAGE
-        self._take(step, self.queue[done + 2 * STAGE])
+        origin: cython.p_int = self.graph.origin
+        prefetch(self.remnants + self.queue[done + 4 * STAGE])
+        step: cython.pointer[Step] = self.steps + done + 3 * STAGE
+        self._take(step, self.queue[done + 3 * STAGE])
         if step.kind == StepKind.PATH:
-            prefetch(self.graph.origin + step.first)
-            prefetch(self.graph.origin + step.second)
-            prefetch(self.pieces + (step.first >> 1))
-            prefetch(self.pieces + (step.second >> 1))
-        step = self.steps + done + STAGE
+            self._fetch_edge(step.first >> 1)
+            self._fetch_edge(step.second >> 1)
+        step -= STAGE
         if step.kind == StepKind.PATH:
-            u: cython.int = self.graph.origin[step.first ^ 1]
-            v: cython.int = self.graph.origin[step.second ^ 1]
-            prefetch(self.remnants + u)
-            prefetch(self.remnants + v)
-            self.graph.expect(u, v)
+            prefetch(self.remnants + origin[step.first ^ 1])
+            prefetch(self.remnants + origin[step.second ^ 1])
+            self.graph.expect(origin[step.first ^ 1], origin[step.second ^ 1])
+        step -= STAGE
+        if step.kind == StepKind.PATH:
+            self._fetch_edge(self.graph.guess(origin[step.first ^ 1], origin[step.second ^ 1]))
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _fetch_edge(self, edge: cython.int) -> cython.void:
+        prefetch(self.graph.origin + 2 * edge)
+        prefetch(self.pieces + edge)
 
     @cython.cfunc
     @cython.inline
@@ -239,7 +251,11 @@ class Peeling(Kernel):
         """Undo the steps, handing each piece's place down to the two from which it was made."""
         i: cython.int
         for i in range(self.graph.node_count - 1, -1, -1):
-            step: Step = self.steps[i]
+            step: Step = self.steps[max(i - 2 * STAGE, 0)]
+            prefetch(self.pieces + (step.base >> 1))
+            prefetch(self.pieces + (step.first >> 1))
+            prefetch(self.pieces + (step.second >> 1))
+            step = self.steps[i]
             if i % 256 == 0 and self.stopped(1024):
                 return
             if step.kind != StepKind.PATH and step.kind != StepKind.FACE:
@@ -257,7 +273,7 @@ class Peeling(Kernel):
     def _assign_sides(self) -> cython.void:
         """Lay the arcs of each edge one behind another, moving its `near` face back each time."""
         i: cython.int
-        for i in range(self.graph.arc_count):
+        for i in range(0 if self.halted else self.graph.arc_count):
             dart: cython.int = self.graph.arc_dart[i]
             if dart < 0:
                 continue

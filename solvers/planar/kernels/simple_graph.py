@@ -40,7 +40,8 @@ class SimpleGraph(Kernel):
         self.arc_dart = cython.cast(cython.p_int, self.address(self.arc_darts, np.int32))
         self.origin = cython.cast(cython.p_int, self.address(self.dart_origins, np.int32))
         self.slot_count, self.edge_mask = 2 * room + 1, (1 << room.bit_length()) - 1
-        self.table = cython.cast(cython.p_uint, self.allocate(self.slot_count, cython.sizeof(cython.int)))
+        self.scratch = Kernel(control)
+        self.table = cython.cast(cython.p_uint, self.scratch.allocate(self.slot_count, cython.sizeof(cython.int)))
         tails: cython.p_int = cython.cast(cython.p_int, self.address(tail, np.int32))
         heads: cython.p_int = cython.cast(cython.p_int, self.address(head, np.int32))
         limit: cython.int = edge_limit
@@ -71,6 +72,19 @@ class SimpleGraph(Kernel):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
+    def guess(self, u: cython.int, v: cython.int) -> cython.int:
+        """From the table alone, the edge that most likely joins these nodes; or else the one that `join` would add."""
+        bits: cython.ulonglong = _hashed(u, v)
+        slot: cython.ulonglong = (bits >> 32) * self.slot_count >> 32
+        while self.table[slot]:
+            if (self.table[slot] ^ cython.cast(cython.uint, bits)) & ~self.edge_mask == 0:
+                return (self.table[slot] & self.edge_mask) - 1
+            slot = 0 if slot + 1 == self.slot_count else slot + 1
+        return self.edge_count
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def join(self, u: cython.int, v: cython.int) -> cython.int:
         """The dart from u to v. Its edge is added if it is not there."""
         bits: cython.ulonglong = _hashed(u, v)
@@ -89,6 +103,10 @@ class SimpleGraph(Kernel):
         self.table[slot] = signature | self.edge_count
         self.origin[dart], self.origin[dart + 1] = u, v
         return dart
+
+    def seal(self) -> None:
+        """Free the table. No more nodes can be joined."""
+        self.scratch = None
 
     def origins(self) -> Any:
         return self.dart_origins[: 2 * self.edge_count]
