@@ -1,8 +1,8 @@
 """A basis of one-cycle trees, and its flows and prices in exact arithmetic. kernels/forest.py explains the terms."""
 
-from collections.abc import Iterator, Mapping, MutableMapping, Sequence
+from collections.abc import Iterator, Mapping, MutableMapping
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,7 +46,7 @@ class Link(NamedTuple):
     offset: Exact
 
     @classmethod
-    def of(cls, arc: int, parent: int, at_tail: bool, gain: Exact, cost: Exact) -> "Link":
+    def of(cls, arc: int, parent: int, at_tail: bool, gain: Any, cost: Any) -> "Link":
         if at_tail:
             return cls(arc, parent, 1, gain, -cost)
         factor = quotient(1, gain)
@@ -61,11 +61,11 @@ def quotient(above: Exact, below: Exact) -> Exact:
     return simplest(Fraction(above) / below)
 
 
-def links_of(problem: GeneralizedMinCostFlow, basis: Basis, nodes: Sequence[int]) -> dict[int, Link]:
+def links_of(problem: GeneralizedMinCostFlow, basis: Basis, nodes: list[int]) -> dict[int, Link]:
     links = {}
-    for node, arc, parent, at_tail in zip(nodes, *(column[list(nodes)].tolist() for column in basis[:3])):  # type: ignore[index]
+    for node, arc, parent, at_tail in zip(nodes, *(column[nodes].tolist() for column in basis[:3])):
         gain, cost = (problem.gain[arc], problem.cost[arc]) if arc < problem.arc_count else (0, 0)
-        links[node] = Link.of(arc, parent, at_tail, gain, cost)  # type: ignore[arg-type]
+        links[node] = Link.of(arc, parent, at_tail, gain, cost)
     return links
 
 
@@ -104,7 +104,7 @@ def basic_flows(
     problem: GeneralizedMinCostFlow, basis: Basis, links: Links, roots: set[int], control: Control
 ) -> dict[int, Exact]:
     """The flow on the arc of each node of `links`, which holds whole subtrees, parents first."""
-    load: dict[int, Exact] = {node: problem.supply[node] for node in links}  # type: ignore[misc]
+    load: dict[int, Any] = {node: problem.supply[node] for node in links}
     wanted = np.zeros(problem.node_count, bool)
     wanted[list(links)] = True
     carries = basis.at_capacity | (problem.lower.numerator != 0)
@@ -112,9 +112,9 @@ def basic_flows(
         control.check()
         flow = (problem.capacity if basis.at_capacity[arc] else problem.lower)[arc]
         if (tail := int(problem.tail[arc])) in load:
-            load[tail] -= flow  # type: ignore[assignment]
+            load[tail] -= flow
         if (head := int(problem.head[arc])) in load:
-            load[head] += problem.gain[arc] * flow  # type: ignore[assignment]
+            load[head] += problem.gain[arc] * flow
     for node in reversed(list(links)):
         control.check()
         if node in roots:

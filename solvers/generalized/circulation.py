@@ -23,7 +23,7 @@ from netflow_cli.instances.rationals import Rationals
 from netflow_cli.instances.solution import Solution
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.generalized import verdicts
-from netflow_cli.solvers.generalized.columns import Values, capped, exact_column, joined, scaled
+from netflow_cli.solvers.generalized.columns import Values, as_floats, capped, exact_column, joined, scaled
 from netflow_cli.solvers.generalized.proof import MAX_GAP, prove
 
 # A few dozen roundings.
@@ -74,7 +74,8 @@ class _Runs:
 
     def solve(self, problem: GeneralizedFlow, control: Control) -> Solution:
         limit = 2 + sum(math.ceil(each) for each in problem.capacity.take(~problem.capacity.infinite_mask()))
-        if solution := self._solve_within(problem, limit, control, control):
+        price_fits = as_floats(exact_column([problem.price or 1])) is not None
+        if solution := self._solve_within(problem, limit, control if price_fits else exactly(control), control):
             return solution
         if ray := self._ray(problem, exactly(control)):
             return verdicts.unbounded(problem, [0] * problem.arc_count, ray)
@@ -113,9 +114,9 @@ class _Runs:
             answer = self._circulate(_merged(problem, problem.sink, problem.price), control)
             rate = Fraction(problem.price) if answer.is_exact else float(problem.price)
             for arc in np.flatnonzero(problem.tail == problem.sink).tolist():
-                answer.flow[arc] /= rate  # type: ignore[call-overload]
+                answer.flow[arc] /= rate
         # Raising a negative price to 0 makes no arc worth more.
-        price = [max(0, each) for each in answer.price] if answer.is_exact else np.maximum(answer.price, 0.0)  # type: ignore[arg-type]
+        price: Values = [max(0, each) for each in answer.price] if answer.is_exact else np.maximum(answer.price, 0.0)
         for node, fixed in problem.terminal_prices.items():
             price[node] = fixed
         return Answer(answer.flow[: problem.arc_count], price, {})
@@ -138,9 +139,7 @@ class _Runs:
         residual = _residual(problem, arcs, flow, outflow)
         while True:
             change = self._circulate(_with_capacity(residual, capped(residual.capacity, limit)), control)
-            if change.is_exact and not _limit_binds(residual, change.price):
-                break
-            if not change.is_exact and prove(residual, *map(np.asarray, change[:2]), control).gap <= MAX_GAP:  # type: ignore[call-arg]
+            if _holds_without_limit(residual, change, control):
                 break
             control, limit = exactly(control), limit**2
         for index, arc in enumerate(arcs.tolist()):
@@ -151,6 +150,12 @@ class _Runs:
         rounded = np.array(flow, float)
         # An arc that was emptied keeps the rounding error of its former flow.
         return np.where(rounded > _DUST * np.asarray(answer.flow), np.minimum(rounded, problem.capacity.floats()), 0.0)
+
+
+def _holds_without_limit(problem: GeneralizedFlow, answer: Answer, control: Control) -> bool:
+    if answer.is_exact:
+        return not _limit_binds(problem, answer.price)
+    return prove(problem, np.asarray(answer.flow), np.asarray(answer.price), control).gap <= MAX_GAP
 
 
 def _limit_binds(problem: GeneralizedFlow, price: Values) -> bool:

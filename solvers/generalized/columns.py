@@ -11,10 +11,9 @@ from netflow_cli.instances import integers
 from netflow_cli.instances.integers import Mask
 from netflow_cli.instances.numbers import Exact, Number
 from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Column
 
 Floats = NDArray[np.float64]
-Values = list[Exact] | Floats
+Values = list[Any] | Floats
 
 # Products of a few numbers within this factor of 1 neither overflow nor lose digits by underflow.
 _DOUBLE_RANGE = 1e60
@@ -30,10 +29,6 @@ def as_floats(column: Rationals) -> Floats | None:
         return values
     sizes = np.abs(values[column.numerator != 0])
     return values if ((sizes > 1 / _DOUBLE_RANGE) & (sizes < _DOUBLE_RANGE)).all() else None
-
-
-def as_column(values: Values) -> Column:
-    return values if isinstance(values, np.ndarray) else exact_column(values)
 
 
 def exact_column(values: Sequence[Number]) -> Rationals:

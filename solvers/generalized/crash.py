@@ -25,12 +25,16 @@ _SAMPLE = 2048
 
 
 class Start(NamedTuple):
-    """A flow within bounds, and prices that are thought to be within about `doubt` of the optimal ones."""
+    """A flow within bounds, and prices that are thought to be within about `doubt` of the optimal ones.
+
+    `runaway` is the last move of prices that did not settle. If the problem is infeasible, it tends to show that.
+    """
 
     flow: Floats
     price: Floats
     doubt: float
     sweeps: int
+    runaway: Floats | None = None
 
     def basic_arcs(self, program: Program) -> Indices:
         """The arcs that lie between their bounds, the farthest from them first."""
@@ -48,7 +52,7 @@ def plain_start(program: Program) -> Start:
 
 
 def estimated_start(program: Program, control: Control) -> Start:
-    flow, price, scale, sweeps = plain_start(program)
+    flow, price, scale, sweeps, _ = plain_start(program)
     volume = min(filter(None, (_typical(program.upper - program.lower), _typical(program.supply))), default=1.0)
     stiffness, drift = _BALANCE * scale / volume, math.inf
     sample = slice(None, None, len(flow) // _SAMPLE + 1)
@@ -68,6 +72,8 @@ def estimated_start(program: Program, control: Control) -> Start:
         # Half-way, in logarithm, to the target, and by no more than a factor of 4.
         target = _BALANCE * price_move / flow_move if flow_move else math.inf
         stiffness *= min(max(math.sqrt(target / stiffness), 1 / 4), 4)
+    else:
+        return Start(flow, price, drift, sweeps, rise)
     return Start(flow, price, drift, sweeps)
 
 

@@ -79,7 +79,7 @@ def _less(left: Any, amount: Any, whole: Any, dust: float) -> Any:
 def decompose(problem: WithGains, solution: Solution, control: Control) -> list[Element]:
     """The elements that matter most to the value come first. An arc whose flow is negative is walked backwards."""
     elements = list(_Decomposition(problem, solution, control).elements())
-    return sorted(elements, key=lambda element: -abs(element.value))
+    return sorted(elements, key=lambda element: max(element.value, -element.value), reverse=True)
 
 
 class _Decomposition:

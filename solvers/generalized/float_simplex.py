@@ -31,11 +31,10 @@ _STATISTICS = ("pivots", "degenerate_pivots", "bound_flips", "price_updates", "a
 
 
 class Attempt(NamedTuple):
-    """What floating point believes, none of it proved. The prices are in the problem's own units."""
+    """What floating point believes, none of it proved: the last basis and, if it seems infeasible, Farkas prices."""
 
-    status: Status
     basis: Basis
-    price: Floats
+    farkas: Floats | None
 
 
 def attempt(program: Program, start: Start, stats: Counter[str], control: Control) -> Attempt:
@@ -43,8 +42,9 @@ def attempt(program: Program, start: Start, stats: Counter[str], control: Contro
     simplex.plant(start.basic_arcs(program))
     status = _optimize(simplex, program, start, stats, control)
     stats.update({name: getattr(simplex, name) for name in _STATISTICS})
-    basis = Basis(*simplex.structure(), (simplex.flows() == program.upper) & (program.lower < program.upper))
-    return Attempt(status, basis, simplex.prices / program.unit)
+    at_capacity = (simplex.flows() == program.upper) & (program.lower < program.upper)
+    basis = Basis._make((*simplex.structure(), at_capacity))
+    return Attempt(basis, simplex.prices if status == "infeasible" else None)
 
 
 def _optimize(

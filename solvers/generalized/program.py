@@ -30,6 +30,12 @@ class Program(NamedTuple):
     unit: Floats
     par: Floats
 
+    def seems_infeasible_at(self, price: Floats) -> bool:
+        """Whether these prices, given in the problem's own units, look like Farkas prices."""
+        price = price * self.unit
+        worth = self.gain * price[self.head] - price[self.tail]
+        return bool((worth * np.where(worth > 0, self.upper, self.lower)).sum() < -(price * self.supply).sum())
+
 
 def scaled_program(problem: GeneralizedMinCostFlow) -> Program | None:
     """None if the numbers are beyond doubles."""

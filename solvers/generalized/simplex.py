@@ -18,6 +18,7 @@ Dantzig, Linear Programming and Extensions, 1963; Ahuja, Magnanti and Orlin, Net
 """
 
 from collections import Counter
+from functools import cached_property
 
 import numpy as np
 
@@ -27,12 +28,13 @@ from netflow_cli.instances.solution import Solution
 from netflow_cli.solvers.certificates.gains import WithGains, check
 from netflow_cli.solvers.certificates.rejection import RejectedError
 from netflow_cli.solvers.control import Control
-from netflow_cli.solvers.generalized import crash as starts
 from netflow_cli.solvers.generalized import exact_simplex, float_simplex, verdicts
 from netflow_cli.solvers.generalized.basis import Basis
 from netflow_cli.solvers.generalized.basis_proof import Rounded, prove_basis
 from netflow_cli.solvers.generalized.columns import Floats
+from netflow_cli.solvers.generalized.crash import estimated_start, plain_start
 from netflow_cli.solvers.generalized.exact_simplex import Outcome
+from netflow_cli.solvers.generalized.float_simplex import Attempt
 from netflow_cli.solvers.generalized.program import scaled_program
 from netflow_cli.solvers.generalized.with_costs import least_outflow_problem, most_value_problem
 
@@ -54,22 +56,46 @@ def solve(problem: WithGains, control: Control, *, crash: bool = True) -> Soluti
 
 
 class _Stage:
-    """One problem with costs, solved as far as floating point goes."""
+    """One problem with costs. Floating point goes as far as it can, and what it finds is then proved or finished."""
 
     def __init__(self, problem: GeneralizedMinCostFlow, crash: bool, stats: Counter[str], control: Control) -> None:
         self.problem, self.crash, self.stats, self.control = problem, crash, stats, control
         self.program = scaled_program(problem)
-        self.attempt = float_simplex.Attempt("unknown", Basis.artificial(problem), np.empty(0))
         if self.program is not None:
-            start = starts.estimated_start(self.program, control) if crash else starts.plain_start(self.program)
-            stats["crash_sweeps"] += start.sweeps
-            self.attempt = float_simplex.attempt(self.program, start, stats, control)
+            self.start = estimated_start(self.program, control) if crash else plain_start(self.program)
+            stats["crash_sweeps"] += self.start.sweeps
 
     def followed_by(self, problem: GeneralizedMinCostFlow) -> "_Stage":
         return _Stage(problem, self.crash, self.stats, self.control)
 
+    @cached_property
+    def attempt(self) -> Attempt:
+        if self.program is None:
+            return Attempt(Basis.artificial(self.problem), None)
+        return float_simplex.attempt(self.program, self.start, self.stats, self.control)
+
+    def infeasible(self) -> Solution | None:
+        """Farkas prices usually have room to spare, so that rounded ones prove the point, and in few digits."""
+        runaway = None if self.program is None else self.start.runaway
+        return self._infeasible_at(runaway) or self._infeasible_at(self.attempt.farkas)
+
+    def _infeasible_at(self, price: Floats | None) -> Solution | None:
+        if self.program is None or price is None:
+            return None
+        price = price / self.program.unit
+        price /= np.abs(price).max(initial=0)
+        short = next(filter(self.program.seems_infeasible_at, (price.round(2), price.round(6), price)), None)
+        if short is None:
+            return None
+        solution = verdicts.infeasible(self.problem, Rationals.of(short).tolist())
+        try:
+            check(self.problem, solution)
+        except RejectedError:
+            return None
+        return solution
+
     def rounded(self) -> Rounded | None:
-        if self.program is None or self.attempt.status == "infeasible":
+        if self.program is None or self.attempt.farkas is not None:
             return None
         return prove_basis(self.problem, self.program, self.attempt.basis, self.control)
 
@@ -78,8 +104,8 @@ class _Stage:
 
 
 def _rounded_solution(problem: WithGains, first: _Stage) -> Solution | None:
-    if isinstance(problem, GeneralizedMinCostFlow) and first.attempt.status == "infeasible":
-        return _infeasible_at(problem, first.attempt.price)
+    if isinstance(problem, GeneralizedMinCostFlow) and (solution := first.infeasible()):
+        return solution
     if (rounded := first.rounded()) is None:
         return None
     proof, flow, price = rounded.proof, rounded.flow[: problem.arc_count], rounded.price
@@ -113,15 +139,3 @@ def _exact_solution(problem: WithGains, first: _Stage) -> Solution:
         for arc, amount in zip(np.flatnonzero(is_free[problem.tail]).tolist(), second.flow):
             flow[arc] = amount
     return verdicts.exact_optimum(problem, flow, outcome.price, first.control)
-
-
-def _infeasible_at(problem: GeneralizedMinCostFlow, price: Floats) -> Solution | None:
-    """Farkas prices usually have room to spare, so that rounded ones prove the point, and in few digits."""
-    if not np.isfinite(price).all():
-        return None
-    solution = verdicts.infeasible(problem, Rationals.of(price).tolist())
-    try:
-        check(problem, solution)
-    except RejectedError:
-        return None
-    return solution

@@ -67,7 +67,7 @@ def _verify_rounded(problem: WithGains, solution: Solution, control: Control) ->
     if solution.value is None:
         solution = replace(solution, value=own.value)
     allowed = checker.check_rounded(problem, solution)
-    if abs(to_number(solution.value) - to_number(own.value)) > allowed:
+    if not -allowed <= to_number(solution.value) - to_number(own.value) <= allowed:
         raise RejectedError(f"the solution owes its value to rounding errors: the problem is {_claim(own)}")
     claim = _claim(solution) + _check_outflow(problem, solution, own, TOLERANCE, control)
     return f"{claim}, proved to a relative tolerance of {TOLERANCE:g} by {_whose('duals', found)}"

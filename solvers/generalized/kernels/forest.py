@@ -216,7 +216,7 @@ class Forest(Kernel):
             if leader[i] < 0 and closing[i] >= 0:
                 self.orient_cycle(self.arcs[closing[i]].tail)
 
-    def structure(self) -> tuple[Any, Any, Any, Any, int]:
+    def structure(self) -> tuple[Any, ...]:
         """The first five fields of a Basis."""
         arcs, parents, at_tails = np.empty((3, self.node_count), np.int32)
         arc: cython.p_int = cython.cast(cython.p_int, self.address(arcs, np.int32))

@@ -43,6 +43,7 @@ class Simplex(Forest):
     walked_count: cython.int
     next_arc: cython.int
     block_size: cython.int
+    keeps_prices: cython.bint
     seed: cython.uint
     pivots = cython.declare(cython.longlong, visibility="readonly")
     degenerate_pivots = cython.declare(cython.longlong, visibility="readonly")
@@ -198,26 +199,19 @@ class Simplex(Forest):
             self.arcs[self.arc_count + v].cost = penalty * ((flow > 0) - (flow < 0)) - centre[v]
             self.nodes[v].offset = -self.links[v].rate * self.arcs[self.links[v].arc].cost
             self.direction[self.links[v].arc] = 0
-        for v in range(self.node_count):
-            if self.links[v].is_root:
-                self.update_prices(v)
 
     def run(self, pivot_limit: cython.longlong) -> int:
         """Bring the non-basic arcs to their bounds, then pivot until no arc improves the cost or the limit is met."""
         bounded: cython.bint = True
         arc: cython.int = 0
         with cython.nogil:
-            while arc < self.arc_count and not self.halted:
-                amount: cython.pointer[Amount] = self.amounts + arc
-                if self.direction[arc] != 0 and amount.lower < amount.flow < amount.upper:
-                    self.push_to_bound(arc)
-                arc += 1
+            self.push_to_bounds()
             pivot_limit += self.pivots
             while bounded and self.pivots < pivot_limit and not self.halted:
                 arc = self.find_entering_arc()
                 if arc < 0:
                     break
-                if self.trace_change(arc, self.direction[arc]):
+                if self.trace_change(arc, self.direction[arc]) < 0:
                     bounded = self.pivot(arc, self.direction[arc])
                 else:
                     self.direction[arc] = 0
@@ -228,17 +222,40 @@ class Simplex(Forest):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
+    def push_to_bounds(self) -> cython.void:
+        i: cython.int
+        self.keeps_prices = False
+        for i in range(self.arc_count):
+            amount: cython.pointer[Amount] = self.amounts + i
+            if self.direction[i] != 0 and amount.lower < amount.flow < amount.upper and not self.halted:
+                self.push_to_bound(i)
+        self.keeps_prices = True
+        for i in range(self.node_count):
+            if self.links[i].is_root:
+                self.update_prices(i)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def push_to_bound(self, arc: cython.int) -> cython.void:
-        data: cython.pointer[Arc] = self.arcs + arc
-        reduced: cython.double = data.cost + self.price[data.tail] - data.gain * self.price[data.head]
-        sign: cython.int = 1 if reduced < 0 else -1
-        self.trace_change(arc, sign)
-        moved: cython.bint = self.pivot(arc, sign)
-        self.clear_walk()
-        if not moved:  # the lower bound is always finite
-            self.trace_change(arc, -1)
+        """Towards the nearer bound, unless that costs more. It needs no prices, which makes it quick."""
+        amount: cython.pointer[Amount] = self.amounts + arc
+        sign: cython.int = 1 if amount.upper - amount.flow < amount.flow - amount.lower else -1
+        if self.trace_change(arc, sign) > 0:
+            sign = -sign
+            self.reverse_change()
+        if not self.pivot(arc, sign):  # the lower bound is always finite
+            self.reverse_change()
             self.pivot(arc, -1)
-            self.clear_walk()
+        self.clear_walk()
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def reverse_change(self) -> cython.void:
+        i: cython.int
+        for i in range(self.walked_count):
+            self.loads[self.walked[i]].amount *= -1
 
     @cython.cfunc
     @cython.nogil
@@ -268,8 +285,8 @@ class Simplex(Forest):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def trace_change(self, arc: cython.int, sign: cython.int) -> cython.bint:
-        """Load the basic arcs with a unit change on this arc. False if what it saves is only rounding error."""
+    def trace_change(self, arc: cython.int, sign: cython.int) -> cython.double:
+        """Load the basic arcs with a unit change on this arc. Gives its cost, or 0 if that is rounding error."""
         data: cython.pointer[Arc] = self.arcs + arc
         tail_root: cython.int = self.walk(data.tail, -sign, FROM_TAIL)
         head_root: cython.int = self.walk(data.head, sign * data.gain, FROM_HEAD)
@@ -287,7 +304,7 @@ class Simplex(Forest):
                 load.amount = 0
             slope -= load.amount * self.nodes[v].offset
             size += fabs(load.amount * self.nodes[v].offset)
-        return slope < -COST_NOISE / 4 * size
+        return slope if fabs(slope) > COST_NOISE / 4 * size else 0
 
     @cython.cfunc
     @cython.nogil
@@ -449,6 +466,9 @@ class Simplex(Forest):
         top: cython.int = tail if holds_tail else head
         self.direction[arc] = 0
         self.hang(top, leaving, arc, holds_tail, holds_tail and holds_head)
-        size: cython.int = self.update_prices(self.orient_cycle(top) if holds_tail and holds_head else top)
-        self.price_updates += size
-        self.stopped(size)
+        if holds_tail and holds_head:
+            top = self.orient_cycle(top)
+        if self.keeps_prices:
+            size: cython.int = self.update_prices(top)
+            self.price_updates += size
+            self.stopped(size)
