@@ -55,10 +55,11 @@ def read(source: Source, *, lenient: bool = False, warn: Callable[[str], None] =
     return FlowOverTime(
         tail=tail,
         head=head,
+        capacity=settle_capacities((CAPACITY,), [edges.column(2)], edges.fault)["capacity"],
+        transit=edges.column(3),
         horizon=settings["TIME"],
         supply=_supplies(len(ids), (vertices, sources, sinks), listed),
         labels=ids.tolist(),
-        **settle_capacities(_EDGE[2:], [edges.column(2), edges.column(3)], edges.fault),
     )
 
 

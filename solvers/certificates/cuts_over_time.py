@@ -17,7 +17,15 @@ from netflow_cli.instances.rationals import Rationals, common_denominator
 from netflow_cli.instances.solution import Solution
 from netflow_cli.solvers.certificates import conditions
 from netflow_cli.solvers.certificates.rejection import RejectedError
-from netflow_cli.solvers.certificates.timelines import column, position, ranges, running_total, shifted, step_function
+from netflow_cli.solvers.certificates.timelines import (
+    column,
+    numbered,
+    position,
+    ranges,
+    running_total,
+    shifted,
+    step_function,
+)
 
 # Cuts for many horizons are measured together, in tables of about this many entries.
 _BLOCK = 1 << 20
@@ -31,8 +39,7 @@ def capacity_until(problem: FlowOverTime, solution: Solution, horizon: int) -> E
 def capacity_for_ever(problem: FlowOverTime, solution: Solution) -> Exact | float:
     """The listed nodes join at their duals, or at 0 if there are none. The others never do."""
     timetable, inside = problem.timetable, np.zeros(problem.node_count, bool)
-    if len(solution.cut):
-        inside[conditions.indices(solution.cut, problem.node_count, "nodes")] = True
+    inside[numbered(solution.cut, problem.node_count, "nodes")] = True
     duals = Rationals.zeros(problem.node_count)
     if solution.potentials is not None:
         duals = conditions.potentials_of(problem, solution, infinite=True)
@@ -53,7 +60,7 @@ def moving_capacities(problem: FlowOverTime, solution: Solution, horizons: Integ
     # Until its first move, a node joins at time 0.
     moves = [*((-1, node, 0, 0) for node in range(count)), *solution.moves]
     since, node, time, pace = (column(values) for values in zip(*moves))
-    node = conditions.indices(node, count, "nodes")
+    node = numbered(node, count, "nodes")
     if (row := conditions.first((time < 0) | (time > shifted(since, 1)) | (pace < 0) | (pace > 1))) is not None:
         raise RejectedError(
             f"the move of {problem.node_name(node[row])} at horizon {format_number(since[row])} needs a time from 0 to "
@@ -80,8 +87,7 @@ def _joins(duals: Rationals, joining: Mask, horizon: int) -> Integers:
 
 def _spans(problem: FlowOverTime, solution: Solution) -> list[Integers]:
     node, first, last = (column([span[index] for span in solution.spans]) for index in range(3))
-    if len(node):
-        conditions.indices(node, problem.node_count, "nodes")
+    node = numbered(node, problem.node_count, "nodes")
     if (row := conditions.first((first < 0) | (last < first))) is not None:
         raise RejectedError(f"{problem.node_name(node[row])} has a span that is empty or begins before time 0")
     return [node, first, last]
@@ -136,4 +142,6 @@ def _priced(
     prices = np.concatenate((capacity.over(scale), abs(limits.over(scale))))
     unlimited = counts[:, np.r_[capacity.infinite_mask(), limits.infinite_mask()]].any(axis=1)
     totals = integers.holding(counts, integers.magnitude(counts) * integers.total(prices)) @ prices
-    return (math.inf if endless else ratio(total, scale) for total, endless in zip(totals.tolist(), unlimited))
+    return (
+        math.inf if endless else ratio(total, scale) for total, endless in zip(totals.tolist(), np.ravel(unlimited))
+    )

@@ -13,9 +13,17 @@ from netflow_cli.instances.rationals import Rationals, common_denominator
 from netflow_cli.instances.solution import Departures, Solution
 from netflow_cli.solvers.certificates import conditions
 from netflow_cli.solvers.certificates.rejection import RejectedError
-from netflow_cli.solvers.certificates.timelines import column, position, ranges, running_total, shifted, step_function
+from netflow_cli.solvers.certificates.timelines import (
+    column,
+    numbered,
+    position,
+    ranges,
+    running_total,
+    shifted,
+    step_function,
+)
 
-_NO_ROWS = np.zeros(0, np.int64)
+_NO_ROWS = np.zeros(0, np.int32)
 
 
 class _Uses(NamedTuple):
@@ -79,7 +87,7 @@ def check_schedule(problem: FlowOverTime, solution: Solution, horizon: int) -> A
 
 
 def _departure_uses(problem: FlowOverTime, departures: Departures, flow: Integers) -> _Uses:
-    arc = conditions.indices(departures.arc, problem.arc_count, "arcs") if len(flow) else _NO_ROWS
+    arc = numbered(departures.arc, problem.arc_count, "arcs")
     time = column(departures.time)
     if (time < 0).any():
         raise RejectedError("the schedule has a departure before time 0")
@@ -92,8 +100,8 @@ def _route_uses(problem: FlowOverTime, solution: Solution, rate: Integers) -> li
         return []
     first, last = column([route.first for route in routes]), column([route.last for route in routes])
     lengths = np.array([len(route.arcs) for route in routes])
-    if (row := conditions.first((first < 0) | (last < first) | (lengths == 0))) is not None:
-        raise RejectedError(f"route {row + 1} needs arcs, and times from 0 on with the first not after the last")
+    if (bad := conditions.first((first < 0) | (last < first) | (lengths == 0))) is not None:
+        raise RejectedError(f"route {bad + 1} needs arcs, and times from 0 on with the first not after the last")
     arcs = conditions.indices(list(chain.from_iterable(route.arcs for route in routes)), problem.arc_count, "arcs")
     begin, owner = np.cumsum(lengths) - lengths, np.repeat(np.arange(len(routes)), lengths)
     broken = (problem.head[arcs[:-1]] != problem.tail[arcs[1:]]) & (owner[:-1] == owner[1:])
@@ -194,5 +202,5 @@ def _check_nodes(
     ):
         if (row := conditions.first(faulty)) is not None:
             time = horizon if final[row] else min(horizon, int(places[row]) % width + int(steps[row]) - 1)
-            amount = format_number(abs(stocks[row]))
+            amount = format_number(ratio(abs(int(stock[row])), scale))
             raise RejectedError(f"{problem.node_name(node[row])} {fault.format(amount, format_number(time))}")

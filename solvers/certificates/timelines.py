@@ -8,15 +8,21 @@ import numpy as np
 from netflow_cli.instances import integers
 from netflow_cli.instances.integers import Integers
 from netflow_cli.instances.rationals import Rationals
+from netflow_cli.solvers.certificates.conditions import indices
 from netflow_cli.solvers.certificates.rejection import RejectedError
 
 
-def column(values: Sequence[Any] | Rationals) -> Integers:
-    """Times, or numbers of nodes or arcs, from a solution."""
+def column(values: Sequence[Any] | Integers | Rationals) -> Integers:
+    """Whole numbers from a solution."""
     whole = np.asarray(Rationals.of(values)) if len(values) else np.zeros(0, np.int64)
     if whole.dtype == object and not all(isinstance(value, int) for value in whole):
         raise RejectedError("the solution has a time that is not a whole number")
     return whole
+
+
+def numbered(values: Any, count: int, things: str) -> Integers:
+    """The nodes or arcs that a solution lists, if any."""
+    return indices(values, count, things) if len(values) else np.zeros(0, np.int32)
 
 
 def shifted(values: Integers, offset: int) -> Integers:

@@ -110,22 +110,31 @@ class _Steps:
         self.times = [-1, *sorted(time for time, change in changes.items() if change), end]
         self.rates = [*accumulate(changes[time] for time in self.times[:-1]), 0]
 
-    def at(self, time: int) -> tuple[int, int]:
-        """The rate, and for how many steps it lasts."""
-        place = bisect_right(self.times, time)
-        return self.rates[place - 1], self.times[place] - time
+    def at(self, time: int) -> int:
+        return self.rates[bisect_right(self.times, time) - 1]
+
+    def lasts(self, time: int, rate: int) -> int:
+        """For how many steps from this time on the function is at least the rate."""
+        place = bisect_right(self.times, time) - 1
+        while self.rates[place] >= rate:
+            place += 1
+        return self.times[place] - time
 
     def lower(self, time: int, steps: int, rate: int) -> None:
-        """Take a rate off a stretch that lies within one piece."""
-        for bound, change in ((time + steps, 0), (time, -rate)):
-            place = bisect_left(self.times, bound)
-            if self.times[place] != bound:
-                self.times.insert(place, bound)
-                self.rates.insert(place, self.rates[place - 1])
-            self.rates[place] += change
-        for piece in (place + 1, place):
-            if piece + 1 < len(self.times) and self.rates[piece] == self.rates[piece - 1]:
-                del self.times[piece], self.rates[piece]
+        times, rates = self.times, self.rates
+        begin, end = self._split(time), self._split(time + steps)
+        rates[begin:end] = [each - rate for each in rates[begin:end]]
+        for piece in (end, begin):
+            if piece + 1 < len(times) and rates[piece] == rates[piece - 1]:
+                del times[piece], rates[piece]
+
+    def _split(self, time: int) -> int:
+        """The piece that begins at this time."""
+        place = bisect_left(self.times, time)
+        if self.times[place] != time:
+            self.times.insert(place, time)
+            self.rates.insert(place, self.rates[place - 1])
+        return place
 
 
 class _Splitter:
@@ -171,9 +180,11 @@ class _Splitter:
             if node == self.sink or (node, time) in seen:
                 break
             seen[node, time] = len(walk)
-            arc = next(arc for arc in self.leaving[node] if self.flows[arc].at(time)[0])
+            # The flow that lasts longest gives the fewest routes.
+            arc = max((self.flows[arc].lasts(time, 1), arc) for arc in self.leaving[node])[1]
         walk = walk[seen.get((node, time), 0) :]
-        rate, steps = map(min, zip(*(self.flows[arc].at(time) for arc, time in walk)))
+        rate = min(self.flows[arc].at(time) for arc, time in walk)
+        steps = min(self.flows[arc].lasts(time, rate) for arc, time in walk)
         for arc, time in walk:
             self.flows[arc].lower(time, steps, rate)
         if node == self.sink:

@@ -69,7 +69,7 @@ def expand(problem: FlowOverTime, horizon: int, limited: Mask, control: Control,
     ends = np.r_[problem.tail, waiting], np.r_[problem.head, waiting]
     layers = Layers(*ends, role, (arc, begin, transit), horizon, folded, control)
     tail, head, period, time = layers.arcs(layers.reduce())
-    blocks = [(tail, head, slots[period], time)]
+    blocks: list[tuple[Integers, ...]] = [(tail, head, slots[period], time)]
     node_count = layers.copy_count + int(limited.sum()) + 2
     own_node = layers.copy_count + np.cumsum(limited) - 1
     for terminals, end, direction in ((problem.sources, node_count - 2, 1), (problem.sinks, node_count - 1, -1)):
@@ -157,7 +157,7 @@ def _periods(problem: FlowOverTime, horizon: int, waiting: Indices, folded: bool
     begin = clipped(timetable.first, 0, horizon + 1)
     transit = np.where(is_open, clipped(timetable.transit, 0, horizon + 1), -1)
     kept = np.flatnonzero(begin < horizon if folded else begin <= horizon)
-    blocks = [(arc[kept], begin[kept], transit[kept], kept)]
+    blocks: list[tuple[Integers, ...]] = [(arc[kept], begin[kept], transit[kept], kept)]
     if folded:
         arcs = np.arange(problem.arc_count)
         ever_open = np.isin(arcs, arc[is_open & (timetable.final | (np.roll(begin, -1) > horizon))])

@@ -3,6 +3,7 @@
 import math
 import random
 from collections import Counter
+from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
@@ -136,5 +137,5 @@ def curve_at(corners, time):
     """The arrival curve between its corners."""
     for (early, low), (late, high) in pairwise(corners):
         if early <= time <= late:
-            return low + (high - low) * (time - early) / (late - early)
+            return low + (high - low) * Fraction(time - early, late - early)
     return corners[0][1]
