@@ -27,11 +27,13 @@ GOLDBERG_TARJAN = Algorithm(
         Option(
             "price_refinement",
             "choice",
-            "Skip phases: never, by a shortest-path test, or by finding the least epsilon from a minimum mean cycle.",
-            choices=("none", "shortest-path", "mean-cycle"),
+            "Skip phases: never; by a shortest-path test; by finding the least epsilon from a minimum mean cycle; "
+            "or by a test for optimality that cancels the few cycles it meets.",
+            choices=("none", "shortest-path", "mean-cycle", "cancelling"),
         ),
         Option("partial_augment", "switch", "Push along admissible paths of several arcs, in place of look-ahead."),
         Option("arc_fixing", "switch", "Leave out of a phase the arcs whose reduced cost is far from zero."),
+        Option("low_start", "switch", "Begin with epsilon below the typical cost, and raise it only if need be."),
     ),
     _TOO_WIDE,
 )

@@ -8,6 +8,7 @@ from netflow_cli.instances.integers import Integers
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.maxflow.routing import route
 from netflow_cli.solvers.mincost.engine import Outcome, solver
+from netflow_cli.solvers.mincost.goldberg_tarjan import UNLIMITED, scaled_width
 from netflow_cli.solvers.mincost.kernels import price_search
 from netflow_cli.solvers.mincost.standard_form import StandardForm
 from netflow_cli.solvers.structures import residual
@@ -15,7 +16,7 @@ from netflow_cli.solvers.structures import residual
 
 def engine(form: StandardForm, control: Control, flow: Integers | None = None) -> Outcome:
     """`flow` is a feasible flow to start from; without one, push-relabel finds it."""
-    width = form.width(8 * (form.node_count + 1) ** 2 * form.max_cost)
+    width = scaled_width(form, mean_cycles=True)
     if flow is None:
         routing = route(form.tail, form.head, form.capacity, form.supply, control)
         if routing.unrouted:
@@ -26,7 +27,8 @@ def engine(form: StandardForm, control: Control, flow: Integers | None = None) -
     search = width.kernel(price_search).MeanCycleSearch(graph)
     while search.least_epsilon() > 0:
         search.cancel()
-    width.kernel(price_search).PriceTest(graph).fit(0, 2**60, False)
+        control.check()
+    width.kernel(price_search).PriceTest(graph).fit(0, UNLIMITED, False)
     stats = {"cycles_cancelled": search.cycles_cancelled, "tree_pivots": search.pivots}
     return Outcome(stats, graph.flows(), graph.prices() // scale)
 

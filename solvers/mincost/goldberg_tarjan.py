@@ -1,34 +1,248 @@
-"""Cost scaling (draft)."""
-import os
+"""Goldberg and Tarjan's cost scaling, with the heuristics of Bünnagel, Korte and Vygen.
+
+A flow is epsilon-optimal if, for some prices, no residual arc has a reduced cost below -epsilon. Costs are multiplied
+by n + 1, so a 1-optimal flow is optimal. Each phase divides epsilon by alpha and restores epsilon-optimality with
+`refine`. With FIFO discharges that is O(n^3) a phase, for O(log(nC)) phases.
+
+The paper's heuristics are push-look-ahead, set-relabel and price refinement. The default adds partial augmentation
+(Goldberg 2008), arc fixing, a low first epsilon, and a price refinement that cancels cycles.
+
+Limits: relabels lower a price by at most 3n(n + 1)C in all, which picks the width. Set-relabel can drag idle nodes
+further, so the kernels also watch a floor, and a narrow run that meets it starts again wide.
+
+Goldberg and Tarjan, Finding minimum-cost circulations by successive approximation, Math. Oper. Res. 15 (1990).
+Bünnagel, Korte and Vygen, Efficient implementation of the Goldberg-Tarjan minimum-cost flow algorithm (1998).
+"""
+
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from netflow_cli.instances.errors import InputError, NotApplicableError
+from netflow_cli.instances.integers import Integers
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.mincost.engine import Outcome, solver
 from netflow_cli.solvers.mincost.kernels import price_search, refine, set_relabel
 from netflow_cli.solvers.mincost.standard_form import StandardForm
 from netflow_cli.solvers.structures import residual
+from netflow_cli.solvers.width import TOO_WIDE, WIDE, Width, required_width
+
+UNLIMITED = 2**62
+# Longer paths save no more relabels.
+_PATH_LENGTH = 4
+# Large capacities make each new phase undo much of the last, so the first one starts as low as stays cheap.
+_LOW_START_DIVISOR = 32
+# A first phase takes 3 to 40 relabels a node. Far more means that its epsilon is too low for this network.
+_LOW_START_RELABELS = 100
+# In epsilons. Reduced costs seldom move further in one phase; when one does, the window widens for good.
+_FIXING_WINDOW, _WINDOW_GROWTH = 200, 4
+# Fixed arcs are checked after this many steps for each input arc, before a cramped subgraph drives prices far off.
+_STEPS_PER_CHECK = 4
+# Few enough negative cycles are left to cancel once epsilon is below the typical cost divided by this.
+_CANCELLING_DIVISOR = 100
+# A relabel takes about as long as this many arc scans, besides its own.
+_STEPS_PER_RELABEL = 8
 
 
-def engine(form, control, **o):
-    width = form.width(8 * (form.node_count + 1) ** 2 * form.max_cost)
-    scale = form.node_count + 1
-    graph = width.kernel(residual).ResidualGraph(form, control, scale=scale)
-    r = width.kernel(refine).Refine(graph, -width.node_limit // 2, False, 4)
-    s = width.kernel(set_relabel).SetRelabel(graph, -width.node_limit // 2)
-    eps = form.max_cost * scale
-    while True:
-        eps = max(1, eps // 16)
-        r.saturate(eps)
-        while r.run(form.node_count):
-            s.run(eps)
-            if s.infeasible:
-                return Outcome({})
-        if r.infeasible:
-            return Outcome({})
-        if eps == 1:
-            break
-    assert width.kernel(price_search).PriceTest(graph).fit(0, 2**60, False)
-    return Outcome({}, graph.flows(), graph.prices() // scale)
+class Settings(NamedTuple):
+    alpha: int = 10
+    initial_flow: bool = True
+    look_ahead: bool = False
+    set_relabel: bool = False
+    price_refinement: str = "none"
+    partial_augment: bool = False
+    arc_fixing: bool = False
+    low_start: bool = False
+
+
+PRESETS = {
+    "plain": Settings(),
+    "paper": Settings(look_ahead=True, set_relabel=True, price_refinement="mean-cycle"),
+    "fast": Settings(
+        alpha=8,
+        initial_flow=False,
+        set_relabel=True,
+        price_refinement="cancelling",
+        partial_augment=True,
+        arc_fixing=True,
+        low_start=True,
+    ),
+}
+
+
+def engine(form: StandardForm, control: Control, preset: str = "fast", **options: Any) -> Outcome:
+    if options.get("look_ahead") and options.get("partial_augment"):
+        raise InputError("--look-ahead and --partial-augment are two ways to discharge a node; choose one")
+    settings = PRESETS[preset]._replace(**options)
+    if options.get("partial_augment"):
+        settings = settings._replace(look_ahead=False)
+    width = scaled_width(form, mean_cycles=settings.price_refinement == "mean-cycle")
+    flow = None
+    # Without set-relabel, refine would need O(n^2) relabels to find that there is no flow.
+    if settings.initial_flow or not settings.set_relabel:
+        from netflow_cli.solvers.maxflow.routing import route
+
+        control.progress("finding a feasible flow")
+        routing = route(form.tail, form.head, form.capacity, form.supply, control)
+        if routing.unrouted:
+            return Outcome({}, cut=routing.cut)
+        flow = routing.flow if settings.initial_flow else None
+    for attempt in dict.fromkeys((width, WIDE)):
+        try:
+            return _Scaling(form, control, settings, attempt, flow).solve()
+        except _PriceFloorError:
+            continue
+    raise NotApplicableError(TOO_WIDE)
 
 
 solve = solver(engine)
+
+
+def scaled_width(form: StandardForm, *, mean_cycles: bool) -> Width:
+    """The width for costs multiplied by n + 1, with room for a path's cost on either side of a price."""
+    bound = 8 * (form.node_count + 1) ** 2 * (form.max_cost + 1)
+    if mean_cycles:  # means are compared by cross-multiplying, in 128 bits
+        required_width(0, bound * (form.node_count + 1))
+    return form.width(bound)
+
+
+class _PriceFloorError(Exception):
+    pass
+
+
+class _Scaling:
+    """One run. Between phases the flow is feasible and epsilon-optimal."""
+
+    def __init__(
+        self, form: StandardForm, control: Control, settings: Settings, width: Width, flow: Integers | None
+    ) -> None:
+        self.form, self.control, self.settings = form, control, settings
+        self.scale = form.node_count + 1
+        self.feasible = flow is not None
+        self.graph = width.kernel(residual).ResidualGraph(form, control, flow=flow, scale=self.scale)
+        path_length = _PATH_LENGTH if settings.partial_augment else 1
+        self.refine = width.kernel(refine).Refine(self.graph, settings.look_ahead, path_length)
+        self.set_relabel = width.kernel(set_relabel).SetRelabel(self.graph)
+        self.price_test = width.kernel(price_search).PriceTest(self.graph)
+        if settings.price_refinement == "mean-cycle":
+            self.mean_cycles = width.kernel(price_search).MeanCycleSearch(self.graph)
+        self.largest_cost = max(1, form.max_cost * self.scale)
+        self.typical_cost = _typical_cost(form) * self.scale
+        self.epsilon = self.largest_cost
+        self.window = _FIXING_WINDOW
+        self.has_fixed_arcs = False
+        self.phase_steps = self.phases = self.phases_skipped = self.price_refinements = 0
+
+    def solve(self) -> Outcome:
+        while not (self.feasible and self._refine_prices()):
+            self.epsilon = max(1, self.epsilon // self.settings.alpha)
+            if self.settings.low_start and self.phases == 0:
+                self.epsilon = max(1, min(self.epsilon, self.typical_cost // _LOW_START_DIVISOR))
+            self.feasible = self._phase()
+            if not self.feasible:
+                return Outcome(self._stats())
+        return Outcome(self._stats(), self.graph.flows(), self.graph.prices() // self.scale)
+
+    def _phase(self) -> bool:
+        """Make the flow epsilon-optimal. False if there is no feasible flow."""
+        self.phases += 1
+        self.control.progress(f"phase {self.phases}")
+        # The free arcs can carry the supplies only if the flow on them already does.
+        if self.settings.arc_fixing and self.feasible:
+            self.graph.fix_arcs(self._window())
+            self.has_fixed_arcs = True
+        start = checked = self._steps()
+        patience = _LOW_START_RELABELS * self.form.node_count
+        self.refine.saturate(self.epsilon)
+        while True:
+            active = self.refine.run(self.form.node_count)
+            if self._failed(self.refine):
+                return False
+            if not active or self._steps() - checked > _STEPS_PER_CHECK * self.form.arc_count:
+                checked = self._steps()
+                if self._release_arcs(self.epsilon):
+                    active = self.refine.saturate(self.epsilon)
+            if not active:
+                self.phase_steps = self._steps() - start
+                return True
+            if self.settings.low_start and self.phases == 1 and self.refine.relabels > patience:
+                patience += _LOW_START_RELABELS * self.form.node_count
+                self.refine.epsilon = self.epsilon = min(self.epsilon * self.settings.alpha, self.largest_cost)
+            if self.settings.set_relabel:
+                self.set_relabel.run(self.epsilon)
+                if self._failed(self.set_relabel):
+                    return False
+
+    def _refine_prices(self) -> bool:
+        """Lower epsilon as far as prices alone allow. True once the flow is optimal and the prices are exact."""
+        method, before = self.settings.price_refinement, self.epsilon
+        if method == "shortest-path":
+            while self.epsilon > 1 and self._fit(lower := max(1, self.epsilon // self.settings.alpha)):
+                self.epsilon = lower
+        elif method == "mean-cycle" and self.epsilon > 1:
+            self.price_refinements += 1
+            self.epsilon = self.mean_cycles.least_epsilon()
+            while self._release_arcs(self.epsilon):
+                self.epsilon = self.mean_cycles.least_epsilon()
+        elif method == "cancelling" and 1 < self.epsilon <= max(self.scale, self.typical_cost // _CANCELLING_DIVISOR):
+            # A failed attempt then costs less than the phase that it tried to save.
+            budget = self.phase_steps // 2 + 4 * (self.graph.free_count + self.form.node_count)
+            if self._fit(0, budget, cancelling=True):
+                self.phases_skipped += self._phases_from(before)
+                return True
+        self.phases_skipped += self._phases_from(before) - self._phases_from(self.epsilon)
+        return self.epsilon <= 1 and self._fit(0)
+
+    def _fit(self, epsilon: int, budget: int = UNLIMITED, *, cancelling: bool = False) -> bool:
+        """Look for prices that make the flow epsilon-optimal, on the fixed arcs too."""
+        self.price_refinements += epsilon > 0 or cancelling
+        while self.price_test.fit(epsilon, budget, cancelling):
+            if not self._release_arcs(epsilon):
+                return True
+        return False
+
+    def _release_arcs(self, epsilon: int) -> bool:
+        """Free more arcs if a fixed one is not epsilon-optimal."""
+        if not self.has_fixed_arcs or not self.graph.release_arcs(self._window(_WINDOW_GROWTH), epsilon):
+            return False
+        self.window *= _WINDOW_GROWTH
+        return True
+
+    def _window(self, growth: int = 1) -> int:
+        return min(self.window * growth * self.epsilon, self.largest_cost * self.scale)
+
+    def _phases_from(self, epsilon: int) -> int:
+        phases = 0
+        while epsilon > 1:
+            epsilon //= self.settings.alpha
+            phases += 1
+        return phases
+
+    def _steps(self) -> int:
+        return self.refine.arc_scans + self.set_relabel.arc_scans + _STEPS_PER_RELABEL * self.refine.relabels
+
+    @staticmethod
+    def _failed(kernel: Any) -> bool:
+        if kernel.overflowed:
+            raise _PriceFloorError
+        return kernel.infeasible
+
+    def _stats(self) -> dict[str, int]:
+        return {
+            "phases": self.phases,
+            "phases_skipped": self.phases_skipped,
+            "pushes": self.refine.pushes,
+            "saturating_pushes": self.refine.saturating_pushes,
+            "nonsaturating_pushes": self.refine.pushes - self.refine.saturating_pushes,
+            "relabels": self.refine.relabels,
+            "set_relabels": self.set_relabel.runs,
+            "price_refinements": self.price_refinements,
+            "cycles_cancelled": self.price_test.cycles_cancelled,
+        }
+
+
+def _typical_cost(form: StandardForm) -> int:
+    """The median magnitude of the nonzero costs in an even sample, which a few huge costs do not sway."""
+    sample = np.abs(form.cost[:: form.arc_count // 1000 | 1])
+    sample = np.sort(sample[sample > 0])
+    return int(sample[len(sample) // 2]) if len(sample) else form.max_cost

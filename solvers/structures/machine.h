@@ -16,4 +16,12 @@ typedef long long nf_node_number;
 
 #define nf_prefetch(address) __builtin_prefetch(address)
 
+/* The position of the highest set bit of a positive number. */
+static inline int nf_highest_bit(nf_node_number value) {
+#ifdef NETFLOW_WIDE
+    if (value >> 64) return 127 - __builtin_clzll((unsigned long long)(value >> 64));
+#endif
+    return 63 - __builtin_clzll((unsigned long long)value);
+}
+
 #endif

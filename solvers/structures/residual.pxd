@@ -33,4 +33,4 @@ cdef class ResidualGraph(Kernel):
 
     cdef void _lay_out(self) noexcept nogil
     cdef void _store_flow(self) noexcept nogil
-    cdef int _free_within(self, Price window, Price epsilon) noexcept nogil
+    cdef void _free_within(self, Price window) noexcept nogil

@@ -83,7 +83,7 @@ class ResidualGraph(Kernel):
                 self.free[kept] = i
                 kept += self.side[i] == NOT_FIXED
             self.free_count = kept
-            self._free_within(window, 0)
+            self._free_within(window)
             self._lay_out()
         self.raise_if_stopped()
 
@@ -97,7 +97,7 @@ class ResidualGraph(Kernel):
                 violated += self.side[i] * reduced < -epsilon
             if violated:
                 self._store_flow()
-                self._free_within(window, epsilon)
+                self._free_within(window)
                 self._lay_out()
         self.raise_if_stopped()
         return violated
@@ -105,7 +105,7 @@ class ResidualGraph(Kernel):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _free_within(self, window: Price, epsilon: Price) -> cython.int:
+    def _free_within(self, window: Price) -> cython.void:
         price: cython.pointer[Price] = self.price
         i: cython.int
         for i in range(self.input_count):
@@ -115,7 +115,6 @@ class ResidualGraph(Kernel):
                 self.side[i] = NOT_FIXED
                 self.free[self.free_count] = i
                 self.free_count += 1
-        return 0
 
     @cython.cfunc
     @cython.nogil

@@ -10,6 +10,8 @@ cdef extern from "netflow_cli/solvers/structures/machine.h" nogil:
 
     const Flow FLOW_MAX "NF_FLOW_MAX"
     const Price PRICE_MAX "NF_PRICE_MAX"
+    # A price above this can be added to three more such terms without wrapping.
+    const Price PRICE_FLOOR "(-(NF_PRICE_MAX / 4))"
 
     # 128 bits in both widths.
     ctypedef long long Product "__int128"

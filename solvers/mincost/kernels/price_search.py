@@ -11,10 +11,10 @@ Young, Tarjan and Orlin 1991, O(nm log n) with this binary heap).
 from typing import Any
 
 import cython
-from cython.cimports.libc.string import memcpy
+from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.netflow_cli.solvers.structures.kernel import Kernel
 from cython.cimports.netflow_cli.solvers.structures.residual import Arc, ResidualGraph
-from cython.cimports.netflow_cli.solvers.structures.widths import FLOW_MAX, Flow, Price, Product
+from cython.cimports.netflow_cli.solvers.structures.widths import FLOW_MAX, PRICE_FLOOR, Flow, Price, Product
 
 NONE = cython.declare(cython.int, -1)
 DETACHED = cython.declare(cython.int, -1)
@@ -44,13 +44,18 @@ class Forest(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def plant(self) -> cython.void:
-        """Make every node a root, at its price."""
+        """Make every node a root, at its price. Any start is valid, so prices that have sunk too far give way to 0."""
         sentinel: cython.int = self.graph.node_count
+        lowest: Price = 0
         node: cython.int
         for node in range(sentinel + 1):
             self.tree[node] = Branch(node - 1, node + 1, 0, NONE)
         self.tree[0].before, self.tree[sentinel].after = sentinel, 0
-        memcpy(self.distance, self.graph.price, sentinel * cython.sizeof(Price))
+        for node in range(sentinel):
+            self.distance[node] = self.graph.price[node]
+            lowest = min(lowest, self.distance[node])
+        if lowest < PRICE_FLOOR:
+            memset(self.distance, 0, sentinel * cython.sizeof(Price))
 
     @cython.cfunc
     @cython.final
@@ -124,7 +129,7 @@ class PriceTest(Forest):
             self.plant()
             self.front = self.back = 0
             for node in range(self.graph.node_count):
-                if epsilon == 0:
+                if epsilon == 0 and self.graph.scale > 1:
                     self.distance[node] -= self.distance[node] % self.graph.scale
                 self.queued[node] = False
                 self.enqueue(node)
@@ -158,6 +163,8 @@ class PriceTest(Forest):
                 if self.tree[node].depth != DETACHED and not self.scan(node, epsilon):
                     return False
                 if self.arc_scans > last_scan or (self.front & 0xFF == 0 and self.stopped(0x1000)):
+                    return False
+                if self.cancelling and self.distance[node] < PRICE_FLOOR:
                     return False
             # A cancellation may have cut the path along which a detached node's distance was to fall.
             for node in range(self.graph.node_count):
@@ -198,6 +205,11 @@ class PriceTest(Forest):
                         self.attach(node, self.tree[self.graph.node_count].before, 0, NONE)
                     return self.cancelling
                 self.distance[head] = offered
+                # An arc with room both ways ties its ends together, so its head must follow at once.
+                if arcs[index].room < arcs[index].capacity and not self.queued[head]:
+                    self.queued[head] = True
+                    self.front -= 1
+                    self.queue[self.front & self.queue_mask] = head
                 self.attach(head, node, self.tree[node].depth + 1, index)
         self.pending[node] = False
         return True

@@ -5,15 +5,14 @@ graph. No arc of v before current[v] is admissible. Nodes with excess wait in a 
 three ways: arc by arc, with push-look-ahead, or along paths of several arcs (partial augmentation).
 """
 
-from typing import Any
-
 import cython
 from cython.cimports.libc.string import memcpy
 from cython.cimports.netflow_cli.solvers.structures.kernel import Kernel, prefetch
 from cython.cimports.netflow_cli.solvers.structures.residual import Arc, ResidualGraph
-from cython.cimports.netflow_cli.solvers.structures.widths import PRICE_MAX, Excess, Flow, Price
+from cython.cimports.netflow_cli.solvers.structures.widths import PRICE_FLOOR, PRICE_MAX, Excess, Flow, Price
 
 NONE = cython.declare(cython.int, -1)
+SCANS_PER_REPORT = cython.declare(cython.int, 1 << 14)
 
 
 @cython.final
@@ -26,8 +25,8 @@ class Refine(Kernel):
     excess: cython.pointer[Excess]
     price: cython.pointer[Price]
     scale: Price
-    epsilon: Price
-    floor: Price
+    # It may be raised at any time.
+    epsilon = cython.declare(Price, visibility="public")
 
     look_ahead: cython.bint
     path_length: cython.int
@@ -39,9 +38,10 @@ class Refine(Kernel):
     queue_mask: cython.uint
     front: cython.uint
     back: cython.uint
-    failed: cython.bint
+    relabels_left: cython.longlong
+    scans_reported: cython.longlong
 
-    # A node with excess has no way out, or a price fell through the floor below which sums could wrap.
+    # A node with excess has no way out, or a price fell below PRICE_FLOOR.
     infeasible = cython.declare(cython.bint, visibility="readonly")
     overflowed = cython.declare(cython.bint, visibility="readonly")
     pushes = cython.declare(cython.longlong, visibility="readonly")
@@ -49,11 +49,11 @@ class Refine(Kernel):
     relabels = cython.declare(cython.longlong, visibility="readonly")
     arc_scans = cython.declare(cython.longlong, visibility="readonly")
 
-    def __init__(self, graph: ResidualGraph, floor: Any, look_ahead: bool, path_length: int) -> None:
+    def __init__(self, graph: ResidualGraph, look_ahead: bool, path_length: int) -> None:
         Kernel.__init__(self, graph.control)
         self.graph, self.first, self.arcs, self.reverse = graph, graph.first, graph.arcs, graph.reverse
         self.excess, self.price, self.scale = graph.excess, graph.price, graph.scale
-        self.floor, self.look_ahead, self.path_length = floor, look_ahead, path_length
+        self.look_ahead, self.path_length = look_ahead, path_length
         nodes: object = graph.node_count
         self.queue_mask = (1 << nodes.bit_length()) - 1
         self.queue = cython.cast(cython.p_int, self.allocate(self.queue_mask + 1, cython.sizeof(cython.int)))
@@ -79,20 +79,19 @@ class Refine(Kernel):
         return self.back - self.front
 
     def run(self, relabel_budget: cython.longlong) -> bool:
-        """Discharge nodes for about this many relabels. Say whether any is still active."""
-        last_relabel: cython.longlong = self.relabels + relabel_budget
+        """Discharge nodes for this many relabels. Say whether any is still active."""
+        self.relabels_left = relabel_budget
         with cython.nogil:
             memcpy(self.current, self.first, self.graph.node_count * cython.sizeof(cython.int))
-            while self.front != self.back and self.relabels < last_relabel and not self.failed:
+            while self.front != self.back and self.relabels_left > 0:
                 node: cython.int = self.next_active()
-                scans: cython.longlong = self.arc_scans
                 if self.look_ahead:
                     self.discharge_looking_ahead(node)
                 else:
                     self.discharge(node)
-                self.failed |= self.stopped(self.arc_scans - scans + 1)
+                self.activate(node)
         self.raise_if_stopped()
-        return self.front != self.back and not self.failed
+        return self.front != self.back
 
     @cython.cfunc
     @cython.inline
@@ -166,12 +165,16 @@ class Refine(Kernel):
         self.arc_scans += end - self.first[node]
         self.current[node] = self.first[node]
         self.relabels += 1
-        if least == PRICE_MAX:
-            self.infeasible = self.failed = True
-        elif -least < self.floor:
-            self.overflowed = self.failed = True
+        self.relabels_left -= 1
+        if -least < PRICE_FLOOR:
+            self.infeasible, self.overflowed = least == PRICE_MAX, least != PRICE_MAX
+            self.relabels_left = 0
         else:
             self.price[node] = -least - self.epsilon
+        if self.arc_scans > self.scans_reported + SCANS_PER_REPORT:
+            self.scans_reported = self.arc_scans
+            if self.stopped(SCANS_PER_REPORT):
+                self.relabels_left = 0
         return NONE
 
     @cython.cfunc
@@ -182,7 +185,7 @@ class Refine(Kernel):
         path: cython.p_int = self.stack
         length: cython.int = 0
         tip: cython.int = start
-        while self.excess[start] > 0 and not self.failed:
+        while self.excess[start] > 0 and self.relabels_left > 0:
             previous: cython.int = self.arcs[path[length - 2]].head if length > 1 else start
             least: Price = PRICE_MAX
             if length > 0:
@@ -198,8 +201,6 @@ class Refine(Kernel):
                     length, tip = 0, start
             elif length > 0:
                 length, tip = length - 1, previous
-            elif self.relabels & 0xFF == 0:
-                self.failed |= self.stopped(0x100 * cython.cast(cython.longlong, self.first[tip + 1] - self.first[tip]))
 
     @cython.cfunc
     @cython.inline
@@ -222,13 +223,12 @@ class Refine(Kernel):
         """Push no more than the head can pass on. A head that limits a push is hyperactive until it is relabelled."""
         top: cython.int = 0
         self.stack[0] = start
-        while (top > 0 or self.excess[start] > 0) and not self.failed:
+        while (top > 0 or self.excess[start] > 0) and self.relabels_left > 0:
             node: cython.int = self.stack[top]
             # The paper's relabel lowers a node without excess by exactly epsilon.
             index: cython.int = self.advance_or_relabel(node, PRICE_MAX if self.excess[node] else -self.price[node])
             if index == NONE:
                 top -= top > 0
-                self.failed |= self.stopped(self.first[node + 1] - self.first[node])
                 continue
             head: cython.int = self.arcs[index].head
             wanted: Flow = min(self.excess[node], self.arcs[index].room)

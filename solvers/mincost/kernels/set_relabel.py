@@ -5,12 +5,10 @@ an arc is 1 + floor(reduced cost / epsilon) long, and are found with buckets. Th
 the nodes beyond it share its level.
 """
 
-from typing import Any
-
 import cython
 from cython.cimports.netflow_cli.solvers.structures.kernel import Kernel, prefetch
 from cython.cimports.netflow_cli.solvers.structures.residual import Arc, ResidualGraph
-from cython.cimports.netflow_cli.solvers.structures.widths import Price
+from cython.cimports.netflow_cli.solvers.structures.widths import PRICE_FLOOR, Price
 
 # A node enters a bucket anew whenever its level falls; its older entries are passed over. Entry 0 ends a list.
 Entry = cython.struct(node=cython.int, following=cython.int)
@@ -20,7 +18,6 @@ Entry = cython.struct(node=cython.int, following=cython.int)
 @cython.cclass
 class SetRelabel(Kernel):
     graph: ResidualGraph
-    floor: Price
     # Levels are cut off here, which lowers prices by less and keeps them epsilon-optimal.
     top_level: cython.int
     level: cython.p_int
@@ -37,9 +34,9 @@ class SetRelabel(Kernel):
     runs = cython.declare(cython.longlong, visibility="readonly")
     arc_scans = cython.declare(cython.longlong, visibility="readonly")
 
-    def __init__(self, graph: ResidualGraph, floor: Any) -> None:
+    def __init__(self, graph: ResidualGraph) -> None:
         Kernel.__init__(self, graph.control)
-        self.graph, self.floor, self.top_level = graph, floor, graph.node_count
+        self.graph, self.top_level = graph, graph.node_count
         self.level = cython.cast(cython.p_int, self.allocate(graph.node_count, cython.sizeof(cython.int)))
         self.settled = cython.cast(cython.p_int, self.allocate(graph.node_count + 8, cython.sizeof(cython.int)))
         self.bucket = cython.cast(cython.p_int, self.allocate(self.top_level + 1, cython.sizeof(cython.int)))
@@ -146,4 +143,4 @@ class SetRelabel(Kernel):
         for node in range(self.graph.node_count):
             price[node] -= epsilon * min(self.level[node], last_level)
             lowest = min(lowest, price[node])
-        self.overflowed = lowest < self.floor
+        self.overflowed = lowest < PRICE_FLOOR

@@ -1,0 +1,82 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from netflow_cli.instances.classic import MinCostFlow
+from netflow_cli.instances.errors import InputError, NotApplicableError
+from netflow_cli.instances.generators import generate
+from netflow_cli.solvers.certificates.check import check
+from tests.support.mincost import assert_solves, highs, random_problem, run
+
+COMBINATIONS = [
+    {
+        "initial_flow": initial_flow,
+        "set_relabel": set_relabel,
+        "arc_fixing": arc_fixing,
+        "low_start": low_start,
+        "look_ahead": discharge == "look-ahead",
+        "partial_augment": discharge == "partial",
+        "price_refinement": refinement,
+    }
+    for initial_flow, set_relabel, arc_fixing, low_start in itertools.product((False, True), repeat=4)
+    for discharge in ("plain", "look-ahead", "partial")
+    for refinement in ("none", "shortest-path", "mean-cycle", "cancelling")
+]
+
+
+@pytest.mark.parametrize("wide", [False, True])
+def test_every_combination_of_heuristics(wide):
+    for index, options in enumerate(COMBINATIONS):
+        for seed in range(2):
+            assert_solves(random_problem(f"{wide} {index} {seed}"), "gt", wide=wide, alpha=2 + index % 31, **options)
+
+
+@pytest.mark.parametrize("family", ["netgen", "road", "transport", "tracking", "outerplanar"])
+def test_presets_agree_on_networks_large_enough_to_fix_arcs(family):
+    problem = generate(family, seed=3, nodes=120 if family == "transport" else 1500)
+    expected = highs(problem)
+    for options in (
+        {},
+        {"preset": "plain"},
+        {"preset": "paper"},
+        {"preset": "paper", "arc_fixing": True, "alpha": 300},
+        {"price_refinement": "shortest-path", "alpha": 1024},
+    ):
+        solution = run(problem, "gt", **options)
+        check(problem, solution)
+        assert solution.value == round(expected)
+
+
+def test_each_heuristic_shows_in_the_counts():
+    problem = generate("netgen", seed=1, nodes=1000)
+    plain = run(problem, "gt", preset="plain").stats
+    assert plain["set_relabels"] == plain["price_refinements"] == plain["phases_skipped"] == 0
+    assert plain["pushes"] == plain["saturating_pushes"] + plain["nonsaturating_pushes"]
+    assert run(problem, "gt", preset="plain", look_ahead=True).stats["pushes"] < plain["pushes"]
+    assert run(problem, "gt", preset="plain", set_relabel=True).stats["relabels"] < plain["relabels"]
+    for refinement in ("shortest-path", "mean-cycle", "cancelling"):
+        stats = run(problem, "gt", preset="plain", price_refinement=refinement).stats
+        assert stats["phases"] < plain["phases"]
+        assert stats["phases_skipped"] > 0
+    assert run(problem, "gt", preset="plain", alpha=2).stats["phases"] > plain["phases"]
+
+
+def test_a_low_start_rises_when_the_only_way_out_is_dear():
+    ring = np.arange(50)
+    problem = MinCostFlow(
+        tail=[*ring, 0], head=[*np.roll(ring, 1), 50], cost=[*[1] * 50, 10**15], capacity=9, supply=[1, *[0] * 49, -1]
+    )
+    assert run(problem, "gt", set_relabel=False).value == 10**15
+    assert run(problem, "gt").value == 10**15
+
+
+def test_two_ways_to_discharge_are_refused():
+    with pytest.raises(InputError, match="choose one"):
+        run(random_problem(0), "gt", look_ahead=True, partial_augment=True)
+
+
+def test_numbers_beyond_the_kernels_are_refused_with_the_remedy():
+    problem = MinCostFlow(tail=[0], head=[1], cost=[10**40], supply=[1, -1])
+    with pytest.raises(NotApplicableError, match="auto"):
+        run(problem, "gt")
