@@ -28,7 +28,7 @@ def ring(nodes: int) -> GeneralizedFlow:
         tail=np.r_[path, np.full(nodes, nodes - 1)],
         head=np.r_[path + 1, np.zeros(nodes, int)],
         capacity=np.r_[np.full(nodes - 1, 2 * nodes), np.ones(nodes, int)],
-        gain=np.r_[np.full(nodes - 1, 1.001), np.ones(nodes)],
+        gain=np.r_[np.full(nodes - 1, 1.0001), np.ones(nodes)],
         source=0,
     )
 

@@ -3,7 +3,7 @@
 Invariant: the pseudoflow has no deficit, so the source's excess is a lower bound on the optimum. A phase cancels all
 flow-generating cycles, which leaves excesses, relabels to the source, and brings there what a maximum flow and then fat
 paths can carry. With no such cycle left, the priced sum of the other excesses is the duality gap. When it is closed,
-the excess that cannot reach the source goes back where it came from. No reduction to the restricted problem is needed.
+the flow that only makes stranded excess is dropped. No reduction to the restricted problem is needed.
 
 The paper's bound is O(m^2 n^2 log n log^2 B). A floating-point answer stands only if its gap is proved. Otherwise, or
 if an exact answer is asked for, the same phases run again from it in exact rationals.

@@ -148,7 +148,7 @@ class GainTree:
         return True
 
     def _grow(self, nodes: Iterable[int]) -> list[int]:
-        """Spread the labels of these nodes. Returns a flow-generating cycle if that keeps them from settling."""
+        """Spread the labels of these nodes, parents first. Returns a gaining cycle if it keeps them from settling."""
         network = self.network
         queue = deque(nodes)
         queued = set(queue)

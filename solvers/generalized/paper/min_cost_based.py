@@ -35,7 +35,8 @@ def _meet_deficits(network: Network) -> dict[str, int]:
 def _add_min_cost_flow(tree: GainTree, short: list[int]) -> int:
     """Meet the deficits of these nodes at least cost, interpret that flow, and count its augmenting paths."""
     network = tree.network
-    arcs = [arc for arc, head in enumerate(network.head) if tree.label[head] and tree.label[network.tail(arc)]]
+    reached = list(map(bool, tree.label))
+    arcs = [arc for arc, head in enumerate(network.head) if reached[head] and reached[network.head[arc ^ 1]]]
     ordinary = OrdinaryNetwork(tree, arcs, short)
     room = [ordinary.room.get(arc, 0) for arc in range(len(network.head))]
     demand = {node: -excess for node, excess in ordinary.excess.items()}

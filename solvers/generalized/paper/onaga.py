@@ -23,7 +23,7 @@ def _fill_best_cycles(network: Network, max_iterations: int = ONAGA_ITERATIONS) 
     while closing := tree.closing_arcs():
         if augmentations == max_iterations:
             raise NotApplicableError(
-                f"it need not end, and reached its limit of {max_iterations:,} augmentations before the optimum; "
+                f"it need not end, and reached its limit on augmentations ({max_iterations:,}) before the optimum; "
                 "--max-iterations raises the limit"
             )
         network.send([*tree.path(network.tail(closing[0])), closing[0]])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from itertools import chain
 
 import numpy as np
 
@@ -17,7 +18,7 @@ class OrdinaryNetwork:
     def __init__(self, tree: GainTree, arcs: Sequence[int], nodes: Sequence[int]) -> None:
         self._network = network = tree.network
         self._tree = tree
-        places = [*((network.room[a], network.tail(a)) for a in arcs), *((network.excess[v], v) for v in nodes)]
+        places = chain(((network.room[a], network.tail(a)) for a in arcs), ((network.excess[v], v) for v in nodes))
         amounts, self._scale = [], 1
         for amount, node in places:
             network.control.check()

@@ -23,7 +23,9 @@ def test_one_maximum_flow_fills_all_cycles_of_one_gain():
 def test_onaga_refuses_at_its_limit_and_not_before():
     needed = stats(FAN, "onaga")["augmentations"]
     assert stats(FAN, "onaga", max_iterations=needed)["augmentations"] == needed
-    with pytest.raises(NotApplicableError, match=f"limit of {needed - 1} augmentations.*--max-iterations.*fat-path"):
+    with pytest.raises(
+        NotApplicableError, match=rf"limit on augmentations \({needed - 1}\).*--max-iterations.*fat-path"
+    ):
         stats(FAN, "onaga", max_iterations=needed - 1)
 
 
