@@ -41,7 +41,7 @@ def read(
         if syntax == "dimacs":
             return _read_dimacs(text, lenient, warn)
         reader = import_module(f"netflow_cli.parsers.{syntax}")
-        return reader.read(text) if syntax == "zet" else reader.read(text, warn=warn)
+        return reader.read(text, lenient=lenient, warn=warn) if syntax == "zet" else reader.read(text, warn=warn)
 
 
 def _syntax(head: bytes) -> str:
@@ -58,10 +58,13 @@ def _syntax(head: bytes) -> str:
         if match.end() > 4096 and first:
             break
     words = first.lower().split()
-    if words and words[0] in _ZET_TAGS and re.search(rb"(?im)^\W*(n\s+\d+\s*$|time\s+\d|e\s+\d+\s+\d)", head):
+    if words and words[0] in _ZET_TAGS and re.search(rb"(?i)\b(n|time|e)[^\w\r\n]{1,40}\d", head):
         return "zet"
-    looks_tagged = re.search(rb"(?im)^\s*(p\s|[an]\s+\d)", head)
-    return "tables" if first and not looks_tagged and re.search(rb"[,;\t|]", head) else "dimacs"
+    has_arc_line = re.search(rb"(?im)^[ \t]*a[ \t]+\d+ +\d+ ", head)
+    has_heading = re.search(
+        rb"(?i)(tail|from|source|origin|start|src)[^\r\n]{0,200}[,;\t|]|[,;\t|]\W?(tail|from)", head
+    )
+    return "tables" if first and has_heading and not has_arc_line else "dimacs"
 
 
 def _read_dimacs(source: Source, lenient: bool, warn: Callable[[str], None]) -> Problem:

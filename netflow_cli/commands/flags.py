@@ -86,6 +86,8 @@ class AlgorithmCommand(click.Command):
         given = {word.partition("=")[0] for word in args if word.startswith("--") or word == "-h"}
         if ctx.resilient_parsing or given - self._flags():
             self._offer(registry.algorithms().values())
+        for flag in self.params:
+            args = flag.disambiguate(args) if isinstance(flag, Flag) else args
         return super().parse_args(ctx, args)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
