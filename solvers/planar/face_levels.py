@@ -3,7 +3,9 @@
 from types import ModuleType
 from typing import Any
 
+from netflow_cli.instances import integers
 from netflow_cli.instances.errors import NotApplicableError
+from netflow_cli.instances.integers import Mask
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.mincost.engine import Outcome
 from netflow_cli.solvers.mincost.standard_form import StandardForm
@@ -26,9 +28,25 @@ def solve_on_faces(
     width = required_width(0, max(bound, _HEADROOM * (form.arc_count + 1) * largest))
     tree = width.kernel(face_tree).FaceTree(peeling, form, control)
     if not tree.build():
-        return Outcome({"faces": tree.count})
+        return Outcome({"faces": tree.count}, cut=_overloaded_nodes(tree, form, control))
     control.progress("choosing the levels of the faces")
     solver = width.kernel(kernel).LevelSolver(tree, control, **options)
     feasible = solver.run()
     stats = {"faces": tree.count, **solver.stats()}
-    return Outcome(stats, *tree.recover()) if feasible else Outcome(stats)
+    return Outcome(stats, *tree.recover()) if feasible else Outcome(stats, cut=_overloaded_nodes(tree, form, control))
+
+
+def _overloaded_nodes(tree: Any, form: StandardForm, control: Control) -> Mask:
+    """The proof that a problem is infeasible, in linear time."""
+    from netflow_cli.solvers.planar.forest import SpanningForest
+
+    forest = SpanningForest(form.node_count, form.tail, form.head, control)
+    if (node := forest.unbalanced_node(form.supply)) is not None:
+        side = forest.component(node)
+        return side if integers.total(form.supply[side]) > 0 else ~side
+    crossing = tree.violated_cut()
+    forest = SpanningForest(form.node_count, form.tail[~crossing], form.head[~crossing], control)
+    arc = crossing.argmax()
+    side = forest.component(form.tail[arc])
+    overloaded = integers.total(form.supply[side]) > integers.total(form.capacity[crossing & side[form.tail]])
+    return side if overloaded else forest.component(form.head[arc])

@@ -35,6 +35,9 @@ cdef class FaceTree(Kernel):
 
     cdef bint _route_supplies(self) noexcept nogil
     cdef bint _limit_levels(self) noexcept nogil
+    cdef inline Range _limits(self, int arc, Price base) noexcept nogil
+    cdef int _first_empty_box(self) noexcept nogil
+    cdef void _mark_cut(self, unsigned char* marks) noexcept nogil
     cdef void _offer_dual_flows(self, Leeway* stack) noexcept nogil
     cdef void _settle_dual_flows(self) noexcept nogil
     cdef void _cross_arcs(self, long long* flow) noexcept nogil

@@ -77,6 +77,17 @@ class FaceTree(Kernel):
         self.raise_if_stopped()
         return flows, self.export(self.on_node, self.peeling.graph.node_count, cython.sizeof(Price))
 
+    def violated_cut(self) -> Any:
+        """If the components are balanced but no levels are feasible: a mask of the arcs of a cut that is too narrow.
+
+        It is a negative cycle of the dual, from the outer face along a path of the tree and back, or one bridge.
+        """
+        crossing = np.zeros(self.peeling.graph.arc_count, np.uint8)
+        marks: cython.p_uchar = cython.cast(cython.p_uchar, self.address(crossing, np.uint8))
+        with cython.nogil:
+            self._mark_cut(marks)
+        return crossing.view(bool)
+
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
@@ -120,18 +131,76 @@ class FaceTree(Kernel):
             first: cython.bint = self.peeling.graph.arc_dart[i] == 2 * edge
             base: Price = self.on_edge[edge] if first else 0
             edge += first
-            # The later face is the child, or the only inner one. The limits are on its level less the other's.
             earlier: cython.int = min(sides.left, sides.right)
             face: cython.pointer[Face] = self.faces + max(sides.left, sides.right)
-            low: Price = -base if sides.right > sides.left else base - self.capacity[i]
-            high: Price = low + self.capacity[i]
+            limits: Range = self._limits(i, base)
             self.faces[sides.right].cost += self.cost[i]
             self.faces[sides.left].cost -= self.cost[i]
             if earlier:
-                face.parent, face.window = earlier, Range(low, high)
+                face.parent, face.window = earlier, limits
             else:
-                face.box = Range(max(face.box.low, low), min(face.box.high, high))
+                face.box = Range(max(face.box.low, limits.low), min(face.box.high, limits.high))
         return self.faces[0].box.low <= 0 <= self.faces[0].box.high
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _limits(self, arc: cython.int, base: Price) -> Range:
+        """The limits on the level of the arc's later face, the child or the only inner one, less that of the other."""
+        sides: Sides = self.peeling.sides[arc]
+        low: Price = -base if sides.right > sides.left else base - self.capacity[arc]
+        return Range(low, low + self.capacity[arc])
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _first_empty_box(self) -> cython.int:
+        """From the leaves up, narrow each box to what the subtree allows, until one is empty. 0 if none is."""
+        h: cython.int
+        for h in range(self.count - 1, 0, -1):
+            face: Face = self.faces[h]
+            if face.box.low > face.box.high:
+                return h
+            if face.parent:
+                above: cython.pointer[Face] = self.faces + face.parent
+                above.box.low = max(above.box.low, face.box.low - face.window.high)
+                above.box.high = min(above.box.high, face.box.high - face.window.low)
+        return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _mark_cut(self, marks: cython.p_uchar) -> cython.void:
+        """Trace both ends of an empty box down to the arcs that set them. Faces on the way get level 1."""
+        empty: cython.int = self._first_empty_box()
+        floor: cython.int = empty
+        ceiling: cython.int = empty
+        i: cython.int
+        memset(self.level, 0, self.count * cython.sizeof(Price))
+        for i in range(empty + 1, self.count if empty else 0):
+            face: Face = self.faces[i]
+            if face.parent == floor and face.box.low - face.window.high == self.faces[floor].box.low:
+                floor, self.level[i] = i, 1
+            elif face.parent == ceiling and face.box.high - face.window.low == self.faces[ceiling].box.high:
+                ceiling, self.level[i] = i, 1
+        edge: cython.int = 0
+        for i in range(self.peeling.graph.arc_count):
+            sides: Sides = self.peeling.sides[i]
+            later: cython.int = max(sides.left, sides.right)
+            first: cython.bint = self.peeling.graph.arc_dart[i] == 2 * edge
+            limits: Range = self._limits(i, self.on_edge[edge] if first else 0)
+            edge += first
+            if not empty:
+                marks[i] = not later and not limits.low <= 0 <= limits.high
+                if marks[i]:
+                    return
+            elif sides.left and sides.right:
+                marks[i] = self.level[later]
+            elif later == floor and limits.low == self.faces[floor].box.low:
+                marks[i], floor = True, -1
+            elif later == ceiling and limits.high == self.faces[ceiling].box.high:
+                marks[i], ceiling = True, -1
 
     @cython.cfunc
     @cython.nogil
