@@ -86,18 +86,18 @@ def _through_dual(embedding: Embedding, inner: Algorithm, form: StandardForm, co
     stats = {"base_rounds": base.rounds}
     if base.cut is not None:
         return Outcome(stats, cut=base.cut)
-    dual = MergedDual(form, embedding, base.flow)
+    dual = MergedDual(form, embedding, base.flow, control)
     stats |= {"dual_nodes": dual.form.node_count, "dual_arcs": dual.form.arc_count}
     outcome = Outcome({})
     if inner is registry.AUTO and _has_few_levels(dual.form, base.flow):
         outcome = primal_dual(dual.form, control, _ROUND_LIMIT)
     stats |= {f"inner_{name}": count for name, count in outcome.stats.items()}
     if outcome.flow is not None and outcome.potential is not None:
-        return Outcome(stats, *dual.recover(outcome.flow, outcome.potential, control))
+        return Outcome(stats, *dual.recover(outcome.flow, outcome.potential))
     answer = _solve_by(inner, dual.form, control)
     for name, count in answer.stats.items():
         stats[f"inner_{name}"] = stats.get(f"inner_{name}", 0) + int(count)
-    return Outcome(stats, *dual.recover(np.asarray(answer.flows), np.asarray(answer.potentials), control))
+    return Outcome(stats, *dual.recover(np.asarray(answer.flows), np.asarray(answer.potentials)))
 
 
 def _has_few_levels(dual: StandardForm, base: Integers) -> bool:
@@ -116,13 +116,15 @@ def _solve_by(inner: Algorithm, dual: StandardForm, control: Control) -> Solutio
     try:
         return dispatch.run(inner, problem, control)
     except NotApplicableError as error:
-        raise NotApplicableError(f"--inner {inner.name} cannot solve the dual, whose nodes are faces: {error}") from None
+        raise NotApplicableError(
+            f"--inner {inner.name} cannot solve the dual, whose nodes are faces: {error}"
+        ) from None
 
 
 def _arc_faces(embedding: Embedding) -> tuple[int, Indices, Indices]:
     """The number of faces, and those on the left and right of each arc.
 
-    The arcs of an edge lie side by side, with a new face between each two. A loop stands apart, in two faces of its own.
+    The arcs of an edge lie side by side, with a new face between each two. A loop stands apart, with two new faces.
     """
     dart = embedding.arc_dart
     arcs, loops = np.flatnonzero(dart >= 0), np.flatnonzero(dart < 0)

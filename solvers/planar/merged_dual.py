@@ -25,25 +25,29 @@ from netflow_cli.solvers.planar.forest import SpanningForest
 class MergedDual:
     """`form` is the problem on the embedding's faces. The base flow must be feasible."""
 
-    def __init__(self, primal: StandardForm, embedding: Embedding, base: Integers) -> None:
-        self._primal, self._embedding = primal, embedding
+    def __init__(self, primal: StandardForm, embedding: Embedding, base: Integers, control: Control) -> None:
+        self._primal, self._embedding, self._control = primal, embedding, control
         self._edge_count = len(embedding.left) // 2
         cost = integers.holding(primal.cost, 2 * primal.max_cost)
         slope = np.where(embedding.arc_dart & 1, -cost, cost)
         arcs = np.flatnonzero(embedding.arc_dart >= 0)
         arcs = arcs[np.argsort(slope[arcs], kind="stable")]
+        control.check()
         self._arcs = arcs = arcs[np.argsort(embedding.arc_dart[arcs] >> 1, kind="stable")]
         self._edge, self._backward = embedding.arc_dart[arcs] >> 1, embedding.arc_dart[arcs] & 1 == 1
+        control.check()
         self._slope, self._capacity = slope[arcs], primal.capacity[arcs]
         along = bundles.totals(self._edge, self._oriented(base[arcs]), self._edge_count)
         # The change in its edge's flow at which each arc starts to fill, and at which it is full.
         self._empty_at = bundles.preceding(self._edge, self._capacity) - along[self._edge]
         self._full_at = integers.plus(self._empty_at, self._capacity)
         self._first, self._last = np.diff(self._edge, prepend=-1) != 0, np.diff(self._edge, append=-1) != 0
+        control.check()
         self._tension = self._base_tension()
+        control.check()
         self._darts, self.form = self._dual_arcs()
 
-    def recover(self, crossing: Integers, level: Integers, control: Control) -> tuple[Integers, Integers]:
+    def recover(self, crossing: Integers, level: Integers) -> tuple[Integers, Integers]:
         """The network's flow and potentials, from the dual's."""
         primal, left, origin = self._primal, self._embedding.left, self._embedding.origin
         change = integers.minus(level[left[1::2]], level[left[0::2]])
@@ -52,7 +56,7 @@ class MergedDual:
         flow[self._arcs] = self._oriented(filled)
         across = bundles.totals(self._darts, crossing, len(left))
         tension = integers.plus(self._tension, across[0::2] - across[1::2])
-        forest = SpanningForest(primal.node_count, origin[0::2].copy(), origin[1::2].copy(), control)
+        forest = SpanningForest(primal.node_count, origin[0::2].copy(), origin[1::2].copy(), self._control)
         return flow, forest.potential(tension)
 
     def _oriented(self, flow: Integers) -> Integers:

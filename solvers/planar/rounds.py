@@ -57,6 +57,7 @@ def primal_dual(form: StandardForm, control: Control, round_limit: int) -> Outco
         rounds += 1
         control.progress(f"solving the dual, round {rounds}")
         arcs = network.open_arcs()
+        control.check()
         shortest, distance = network.shortest(arcs, arcs.reduced(arcs.cost, potential), backward=False)
         potential = integers.plus(potential, distance)
         network.send(shortest)
@@ -98,7 +99,7 @@ class _Residual:
         return self._arcs.take(np.flatnonzero(self._room))
 
     def shortest(self, arcs: _Arcs, length: Integers, *, backward: bool) -> tuple[_Arcs, Integers]:
-        """The arcs on shortest paths from the excesses, or backward to the deficits, and the potentials that show it."""
+        """The arcs on shortest paths from the excesses, or backward to the deficits, and potentials to match."""
         hub = len(self.excess)
         ends = np.flatnonzero(self.excess < 0 if backward else self.excess > 0).astype(np.int32)
         tail, head = (arcs.head, arcs.tail) if backward else (arcs.tail, arcs.head)

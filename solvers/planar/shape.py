@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from netflow_cli.instances.classic import Assignment, ShortestPaths
+from netflow_cli.instances.classic import Assignment
 from netflow_cli.instances.errors import NotApplicableError
 from netflow_cli.instances.integers import Indices
 from netflow_cli.instances.network import Problem
@@ -65,11 +65,11 @@ def describe(problem: Problem, control: Control) -> dict[str, bool]:
 
 
 def planar_obstacle(problem: Problem, control: Control) -> str | None:
-    return _reason(problem, _min_cost_graph(problem, control), Graph.embedding, control)
+    return _reason(problem, _min_cost_graph(problem), Graph.embedding, control)
 
 
 def outerplanar_obstacle(problem: Problem, control: Control) -> str | None:
-    reason = _reason(problem, _min_cost_graph(problem, control), Graph.peeling, control)
+    reason = _reason(problem, _min_cost_graph(problem), Graph.peeling, control)
     return reason or engine.obstacle(problem, control)
 
 
@@ -88,14 +88,8 @@ def _reason(problem: Problem, graph: Graph, test: Callable[[Graph, Control], obj
     return reasons[question]
 
 
-def _min_cost_graph(problem: Problem, control: Control) -> Graph:
+def _min_cost_graph(problem: Problem) -> Graph:
     """The graph that a min-cost algorithm sees, once the problem has been reduced."""
-    if isinstance(problem, ShortestPaths) and problem.source is not None:
-        from netflow_cli.solvers.paths.search import reach
-
-        used = reach(problem.node_count, problem.tail, problem.head, problem.source, control).reached[problem.tail]
-        name = "the part that the source reaches"
-        return Graph(problem.node_count, problem.tail[used], problem.head[used], problem.labels, name)
     if isinstance(problem, Assignment) and problem.partial:
         hub, nodes = problem.node_count, np.arange(problem.node_count, dtype=np.int32)
         tail, head = np.r_[problem.tail, nodes], np.r_[problem.head, np.full_like(nodes, hub)]

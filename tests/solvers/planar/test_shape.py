@@ -1,0 +1,119 @@
+import itertools
+import random
+import re
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from netflow_cli.instances.classic import Assignment, MaxFlow
+from netflow_cli.instances.errors import NotApplicableError
+from netflow_cli.instances.generators import generate
+from netflow_cli.solvers import registry
+from netflow_cli.solvers.control import Control, TimeLimitReachedError
+from netflow_cli.solvers.planar import embedding, shape
+from tests.support.mincost import run
+from tests.support.planar import network, ring_arcs
+
+K4 = list(itertools.combinations(range(4), 2))
+K5 = list(itertools.combinations(range(5), 2))
+K23 = list(itertools.product((0, 1), (2, 3, 4)))
+K33 = list(itertools.product((0, 2, 4), (1, 3, 5)))
+
+
+def subdivided(edges):
+    return [arc for middle, (a, b) in enumerate(edges, 10) for arc in ((a, middle), (b, middle))]
+
+
+def sparse_graph(seed):
+    rng = random.Random(seed)
+    nodes = rng.randint(2, 12)
+    return nodes, [(rng.randrange(nodes), rng.randrange(nodes)) for _ in range(rng.randint(0, 3 * nodes))]
+
+
+def test_description_agrees_with_networkx():
+    seen = set()
+    for seed in range(400):
+        nodes, arcs = sparse_graph(seed)
+        graph = network(arcs, nodes)
+        problem = MaxFlow(tail=graph.tail, head=graph.head, capacity=1, source=0, sink=1, node_count=nodes)
+        description = shape.describe(problem, Control())
+        assert description == {
+            "planar": nx.is_planar(nx.Graph(arcs)),
+            "outerplanar": nx.is_planar(nx.Graph(arcs + [("apex", node) for node in range(nodes)])),
+            "st_planar": nx.is_planar(nx.Graph([*arcs, (0, 1)])),
+        }
+        assert (shape.outerplanar_obstacle(problem, Control()) is None) == description["outerplanar"]
+        seen.add(tuple(description.values()))
+    assert len(seen) == 4
+
+
+@pytest.mark.parametrize("nodes", [0, 1, 5])
+def test_a_network_without_arcs_is_outerplanar(nodes):
+    problem = network([], nodes)
+    assert shape.describe(problem, Control()) == {"planar": True, "outerplanar": True}
+    assert [run(problem, algo).value for algo in ("planar-dual", "outerplanar", "outerplanar-dp")] == [0, 0, 0]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_faces_satisfy_eulers_formula(seed):
+    arcs = ring_arcs(seed, sides=2)
+    faces = shape.Graph.of(network(arcs)).embedding(Control())
+    graph = nx.Graph(arc for arc in arcs if arc[0] != arc[1])
+    assert len(graph) - graph.number_of_edges() + faces.face_count == 2 * nx.number_connected_components(graph)
+    # Each face is a closed walk: its darts leave every node as often as they enter it.
+    darts = np.arange(len(faces.left))
+    assert sorted(zip(faces.left, faces.origin)) == sorted(zip(faces.left, faces.origin[darts ^ 1]))
+
+
+@pytest.mark.parametrize(
+    ("arcs", "algo", "reason"),
+    [
+        (K5, "planar-dual", "not planar: it contains a subdivision of K5 on nodes 0, 1, 2, 3, 4"),
+        (subdivided(K5), "planar-dual", "K5 on nodes 0, 1, 2, 3, 4"),
+        (subdivided(K33), "planar-dual", "K3,3 between nodes 0, 2, 4 and nodes 1, 3, 5"),
+        (K4, "outerplanar", "not outerplanar: it contains a subdivision of K4 on nodes 0, 1, 2, 3"),
+        (K23, "outerplanar-dp", "K2,3 between nodes 0, 1 and nodes 2, 3, 4"),
+        ([(100 * a, 100 * b) for a, b in K5 * 2], "planar-dual", "K5 on nodes 0, 100, 200, 300, 400"),
+    ],
+)
+def test_a_refusal_names_the_obstruction(arcs, algo, reason):
+    problem = network(arcs)
+    with pytest.raises(NotApplicableError, match=re.escape(reason)):
+        run(problem, algo)
+    assert reason in registry.obstacle(registry.find(algo), problem, Control())
+
+
+def test_a_dense_graph_is_refused_from_its_first_arcs():
+    problem = network(list(itertools.combinations(range(60), 2)))
+    assert shape.describe(problem, Control()) == {"planar": False, "outerplanar": False}
+    assert re.search("K5|K3,3", shape.planar_obstacle(problem, Control()))
+    assert re.search("K4|K2,3", shape.outerplanar_obstacle(problem, Control()))
+
+
+def test_a_partial_assignment_is_judged_with_its_hub():
+    square = Assignment(tail=[0, 0, 1, 1], head=[2, 3, 2, 3], cost=1)
+    assert shape.outerplanar_obstacle(square, Control()) is None
+    assert "--partial" in shape.outerplanar_obstacle(square.asking(partial=True), Control())
+
+
+def test_an_embedding_on_its_own_thread_can_be_abandoned(monkeypatch):
+    class Impatient(Control):
+        def check(self):
+            if started:
+                raise TimeLimitReachedError
+
+    class Unfinished(embedding.threading.Thread):
+        def is_alive(self):
+            started.append(self)
+            return True
+
+    started = []
+    graph = shape.Graph.of(generate("planar", seed=1, nodes=400))
+    face_count = graph.embedding(Control()).face_count
+    monkeypatch.setattr(embedding, "_NODES_WITHOUT_THREAD", 0)
+    assert graph.embedding(Control()).face_count == face_count
+    monkeypatch.setattr(embedding.threading, "Thread", Unfinished)
+    with pytest.raises(TimeLimitReachedError):
+        graph.embedding(Impatient())
+    started[0].join()
