@@ -1,13 +1,110 @@
-"""The primal network simplex."""
+"""The primal network simplex.
 
+Problem: least cost with 0 <= flow <= capacity and outflow - inflow = supply.
+
+Invariant: the arcs outside a spanning tree are empty or full, the tree's arcs have reduced cost 0, and every node can
+send flow up the tree to an artificial root. This last, strong feasibility, rules out cycling.
+
+Method: an arc whose reduced cost has the wrong sign enters the tree, flow goes round its cycle, and an arc that fills
+leaves. Supply that has no route yet passes through the root, at a penalty. The penalty starts at 0 and rises step by
+step, so cheap routes are taken first and the tree's branches stay small for long. Entering arcs come from blocks of a
+working set, which is sifted from all arcs now and then.
+
+Bound: O(nmCU) pivots, for costs up to C and capacities up to U; a few pivots for each node in practice.
+
+Numeric limits: prices differ by at most 3(n + 1)(C + 1), which the width of the standard form covers.
+
+Dantzig 1951; Cunningham 1976 (strongly feasible trees); Grigoriadis 1986 (block search, the gradual penalty).
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netflow_cli.instances import integers
+from netflow_cli.instances.integers import Indices, Integers
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.mincost.engine import Outcome, solver
 from netflow_cli.solvers.mincost.kernels import primal_simplex
 from netflow_cli.solvers.mincost.standard_form import StandardForm
+from netflow_cli.solvers.width import Width
+
+# Up to this many arcs a node, paths can be long, and a tree that grew along them by pivots would grow slowly.
+_SPARSE = 6
+# Below this many nodes, a star is as good a start as any.
+_SMALL = 500
+_COUNTS = (
+    "pivots",
+    "degenerate_pivots",
+    "priced_arcs",
+    "cycle_steps",
+    "shifted_nodes",
+    "penalty_rises",
+    "sifts",
+    "renumberings",
+)
 
 
-def engine(form: StandardForm, control: Control) -> Outcome:
-    return Outcome(*form.width().kernel(primal_simplex).PrimalSimplex(form, control).run())
+class WorkLimitReachedError(Exception):
+    """The engine gave up. `potential` fits the flow that it had reached."""
+
+    def __init__(self, stats: dict[str, int], potential: Integers) -> None:
+        super().__init__("the work limit was reached")
+        self.stats, self.potential = stats, potential
+
+
+def engine(form: StandardForm, control: Control, work_limit: int | None = None) -> Outcome:
+    """`work_limit` bounds the statistic `work`, whose unit is the time to price one arc."""
+    width = form.width()
+    sign, excess = _starting_bounds(form, width)
+    parent_arc = _starting_forest(form, excess, control)
+    tree = width.kernel(primal_simplex).PrimalSimplex(form, parent_arc, sign, excess, control)
+    finished = tree.run(work_limit)
+    stats = {name: getattr(tree, name) for name in _COUNTS} | {"work": tree.total_work()}
+    if not finished:
+        raise WorkLimitReachedError(stats, tree.prices())
+    return Outcome(stats) if tree.unrouted else Outcome(stats, tree.flows(), tree.prices())
+
+
+def _starting_bounds(form: StandardForm, width: Width) -> tuple[NDArray[np.int8], Integers]:
+    """For each arc, 1 to start empty, -1 to start full, or 0 if it has no capacity; and the supplies that are left.
+
+    Arcs of negative cost start full, unless they far outnumber the arcs that could feed them, as in an assignment.
+    """
+    sign = (form.capacity > 0).view(np.int8)
+    full = np.flatnonzero(form.cost < 0)
+    if len(full):
+        tail, nodes = form.tail[full], form.node_count
+        fed = np.bincount(tail, minlength=nodes) <= 2 * np.bincount(form.head, minlength=nodes)
+        full = full[fed[tail]]
+        sent = integers.net_outflow(nodes, form.tail[full], form.head[full], form.capacity[full])
+        excess = integers.minus(form.supply, sent)
+        if integers.total(excess[excess > 0]) <= width.arc_limit:
+            sign[full] *= -1
+            return sign, excess
+    return sign, form.supply.copy()
+
+
+def _starting_forest(form: StandardForm, excess: Integers, control: Control) -> Indices:
+    """In a sparse network, the pendant trees, and shortest paths to a demand from the nodes without excess."""
+    nodes = form.node_count
+    if nodes < _SMALL or form.arc_count > _SPARSE * nodes:
+        return np.full(nodes, -1, np.int32)
+    from netflow_cli.solvers.mincost.kernels.pendant import Pendant
+    from netflow_cli.solvers.paths.search import shortest_paths
+
+    excess = excess.copy()
+    parent_arc = Pendant(form, control).peel(excess)
+    core = parent_arc < 0
+    idle, demands = core & (excess == 0), np.flatnonzero(core & (excess < 0))
+    if 2 * np.count_nonzero(idle) > np.count_nonzero(core):
+        arcs = np.flatnonzero(idle[form.tail] & core[form.head] & (form.cost >= 0) & (form.capacity > 0))
+        tail = np.r_[form.head[arcs], np.full(len(demands), nodes, np.int32)]
+        head = np.r_[form.tail[arcs], demands.astype(np.int32)]
+        length = np.r_[form.cost[arcs], np.zeros(len(demands), np.int64)]
+        paths = shortest_paths(nodes + 1, tail, head, length, nodes, control)
+        reached = np.flatnonzero(idle & paths.reached[:nodes])
+        parent_arc[reached] = arcs[paths.parent_arc[reached]]
+    return parent_arc
 
 
 solve = solver(engine)

@@ -1,17 +1,32 @@
 from netflow_cli.solvers.structures.kernel cimport Kernel
-from netflow_cli.solvers.structures.widths cimport Cost, Flow, Price
+from netflow_cli.solvers.structures.widths cimport Flow, Price
+
+
+cdef extern from * nogil:
+    int trailing_zeros "__builtin_ctzll"(unsigned long long word)
 
 
 cdef struct Node:
     int parent
-    int size
+    int dart
     Flow up
     Flow down
+    int after
+    int before
+    int last
+    int mark
 
 
-cdef struct Link:
-    int dart
-    Cost cost
+# The nodes start..stop-1.
+cdef struct Run:
+    int start
+    int stop
+
+
+# A path towards the root. Each node stands for the arc above it.
+cdef struct Path:
+    int* nodes
+    int count
 
 
 cdef class SpanningTree(Kernel):
@@ -21,15 +36,34 @@ cdef class SpanningTree(Kernel):
     cdef const int* head
     cdef const long long* capacity
     cdef const long long* cost
-    cdef const long long* supply
 
     cdef Node* nodes
-    cdef Link* links
-    cdef int* after
-    cdef int* before
-    cdef int* last
     cdef Price* price
+    cdef unsigned long long* run_ends
 
+    cdef Path tail_path
+    cdef Path head_path
+    cdef int _stamp
+
+    cdef Run* side
+    cdef int side_count
+    cdef bint side_is_subtree
+    cdef Run* _subtree
+    cdef Run* _rest
+
+    cdef readonly long long pivots
+    cdef readonly long long degenerate_pivots
+    cdef readonly long long cycle_steps
+    cdef readonly long long relinked_nodes
+    cdef readonly long long shifted_nodes
+    cdef readonly long long jumps
+
+    cdef void hang(self, int v, int arc) noexcept nogil
     cdef void thread(self) noexcept nogil
-    cdef void exchange(self, int top, int inner, int apex, Node node, Link link) noexcept nogil
-    cdef int _turn_over(self, int top, int inner, Node node, Link link) noexcept nogil
+    cdef void set_prices(self, Price penalty) noexcept nogil
+    cdef int find_cycle(self, int u, int v, bint stop_if_blocked) noexcept nogil
+    cdef void choose_side(self, int top) noexcept nogil
+    cdef void shift(self, Price* values, Price amount) noexcept nogil
+    cdef void exchange(self, int top, int inner, int outer, int dart, Flow up, Flow down) noexcept nogil
+    cdef int _turn_over(self, int top, int v, int parent, int dart, Flow up, Flow down) noexcept nogil
+    cdef void renumber(self, int* number, Node* nodes, Price* price) noexcept nogil

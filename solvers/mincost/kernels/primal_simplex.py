@@ -1,136 +1,342 @@
-"""The pivots of the primal network simplex."""
+"""The pivots of the primal network simplex, and when to raise the penalty, to sift and to renumber.
+
+Every node has room up to the root: the tree is strongly feasible. A node's unsent supply flows to the root for nothing
+(on its artificial arc, reversed), and unmet demand comes from the root at `penalty`. An artificial arc that leaves the
+tree is gone for good. `unrouted`, the flow through the root, stays below FLOW_MAX, so none of them ever fills.
+
+All decisions rest on counted work, in units of the time to price one arc, so a run can be repeated exactly.
+"""
 
 from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.netflow_cli.solvers.structures.spanning_tree import Link, Node, SpanningTree
-from cython.cimports.netflow_cli.solvers.structures.widths import FLOW_MAX, Cost, Flow, Price
+from cython.cimports.libc.limits import LLONG_MAX
+from cython.cimports.netflow_cli.solvers.mincost.kernels.working_set import Detail, PricedTree, Slot
+from cython.cimports.netflow_cli.solvers.structures.spanning_tree import Node, Path
+from cython.cimports.netflow_cli.solvers.structures.widths import FLOW_MAX, Cost, Excess, Flow, Price
 
-Slot = cython.struct(tail=cython.int, head=cython.int, cost=Cost, dart=cython.int, room=Flow)
+# Pricing gets this share of the work of a recent pivot, and some arcs more. Dearer pivots are worth choosing better.
+BLOCK_SHARE = cython.declare(cython.double, 0.35)
+LEAST_BLOCK = cython.declare(cython.int, 32)
+# The weight of the newest pivot in running averages. Work per pivot is heavy-tailed, so the memory is long.
+FRESHNESS = cython.declare(cython.double, 0.015)
+# With this many blocks priced for each pivot, the tree is as good as optimal for its set and its penalty.
+SCARCE = cython.declare(cython.double, 3)
+# Renumbering is due once the jumps between runs have cost about this many times as much as it does.
+DISORDER = cython.declare(cython.double, 1.5)
+# A sift is due after this many times its own work, or once the penalty has grown by this many windows.
+SIFT_INTERVAL = cython.declare(cython.double, 12)
+WINDOWS_PER_SIFT = cython.declare(cython.int, 2)
+# The set starts with a dart for each node and one for so many arcs. It grows if a sift finds many negative darts
+# that it lacked, counted for each pivot since the last sift, and shrinks if it finds few.
+ARCS_PER_SLOT = cython.declare(cython.double, 32)
+MANY_MISSED = cython.declare(cython.double, 0.7)
+FEW_MISSED = cython.declare(cython.double, 0.2)
+SET_GROWTH = cython.declare(cython.double, 1.3)
+LEAST_SLOTS_PER_NODE = cython.declare(cython.double, 0.5)
+# The penalty rises by a third of the scale of the set's reduced costs, which keeps the set useful, but by at least a
+# tenth of itself, so that the rises are few.
+RISES_PER_SCALE = cython.declare(cython.int, 3)
+SLOWEST_RISE = cython.declare(cython.int, 10)
+JUMP_WORK = cython.declare(cython.int, 10)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _push_up(nodes: cython.pointer[Node], path: Path, amount: Flow) -> cython.void:
+    i: cython.int
+    for i in range(path.count):
+        nodes[path.nodes[i]].up -= amount
+        nodes[path.nodes[i]].down += amount
 
 
 @cython.final
 @cython.cclass
-class PrimalSimplex(SpanningTree):
-    slots: cython.pointer[Slot]
-    slot_count: cython.int
-    cursor: cython.int
-    block: cython.int
-    pivots: cython.longlong
+class PrimalSimplex(PricedTree):
+    penalty: Price
+    sure_penalty: Price  # dearer than any path, so that it leaves supply unrouted only if it must
+    rise: Price
+    unrouted = cython.declare(Flow, visibility="readonly")
+    penalty_rises = cython.declare(cython.longlong, visibility="readonly")
+    pivots_at_rise: cython.longlong
+    jumps_at_renumbering: cython.longlong
+    work_per_pivot: cython.double
+    overhead: cython.longlong
+    work_limit: cython.longlong
 
-    def __init__(self, form: Any, control: Any) -> None:
-        SpanningTree.__init__(self, form, control)
-        self.slots = cython.cast(cython.pointer[Slot], self.allocate(self.arc_count, cython.sizeof(Slot)))
-        self.slot_count = self.arc_count
-        self.block = 10 + int(self.arc_count**0.5)
-        max_cost: Price = cython.cast(cython.longlong, form.max_cost)
-        i: cython.int
-        for i in range(self.arc_count):
-            self.slots[i] = Slot(self.tail[i], self.head[i], self.cost[i], 2 * i, self.capacity[i])
-        for i in range(self.root):
-            if self.supply[i] >= 0:
-                self.nodes[i] = Node(self.root, 1, FLOW_MAX - self.supply[i], self.supply[i])
-                self.links[i].dart = 2 * (self.arc_count + i)
-            else:
-                self.nodes[i] = Node(self.root, 1, -self.supply[i], FLOW_MAX + self.supply[i])
-                self.links[i].dart = 2 * (self.arc_count + i) + 1
-                self.price[i] = (max_cost + 1) * self.root
+    def __init__(self, form: Any, parent_arc: Any, sign: Any, excess: Any, control: Any) -> None:
+        """Start from the arcs at the bounds that `sign` gives, and the supplies that this leaves in `excess`.
+
+        Both arrays are overwritten. Arcs of the forest `parent_arc` that cannot carry their flow are left out.
+        """
+        PricedTree.__init__(self, form, parent_arc, sign, control)
+        self.sure_penalty = cython.cast(cython.longlong, form.max_cost) + 1
+        self.sure_penalty *= self.root + 1
+        self._load_forest(cython.cast(cython.p_longlong, self.address(excess, np.int64)))
         self.thread()
+        self.set_prices(0)
+        self.tidy()
 
-    def run(self) -> Any:
-        with cython.nogil:
-            while not self.stopped(self.block):
-                entering: cython.int = self._select()
-                if entering < 0:
-                    break
-                self._pivot(entering)
-        self.raise_if_stopped()
-        flows = np.zeros(self.arc_count, np.int64)
-        flow: cython.p_longlong = cython.cast(cython.p_longlong, self.address(flows, np.int64))
-        i: cython.int
-        for i in range(self.slot_count):
-            if self.slots[i].dart & 1:
-                flow[self.slots[i].dart >> 1] = self.slots[i].room
-        for i in range(self.root):
-            dart: cython.int = self.links[i].dart
-            amount: Flow = self.nodes[i].up if dart & 1 else self.nodes[i].down
-            if dart >> 1 < self.arc_count:
-                flow[dart >> 1] = amount
-            elif amount:
-                return {"pivots": self.pivots}, None, None
-        return {"pivots": self.pivots}, flows, self.export(self.price, self.root, cython.sizeof(Price))
+    @cython.cfunc
+    def _load_forest(self, excess: cython.p_longlong) -> cython.void:
+        """From the leaves up, send each excess to the parent if the tree stays strongly feasible, else to the root."""
+        v: cython.int = self.nodes[self.root].before
+        while v != self.root:
+            node: cython.pointer[Node] = self.nodes + v
+            arc: cython.int = node.dart >> 1
+            if node.parent != self.root and self.sign[arc]:
+                up: Excess = self.capacity[arc] if (self.sign[arc] < 0) == (node.dart & 1) else 0
+                up -= excess[v]
+                if 0 < up <= self.capacity[arc]:
+                    node.up, node.down, self.sign[arc] = up, self.capacity[arc] - up, 0
+                    excess[node.parent] += excess[v]
+                    self.tree_arcs += 1
+                    v = node.before
+                    continue
+            self.hang(v, -1)
+            if excess[v] < 0:
+                node.up, node.down = -excess[v], FLOW_MAX + excess[v]
+            else:
+                node.up, node.down, node.dart = FLOW_MAX - excess[v], excess[v], node.dart ^ 1
+                self.unrouted += excess[v]
+            v = node.before
+
+    def run(self, work_limit: int | None) -> bool:
+        """Pivot until no arc can enter, and say whether that took at most `work_limit`."""
+        self.work_limit = LLONG_MAX if work_limit is None else min(work_limit, LLONG_MAX)
+        slots_per_node: cython.double = 1
+        pivots: cython.longlong = 0
+        optimal: cython.bint = False
+        while not optimal and self.work() <= self.work_limit:
+            missed: cython.int = self.sift(slots_per_node * self.root + self.arc_count / ARCS_PER_SLOT)
+            self.overhead += self._sift_work()
+            if missed > MANY_MISSED * (self.pivots - pivots) and self.sifts > 1:
+                slots_per_node *= SET_GROWTH
+            elif missed < FEW_MISSED * (self.pivots - pivots):
+                slots_per_node = max(slots_per_node / SET_GROWTH, LEAST_SLOTS_PER_NODE)
+            pivots = self.pivots
+            with cython.nogil:
+                optimal = self._improve()
+            self.raise_if_stopped()
+        return optimal
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _select(self) -> cython.int:
-        best: cython.int = -1
-        least: Price = 0
-        i: cython.int = self.cursor
-        seen: cython.int
-        for seen in range(self.slot_count):
-            if best >= 0 and seen >= self.block:
-                break
-            i = i + 1 if i + 1 < self.slot_count else 0
-            reduced: Price = self.slots[i].cost + self.price[self.slots[i].tail] - self.price[self.slots[i].head]
-            if reduced < least:
-                best, least = i, reduced
-        self.cursor = i
-        return best
+    def _improve(self) -> cython.bint:
+        """Pivot on the working set until it is stale. Say whether the tree is optimal over all arcs."""
+        budget: cython.longlong = cython.cast(cython.longlong, SIFT_INTERVAL * self._sift_work())
+        deadline: cython.longlong = min(self.work() + budget, self.work_limit)
+        first_pivots: cython.longlong = self.pivots
+        first_priced: cython.longlong = self.priced_arcs
+        first_penalty: Price = self.penalty
+        blocks_per_pivot: cython.double = 0
+        while not self.halted and self.work() <= deadline:
+            block: cython.int = LEAST_BLOCK + cython.cast(cython.int, BLOCK_SHARE * min(self.work_per_pivot, 1e9))
+            priced: cython.longlong = self.priced_arcs
+            entering: cython.int = self.select(block)
+            priced = self.priced_arcs - priced
+            self.stopped(priced)
+            if entering >= 0:
+                self._step(entering)
+                blocks_per_pivot += FRESHNESS * (priced / cython.cast(cython.double, block) - blocks_per_pivot)
+                if blocks_per_pivot < SCARCE or self.priced_arcs - first_priced < self.slot_count:
+                    continue
+            blocks_per_pivot = 0
+            if self.unrouted and self.penalty < self.sure_penalty:
+                self._raise_penalty(self._next_rise())
+                if (self.penalty - first_penalty) // WINDOWS_PER_SIFT > self.window:
+                    return False
+            elif entering < 0:
+                return self.complete or (self.pivots == first_pivots and self.penalty == first_penalty)
+            elif not self.complete and self.priced_arcs - first_priced > self.arc_count:
+                return False
+        return False
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _next_rise(self) -> Price:
+        """A rise that led to no pivot is doubled."""
+        doubled: Price = 2 * self.rise if self.pivots == self.pivots_at_rise else 0
+        return max(self.scale // RISES_PER_SCALE, self.penalty // SLOWEST_RISE, doubled) + 1
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _raise_penalty(self, rise: Price) -> cython.void:
+        self.rise = min(rise, self.sure_penalty - self.penalty)
+        self.penalty += self.rise
+        self.penalty_rises += 1
+        self.pivots_at_rise = self.pivots
+        v: cython.int = self.nodes[self.root].after
+        while v != self.root:
+            if self.nodes[v].dart & 1:
+                self.choose_side(v)
+                self.shift(self.price, self.rise)
+            v = self.nodes[self.nodes[v].last].after
+            self.overhead += 2
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _step(self, entering: cython.int) -> cython.void:
+        """Pivot, and keep the books."""
+        work: cython.longlong = self._tree_work()
+        if not self._pivot_if_blocked(entering):
+            self._pivot(entering)
+        work = self._tree_work() - work
+        self.work_per_pivot += FRESHNESS * (work - self.work_per_pivot)
+        self.stopped(work)
+        renumbering_work: cython.longlong = self.slot_count + 6 * cython.cast(cython.longlong, self.root)
+        if JUMP_WORK * (self.jumps - self.jumps_at_renumbering) > DISORDER * renumbering_work:
+            self.tidy()
+            self.jumps_at_renumbering = self.jumps
+            self.overhead += renumbering_work
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _pivot_if_blocked(self, entering: cython.int) -> cython.bint:
+        """Make the pivot if it is degenerate, without walking its cycle. Otherwise find the cycle.
+
+        Only arcs on the tail's side can lack room, and the lowest of them leaves, if it is below the apex. That is so
+        when the head is outside its subtree, which the change of prices reveals.
+        """
+        slot: Slot = self.slots[entering]
+        detail: Detail = self.details[entering]
+        top: cython.int = self.find_cycle(slot.tail, slot.head, True)
+        if top < 0:
+            return False
+        reduced: Price = slot.cost + self.price[slot.tail] - self.price[slot.head]
+        cost_up: Price = self.price[self.nodes[top].parent] - self.price[top]
+        self.choose_side(top)
+        self.shift(self.price, -reduced)
+        if slot.cost + self.price[slot.tail] != self.price[slot.head]:
+            self.shift(self.price, reduced)
+            self.find_cycle(slot.tail, slot.head, False)
+            return False
+        self._retire(top, cost_up, entering)
+        self.exchange(top, slot.tail, slot.head, detail.dart, detail.room, 0)
+        self.pivots += 1
+        self.degenerate_pivots += 1
+        return True
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def _pivot(self, entering: cython.int) -> cython.void:
+        """Push flow round the cycle. Of the arcs that fill, the last from the apex leaves."""
         nodes: cython.pointer[Node] = self.nodes
-        arc: Slot = self.slots[entering]
-        u: cython.int = arc.tail
-        v: cython.int = arc.head
-        down: Flow = arc.room
-        up: Flow = FLOW_MAX
-        down_top: cython.int = -1
-        up_top: cython.int = -1
-        self.pivots += 1
-        while u != v:
-            if nodes[u].size < nodes[v].size:
-                if nodes[u].down < down:
-                    down, down_top = nodes[u].down, u
-                u = nodes[u].parent
-            else:
-                if nodes[v].up <= up:
-                    up, up_top = nodes[v].up, v
-                v = nodes[v].parent
-        apex: cython.int = u
-        step: Flow = min(up, down)
-        if step:
-            u, v = arc.tail, arc.head
-            while u != apex:
-                nodes[u].down -= step
-                nodes[u].up += step
-                u = nodes[u].parent
-            while v != apex:
-                nodes[v].up -= step
-                nodes[v].down += step
-                v = nodes[v].parent
-        if up > down and down_top < 0:
-            self.slots[entering] = Slot(arc.head, arc.tail, -arc.cost, arc.dart ^ 1, arc.room)
+        slot: Slot = self.slots[entering]
+        detail: Detail = self.details[entering]
+        step: Flow = detail.room
+        top: cython.int = -1
+        on_head_side: cython.bint = False
+        i: cython.int
+        for i in range(self.tail_path.count):
+            v: cython.int = self.tail_path.nodes[i]
+            if nodes[v].down < step:
+                step, top = nodes[v].down, v
+        for i in range(self.head_path.count):
+            v = self.head_path.nodes[i]
+            if nodes[v].up <= step:
+                step, top, on_head_side = nodes[v].up, v, True
+        if not self._account_for_root(step):
             return
-        shift: Price = arc.cost + self.price[arc.tail] - self.price[arc.head]
-        top: cython.int = up_top if up <= down else down_top
-        old: Node = nodes[top]
-        link: Link = self.links[top]
-        if up <= down:
-            self.slots[entering] = Slot(old.parent, top, -link.cost, link.dart ^ 1, old.down)
-            v = arc.head
-            self.exchange(top, v, apex, Node(arc.tail, 0, step, arc.room - step), Link(arc.dart ^ 1, -arc.cost))
+        _push_up(nodes, self.tail_path, -step)
+        _push_up(nodes, self.head_path, step)
+        self.pivots += 1
+        self.degenerate_pivots += step == 0
+        if top < 0:
+            self.slots[entering] = Slot(slot.head, slot.tail, -slot.cost)
+            self.details[entering].dart ^= 1
+            return
+        reduced: Price = slot.cost + self.price[slot.tail] - self.price[slot.head]
+        self._retire(top, self.price[nodes[top].parent] - self.price[top], entering)
+        self.choose_side(top)
+        if on_head_side:
+            self.shift(self.price, reduced)
+            self.exchange(top, slot.head, slot.tail, detail.dart ^ 1, step, detail.room - step)
         else:
-            self.slots[entering] = Slot(top, old.parent, link.cost, link.dart, old.up)
-            v, shift = arc.tail, -shift
-            self.exchange(top, v, apex, Node(arc.head, 0, arc.room - step, step), Link(arc.dart, arc.cost))
-        if old.parent == self.root:
-            self.slots[entering] = Slot(0, 0, 0, 0, 0)
-        for _ in range(old.size):
-            self.price[v] += shift
-            v = self.after[v]
-        self.stopped(old.size)
+            self.shift(self.price, -reduced)
+            self.exchange(top, slot.tail, slot.head, detail.dart, detail.room - step, step)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _account_for_root(self, step: Flow) -> cython.bint:
+        """Update `unrouted` for a push round the cycle. If it would overflow, refuse, and make it unprofitable."""
+        if not self.tail_path.count or not self.head_path.count:
+            return True
+        down: cython.pointer[Node] = self.nodes + self.tail_path.nodes[self.tail_path.count - 1]
+        up: cython.pointer[Node] = self.nodes + self.head_path.nodes[self.head_path.count - 1]
+        if up.parent != self.root or (up.dart & 1) == (down.dart & 1):
+            return True
+        if down.dart & 1 and step >= FLOW_MAX - self.unrouted:
+            self._raise_penalty(self.sure_penalty)
+            return False
+        self.unrouted += step if down.dart & 1 else -step
+        return True
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _retire(self, top: cython.int, cost_up: Price, slot: cython.int) -> cython.void:
+        """Give the entering dart's slot to the arc above `top`, which is leaving the tree."""
+        node: Node = self.nodes[top]
+        if node.parent == self.root:
+            self.remove(slot)
+            self.tree_arcs += 1
+        elif node.up:
+            self.slots[slot] = Slot(top, node.parent, cython.cast(Cost, cost_up))
+            self.details[slot] = Detail(node.dart, node.up)
+        else:
+            self.slots[slot] = Slot(node.parent, top, cython.cast(Cost, -cost_up))
+            self.details[slot] = Detail(node.dart ^ 1, node.down)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _tree_work(self) -> cython.longlong:
+        """The weights are from profiles of networks that outgrow the second-level cache."""
+        steps: cython.longlong = 4 * self.cycle_steps + 6 * self.relinked_nodes + self.shifted_nodes // 4
+        return 130 * self.pivots + JUMP_WORK * self.jumps + steps
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _sift_work(self) -> cython.longlong:
+        return self.arc_count + 4 * cython.cast(cython.longlong, self.slot_count + self.root) + 1000
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def work(self) -> cython.longlong:
+        return self.priced_arcs + self._tree_work() + self.overhead
+
+    def total_work(self) -> int:
+        return self.work()
+
+    def flows(self) -> Any:
+        flows = np.zeros(self.arc_count, np.int64)
+        flow: cython.p_longlong = cython.cast(cython.p_longlong, self.address(flows, np.int64))
+        i: cython.int
+        for i in range(self.arc_count):
+            if self.sign[i] < 0:
+                flow[i] = self.capacity[i]
+        for i in range(self.slot_count):
+            if self.details[i].dart & 1:
+                flow[self.details[i].dart >> 1] = self.details[i].room
+        for i in range(self.root):
+            node: Node = self.nodes[i]
+            if node.parent != self.root:
+                flow[node.dart >> 1] = node.up if node.dart & 1 else node.down
+        return flows
+
+    def prices(self) -> Any:
+        self.publish_prices()
+        return self.export(self.input_price, self.root, cython.sizeof(Price))

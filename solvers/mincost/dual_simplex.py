@@ -1,0 +1,123 @@
+"""Two dual network simplex methods: the exterior-point method DNEPSA, and the classic one.
+
+Problem: least cost with 0 <= flow <= capacity and outflow - inflow = supply.
+
+Both start from a dual feasible spanning tree, whose flows may break their bounds, and pivot until none does.
+
+The classic method takes out the arc that is furthest out of bounds, and brings in the arc that keeps the tree dual
+feasible.
+
+DNEPSA chooses the entering arc first: of the arcs whose cycle brings a net d > 0 of the stray arcs closer to their
+bounds, the one of least s / d, where s is the reduced cost. Its trees need not be dual feasible. It is a parametric
+primal simplex, in which a unit out of bounds is charged the last ratio: the ratio never falls, and s >= ratio * d holds
+on every arc. docs/simplex.md lists what this repairs in the printed method.
+
+Bound: both end; neither has a known polynomial bound. A pivot scans the arcs on one side of its cut.
+
+Numeric limits: DNEPSA compares ratios by cross-multiplying, so 2(n + 1)C times the largest d must fit a Price.
+
+Lemke 1954; Geranis, Paparrizos and Sifaleras 2009.
+"""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from netflow_cli.instances import integers
+from netflow_cli.instances.classic import MinCostFlow
+from netflow_cli.instances.integers import Indices, Integers
+from netflow_cli.instances.numbers import format_number, ratio
+from netflow_cli.instances.solution import Solution
+from netflow_cli.solvers.control import Control
+from netflow_cli.solvers.mincost import dual_start
+from netflow_cli.solvers.mincost.engine import Outcome, solve_with
+from netflow_cli.solvers.mincost.kernels import dual_pivots, exterior_pivots
+from netflow_cli.solvers.mincost.standard_form import StandardForm, Units, standardize
+
+# Bland's rule is slow, so it waits for this many degenerate pivots in a row for each node and arc: far more than a
+# maximum flow takes, where nearly all pivots are degenerate.
+_PATIENCE = 4
+_ALL_PIVOTS = 2**63 - 1
+_COUNTS = ("pivots", "degenerate_pivots", "exterior_trees", "scanned_arcs")
+
+
+def engine(
+    form: StandardForm,
+    control: Control,
+    exterior: bool = True,
+    parent_arc: Indices | None = None,
+    watch: Callable[[Any], None] | None = None,
+) -> Outcome:
+    """`watch` sees the kernel at the start, and may make pivots."""
+    if parent_arc is None:
+        parent_arc = dual_start.default_tree(form, control)
+    if exterior:
+        # A cycle holds at most two artificial arcs, and other strays come from the starting tree.
+        most_strays = 2 + int(np.count_nonzero(parent_arc >= 0))
+        width = form.width(2 * (form.node_count + 1) * form.max_cost * most_strays)
+        tree = width.kernel(exterior_pivots).ExteriorSimplex(form, parent_arc, control)
+    else:
+        patience = _PATIENCE * (form.node_count + form.arc_count)
+        tree = form.width().kernel(dual_pivots).ClassicDualSimplex(form, parent_arc, control, patience)
+    if watch is not None:
+        watch(tree)
+    tree.advance(_ALL_PIVOTS)
+    stats = {name: getattr(tree, name) for name in _COUNTS}
+    if tree.infeasible:
+        return Outcome(stats)
+    price = _from_root(tree.tree_prices())
+    if exterior:
+        # The last tree may be exterior. Its prices less ratio * level are optimal, and stay so when rounded down.
+        above, below = tree.last_ratio()
+        price = integers.plus(price, integers.compact(integers.times(_from_root(tree.levels()), -above) // below))
+    return Outcome(stats, tree.flows(), price)
+
+
+def _solve(
+    problem: MinCostFlow,
+    control: Control,
+    *,
+    exterior: bool,
+    start_tree: Iterable[int] | None = None,
+    trace: bool = False,
+) -> Solution:
+    parent_arc = None if start_tree is None else dual_start.given_tree(problem, start_tree, control)
+
+    def watch(tree: Any) -> None:
+        form, units = standardize(problem)
+        if start_tree is not None:
+            dual_start.require_dual_feasible(problem, form, units, tree.tree_prices())
+        while trace and tree.advance(1):
+            control.trace(_describe_pivot(problem, units, tree))
+            control.check()
+
+    watched = trace or start_tree is not None
+    return solve_with(
+        engine, problem, control, exterior=exterior, parent_arc=parent_arc, watch=watch if watched else None
+    )
+
+
+def _from_root(values: Integers) -> Integers:
+    return integers.minus(values[:-1], values[-1:])
+
+
+def _describe_pivot(problem: MinCostFlow, units: Units, tree: Any) -> str:
+    change = f"{problem.arc_name(tree.entering)} "
+    if tree.leaving == tree.entering:
+        change += "moves to its other bound"
+    elif tree.leaving < problem.arc_count:
+        change += f"enters, {problem.arc_name(tree.leaving)} leaves"
+    else:
+        change += f"enters, the artificial arc to {problem.node_name(tree.leaving - problem.arc_count)} leaves"
+    above, below = tree.last_ratio()
+    return (
+        f"pivot {tree.pivots}: {change}; ratio {format_number(ratio(above, below * units.cost_scale))}, "
+        f"step {format_number(ratio(tree.last_step(), units.flow_scale))}; "
+        f"{'not dual feasible' if tree.wrong_signs else 'dual feasible'}"
+    )
+
+
+solve_exterior = partial(_solve, exterior=True)
+solve_classic = partial(_solve, exterior=False)
