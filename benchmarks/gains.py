@@ -11,7 +11,7 @@ from netflow_cli.instances.network import Problem
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.control import Control
 
-HEADER = ("Problem", "Seconds", "Pivots", "Gap", "`--no-crash` seconds", "`--no-crash` pivots", "`--exact` seconds")
+HEADER = ("`--problem`", "Seconds", "Pivots", "Gap", "`--no-crash` seconds", "`--no-crash` pivots", "`--exact` seconds")
 
 
 def row(name: str, problem: Problem) -> list[object]:
