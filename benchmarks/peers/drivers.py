@@ -68,7 +68,7 @@ def _ortools(problem: Any, method: str) -> Solve:
     from ortools.graph.python import linear_sum_assignment, max_flow, min_cost_flow
 
     solver: Any
-    terminals = ()
+    terminals: tuple[int, ...] = ()
     if method == "assignment":
         solver = linear_sum_assignment.SimpleLinearSumAssignment()
         solver.add_arcs_with_cost(problem.tail, problem.head - problem.node_count // 2, np.asarray(problem.cost))

@@ -16,6 +16,7 @@ from netflow_cli.instances.solution import Solution
 # Longer numbers are rounded, to keep labels from covering the network.
 _LABEL_LENGTH, _TITLE_LENGTH = 8, 24
 _NAME_LENGTH = 24
+_ABOUT = "\N{ALMOST EQUAL TO}"
 # A floating-point flow this close to a bound, relative to the bound or to the largest flow, is taken to be at it.
 _ROUNDING = 1e-9
 
@@ -47,7 +48,7 @@ def short(value: Number, length: int = _LABEL_LENGTH) -> str:
     if len(text) <= length:
         return text
     digits = Context(prec=length // 2)
-    return f"\N{ALMOST EQUAL TO}{digits.divide(*Fraction(value).as_integer_ratio()):g}"
+    return f"{_ABOUT}{digits.divide(*Fraction(value).as_integer_ratio()):g}"
 
 
 def legible(text: object, length: int) -> str:
@@ -144,9 +145,8 @@ class _Reading:
     def _key(self) -> str:
         kind = self.problem.kind
         arcs = self.words.key if self.flow or kind in ("asn", "sp") else "capacity"
-        if kind == "dyn":
-            arcs = f"{arcs + '; ' if self.flow else ''}capacity per step, transit time"
-            arcs += "" if self.problem.stationary else " (* changes over time)"
+        if kind == "dyn" and not self.problem.stationary:
+            arcs += "; * marks data that change over time"
         return f"Arcs: {arcs}." + (f"  d: {self._meanings()['level']}." if self.potential else "")
 
     def _role(self, node: int) -> tuple[Role, tuple[str, ...]]:
@@ -167,7 +167,7 @@ class _Reading:
         level = None
         if node in self.potential:
             value = self.potential[node]
-            notes += (f"d = {short(value)}",)
+            notes += (f"d = {short(value)}".replace(f"= {_ABOUT}", f"{_ABOUT} "),)
             if abs(value) != math.inf:
                 level = float((value - self.finite[0]) / (self.finite[-1] - self.finite[0] or 1))
         return Node(legible(self.problem.labels[node], _NAME_LENGTH), role, notes, node in self.inside, level)
@@ -180,7 +180,7 @@ class _Reading:
         bounds = short(problem.capacity[arc])
         if problem.kind == "dyn":
             varies = "*" * bool((problem.changes.arc == arc).any())
-            return (*flow, f"{bounds}/step, time {short(int(problem.transit[arc]))}{varies}")
+            return (*flow, f"{bounds} a step", f"transit {short(int(problem.transit[arc]))}{varies}")
         if hasattr(problem, "lower") and problem.lower[arc] != 0:
             bounds = f"[{short(problem.lower[arc])}, {bounds}]"
         data = [f"{name} {short(getattr(problem, name)[arc])}" for name in ("cost", "gain") if hasattr(problem, name)]

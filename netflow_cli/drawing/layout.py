@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import combinations
 
 import networkx as nx
 import numpy as np
@@ -16,15 +17,20 @@ _NEAREST = 0.7
 _ROW_GAP, _COLUMN_GAP = 0.9, 1.3
 # An arc that passes this close to another node must bend, which is as bad as a crossing.
 _CLEARANCE = 0.18
-# Layers show the direction of flow, so they win unless they are this much more tangled. A circle wastes its middle.
-_HANDICAP = {"layers": 0.0, "stress": 0.15, "circle": 0.3}
+# Layers show the direction of flow, so they win unless they are more tangled by this times the root of the
+# number of nodes. A circle wastes its middle.
+_HANDICAP = {"layers": 0.0, "stress": 0.6, "circle": 1.0}
 # Larger networks are never clearest on a circle.
 _CIRCLE_NODES = 24
+# Up to this size, two columns can be read whatever their crossings, and trying every swap in a layer is quick.
+_SMALL = 40
+# Two arcs that meet at less than this angle, in radians, leave no room for their labels.
+_NARROW = 0.3
 _SWEEPS = 8
 
 
 def place(scene: Scene, method: str) -> Points:
-    """`auto` tries each method and keeps the least tangled result."""
+    """`auto` keeps the least tangled result, but gives a small assignment or transport its two columns."""
     graph = nx.DiGraph()
     graph.add_nodes_from(range(len(scene.nodes)))
     graph.add_edges_from((arc.tail, arc.head) for arc in scene.arcs if arc.tail != arc.head)
@@ -32,6 +38,9 @@ def place(scene: Scene, method: str) -> Points:
         return np.zeros(len(graph), complex)
     senders, receivers = ([v for v in graph if scene.nodes[v].role == role] for role in ("sender", "receiver"))
     plain = graph.to_undirected()
+    two_sided = all((scene.nodes[u].role, scene.nodes[v].role) == ("sender", "receiver") for u, v in graph.edges)
+    if method == "auto" and two_sided and graph.edges and len(graph) <= _SMALL:
+        method = "layers"
     candidates = []
     if method in ("auto", "layers"):
         candidates += [("layers", _in_columns(plain, layers)) for layers in _layerings(graph, senders, receivers)]
@@ -40,18 +49,24 @@ def place(scene: Scene, method: str) -> Points:
     if method == "circle" or (method == "auto" and len(graph) <= _CIRCLE_NODES):
         candidates.append(("circle", _turned(_on_circle(plain), senders, receivers)))
     edges = np.array(plain.edges, int).reshape(-1, 2)
-    return min(candidates, key=lambda each: _tangle(each[1], edges) + _HANDICAP[each[0]] * len(graph))[1]
+    _, best = min(candidates, key=lambda each: _tangle(each[1], edges) + _HANDICAP[each[0]] * len(graph) ** 0.5)
+    # The first node is looked for near the top.
+    return best if best[0].imag >= best.imag.mean() else best.conj()
 
 
 def _tangle(points: Points, edges: NDArray[np.int_]) -> float:
-    """Crossings, arcs that run over nodes, and a penalty for a picture much taller than it is wide."""
+    """Crossings, arcs that run over nodes, narrow angles, and a penalty for being much taller than wide."""
     start, span = points[edges[:, 0], None], (points[edges[:, 1]] - points[edges[:, 0]])[:, None]
     seen = (points - start) * span.conj() / abs(span)
     side = np.sign(seen.imag.round(9))
     straddles = side[:, edges[:, 0]] * side[:, edges[:, 1]] < 0
     overrun = (abs(seen.imag) < _CLEARANCE) & (seen.real > _CLEARANCE) & (seen.real < abs(span) - _CLEARANCE)
     height = max(0, np.ptp(points.imag) - 2 * np.ptp(points.real) - 2)
-    return float((straddles & straddles.T).sum() / 2 + overrun.sum() + height)
+    straight = ~overrun.any(axis=1)
+    ends, bearings = edges[straight].T.ravel(), np.angle(np.r_[span[straight, 0], -span[straight, 0]])
+    around = np.lexsort((bearings, ends))
+    narrow = (np.diff(ends[around]) == 0) & (np.diff(bearings[around]) < _NARROW)
+    return float((straddles & straddles.T).sum() / 2 + overrun.sum() + narrow.sum() / 2 + height)
 
 
 def _layerings(graph: nx.DiGraph, senders: list[int], receivers: list[int]) -> Iterator[list[list[int]]]:
@@ -86,7 +101,21 @@ def _in_columns(graph: nx.Graph, layers: list[list[int]]) -> Points:
             stack(column, [node for _, node in sorted((pull(node, direction), node) for node in layer)])
         sweeps.append(points.copy())
     edges = np.array(graph.edges, int).reshape(-1, 2)
-    return min(sweeps, key=lambda each: _tangle(each, edges))
+    best = min(sweeps, key=lambda each: _tangle(each, edges))
+    return _swapped(best, layers, edges) if len(graph) <= _SMALL else best
+
+
+def _swapped(points: Points, layers: list[list[int]], edges: NDArray[np.int_]) -> Points:
+    """Exchange two nodes of a layer for as long as that helps."""
+    least, before = _tangle(points, edges), math.inf
+    while least < before:
+        before = least
+        for u, v in (pair for layer in layers for pair in combinations(layer, 2)):
+            trial = points.copy()
+            trial[[u, v]] = points[[v, u]]
+            if (tangle := _tangle(trial, edges)) < least:
+                points, least = trial, tangle
+    return points
 
 
 def _on_circle(graph: nx.Graph) -> Points:
@@ -150,7 +179,10 @@ def _turned(points: Points, senders: list[int], receivers: list[int]) -> Points:
     points = points - points.mean()
     drift = (points[receivers].mean() if receivers else 0) - (points[senders].mean() if senders else 0)
     moment = (points**2).sum()
-    if abs(drift) > 0.5 and abs(moment) < 0.4 * (abs(points) ** 2).sum():
+    if len(senders) == len(receivers) == 1 and abs(drift) > 0.5 and abs(moment) < 0.4 * (abs(points) ** 2).sum():
         return points * np.exp(-1j * np.angle(drift))
-    turn = np.exp(-0.5j * np.angle(moment))
+    turns = np.exp(1j * np.radians(np.arange(180)))
+    turned = turns[:, None] * points
+    # The smallest frame, with height counting for more than width.
+    turn = turns[np.argmin((np.ptp(turned.real, axis=1) + 2) * (np.ptp(turned.imag, axis=1) + 1))]
     return points * (turn if (drift * turn).real >= 0 else -turn)

@@ -2,13 +2,16 @@
 
 import math
 import textwrap
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.patches import Circle, FancyBboxPatch, PathPatch, Polygon
 from matplotlib.path import Path
+from matplotlib.textpath import text_to_path
 
 from netflow_cli.drawing import geometry, layout
 from netflow_cli.drawing.canvas import encoded, plain_style
@@ -21,7 +24,13 @@ _MARGIN, _LEAST_WIDTH = 18, 430
 _TITLE_SIZE, _NAME_SIZE, _NOTE_SIZE, _SMALL_SIZE = 14, 11, 9, 7.5
 # The mean width of a character and the height of a line, as parts of the font size.
 _ADVANCE, _LEADING = 0.6, 1.25
+# Bold text is this much wider.
+_BOLD = 1.2
 _HALO_WIDTH = 7
+_BARE_ARC, _ROOM_BESIDE_LABEL = 46, 70
+# The network is spread out in these steps until no label is covered by more than its own padding.
+_GROWTH = (1, 1.2, 1.45, 1.75)
+_TOLERATED_OVERLAP = 0.04
 # A longer name stands beside its node.
 _INSIDE_LENGTH = 4
 _HALOS, _IDLE_ARCS, _ARCS, _NODES, _TEXT = range(5)
@@ -37,13 +46,36 @@ def _xy(points: Any) -> Any:
     return np.stack([np.real(points), np.imag(points)], axis=-1)
 
 
+@cache
+def _width(text: str, size: float) -> float:
+    return text_to_path.get_text_width_height_descent(text, FontProperties(size=size), ismath=False)[0]
+
+
 def _sizes(lines: tuple[str, ...]) -> list[float]:
     return [_NOTE_SIZE] + [_SMALL_SIZE] * (len(lines) - 1)
 
 
 def _half_size(lines: tuple[str, ...]) -> complex:
-    width = max(_ADVANCE * size * len(line) for line, size in zip(lines, _sizes(lines)))
-    return complex(width + 4, _LEADING * sum(_sizes(lines)) + 2) / 2
+    width = max(_width(line, size) for line, size in zip(lines, _sizes(lines)))
+    return complex(width + 6, _LEADING * sum(_sizes(lines)) + 2) / 2
+
+
+def _fits_inside(name: str) -> bool:
+    return len(name) <= _INSIDE_LENGTH or name.isdigit()
+
+
+class _Label(NamedTuple):
+    lines: tuple[str, ...]
+    centre: complex
+    colour: str
+    boxed: bool
+
+
+class _Plan(NamedTuple):
+    centres: Points
+    curves: list[Points]
+    labels: list[_Label]
+    clutter: geometry.Clutter
 
 
 class _Painter:
@@ -57,24 +89,47 @@ class _Painter:
 
     def figure(self, places: Points) -> Figure:
         scene = self.scene
-        tallest = max((_half_size(arc.notes).imag for arc in scene.arcs), default=0)
-        crowding = math.sqrt(max(1, len(scene.arcs) / max(1, len(scene.nodes)) / 2))
-        centres = places * ((125 if self.labelled else 48) * crowding)
-        curves = geometry.route(scene.arcs, centres, self.radius, 2 * tallest + 4 if self.labelled else 8)
-        clutter = geometry.Clutter(centres, self.radius + _HALO_WIDTH, curves)
-        shown = [self._arc(arc, curve) for arc, curve in zip(scene.arcs, curves)]
-        for node, centre in zip(scene.nodes, centres):
-            self._node(node, centre, clutter)
-        if self.labelled:
-            # Short arcs have the least choice, so they choose first.
-            for index in sorted(range(len(shown)), key=lambda index: abs(shown[index][3] - shown[index][0])):
-                arc = scene.arcs[index]
-                spot = clutter.on_arc(index, shown[index], _half_size(arc.notes))
-                self._label(arc.notes, spot, FAINT_INK if arc.state == "idle" else INK, boxed=True)
-        self._frame(*clutter.bounds())
+        for growth in _GROWTH:
+            plan = self._plan(places * self._unit() * growth)
+            if plan.clutter.worst <= _TOLERATED_OVERLAP:
+                break
+        for arc, curve in zip(scene.arcs, plan.curves):
+            self._arc(arc, curve)
+        for node, centre in zip(scene.nodes, plan.centres):
+            self._node(node, centre)
+        for label in plan.labels:
+            self._label(label)
+        self._frame(*plan.clutter.bounds())
         return self.page
 
-    def _arc(self, arc: Arc, curve: Points) -> Points:
+    def _unit(self) -> float:
+        """The length of a typical arc."""
+        scene = self.scene
+        crowding = math.sqrt(max(1, len(scene.arcs) / max(1, len(scene.nodes)) / 2))
+        if not self.labelled:
+            return crowding * _BARE_ARC
+        return crowding * (
+            _ROOM_BESIDE_LABEL + 1.5 * max((abs(2 * _half_size(a.notes)) for a in scene.arcs), default=0)
+        )
+
+    def _plan(self, centres: Points) -> _Plan:
+        arcs, labels = self.scene.arcs, []
+        halves = [_half_size(arc.notes) if self.labelled else 0j for arc in arcs]
+        curves = geometry.route(arcs, centres, self.radius, halves)
+        clutter = geometry.Clutter(centres, self.radius + _HALO_WIDTH, curves)
+        for node, centre in zip(self.scene.nodes, centres):
+            if notes := (() if _fits_inside(node.name) else (node.name,)) + (node.notes if self.labelled else ()):
+                spot = clutter.beside(centre, self.radius + (_HALO_WIDTH if node.in_set else 3), _half_size(notes))
+                labels.append(_Label(notes, spot, NODE_COLOURS[node.role][0], boxed=False))
+        if self.labelled:
+            # Short arcs have the least choice, so they choose first.
+            for index in sorted(range(len(arcs)), key=lambda index: abs(curves[index][3] - curves[index][0])):
+                shaft = geometry.trimmed(curves[index], self.radius, 2 * self.radius)
+                spot = clutter.on_arc(index, shaft, halves[index])
+                labels.append(_Label(arcs[index].notes, spot, FAINT_INK if arcs[index].state == "idle" else INK, True))
+        return _Plan(centres, curves, labels, clutter)
+
+    def _arc(self, arc: Arc, curve: Points) -> None:
         width, colour = arc.width * self.thickness, ARC_COLOURS[arc.state]
         head = 5.5 * self.thickness + 1.5 * width
         layer = _IDLE_ARCS if arc.state in ("idle", "plain") else _ARCS
@@ -86,27 +141,20 @@ class _Painter:
         back = head * np.exp(1j * np.angle(shaft[3] - tip))
         corners = tip + back * np.array([0, 1 + 0.42j, 1 - 0.42j])
         self._add(Polygon(_xy(corners), facecolor=colour, linewidth=0), layer)
-        return shaft
 
-    def _node(self, node: Node, centre: complex, clutter: geometry.Clutter) -> None:
+    def _node(self, node: Node, centre: complex) -> None:
         outline, fill = NODE_COLOURS[node.role]
-        shaded = not self.labelled and node.level is not None
         if node.in_set:
             self._add(Circle(_xy(centre), self.radius + _HALO_WIDTH, facecolor=HALO, linewidth=0), _HALOS)
         width = 1 if node.role == "plain" else 2
-        face = _SHADES(node.level) if shaded and node.level is not None else fill
+        face = fill if self.labelled or node.level is None else _SHADES(node.level)
         self._add(Circle(_xy(centre), self.radius, facecolor=face, edgecolor=outline, linewidth=width), _NODES)
-        notes = node.notes if self.labelled else ()
-        if len(node.name) <= _INSIDE_LENGTH or node.name.isdigit():
+        if _fits_inside(node.name):
             size = min(_NAME_SIZE * self.radius / 15, 1.6 * self.radius / _ADVANCE / max(1, len(node.name)))
             self._text(node.name, centre, size, INK, "center")
-        else:
-            notes = (node.name, *notes)
-        if notes:
-            spot = clutter.beside(centre, self.radius + (_HALO_WIDTH if node.in_set else 3), _half_size(notes))
-            self._label(notes, spot, outline, boxed=False)
 
-    def _label(self, lines: tuple[str, ...], centre: complex, colour: str, *, boxed: bool) -> None:
+    def _label(self, label: _Label) -> None:
+        lines, centre, colour, boxed = label
         half = _half_size(lines)
         if boxed:
             box = FancyBboxPatch(
@@ -123,7 +171,7 @@ class _Painter:
         scene = self.scene
         # On a large page the words grow too, so that they can be read when the whole is in view.
         zoom = max(1, (high - low).real / 900)
-        width = max((high - low).real, _LEAST_WIDTH, _ADVANCE * _TITLE_SIZE * len(scene.title) * 1.1)
+        width = max((high - low).real, _LEAST_WIDTH, _BOLD * _width(scene.title, _TITLE_SIZE))
         left, top = (low + high).real / 2 - width / 2, high.imag + 16 * zoom
         for line in textwrap.wrap(scene.remark, int(width / (_ADVANCE * _NOTE_SIZE * zoom)))[::-1]:
             self._text(line, complex(left, top), _NOTE_SIZE * zoom, FAINT_INK)
@@ -142,7 +190,7 @@ class _Painter:
         """Explain what occurs in the scene, in rows. Gives the height of the last row."""
         scene = self.scene
         present = {node.role for node in scene.nodes} | {arc.state for arc in scene.arcs}
-        entries = {key: words for key, words in scene.meanings.items() if key in present}
+        entries: dict[str, str] = {key: words for key, words in scene.meanings.items() if key in present}
         if any(node.in_set for node in scene.nodes):
             entries["set"] = scene.meanings["set"]
         if scene.levels and not self.labelled:
@@ -150,7 +198,7 @@ class _Painter:
         spot = corner
         for key, words in entries.items():
             symbol = zoom * (45 if key == "level" else 24 if key in ARC_COLOURS else 15)
-            length = symbol + zoom * (_ADVANCE * _NOTE_SIZE * len(words) + 12)
+            length = symbol + zoom * (_width(words, _NOTE_SIZE) + 14)
             if (spot - corner).real + length > width:
                 spot = complex(corner.real, spot.imag - 16 * zoom)
             self._symbol(key, spot, zoom)

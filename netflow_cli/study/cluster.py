@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from netflow_cli.instances.errors import InputError
-from netflow_cli.study.plan import Row, Trial
+from netflow_cli.study.plan import Instance, Row, Trial
 from netflow_cli.study.processes import Supervisor
 
 _CONNECT_SECONDS = 10
@@ -53,7 +53,8 @@ def _rows(client: Any, waiting: deque[Trial]) -> Generator[Row, None, None]:
     from distributed import KilledWorker, wait
 
     remaining = Counter(trial.instance for trial in waiting)
-    contents, running = {}, {}
+    contents: dict[Instance, Any] = {}
+    running: dict[Any, Trial] = {}
     while waiting or running:
         room = _BACKLOG * max(1, sum(client.nthreads().values()))
         while waiting and len(running) < room:

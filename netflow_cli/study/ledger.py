@@ -23,6 +23,7 @@ from netflow_cli.study.plan import Row
 # For each column, its type and then NoneType if it may be empty.
 _TYPES = {each.name: typing.get_args(each.type) or (each.type,) for each in fields(Row)} | {"counts": (dict,)}
 _REQUIRED = {"file", "algorithm", "repeat", "status", "sha256"}
+_HEADER, _ROW_START = ",".join(_TYPES).encode(), b'{"file": '
 
 
 def json_line(row: Row) -> bytes:
@@ -38,20 +39,15 @@ class Ledger:
         self.rows: list[Row] = []
         file.seek(0)
         *lines, unfinished = file.read().split(b"\n")
-        opening = b'{"file": '
         if self._header and lines:
             self._header = self._read_header(lines[0])
-        elif self._header:
-            opening = ",".join(self._header).encode()
         for number, line in enumerate(lines, 1):
             if line.strip() and not (self._header and number == 1):
                 self.rows.append(self._parse(line, number))
-        if not lines and not opening.startswith(unfinished[: len(opening)]):
-            raise self._foreign(1)
         if unfinished:
             self._mend(unfinished, len(lines) + 1)
         if self._header and not lines:
-            self._write(opening + b"\n")
+            self._write(_HEADER + b"\n")
 
     def append(self, row: Row) -> None:
         if self._header is None:
@@ -66,6 +62,9 @@ class Ledger:
             if self._header is None or (row.started or "").endswith("Z"):
                 self.rows.append(row)
                 return self._write(b"\n")
+        start = _ROW_START if self._header is None else _HEADER if number == 1 else b""
+        if not start.startswith(unfinished.strip(b"\0\r ")[: len(start)]):
+            raise self._foreign(number)
         self._file.truncate(self._file.tell() - len(unfinished))
 
     def _write(self, line: bytes) -> None:

@@ -4,13 +4,14 @@ import math
 import statistics
 from collections import defaultdict
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import NamedTuple
 
-from netflow_cli.instances.numbers import parse_number
+from netflow_cli.instances.numbers import MAX_DIGITS, parse_number
 from netflow_cli.study.plan import VERDICTS, Row
 
 # Two answers that are each within 1e-9 of the optimum, with room for the rounding of their text.
-_FLOAT_AGREEMENT = 1e-8
+_FLOAT_AGREEMENT = Fraction(1, 10**8)
 # Times are recorded to a microsecond, and a ratio needs a time above zero.
 _SHORTEST = 1e-6
 
@@ -56,14 +57,18 @@ class Summary:
         """The optimum or the verdict, if one is proved."""
         return next((_answer(row) for row in self.files[file] if row.solved), "")
 
+    def solved_by(self, algorithm: str) -> set[str]:
+        return {file for file, results in self.results.items() if results[algorithm].seconds < math.inf}
+
+    def common_files(self) -> set[str]:
+        """Those that every algorithm solved. An algorithm that solved nothing does not count."""
+        solved = [files for name in self.algorithms if (files := self.solved_by(name))]
+        return set.intersection(*solved) if solved else set()
+
     def standings(self) -> Iterator[Standing]:
-        """An algorithm that solved nothing does not empty the set of files that the others are compared on."""
-        solved = {
-            name: {file for file in self.files if self.results[file][name].seconds < math.inf}
-            for name in self.algorithms
-        }
-        common = set(self.files).intersection(*filter(None, solved.values()))
-        for name, files in solved.items():
+        common = self.common_files()
+        for name in self.algorithms:
+            files = self.solved_by(name)
             own = {file: results[name] for file, results in self.results.items()}
             fastest = sum(own[file].seconds == self.best_seconds(file) for file in files)
             mean = statistics.geometric_mean(own[file].seconds for file in common) if files and common else None
@@ -113,5 +118,5 @@ def _agree(left: Row, right: Row) -> bool:
         return True
     if left.value is None or right.value is None or not ("gap" in left.counts or "gap" in right.counts):
         return False
-    one, other = (parse_number(text, len(text) + 400) for text in (left.value, right.value))
-    return abs(one - other) <= _FLOAT_AGREEMENT * max(1, abs(one), abs(other))
+    one, other = (Fraction(parse_number(text, len(text) + MAX_DIGITS)) for text in (left.value, right.value))
+    return abs(one - other) <= _FLOAT_AGREEMENT * max(Fraction(1), abs(one), abs(other))

@@ -41,7 +41,9 @@ def tables(summary: Summary, width: int) -> Iterator[Table]:
         )
         for each in summary.standings()
     ]
-    headings = ("Algorithm", "Solved", "Fastest", "Geometric mean (s)", "Peak (MB)")
+    common = len(summary.common_files())
+    mean = "Geometric mean (s)" if common in (0, len(summary.files)) else f"Geometric mean on {common} (s)"
+    headings = ("Algorithm", "Solved", "Fastest", mean, "Peak (MB)")
     yield _table("Totals", [(heading, list(map(Text, cells))) for heading, cells in zip(headings, zip(*rows))])
 
 

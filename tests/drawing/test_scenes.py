@@ -1,0 +1,83 @@
+"""What a scene says of each verdict, and where its parts go."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from netflow_cli.drawing import geometry, layout
+from netflow_cli.drawing.describe import describe, short
+from netflow_cli.instances.generators import generate
+from tests.support.mincost import random_problem, run
+from tests.support.text import UNBOUNDED, read
+
+
+def scene_of(problem):
+    problem = read(problem) if isinstance(problem, str) else problem
+    return describe(problem, run(problem, "auto"), "it", np.arange(problem.node_count), np.arange(problem.arc_count))
+
+
+def states(scene):
+    return [arc.state for arc in scene.arcs]
+
+
+def test_width_and_colour_follow_the_flow():
+    scene = scene_of("p min 2 3\nn 1 6\nn 2 -6\na 1 2 0 4 1\na 1 2 1 9 2\na 1 2 0 9 3\n")
+    assert scene.title == "it: least cost 8"
+    assert states(scene) == ["full", "flowing", "idle"]
+    assert [arc.share for arc in scene.arcs] == [1, 0.5, 0]
+    assert scene.arcs[1].notes == ("2 / [1, 9]", "cost 2")
+    assert [(node.role, node.level) for node in scene.nodes] == [("sender", 0), ("receiver", 1)]
+
+
+def test_a_maximum_flow_shows_its_cut():
+    scene = scene_of("p max 4 4\nn 1 s\nn 4 t\na 1 2 9\na 2 3 2\na 3 4 9\na 3 1 9\n")
+    assert states(scene) == ["flowing", "cut", "flowing", "idle"]
+    assert [node.in_set for node in scene.nodes] == [True, True, False, False]
+
+
+@pytest.mark.parametrize("algo", ["simplex", "gt"])
+def test_the_bottleneck_of_an_infeasible_set_points_the_right_way(algo):
+    problem = read("p min 3 3\nn 1 5\nn 3 -5\na 1 2 0 9 1\na 2 3 0 2 1\na 3 2 0 9 1\n")
+    scene = describe(problem, run(problem, algo), "it", np.arange(3), np.arange(3))
+    assert scene.title == "it: infeasible" and scene.remark
+    assert states(scene) == ["plain", "cut", "plain"]
+
+
+def test_an_unbounded_problem_shows_its_cycle():
+    assert states(scene_of(UNBOUNDED)) == ["ray", "ray"]
+
+
+def test_a_flow_over_time_shows_the_arcs_that_its_cut_crosses():
+    assert states(scene_of("p dyn 3 2 10\nn 1 s\nn 3 t\na 1 2 9 1\na 2 3 2 1\n")) == ["flowing", "cut"]
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [(Fraction(2, 3), "2/3"), (0.1 + 0.2, "0.3"), (123456789, "≈1.235e+8"), (10**400, "≈1.000e+400"), (math.inf, "∞")],
+)
+def test_long_numbers_are_rounded_and_marked(value, text):
+    assert short(value) == text
+
+
+@pytest.mark.parametrize("method", ["auto", "layers", "stress", "circle"])
+def test_nodes_never_overlap(method):
+    for seed in range(5):
+        points = layout.place(scene_of(random_problem(seed, max_nodes=10)), method)
+        gaps = abs(points[:, None] - points) + np.eye(len(points))
+        assert gaps.min() > 0.5
+
+
+def test_an_outerplanar_network_goes_round_the_circle_in_order():
+    problem = generate("outerplanar", nodes=12, shape="cycle")
+    points = layout.place(scene_of(problem), "circle")
+    assert abs(points[problem.tail] - points[problem.head]) == pytest.approx(1)
+
+
+def test_arcs_bend_round_nodes_and_parallel_arcs_part():
+    arcs = scene_of("p min 3 2\na 1 3 0 1 1\na 3 1 0 1 1\n").arcs
+    curves = geometry.route(arcs, np.array([0, 100, 200], complex), 15, [20 + 10j] * 2)
+    there, back = (geometry.along(curve, 0.5) for curve in curves)
+    assert [curve[0] for curve in curves] == [0, 200]
+    assert min(abs(there - 100), abs(back - 100)) > 15 and abs(there - back) > 20
