@@ -1,8 +1,9 @@
 """The two widths in which kernels are built, and the bounds that choose between them."""
 
+from collections.abc import Callable
 from importlib import import_module
 from types import ModuleType
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from netflow_cli.instances.errors import NotApplicableError
 
@@ -10,6 +11,12 @@ TOO_WIDE = (
     "scaled to integers, the numbers are too large for its compiled kernels (63 bits on arcs, 126 on nodes); "
     "auto solves them on Python integers"
 )
+
+Result = TypeVar("Result")
+
+
+class PriceOverflowError(Exception):
+    """A kernel stopped because its prices had drifted to where a sum of them might wrap."""
 
 
 class Width(NamedTuple):
@@ -41,3 +48,13 @@ def required_width(arc_bound: int, node_bound: int) -> Width:
     if width is None:
         raise NotApplicableError(TOO_WIDE)
     return width
+
+
+def widening(width: Width, run: Callable[[Width], Result]) -> Result:
+    """Run in this width, and again in the wide one if the prices outgrow it."""
+    for attempt in WIDTHS[WIDTHS.index(width) :]:
+        try:
+            return run(attempt)
+        except PriceOverflowError:
+            continue
+    raise NotApplicableError(TOO_WIDE)

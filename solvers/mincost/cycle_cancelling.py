@@ -7,8 +7,8 @@ cancellations. Each search is the parametric one of `gt`'s price refinement, and
 from netflow_cli.instances.integers import Integers
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.maxflow.routing import route
-from netflow_cli.solvers.mincost.engine import Outcome, solver
-from netflow_cli.solvers.mincost.goldberg_tarjan import UNLIMITED, scaled_width
+from netflow_cli.solvers.mincost.engine import UNLIMITED, Outcome, solver
+from netflow_cli.solvers.mincost.goldberg_tarjan import scaled_width
 from netflow_cli.solvers.mincost.kernels import price_search
 from netflow_cli.solvers.mincost.standard_form import StandardForm
 from netflow_cli.solvers.structures import residual
@@ -23,7 +23,7 @@ def engine(form: StandardForm, control: Control, flow: Integers | None = None) -
             return Outcome({}, cut=routing.cut)
         flow = routing.flow
     scale = form.node_count + 1
-    graph = width.kernel(residual).ResidualGraph(form, control, flow=flow.copy(), scale=scale)
+    graph = width.kernel(residual).ResidualGraph(form, control, flow=flow, scale=scale)
     search = width.kernel(price_search).MeanCycleSearch(graph)
     while search.least_epsilon() > 0:
         search.cancel()

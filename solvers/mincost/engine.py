@@ -16,6 +16,9 @@ from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.mincost.standard_form import StandardForm, Units, standardize
 from netflow_cli.solvers.width import TOO_WIDE
 
+# A budget of counted work that no run reaches.
+UNLIMITED = 2**62
+
 
 class Outcome(NamedTuple):
     """An engine's result in standard form. No flow means infeasible.

@@ -18,16 +18,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances.errors import InputError, NotApplicableError
+from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.integers import Integers
 from netflow_cli.solvers.control import Control
-from netflow_cli.solvers.mincost.engine import Outcome, solver
+from netflow_cli.solvers.mincost.engine import UNLIMITED, Outcome, solver
 from netflow_cli.solvers.mincost.kernels import price_search, refine, set_relabel
 from netflow_cli.solvers.mincost.standard_form import StandardForm
 from netflow_cli.solvers.structures import residual
-from netflow_cli.solvers.width import TOO_WIDE, WIDE, Width, required_width
+from netflow_cli.solvers.width import PriceOverflowError, Width, required_width, widening
 
-UNLIMITED = 2**62
 # Longer paths save no more relabels.
 _PATH_LENGTH = 4
 # Large capacities make each new phase undo much of the last, so the first one starts as low as stays cheap.
@@ -87,12 +86,7 @@ def engine(form: StandardForm, control: Control, preset: str = "fast", **options
         if routing.unrouted:
             return Outcome({}, cut=routing.cut)
         flow = routing.flow if settings.initial_flow else None
-    for attempt in dict.fromkeys((width, WIDE)):
-        try:
-            return _Scaling(form, control, settings, attempt, flow).solve()
-        except _PriceFloorError:
-            continue
-    raise NotApplicableError(TOO_WIDE)
+    return widening(width, lambda attempt: _Scaling(form, control, settings, attempt, flow).solve())
 
 
 solve = solver(engine)
@@ -104,10 +98,6 @@ def scaled_width(form: StandardForm, *, mean_cycles: bool) -> Width:
     if mean_cycles:  # means are compared by cross-multiplying, in 128 bits
         required_width(0, bound * (form.node_count + 1))
     return form.width(bound)
-
-
-class _PriceFloorError(Exception):
-    pass
 
 
 class _Scaling:
@@ -224,7 +214,7 @@ class _Scaling:
     @staticmethod
     def _failed(kernel: Any) -> bool:
         if kernel.overflowed:
-            raise _PriceFloorError
+            raise PriceOverflowError
         return kernel.infeasible
 
     def _stats(self) -> dict[str, int]:

@@ -27,7 +27,7 @@ LOOK_AHEAD = cython.declare(cython.int, 12)
 @cython.cclass
 class ResidualGraph(Kernel):
     def __init__(self, form: Any, control: Any, *, flow: Any = None, scale: int = 1) -> None:
-        """Take over a flow that meets the supplies or, if there is none, start with the supplies as excesses."""
+        """Start from a flow that meets the supplies or, if there is none, with the supplies as excesses."""
         Kernel.__init__(self, control)
         self.node_count, self.input_count, self.scale = form.node_count, form.arc_count, scale
         nodes, inputs = form.node_count, form.arc_count
@@ -35,7 +35,7 @@ class ResidualGraph(Kernel):
         self.head = cython.cast(cython.p_int, self.address(form.head, np.int32))
         self.capacity = cython.cast(cython.p_longlong, self.address(form.capacity, np.int64))
         self.cost = cython.cast(cython.p_longlong, self.address(form.cost, np.int64))
-        self._flow_array = np.zeros(inputs, np.int64) if flow is None else flow
+        self._flow_array = np.zeros(inputs, np.int64) if flow is None else flow.copy()
         self.flow = cython.cast(cython.p_longlong, self.address(self._flow_array, np.int64))
         self.side = cython.cast(cython.p_schar, self.allocate(inputs, 1))
         self.free = cython.cast(cython.p_int, self.allocate(inputs, cython.sizeof(cython.int)))
