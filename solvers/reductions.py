@@ -1,10 +1,11 @@
 """Maximum flow, assignment and shortest paths through any min-cost algorithm.
 
-The min-cost problem lies on the user's own graph or a part of it, so a planar or outerplanar network stays so. The one
-exception is a partial assignment, which needs a further node joined to all.
+The min-cost problem lies on the user's own graph, with the same arc numbers, so a planar or outerplanar network stays
+so. The one exception is a partial assignment, which needs a further node joined to all.
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from netflow_cli.instances.rationals import Rationals, common_denominator
 from netflow_cli.instances.solution import Solution
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.maxflow.as_min_cost import Solve, solve_max_flow
+from netflow_cli.solvers.width import TOO_WIDE
 from netflow_cli.solvers.wording import name_nodes
 
 
@@ -43,21 +45,19 @@ def _shortest_paths(problem: ShortestPaths, solve: Solve, control: Control) -> S
 
     source = problem.required_source()
     reached = reach(problem.node_count, problem.tail, problem.head, source, control).reached
-    arcs = np.flatnonzero(reached[problem.tail])
     supply = -reached.astype(np.int64)
     supply[source] += np.count_nonzero(reached)
-    tail, head, length = problem.tail[arcs], problem.head[arcs], problem.length.take(arcs)
-    answer = solve(MinCostFlow(tail=tail, head=head, cost=length, supply=supply, labels=problem.labels))
+    # Arcs out of reach are closed, so that a negative cycle among them does not count.
+    capacity = Rationals(np.zeros(problem.arc_count, np.int64), 1, reached[problem.tail])
+    answer = solve(_on_own_graph(problem, capacity=capacity, cost=problem.length, supply=supply))
     if answer.flows is None:
         return answer
-    flow = np.zeros(problem.arc_count, object)
-    flow[arcs] = answer.flow
     if answer.status == "unbounded":
-        solution = distances.unbounded(problem, arcs[list(answer.ray)].tolist(), Rationals(flow))
+        solution = distances.unbounded(problem, answer.ray, Rationals.of(answer.flows))
     else:
         potentials = _relative_to(source, Rationals.of(answer.potentials))
         distance = np.where(reached, potentials.numerator, 0)
-        solution = distances.optimal(distance, reached, common_denominator(potentials), Rationals(flow))
+        solution = distances.optimal(distance, reached, common_denominator(potentials), Rationals.of(answer.flows))
     return replace(solution, stats=answer.stats, algorithm=answer.algorithm)
 
 
@@ -67,10 +67,7 @@ def _assignment(problem: Assignment, solve: Solve) -> Solution:
     if problem.partial:
         answer = _partial_assignment(problem, cost, solve)
     else:
-        supply = np.where(problem.is_left, 1, -1)
-        answer = solve(
-            MinCostFlow(tail=problem.tail, head=problem.head, cost=cost, supply=supply, labels=problem.labels)
-        )
+        answer = solve(_on_own_graph(problem, cost=cost, supply=np.where(problem.is_left, 1, -1)))
     if answer.status == "infeasible":
         return _without_matching(problem, answer)
     if problem.maximize and answer.value is not None:
@@ -91,6 +88,8 @@ def _partial_assignment(problem: Assignment, cost: Rationals, solve: Solve) -> S
     try:
         answer = solve(reduced)
     except NotApplicableError as error:
+        if str(error) == TOO_WIDE:
+            raise
         raise NotApplicableError(f"--partial adds a node that is joined to all others, and then {error}") from None
     if answer.status != "optimal":
         return answer
@@ -108,10 +107,14 @@ def _without_matching(problem: Assignment, answer: Solution) -> Solution:
         many = max(left, right, key=len)
         ends = (problem.tail, problem.head) if many is left else (problem.head, problem.tail)
         partners = np.unique(ends[1][np.isin(ends[0], many)])
-        reason = f"{name_nodes(problem, many.tolist())} "
-        reason += f"{'has' if len(many) == 1 else f'are {len(many):,}, but have'} {_count(len(partners), 'neighbour')}"
+        names, neighbours = name_nodes(problem, many.tolist()), _count(len(partners), "neighbour")
+        reason = f"{names} has no arc" if len(many) == 1 else f"the {len(many):,} {names} have only {neighbours}"
         answer = replace(answer, cut=np.union1d(many, partners).tolist())
     return replace(answer, explanation=f"there is no perfect matching: {reason}; --partial lets nodes stay unmatched")
+
+
+def _on_own_graph(problem: Problem, **columns: Any) -> MinCostFlow:
+    return MinCostFlow(tail=problem.tail, head=problem.head, labels=problem.labels, **columns)
 
 
 def _count(number: int, noun: str) -> str:

@@ -1,0 +1,102 @@
+import math
+import random
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_flow
+
+from netflow_cli.instances import integers
+from netflow_cli.instances.classic import MaxFlow
+from netflow_cli.instances.generators import generate
+from netflow_cli.solvers.certificates.check import check
+from netflow_cli.solvers.control import Control
+from netflow_cli.solvers.maxflow.routing import route
+from tests.support.classic import assert_solves, random_max_flow
+from tests.support.mincost import run
+
+
+@pytest.mark.parametrize("unit", [1, Fraction(1, 7), 2**21, 2**40, 2**53, 10**60 + 7])
+def test_agrees_with_highs(unit):
+    verdicts = {assert_solves(random_max_flow, seed, "push-relabel", unit).status for seed in range(40)}
+    assert verdicts == {"optimal", "unbounded"}
+
+
+@pytest.mark.parametrize(("family", "settings"), [("frames", {}), ("grid", {"problem": "max"})])
+def test_agrees_with_scipy_on_larger_networks(family, settings):
+    problem = generate(family, seed=3, nodes=3000, **settings)
+    matrix = csr_array((np.asarray(problem.capacity, np.int32), (problem.tail, problem.head)))
+    matrix.resize(problem.node_count, problem.node_count)
+    solution = run(problem, "auto")
+    check(problem, solution)
+    assert solution.algorithm == "push-relabel"
+    assert solution.value == maximum_flow(matrix, problem.source, problem.sink).flow_value
+    assert min(solution.stats[name] for name in ("pushes", "relabels", "global_relabels")) > 0
+
+
+@pytest.mark.parametrize("limit", [2**31 - 2, 2**31 - 1, 2**63 - 2, 2**63 - 1, 2**63])
+def test_opposite_arcs_at_the_limit_of_a_width(limit):
+    problem = MaxFlow(tail=[0, 1, 2, 1, 2, 2], head=[1, 2, 1, 2, 3, 3], capacity=limit, source=0, sink=3)
+    solution = run(problem, "push-relabel")
+    check(problem, solution)
+    assert solution.value == limit
+
+
+def test_a_path_of_many_nodes():
+    nodes = np.arange(200_000)
+    capacity = np.where(nodes[1:] == 150_000, 3, 5)
+    problem = MaxFlow(tail=nodes[:-1], head=nodes[1:], capacity=capacity, source=0, sink=len(nodes) - 1)
+    solution = run(problem, "push-relabel")
+    check(problem, solution)
+    assert solution.value == 3
+
+
+def test_an_unbounded_flow_names_its_path():
+    problem = MaxFlow(tail=[0, 1, 0], head=[1, 2, 2], capacity=[math.inf, math.inf, 4], source=0, sink=2)
+    solution = run(problem, "push-relabel")
+    assert (solution.status, solution.ray) == ("unbounded", [0, 1])
+    assert "0 -> 1 -> 2" in solution.explanation
+
+
+def random_routing(seed, size):
+    rng = random.Random(seed)
+    nodes = rng.randint(1, 150)
+    ends = [(rng.randrange(nodes), rng.randrange(nodes)) for _ in range(rng.randint(0, 3 * nodes))]
+    ends += [(head, tail) for tail, head in ends if seed % 2]
+    tail, head = np.array(ends, np.int32).reshape(-1, 2).T
+    capacity = np.array([rng.randint(0, size) for _ in ends], object)
+    supply = np.array([rng.randint(-2 * size, 2 * size) * (rng.random() < 0.4) for _ in range(nodes)], object)
+    return tail, head, integers.compact(capacity), integers.compact(supply)
+
+
+def assert_maximal(tail, head, capacity, supply, routing):
+    flow, cut = routing.flow, routing.cut
+    sent = integers.net_outflow(len(supply), tail, head, flow)
+    assert ((flow >= 0) & (flow <= capacity)).all()
+    assert ((np.minimum(supply, 0) <= sent) & (sent <= np.maximum(supply, 0))).all()
+    assert routing.unrouted == integers.total(integers.minus(supply, sent)[supply > 0])
+    assert (flow == capacity)[cut[tail] & ~cut[head]].all()
+    assert not flow[~cut[tail] & cut[head]].any()
+    assert (sent == supply)[np.where(cut, supply < 0, supply > 0)].all()
+    return sent
+
+
+@pytest.mark.parametrize("size", [1, 50, 2**31 - 2, 2**62, 10**80])
+def test_routing_from_nothing_and_from_a_warm_start(size):
+    for seed in range(40):
+        tail, head, capacity, supply = random_routing(seed, size)
+        cold = route(tail, head, capacity, supply, Control())
+        assert_maximal(tail, head, capacity, supply, cold)
+        start = route(tail, head, capacity // 2, supply, Control()).flow
+        kept = start.copy()
+        warm = route(tail, head, capacity, supply, Control(), start)
+        sent = assert_maximal(tail, head, capacity, supply, warm)
+        assert np.array_equal(start, kept)
+        assert (warm.unrouted, warm.cut.tolist()) == (cold.unrouted, cold.cut.tolist())
+        assert (abs(sent) >= abs(integers.net_outflow(len(supply), tail, head, start))).all()
+
+
+def test_routing_without_nodes():
+    nothing = np.zeros(0, np.int64)
+    assert route(nothing, nothing, nothing, nothing, Control()).unrouted == 0

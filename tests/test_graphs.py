@@ -1,0 +1,101 @@
+import copy
+import math
+import random
+from fractions import Fraction
+
+import networkx as nx
+import pytest
+
+import netflow_cli as nf
+
+LABELS = ["mill", ("row", 2), 7, frozenset({1}), 2.5, 0, "7", "shop"]
+
+
+def random_graph(kind, seed):
+    rng = random.Random(seed)
+    graph = kind()
+    graph.add_nodes_from(LABELS)
+    nx.add_cycle(graph, LABELS, weight=50, capacity=99)
+    for _ in range(25):
+        data = {"weight": rng.randint(0, 9), "capacity": rng.randint(0, 9)}
+        edge = rng.sample(LABELS, 2)
+        if graph.is_multigraph() or not graph.has_edge(*edge):
+            graph.add_edge(*edge, **{name: value for name, value in data.items() if rng.random() < 0.9})
+    nx.set_node_attributes(graph, {"mill": -12, 7: 5, "shop": 7}, "demand")
+    return graph
+
+
+def keys(nested):
+    return {key: keys(value) for key, value in nested.items()} if isinstance(nested, dict) else None
+
+
+@pytest.mark.parametrize("kind", [nx.DiGraph, nx.MultiDiGraph])
+def test_min_cost_flow_agrees_with_networkx(kind):
+    for seed in range(15):
+        graph = random_graph(kind, seed)
+        kept = copy.deepcopy(graph)
+        solution = nf.solve(nf.from_networkx(graph))
+        assert nx.utils.graphs_equal(graph, kept)
+        value, theirs = nx.network_simplex(graph)
+        assert solution.value == value
+        assert keys(solution.flow_by_label) == keys(theirs)
+        net, cost = dict.fromkeys(graph, 0), 0
+        for tail, head, *key, data in graph.edges(data=True, **({"keys": True} if graph.is_multigraph() else {})):
+            flow = solution.flow_by_label[tail][head][key[0]] if key else solution.flow_by_label[tail][head]
+            assert 0 <= flow <= data.get("capacity", math.inf)
+            net[head] += flow
+            net[tail] -= flow
+            cost += flow * data.get("weight", 0)
+        assert (net, cost) == (dict(graph.nodes(data="demand", default=0)), value)
+
+
+@pytest.mark.parametrize("kind", [nx.DiGraph, nx.Graph])
+def test_maximum_flow_and_distances_agree_with_networkx(kind):
+    for seed in range(15):
+        graph = random_graph(kind, seed)
+        distances = nf.solve(nf.from_networkx(graph, source=0)).potential_by_label
+        assert distances == nx.single_source_dijkstra_path_length(graph, 0)
+        solution = nf.solve(nf.from_networkx(graph, source="mill", sink=0))
+        if solution.status == "unbounded":
+            with pytest.raises(nx.NetworkXUnbounded):
+                nx.maximum_flow_value(graph, "mill", 0)
+        else:
+            assert solution.value == nx.maximum_flow_value(graph, "mill", 0)
+
+
+def test_other_attribute_names_and_exact_decimals():
+    graph = nx.MultiDiGraph()
+    graph.add_edge("a", "b", key="road", price=0.1, most=0.2)
+    graph.add_edge("a", "b", key="rail", price=0.7, least=0.15)
+    nx.set_node_attributes(graph, {"a": -0.3, "b": 0.3}, "need")
+    solution = nf.solve(nf.from_networkx(graph, demand="need", capacity="most", weight="price", lower="least"))
+    assert solution.value == Fraction("0.12")
+    assert solution.flow_by_label == {"a": {"b": {"road": Fraction("0.15"), "rail": Fraction("0.15")}}, "b": {}}
+
+
+def test_an_empty_graph():
+    assert nf.solve(nf.from_networkx(nx.DiGraph())).flow_by_label == {}
+
+
+@pytest.mark.parametrize(
+    ("data", "arguments", "message"),
+    [
+        ({"weight": "dear"}, {}, "the weight of edge 'a' -> 'b': 'dear' is not a number"),
+        ({"weight": None}, {}, "edge 'a' -> 'b'"),
+        ({"weight": (1, 2)}, {}, "edge 'a' -> 'b'"),
+        ({"weight": math.inf}, {}, "the weight of edge 'a' -> 'b' cannot be inf"),
+        ({"capacity": math.nan}, {}, "the capacity of edge"),
+        ({"capacity": -1}, {}, r"\(a -> b\) has capacity -1"),
+        ({}, {"source": "c"}, "the source must be a node of the graph, not 'c'"),
+        ({}, {"sink": "b"}, "the source must be"),
+        ({}, {"source": "a", "lower": "least"}, "lower bounds go only with"),
+    ],
+)
+def test_faults_are_named_by_label(data, arguments, message):
+    with pytest.raises(nf.InputError, match=message):
+        nf.from_networkx(nx.DiGraph([("a", "b", data)]), **arguments)
+
+
+def test_a_graph_is_not_a_problem():
+    with pytest.raises(nf.InputError, match="from_networkx"):
+        nf.solve(nx.DiGraph())
