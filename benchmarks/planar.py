@@ -42,11 +42,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--nodes", type=int, default=100_000, help="the smaller size")
     parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--algo", choices=ALGORITHMS, help="only this one")
     options = parser.parse_args()
     sizes = options.nodes, GROWTH * options.nodes
     times: list[list[object]] = []
     counts: list[list[object]] = []
-    for algo in ALGORITHMS:
+    for algo in [options.algo] if options.algo else ALGORITHMS:
         for shape in SHAPES:
             small, large = (measure(shape, nodes, algo, options.runs) for nodes in sizes)
             growth = large.seconds / small.seconds
@@ -59,8 +60,9 @@ def main() -> None:
         return [f"{title}, {nodes:,}" for nodes in sizes]
 
     print(markdown_table(["Algorithm", "Shape", *at_both_sizes("Seconds"), "Growth", *at_both_sizes("MB")], times))
-    print()
-    print(markdown_table(["Shape", *at_both_sizes("Operations / n log n"), *at_both_sizes("Depth")], counts))
+    if counts:
+        print()
+        print(markdown_table(["Shape", *at_both_sizes("Operations / n log n"), *at_both_sizes("Depth")], counts))
 
 
 if __name__ == "__main__":

@@ -105,10 +105,11 @@ def _has_few_levels(dual: StandardForm, base: Integers) -> bool:
 
 
 def _solve_by(inner: Algorithm, dual: StandardForm, control: Control) -> Solution:
+    unlimited = np.asarray(dual.uncapacitated, bool)
     problem = MinCostFlow(
         tail=dual.tail,
         head=dual.head,
-        capacity=Rationals(np.where(dual.uncapacitated, 0, dual.capacity), 1, dual.uncapacitated),
+        capacity=Rationals(np.where(unlimited, 0, dual.capacity), 1, unlimited),
         cost=Rationals(dual.cost),
         supply=Rationals(dual.supply),
         labels=range(1, dual.node_count + 1),

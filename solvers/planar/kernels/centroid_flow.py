@@ -106,6 +106,8 @@ class LevelSolver(Kernel):
         h: cython.int
         allowed: Range
         for h in range(1, self.tree.count):
+            if h % 1024 == 0 and self.stopped(4096):
+                return False
             self.reach[h] = self._residual_range(2 * h + 1)
         for h in range(self.tree.count - 1, 0, -1):
             if self.reach[h].low > self.reach[h].high:
@@ -144,6 +146,8 @@ class LevelSolver(Kernel):
         h: cython.int
         self.ample = 1
         for h in range(self.tree.count - 1, 0, -1):
+            if h % 1024 == 0 and self.stopped(2048):
+                return
             self.ample += max(self.faces[h].cost, -self.faces[h].cost)
             member: cython.pointer[Member] = self.members + h
             member.parent = self.faces[h].parent
@@ -242,6 +246,8 @@ class LevelSolver(Kernel):
         count: cython.int = 0
         leaf_count: cython.int = 0
         while self.waiting:
+            if count % 1024 == 1023 and self.stopped(4096):
+                break
             self.waiting -= 1
             visit: Visit = self.visits[self.waiting]
             sign: cython.int = visit.sign * outward
@@ -278,8 +284,9 @@ class LevelSolver(Kernel):
     @cython.exceptval(check=False)
     def _augment(self, excess: Price) -> cython.void:
         """A path is always left: the subproblem has a link to the apex, and every capacity exceeds all supplies."""
-        self.stopped(self.branch_count)
-        while not self.stopped(64):
+        work: cython.int = self.branch_count
+        while not self.stopped(work):
+            work = 64
             leaf: cython.int = self.leaves[self.costs.cheapest()].branch
             amount: Price = min(excess, self.capacities.least(leaf))
             self.augmentations += amount > 0

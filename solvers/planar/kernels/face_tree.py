@@ -96,6 +96,8 @@ class FaceTree(Kernel):
         step: cython.pointer[Step]
         i: cython.int
         for i in range(self.peeling.graph.node_count):
+            if i % 1024 == 0 and self.stopped(4096):
+                return False
             step = self.peeling.steps + i
             excess: Price = self.supply[step.node] + self.on_node[step.node]
             if step.kind != StepKind.LAST:
@@ -109,7 +111,7 @@ class FaceTree(Kernel):
                 through: Price = _along(step.base, self.on_edge[step.base >> 1])
                 self.on_edge[step.first >> 1] -= _along(step.first, through)
                 self.on_edge[step.second >> 1] += _along(step.second, through)
-        return not self.stopped(self.peeling.graph.node_count)
+        return True
 
     @cython.cfunc
     @cython.nogil
@@ -119,6 +121,8 @@ class FaceTree(Kernel):
         edge: cython.int = 0
         i: cython.int
         for i in range(self.count):
+            if i % 1024 == 0 and self.stopped(2048):
+                return False
             self.faces[i].box = Range(-self.unlimited, self.unlimited)
         for i in range(self.peeling.graph.arc_count):
             if i % 1024 == 0 and self.stopped(4096):
@@ -217,6 +221,8 @@ class FaceTree(Kernel):
         top.face = 0
         h: cython.int
         for h in range(self.count - 1, 0, -1):
+            if h % 1024 == 0 and self.stopped(4096):
+                return
             face: cython.pointer[Face] = self.faces + h
             below: Range = top.change if top.face == h else Range(0, 0)
             top -= top.face == h
@@ -242,7 +248,7 @@ class FaceTree(Kernel):
     def _settle_dual_flows(self) -> cython.void:
         """From the roots down, children take what they can. What is left in `cost` goes to the outer face."""
         h: cython.int
-        for h in range(1, self.count):
+        for h in range(1, 0 if self.halted else self.count):
             face: cython.pointer[Face] = self.faces + h
             if face.parent:
                 taken: Price = min(max(self.faces[face.parent].cost, face.box.low), face.box.high)

@@ -76,6 +76,8 @@ class Peeling(Kernel):
     def _count_degrees(self) -> cython.void:
         i: cython.int
         for i in range(self.graph.arc_count):
+            if i % 1024 == 0 and self.stopped(1024):
+                return
             if self.graph.arc_dart[i] >= 0:
                 piece: cython.pointer[Piece] = self.pieces + (self.graph.arc_dart[i] >> 1)
                 piece.size = piece.arcs
@@ -83,6 +85,8 @@ class Peeling(Kernel):
         # Taking the nodes in the order of their first arcs keeps each round of peeling a sweep through the edges.
         seen: cython.int = 0
         for i in range(2 * self.real_edge_count):
+            if i % 1024 == 0 and self.stopped(2048):
+                return
             prefetch(self.remnants + self.graph.origin[min(i + 4 * STAGE, 2 * self.real_edge_count - 1)])
             remnant: cython.pointer[Remnant] = self.remnants + self.graph.origin[i]
             self.queue[seen] = self.graph.origin[i]
@@ -273,7 +277,9 @@ class Peeling(Kernel):
     def _assign_sides(self) -> cython.void:
         """Lay the arcs of each edge one behind another, moving its `near` face back each time."""
         i: cython.int
-        for i in range(0 if self.halted else self.graph.arc_count):
+        for i in range(self.graph.arc_count):
+            if i % 1024 == 0 and self.stopped(1024):
+                return
             dart: cython.int = self.graph.arc_dart[i]
             if dart < 0:
                 continue
