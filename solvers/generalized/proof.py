@@ -29,6 +29,9 @@ _RANGE = 1e120
 _DUST_ROUNDS = 8
 # Prices that are right but for rounding settle after a few rises each. Round a cycle that gains, they never do.
 _RISES_PER_ARC = 20
+_LONGEST_PRICE_BITS = 4096
+# An arc with this many times its flow in capacity is far from full.
+_ROOMY = 100
 
 
 class Proof(NamedTuple):
@@ -61,15 +64,29 @@ def prove(problem: GeneralizedFlow, flow: Floats, price: Floats, control: Contro
     value = math.fsum(_terminal_terms(problem, gain, flow))
     # If nothing can be gained, no arc may be worth anything, however little.
     worthless = np.isinf(capacity) if value > 0 else capacity > 0
-    if not _raise_prices(problem, price, worthless, control):
-        return UNPROVED
-    arriving, leaving = gain * price[problem.head], price[problem.tail]
-    worth = np.maximum(0, arriving - leaving + ROUNDING * (arriving + leaving))
-    above = math.fsum(capacity[~worthless] * worth[~worthless]) * (1 + ROUNDING)
-    below = max(0.0, _lower_bound(problem, gain, flow, control))
+    above = _upper_bound(problem, capacity, gain, price, worthless, control)
     if above == 0:
         return Proof(0.0, 0.0)
+    # A huge capacity magnifies the rounding of the prices, unless its arc is treated as having none.
+    roomy = (flow < capacity / _ROOMY) & (_most_worth(problem, gain, price) > 0) & ~worthless
+    if above > value * (1 + MAX_GAP / 2) and roomy.any():
+        above = min(above, _upper_bound(problem, capacity, gain, price, worthless | roomy, control))
+    below = max(0.0, _lower_bound(problem, gain, flow, control))
     return Proof(value, relative_gap(value, max(above - value, value - below)))
+
+
+def _upper_bound(
+    problem: GeneralizedFlow, capacity: Floats, gain: Floats, price: Floats, worthless: Mask, control: Control
+) -> float:
+    price = price.copy()
+    if not _raise_prices(problem, price, worthless, control):
+        return math.inf
+    return math.fsum(capacity[~worthless] * _most_worth(problem, gain, price)[~worthless]) * (1 + ROUNDING)
+
+
+def _most_worth(problem: GeneralizedFlow, gain: Floats, price: Floats) -> Floats:
+    arriving, leaving = gain * price[problem.head], price[problem.tail]
+    return np.maximum(0, arriving - leaving + ROUNDING * (arriving + leaving))
 
 
 def _nonzero_prices(problem: GeneralizedFlow) -> list[int | Fraction]:
@@ -99,7 +116,8 @@ def _raise_prices(problem: GeneralizedFlow, price: Floats, worthless: Mask, cont
         head = waiting.popleft()
         for tail, factor in entering.get(head, ()):
             if (needed := factor * exact[head]) > exact[tail]:
-                if tail in terminals or rises_left == 0 or not 1 / _RANGE < needed < _RANGE:
+                endless = rises_left == 0 or needed.denominator.bit_length() > _LONGEST_PRICE_BITS
+                if endless or tail in terminals or not 1 / _RANGE < needed < _RANGE:
                     return False
                 exact[tail], price[tail] = needed, float(needed)
                 waiting.append(tail)

@@ -46,6 +46,14 @@ def test_the_proven_gap_holds_however_wrong_the_flow_and_prices_are(noise):
     assert noise / 100 < np.median(gaps) and (noise > 0.1 or np.median(gaps) < 1e-12 + 1000 * noise)
 
 
+@pytest.mark.parametrize("capacity", [10**15, math.inf])
+def test_a_huge_capacity_does_not_widen_the_gap(capacity):
+    problem = gen([(0, 1, 100, Fraction(2, 3)), (1, 2, capacity, 4), (2, 0, capacity, Fraction(3, 7))])
+    truth = solve(problem, exact=True)
+    assert prove(problem, truth.flows.floats(), truth.potentials.floats(), Control()).gap < 1e-12
+    assert 0 < solve(problem).stats["gap"] < 1e-12
+
+
 def test_flow_from_nowhere_proves_nothing():
     problem = gen([(1, 0, 5, 1)])
     assert prove(problem, np.array([5.0]), np.array([1.0, 0.0]), Control()).gap >= 1
