@@ -3,8 +3,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 # The kernels are left to the `kernels` target, which rebuilds only those that changed.
 INSTALL := NETFLOW_ONLY='^$$' $(BIN)/python -m pip install --quiet --disable-pip-version-check
+KERNEL_TESTS ?= tests/solvers tests/parsers
 
-.PHONY: demo test lint kernels clean
+.PHONY: demo test lint sanitize kernels clean
 
 demo: kernels
 	$(BIN)/netflow solve instances/samples/depots.min --algo gt
@@ -16,6 +17,16 @@ lint: .venv/dev-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Tests the kernels in a copy of the tree, built with the address and undefined-behaviour sanitizers.
+sanitize: .venv/dev-installed
+	mkdir -p build/sanitize
+	tar --exclude='*.so' -cf - README.md LICENSE pyproject.toml setup.py netflow_cli instances parsers solvers tests \
+		| tar -xf - -C build/sanitize
+	cd build/sanitize && NETFLOW_SANITIZE=1 ../../$(BIN)/python setup.py --quiet build_ext --inplace
+	cd build/sanitize && ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONPATH="$$PWD" \
+		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
+		../../$(BIN)/python -m pytest --quiet --capture=sys --numprocesses auto $(KERNEL_TESTS)
 
 kernels: .venv/installed
 	$(BIN)/python setup.py --quiet build_ext --inplace

@@ -237,6 +237,9 @@ class MeanCycleSearch(Forest):
     key: cython.pointer[Key]
     heap: cython.p_int
     position: cython.p_int
+    chain: cython.p_int
+    seen: cython.p_longlong
+    round: cython.longlong
     closing: cython.int
     pivots = cython.declare(cython.longlong, visibility="readonly")
 
@@ -245,6 +248,8 @@ class MeanCycleSearch(Forest):
         self.key = cython.cast(cython.pointer[Key], self.allocate(graph.node_count, cython.sizeof(Key)))
         self.heap = cython.cast(cython.p_int, self.allocate(graph.node_count, cython.sizeof(cython.int)))
         self.position = cython.cast(cython.p_int, self.allocate(graph.node_count, cython.sizeof(cython.int)))
+        self.chain = cython.cast(cython.p_int, self.allocate(graph.node_count, cython.sizeof(cython.int)))
+        self.seen = cython.cast(cython.p_longlong, self.allocate(graph.node_count, cython.sizeof(cython.longlong)))
 
     def least_epsilon(self) -> Any:
         """The least whole epsilon for which the flow is epsilon-optimal; the prices are set to show it."""
@@ -273,9 +278,29 @@ class MeanCycleSearch(Forest):
             self.key[node] = Key(0, 1, NONE)
         for node in range(self.graph.node_count):
             self.update_keys(node)
-        while self.key[self.heap[0]].arc != NONE and not self.halted and self.pivot(self.heap[0]):
-            self.pivots += 1
+        while self.key[self.heap[0]].arc != NONE and not self.halted:
+            top: Key = self.key[self.heap[0]]
+            length: cython.int = self.collect_ties(self.heap[0])
+            while length > 0:
+                length -= 1
+                node = self.chain[length]
+                if not self.exceeds(top, self.key[node]) and not self.pivot(node):
+                    return self.key[node]
         return self.key[self.heap[0]]
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def collect_ties(self, start: cython.int) -> cython.int:
+        """Follow equal keys backwards. Pivoting from the far end moves each node once, not once for each link."""
+        length: cython.int = 0
+        node: cython.int = start
+        self.round += 1
+        while self.seen[node] != self.round and not self.exceeds(self.key[start], self.key[node]):
+            self.seen[node], self.chain[length] = self.round, node
+            length += 1
+            node = self.tail_of(self.key[node].arc)
+        return length
 
     @cython.cfunc
     @cython.nogil
@@ -306,6 +331,7 @@ class MeanCycleSearch(Forest):
         while node != end:
             self.update_keys(node)
             node = self.tree[node].after
+        self.pivots += 1
         return True
 
     @cython.cfunc

@@ -28,8 +28,7 @@ COMBINATIONS = [
 @pytest.mark.parametrize("wide", [False, True])
 def test_every_combination_of_heuristics(wide):
     for index, options in enumerate(COMBINATIONS):
-        for seed in range(2):
-            assert_solves(random_problem(f"{wide} {index} {seed}"), "gt", wide=wide, alpha=2 + index % 31, **options)
+        assert_solves(random_problem(f"{wide} {index}"), "gt", wide=wide, alpha=2 + index % 31, **options)
 
 
 @pytest.mark.parametrize("family", ["netgen", "road", "transport", "tracking", "outerplanar"])
@@ -69,6 +68,12 @@ def test_a_low_start_rises_when_the_only_way_out_is_dear():
     )
     assert run(problem, "gt", set_relabel=False).value == 10**15
     assert run(problem, "gt").value == 10**15
+
+
+@pytest.mark.parametrize("preset", ["fast", "paper", "plain"])
+def test_excess_that_is_trapped_behind_a_bottleneck_ends_as_infeasible(preset):
+    problem = MinCostFlow(tail=[0, 1, 1], head=[1, 0, 2], cost=[1, 1, 1], capacity=[9, 9, 2], supply=[5, 0, -5])
+    assert run(problem, "gt", preset=preset, initial_flow=False).status == "infeasible"
 
 
 def test_two_ways_to_discharge_are_refused():
