@@ -1,5 +1,6 @@
 """Run trials on a Dask cluster. Instances travel through the scheduler, so workers need no shared files."""
 
+import logging
 import tempfile
 import warnings
 from collections import Counter, deque
@@ -24,6 +25,8 @@ def run_on_cluster(trials: Sequence[Trial], address: str, warn: Callable[[str], 
     """The rows, as they finish. A fault of the cluster is no result of a trial: it ends the study, which can resume."""
     import distributed
 
+    # Dask logs tracebacks for faults that are reported here in a line.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -32,7 +35,9 @@ def run_on_cluster(trials: Sequence[Trial], address: str, warn: Callable[[str], 
         try:
             _check_workers(client, warn)
             yield from _rows(client, deque(trials))
-        except (CancelledError, distributed.comm.CommClosedError):
+        except Exception as error:  # A closed client raises errors of many kinds.
+            if client.status == "running" and not isinstance(error, CancelledError | distributed.comm.CommClosedError):
+                raise
             raise InputError(f"the scheduler at {address} was lost; with -o, the same command resumes") from None
 
 

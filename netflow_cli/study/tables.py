@@ -50,10 +50,12 @@ def tables(summary: Summary, width: int) -> Iterator[Table]:
 def _table(title: str, columns: list[tuple[str, list[Text]]]) -> Table:
     table = Table(title=title, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD, show_edge=False)
     table.pad_edge = False
-    for index, (heading, _) in enumerate(columns):
-        table.add_column(Text(heading), justify="right" if index else "left", overflow="fold", no_wrap=index > 0)
-    for cells in zip(*(cells for _, cells in columns)):
-        table.add_row(*cells)
+    for index, (heading, cells) in enumerate(columns):
+        # When room is short, long headings and file names fold, but never a figure.
+        least = max(cell.cell_len for cell in cells) if index else None
+        table.add_column(Text(heading), justify="right" if index else "left", overflow="fold", min_width=least)
+    for row in zip(*(cells for _, cells in columns)):
+        table.add_row(*row)
     return table
 
 
