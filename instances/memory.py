@@ -7,7 +7,7 @@ from pathlib import Path
 from netflow_cli.instances.errors import InputError
 
 # Any process that has loaded numpy can find this much, so a small problem never pays for the look-up.
-_SURELY_AVAILABLE = 1 << 24
+_SURELY_AVAILABLE = 1 << 25
 _CGROUPS = Path("/sys/fs/cgroup")
 _OWN = Path("/proc/self")
 

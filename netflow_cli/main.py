@@ -4,6 +4,8 @@ import gc
 import os
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
@@ -56,28 +58,37 @@ class _Commands(click.Group):
             gc.enable()
         return name, command, rest
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _faults_as_exit_codes():
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
+        with _faults_as_exit_codes():
+            return super().invoke(ctx)
+
+
+@contextmanager
+def _faults_as_exit_codes() -> Iterator[None]:
+    try:
         try:
-            try:
-                return super().invoke(ctx)
-            finally:
-                if sys.stdout is not None:
-                    sys.stdout.flush()
-        except InputError as error:
-            complain(str(error))
-            code = exits.BAD_INPUT
-        except MemoryError:
-            complain("out of memory: the problem is too large for what this process may use")
-            code = exits.BAD_INPUT
-        except KeyboardInterrupt:
-            complain("interrupted")
-            code = exits.INTERRUPTED
-        except OSError as error:
-            if not isinstance(error, BrokenPipeError):
-                complain(f"cannot write {error.filename or 'the output'}: {error.strerror or error}")
-            _drop_pending_output()
-            code = exits.FAILED
-        raise SystemExit(code)
+            yield
+        finally:
+            if sys.stdout is not None:
+                sys.stdout.flush()
+    except InputError as error:
+        complain(str(error))
+        raise SystemExit(exits.BAD_INPUT) from None
+    except MemoryError:
+        complain("out of memory: the problem is too large for what this process may use")
+        raise SystemExit(exits.BAD_INPUT) from None
+    except KeyboardInterrupt:
+        complain("interrupted")
+        raise SystemExit(exits.INTERRUPTED) from None
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):
+            complain(f"cannot write {error.filename or 'the output'}: {error.strerror or error}")
+        _drop_pending_output()
+        raise SystemExit(exits.FAILED) from None
 
 
 def _suggestion(word: str) -> str:

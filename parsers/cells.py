@@ -15,6 +15,7 @@ from netflow_cli.parsers.source import Source
 
 _CURRENCY = "$\N{EURO SIGN}\N{POUND SIGN}\N{YEN SIGN}"
 _MINUS = "\N{MINUS SIGN}\N{EN DASH}"
+_FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 _SPACED_THOUSANDS = re.compile(r"\d{1,3}(?:[\s'\N{RIGHT SINGLE QUOTATION MARK}]\d{3})+(?:[.,]\d+)?")
 # A thousand and a bit, or one and a bit: only the other numbers of the table can tell.
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -78,7 +79,7 @@ def _in_plain_spelling(table: Table, cells: dict[Field, list[str]]) -> dict[Fiel
 
 def _bare(cell: str) -> tuple[str, str, str]:
     """A cell's sign, its digits with their points and commas, and the exponent that stands for a per cent sign."""
-    text = cell.removeprefix("'")
+    text = cell.removeprefix("'").translate(_FULL_WIDTH)
     if formula := re.fullmatch(r'="(.*)"', text):
         text = formula[1]
     text = re.sub(f"[{_MINUS}]", "-", re.sub(rf"\s?[{_CURRENCY}]\s?", "", text, count=1))

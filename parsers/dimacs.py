@@ -19,6 +19,8 @@ from netflow_cli.parsers.source import Readable, Source, opened
 # Near the least that a solve takes, so that only what is sure to fail is refused.
 BYTES_PER_NODE, BYTES_PER_ARC = 64, 64
 
+# Room for any usual run of opening comments. A file that shows no other format by then is taken for DIMACS.
+_TELLING_BYTES = 1 << 14
 _SIZES = (Field("nodes", "N", "whole"), Field("arcs", "M", "whole"))
 _MARKS = {"s": "source", "t": "sink"}
 _ZET_TAGS = ("n", "m", "time", "scale", "v", "s", "t", "e")
@@ -47,16 +49,14 @@ def read(
 def _syntax(head: bytes) -> str:
     """The module that reads a text which starts like this."""
     first = ""
-    for match in re.finditer(rb"[^\r\n]+", head):
-        line = tidy(match[0])
-        if re.match(r"p\s+[a-z]+\s+[-+0-9]", line, re.IGNORECASE):
-            return "dimacs"
+    for line in map(tidy, head[:_TELLING_BYTES].splitlines()):
+        match line.lower().split():
+            case ["p", kind, nodes, *_] if kind.isalpha() and nodes.lstrip("+-").isdigit():
+                return "dimacs"
         if not first and line and line[0].lower() not in COMMENTS:
             first = line
             if first[0] in "{[":
                 return "json_instance"
-        if match.end() > 4096 and first:
-            break
     words = first.lower().split()
     if words and words[0] in _ZET_TAGS and re.search(rb"(?i)\b(n|time|e)[^\w\r\n]{1,40}\d", head):
         return "zet"

@@ -7,7 +7,7 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netflow_cli.instances.integers import INT64_MAX, Indices
+from netflow_cli.instances.integers import INT64_MAX
 from netflow_cli.instances.numbers import Number, format_number
 from netflow_cli.instances.rationals import Rationals
 from netflow_cli.parsers.kernels.printer import Printer
@@ -19,7 +19,7 @@ _BLOCK = 1 << 18
 class Ids(NamedTuple):
     """A column that reads indices[i] + offset, with blanks after it up to `width`."""
 
-    indices: Indices
+    indices: NDArray[Any]
     offset: int
     width: int = 0
 
@@ -39,7 +39,7 @@ class Texts:
 class Choices(NamedTuple):
     """A column that reads texts[indices[i]]."""
 
-    indices: Indices
+    indices: NDArray[Any]
     texts: Texts
 
 

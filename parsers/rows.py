@@ -1,6 +1,7 @@
 """The lines of one kind, held as columns of exact numbers that remember where they came from."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -9,12 +10,12 @@ from numpy.typing import NDArray
 from netflow_cli.instances import integers
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.integers import INT64_MAX, Indices, Integers
-from netflow_cli.instances.numbers import Number, excerpt, format_number, parse_number
+from netflow_cli.instances.numbers import Number, excerpt, format_number, parse_number, ratio
 from netflow_cli.instances.rationals import Rationals
 from netflow_cli.parsers.kernels.scanner import Scanner, share_denominator
 
 _LEAST_ROOM = 256
-_HUGE_PAGE = 1 << 21
+_HUGE_PAGE, _CACHE_LINE = 1 << 21, 64
 
 
 class Field(NamedTuple):
@@ -33,8 +34,10 @@ class Field(NamedTuple):
         if self.kind == "ignored":
             return 0
         try:
-            plain = len(word) < 100 and word.isascii() and word.removeprefix("-").isdigit()
-            value = int(word) if plain else parse_number(word, max_digits)
+            # Most words are short integers or decimals, which need no pattern.
+            whole, _, places = word.partition(".")
+            plain = len(word) < 100 and word.isascii() and (whole.removeprefix("-") + places).isdigit()
+            value = ratio(int(whole + places), 10 ** len(places)) if plain else parse_number(word, max_digits)
         except InputError as error:
             remedy = "; write decimals with a point, and no thousands separators" if "," in word else ""
             raise InputError(f"{self.title} {error}{remedy}") from None
@@ -51,9 +54,8 @@ class Field(NamedTuple):
 class _Column:
     """The arrays that the kernel fills, and apart from them the numbers too long for it."""
 
-    def __init__(self, kind: str, room: int) -> None:
-        self.kind = kind
-        self.values: NDArray[Any] = _zeros(room, np.int32 if kind == "node" else np.int64)
+    def __init__(self, kind: str, values: NDArray[Any]) -> None:
+        self.kind, self.values = kind, values
         self.denominators: Integers | None = None
         self.infinite: NDArray[np.bool_] | None = None
         self.long: dict[int, Any] = {}
@@ -128,7 +130,7 @@ class Rows:
         self.tag, self.fields, self.largest_node = tag, fields, largest_node
         self._scanner, self._name, self._compiled = scanner, name, compiled
         self._skipped = np.zeros(max(room, _LEAST_ROOM), np.uint32)
-        self._columns = [_Column(field.kind, len(self._skipped)) for field in fields]
+        self._columns = list(map(_Column, (field.kind for field in fields), _blank_columns(fields, len(self._skipped))))
         self._attach()
 
     def __len__(self) -> int:
@@ -213,6 +215,16 @@ def _zeros(room: int, dtype: Any) -> NDArray[Any]:
     block = np.zeros((size // _HUGE_PAGE + 2) * _HUGE_PAGE, np.uint8)
     start = -block.__array_interface__["data"][0] % _HUGE_PAGE
     return block[start : start + size].view(dtype)
+
+
+def _blank_columns(fields: Sequence[Field], room: int) -> list[NDArray[Any]]:
+    """Columns smaller than two huge pages share a block, so that little is cleared beyond their ends."""
+    types = [np.dtype(np.int32 if field.kind == "node" else np.int64) for field in fields]
+    if room * 8 >= 2 * _HUGE_PAGE:
+        return [_zeros(room, dtype) for dtype in types]
+    starts = [0, *accumulate((room * dtype.itemsize // _CACHE_LINE + 1) * _CACHE_LINE for dtype in types)]
+    block = _zeros(starts[-1], np.uint8)
+    return [block[start:].view(dtype)[:room] for start, dtype in zip(starts, types)]
 
 
 def _grown(array: NDArray[Any], room: int) -> NDArray[Any]:

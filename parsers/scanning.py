@@ -1,7 +1,7 @@
 """One pass over a text of tagged lines: the kernel takes the plain ones, and the rest are tidied here."""
 
-import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.network import MAX_NODES
@@ -12,7 +12,7 @@ from netflow_cli.parsers.source import Source, decoded
 
 COMMENTS = "c#%"
 # Byte-order marks left by joining files, zero-width and direction marks, and the end-of-file mark of DOS.
-INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u2060\x1a"))
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u2060\x1a"))
 _REMARKS = ("#", "%", "//")
 
 
@@ -95,10 +95,16 @@ def tidy(line: bytes) -> str:
     """A line without what editors and spreadsheets add: invisible marks, padding, and quoted or separated cells."""
     text = decoded(line)
     if not text.isprintable():
-        text = text.translate(INVISIBLE)
+        text = text.translate(_INVISIBLE)
     text = text.strip().rstrip(",;\t ").strip("\0")
-    if cells := re.match(r'(?:"?[A-Za-z]"?\s*([,;])|")', text):
-        text = text.replace(cells[1] or '"', " ").replace('"', " ").strip()
+    after_tag = text.lstrip('"')[1:].lstrip('" ')[:1]
+    if after_tag in (",", ";") or text.startswith('"'):
+        import csv
+
+        with suppress(csv.Error):
+            text = " ".join(
+                next(csv.reader([text], delimiter=";" if after_tag == ";" else ",", skipinitialspace=True))
+            ).strip()
     return text
 
 

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers import excerpt
-from netflow_cli.parsers.scanning import INVISIBLE
 from netflow_cli.parsers.source import Source, decoded
 
 # For each column, the headings that mean it. The first is preferred where several occur.
@@ -18,6 +17,8 @@ Headings = Mapping[str, Sequence[str]]
 Warn = Callable[[str], None]
 
 _DELIMITERS = ",;\t|"
+# Byte-order, zero-width and direction marks. Joiners stay: they are part of a name's spelling.
+_UNSEEN = "[\ufeff\u200b\u200e\u200f\u202a\u202c\u2060]"
 # Titles and notes above the header take at most this many lines.
 _LINES_BEFORE_HEADER = 200
 
@@ -51,14 +52,7 @@ class Table(NamedTuple):
 
 def read(source: Source, headings: Headings, needed: Sequence[str], warn: Warn) -> Table:
     """The table whose header is the first line that has all the needed columns."""
-    data = b"".join(source.blocks())
-    text = decoded(data)
-    if not text.isascii():
-        if text.encode() != data:
-            warn(f"{source.name}: not UTF-8, so read as Windows-1252; if names look wrong, save it as CSV UTF-8")
-        text = unicodedata.normalize("NFC", text)
-    text = text.rstrip("\x1a\0\r\n").replace("\ufeff", "").translate(INVISIBLE if "\u200b" in text else {})
-    stream = io.StringIO(text, newline="")
+    stream = io.StringIO(_text(source, warn), newline="")
     skipped, delimiter, header = _find_header(stream, source.name, headings, needed)
     places = columns_of(header, headings, f"{source.name}:{skipped}", warn)
     reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
@@ -67,7 +61,7 @@ def read(source: Source, headings: Headings, needed: Sequence[str], warn: Warn) 
         line = skipped + 1
         for cells in reader:
             cells = [cell.strip() for cell in cells]
-            if any(cells) and cells != header and not (cells[0].startswith("#") and not any(cells[1:])):
+            if any(cells) and cells != header and not (cells[0].startswith(("#", "```")) and not any(cells[1:])):
                 if len(cells) != width:
                     cells = _fitted(cells, width, f"{source.name}:{line}")
                 rows.append(cells)
@@ -77,6 +71,18 @@ def read(source: Source, headings: Headings, needed: Sequence[str], warn: Warn) 
         raise InputError(f"{source.name}:{line}: {error}; is a quotation mark left open?") from None
     columns = {name: [cells[index] for cells in rows] for name, index in places.items()}
     return Table(columns, lambda row: f"{source.name}:{lines[row]}", delimiter)
+
+
+def _text(source: Source, warn: Warn) -> str:
+    data = b"".join(source.blocks())
+    try:
+        text = data.decode()
+    except UnicodeDecodeError:
+        warn(f"{source.name}: not UTF-8, so read as Windows-1252; if names look wrong, save it as CSV UTF-8")
+        text = "".join(map(decoded, data.splitlines(keepends=True)))
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", re.sub(_UNSEEN, "", text))
+    return text.rstrip("\x1a\0\r\n")
 
 
 def columns_of(header: Sequence[str], headings: Headings, place: str, warn: Warn) -> dict[str, int]:
@@ -127,7 +133,7 @@ def _find_header(
                 return number, delimiter, cells
     if not first:
         raise InputError(f"{name}: the file is empty")
-    wanted = " and ".join(" or ".join(map(repr, headings[column][:2])) for column in needed)
+    wanted = " and ".join(repr(column) for column in needed)
     raise InputError(f"{name}: no header row names the columns {wanted}; the file begins {excerpt(first, 60)}")
 
 

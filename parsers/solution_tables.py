@@ -54,7 +54,7 @@ def _in_arc_order(rows: list[dict[str, Any]], problem: Problem) -> list[dict[str
     by_number = {str(row.get("arc")): row for row in rows}
     labels = problem.labels
     ordered = [
-        by_number.pop(str(number), None) or {"tail": labels[tail], "head": labels[head], "flow": 0}
+        by_number.pop(str(number), {"tail": labels[tail], "head": labels[head], "flow": 0})
         for number, (tail, head) in enumerate(zip(problem.tail.tolist(), problem.head.tolist()), 1)
     ]
     return ordered if not by_number and len({str(row.get("arc")) for row in rows}) == len(rows) else rows

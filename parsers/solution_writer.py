@@ -118,12 +118,12 @@ def _tables(problem: Problem, solution: Solution, labels: Names, parts: Parts) -
         numbers = np.arange(problem.arc_count, dtype=np.int32) if isinstance(arcs, slice) else arcs
         return {"arc": Ids(numbers, 1), "tail": labels.of(problem.tail[arcs]), "head": labels.of(problem.head[arcs])}
 
-    tables = {}
-    if parts.flow and solution.flows is not None:
-        arcs = slice(None) if parts.zeros else nonzero(solution.flows)
-        tables["flows"] = ends(arcs) | {"flow": solution.flows if parts.zeros else solution.flows.take(arcs)}
+    tables: dict[str, dict[str, Column]] = {}
+    if parts.flow and (flows := solution.flows) is not None:
+        arcs: Any = slice(None) if parts.zeros else nonzero(flows)
+        tables["flows"] = {**ends(arcs), "flow": flows.take(arcs) if isinstance(flows, Rationals) else flows[arcs]}
     if parts.flow and (departures := solution.departures) is not None:
-        tables["departures"] = ends(departures.arc) | {"time": departures.time, "flow": departures.flow}
+        tables["departures"] = {**ends(departures.arc), "time": departures.time, "flow": departures.flow}
     if solution.arrivals:
         times, amounts = zip(*solution.arrivals)
         tables["arrivals"] = {"time": _column(times), "amount": _column(amounts)}

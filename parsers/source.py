@@ -13,8 +13,8 @@ from netflow_cli.instances.errors import InputError
 # A path, "-" for standard input, or an open stream.
 Readable = str | os.PathLike[str] | IO[Any]
 
-# A block stays in the processor's cache from its reading to its scanning.
-_BLOCK = 1 << 18
+# Blocks this small stay in the processor's cache, and malloc reuses their memory rather than mapping it afresh.
+_BLOCK = 1 << 16
 # Room for a path of ten million arcs on one line; it stops input that never ends its line.
 _LONGEST_LINE = 1 << 28
 _COMPRESSIONS = {
@@ -104,7 +104,7 @@ class Source:
             while size < _BLOCK and (part := self._stream.read(_BLOCK - size)):
                 parts.append(part.encode("utf-8", "replace") if isinstance(part, str) else part)
                 size += len(part)
-                if self._stream.isatty():  # a terminal reports the end of its input only once
+                if getattr(self._stream, "isatty", bool)():  # a terminal reports the end of its input only once
                     self._stream = io.BytesIO()
         except MemoryError:
             raise

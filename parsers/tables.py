@@ -86,7 +86,7 @@ def assemble(
         if "supply" not in form.nodes:
             raise nodes.fault(int(supply.numerator.nonzero()[0][0]), f"a 'p {form.kind}' problem has no supplies")
         keywords["supply"] = scattered(supply, listed, len(labels))
-        _warn_of_strays(nodes, supply, np.isin(listed, np.r_[tail, head]), warn)
+        _check_strays(nodes, supply, np.isin(listed, np.r_[tail, head]), warn)
     elif "supply" in form.nodes and "source" not in keywords:
         keywords["supply"] = Rationals.zeros(len(labels))
         if supply is None:
@@ -159,7 +159,11 @@ def _warn_of_lookalikes(labels: Sequence[str], warn: Warn) -> None:
             return
 
 
-def _warn_of_strays(nodes: Table, supply: Rationals, touched: Any, warn: Warn) -> None:
+def _check_strays(nodes: Table, supply: Rationals, touched: Any, warn: Warn) -> None:
+    """A node that no arc touches may be a misspelling, or no node at all."""
+    for row in np.flatnonzero(~touched).tolist():
+        if re.fullmatch(r"(grand )?(totals?|sum):?", nodes.columns["node"][row], re.IGNORECASE):
+            raise nodes.fault(row, "this looks like a row of totals, since no arc touches such a node; remove it")
     if (stray := ~touched & (supply.numerator != 0)).any():
         row = int(stray.argmax())
         warn(f"{nodes.place(row)}: no arc touches {excerpt(nodes.columns['node'][row])}; is it spelled as in the arcs?")

@@ -1,11 +1,12 @@
 """Where a command's result goes: standard output, or a file that is replaced only by a complete result."""
 
 import errno
+import io
 import os
 import stat
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from typing import IO
 
 from netflow_cli.commands import exits
@@ -32,8 +33,11 @@ def output(path: Path) -> Iterator[IO[bytes]]:
         if sys.stdout is None:
             raise OSError(errno.EBADF, "standard output is closed")
         sys.stdout.flush()
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
+        # Under `python -u` standard output is raw, and a raw write may take only part of its bytes.
+        raw = isinstance(sys.stdout.buffer, io.RawIOBase)
+        with open(sys.stdout.fileno(), "wb", closefd=False) if raw else nullcontext(sys.stdout.buffer) as standard:
+            yield standard
+            standard.flush()
         return
     with _naming(path):
         if _is_special(path):

@@ -52,7 +52,8 @@ def _facts(problem: Problem, control: Control) -> dict[str, Any]:
         facts |= {"left_nodes": int(is_left.sum()), "right_nodes": int((~is_left).sum())}
     facts |= asked(problem)
     if form.extra:
-        facts[form.extra.name] = len((form.extra.columns(problem) or [()])[0])
+        columns = form.extra.columns(problem)
+        facts[form.extra.name] = len(columns[0]) if columns else 0
     facts |= {field.name: description.extent(getattr(problem, field.name)) for field in form.arc}
     facts |= describe(problem, control)
     fitting = [algorithm for algorithm in registry.algorithms().values() if problem.kind in algorithm.takes]

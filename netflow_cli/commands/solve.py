@@ -22,7 +22,7 @@ from netflow_cli.terminal.progress import Progress
 
 # An algorithm that polls has this long after the time limit to stop by itself. The rest of the half second that is
 # promised goes to giving a large process's memory back.
-_GRACE = 0.15
+_GRACE = 0.1
 _DEFAULT_THREADS = 2
 _TIME_IS_UP = "the time limit was reached"
 

@@ -123,7 +123,7 @@ class _View:
 
     def _elements(self) -> Iterator[Table]:
         if elements := self.solution.elements:
-            largest = sorted(elements, key=lambda element: -abs(element.value))[:ROWS]
+            largest = sorted(elements, key=lambda element: max(element.value, -element.value), reverse=True)[:ROWS]
             rows = ((each.kind, each.value, each.flows[0], self._walk(each.arcs)) for each in largest)
             yield self._table("Elements, largest first", len(elements), ("kind", "value", "flow in", "nodes"), rows)
 

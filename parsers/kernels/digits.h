@@ -39,8 +39,9 @@ static inline unsigned long long nf_non_digits(const unsigned char *text) {
 #ifdef __SSE2__
     for (int at = 0; at < 64; at += 16) {
         __m128i lowered = _mm_add_epi8(_mm_loadu_si128((const __m128i *)(text + at)), _mm_set1_epi8(0x80 - '0'));
-        bits |= (unsigned long long)_mm_movemask_epi8(_mm_cmpgt_epi8(lowered, _mm_set1_epi8(-0x80 + 9))) << at;
+        bits |= (unsigned long long)_mm_movemask_epi8(_mm_cmplt_epi8(lowered, _mm_set1_epi8(-0x80 + 10))) << at;
     }
+    bits = ~bits;
 #else
     for (int at = 0; at < 64; at += 8)
         bits |= (nf_other_bytes(text + at) * 0x0002040810204081ULL >> 56) << at;

@@ -385,24 +385,37 @@ class Scanner:
             if self.is_comment[at[0]]:
                 at = _line_end(at)
             elif 97 <= at[0] | 32 <= 122:
-                at = self._take_row(at + 1, cython.address(self.tables[at[0] & 31]))
-            if at == cython.NULL or not _is_line_end(at[0]):
+                table: cython.pointer[Table] = cython.address(self.tables[at[0] & 31])
+                if table.count >= table.room:
+                    break
+                tag: cython.uchar = at[0]
+                at = _read_row(at + 1, table, table.count, self.lenient)
+                if at == cython.NULL:
+                    break
+                _count_row(table, self.line + 1)
+                line = self._take_tidy_run(self._next_line(at), end, table, tag)
+                continue
+            if not _is_line_end(at[0]):
                 break
             line = self._next_line(at)
         return line
 
     @cython.cfunc
-    @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def _take_row(self, at: cython.p_uchar, table: cython.pointer[Table]) -> cython.p_uchar:
-        """Store the fields that follow a tag, and give the line's end; or give null."""
+    def _take_tidy_run(
+        self, line: cython.p_uchar, end: cython.p_uchar, table: cython.pointer[Table], tag: cython.uchar
+    ) -> cython.p_uchar:
+        """Take the tidy rows that follow a row with the same tag: in most files, all the rest."""
         row: cython.longlong = table.count
-        if row >= table.room:
-            return cython.NULL
-        end: cython.p_uchar = _read_tidy_row(at + 1, table, row) if _is_blank(at[0]) else cython.NULL
-        if end == cython.NULL:
-            end = _read_row(at, table, row, self.lenient)
-        if end != cython.NULL:
-            _count_row(table, self.line + 1)
-        return end
+        while line < end and row < table.room and line[0] == tag and _is_blank(line[1]):
+            at: cython.p_uchar = _read_tidy_row(line + 2, table, row)
+            if at == cython.NULL:
+                break
+            line = at + 1
+            if at[0] == 13 and at[1] == 10:
+                line += 1
+            row += 1
+        self.line += row - table.count
+        table.count, table.last_line = row, self.line
+        return line

@@ -119,6 +119,7 @@ def test_an_assignment_may_leave_its_left_side_to_the_tails():
         ("p min 2 1\na 1 2 0 3 1 0.5", ":2: .*'p gmin'"),
         ("p min 2 1\na 1 2 0 4O 6", ":2: .*CAP '4O' is not a number"),
         ("p min 2 1\na 1 2 0 0,5 6", ":2: .*with a point"),
+        ('p,min,2,1\na,1,2,0,"2,5"', ":2: .*found 4"),
         ("p min 2 1\na 1 2 0 1/0 6", ":2: .*divides by zero"),
         ("p min 2 1\na 1 2 0 nan 6", ":2: .*not a number"),
         ("p min 2 1\na 1 2 0 1 inf", ":2: .*COST must be finite"),

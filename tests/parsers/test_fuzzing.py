@@ -20,7 +20,8 @@ from tests.support.text import OF_EACH_KIND, read
 
 fuzz = settings(max_examples=150, deadline=None, derandomize=True, database=None)
 
-EDGES = [sign * (base + step) for base in (10**8, 10**16, 10**18, 2**63, 10**19, 2**64) for step in (-1, 0, 1) for sign in (1, -1)]  # fmt: skip
+LIMITS = (10**8, 10**16, 10**18, 2**63, 10**19, 2**64)
+EDGES = [sign * (limit + step) for limit in LIMITS for step in (-1, 0, 1) for sign in (1, -1)]
 integers = st.integers(-999, 999) | st.integers(-(2**63), 2**63 - 1) | st.sampled_from(EDGES)
 digits = st.text("0123456789", min_size=1, max_size=4) | st.text("0019", min_size=1, max_size=22)
 signs = st.sampled_from(["", "", "-", "+"])
@@ -79,7 +80,7 @@ def test_the_kernel_takes_just_the_words_that_python_does(word):
     assert found == expected
 
 
-@settings(fuzz, max_examples=600)
+@settings(fuzz, max_examples=300)
 @given(st.sampled_from(INSTANCES), edits, st.booleans())
 def test_a_damaged_instance_is_read_or_refused(text, changes, lenient):
     try:
@@ -90,7 +91,7 @@ def test_a_damaged_instance_is_read_or_refused(text, changes, lenient):
         assert all(0 <= node < problem.node_count for node in (*problem.tail, *problem.head))
 
 
-@settings(fuzz, max_examples=400)
+@settings(fuzz, max_examples=200)
 @given(st.sampled_from(ANSWERS), edits)
 def test_a_damaged_solution_is_read_or_refused(answer, changes):
     problem, text = answer

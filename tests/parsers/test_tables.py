@@ -44,6 +44,8 @@ SAVED_AS = {
     "all quoted": lambda text: "\n".join('"' + line.replace(",", '","') + '"' for line in text.splitlines()),
     "other headings": lambda text: text.replace("tail,head,capacity,cost", "From,To,Cap (t),Unit Cost [EUR]"),
     "demands": lambda text: text.replace("supply\nKöln,40", "Demand\nKöln,-40").replace("York,-40", "York,40"),
+    "pasted from a chat": lambda text: f"```csv\n{text}```\n",
+    "full-width digits": lambda text: text.replace("1", "\N{FULLWIDTH DIGIT ONE}"),
     "repeated header": lambda text: text + text.splitlines()[0],
 }
 
@@ -94,6 +96,7 @@ def test_what_may_be_a_slip_gets_a_warning(arcs, nodes, message):
         (ARCS + "Total,,1230,", NODES, ":5: the head is missing"),
         (ARCS.replace("capacity", "capcity"), NODES, "'capcity' is not known; name it 'capacity'"),
         (ARCS.replace("capacity", "cost"), NODES, "both give the cost"),
+        (ARCS, NODES + "Total,0", ":5: this looks like a row of totals"),
         (ARCS, NODES + "Oslo,3", ":5: node 'Oslo' is listed twice, first at <stream>:3"),
         ("tail,head,capacity\na,b,1", "node\na", "no cost"),
         ("tail,head,capacity\na,b,1", "node,role\na,source", "the sink is missing"),
