@@ -81,9 +81,9 @@ def _agreeing_solution(problem: Problem, claimed: Solution, control: Control) ->
 def _with_verdict_proof(problem: Problem, solution: Solution, control: Control) -> tuple[Solution, bool]:
     """Also says whether the proof is ours. An unbounded problem must have a flow, which a file need not show."""
     solution = replace(solution, value=None)
-    given = solution.ray if solution.status == "unbounded" else solution.cut
-    timed = problem.kind == "dyn" and solution.status == "infeasible" and solution.potentials is not None
-    if len(given) == 0 and not timed:
+    if problem.kind == "dyn" and solution.status == "infeasible":
+        return _with_cut_for_all_time(problem, solution, control)
+    if len(solution.ray if solution.status == "unbounded" else solution.cut) == 0:
         return _agreeing_solution(problem, solution, control), True
     if solution.status == "unbounded" and solution.flows is None and problem.kind in ("min", "sp"):
         solution = replace(solution, flows=_agreeing_solution(problem, solution, control).flows)
@@ -168,3 +168,14 @@ def _with_cut_over_time(problem: Problem, solution: Solution, control: Control) 
     if own.value is not None:
         conditions.check_value(solution, own.value, "the optimum")
     return replace(solution, potentials=own.potentials, spans=own.spans, moves=own.moves), True
+
+
+def _with_cut_for_all_time(problem: Problem, solution: Solution, control: Control) -> tuple[Solution, bool]:
+    """Its listed nodes may be a whole proof, or may need the times that the duals give."""
+    if solution.potentials is not None:
+        return solution, False
+    with suppress(RejectedError):
+        check(problem, solution)
+        return solution, False
+    own = _agreeing_solution(problem, solution, control)
+    return replace(own, cut=solution.cut) if len(solution.cut) else own, True

@@ -9,7 +9,7 @@ from netflow_cli.instances import integers
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.integers import Indices, Mask
 from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import Exact, format_number, ratio, to_number
+from netflow_cli.instances.numbers import Exact, Number, format_number, ratio, to_number
 from netflow_cli.instances.rationals import Rationals, common_denominator
 from netflow_cli.instances.solution import Solution
 from netflow_cli.solvers.certificates.rejection import DualsRejectedError, RejectedError
@@ -101,7 +101,7 @@ def check_balance(problem: Problem, flows: Rationals, supply: Rationals) -> None
         )
 
 
-def check_value(solution: Solution, actual: Exact, what: str) -> None:
+def check_value(solution: Solution, actual: Number, what: str) -> None:
     if solution.value is None:
         raise RejectedError("the solution states no value")
     try:

@@ -91,7 +91,8 @@ class _CapacityScaling:
     def augment(self, origin: int, step: int) -> set[int]:
         """Send flow to the nearest deficit of at least `step`. If there is none, return the nodes within reach."""
         head, room, cost, potential = self.head, self.room, self.cost, self.potential
-        distance, arriving, queue = {origin: 0}, {}, [(0, origin)]
+        distance, queue = {origin: 0}, [(0, origin)]
+        arriving: dict[int, int] = {}
         scanned: set[int] = set()
         while queue:
             length, node = heappop(queue)

@@ -73,6 +73,20 @@ def test_a_solution_cannot_choose_its_question(path, flags):
     assert result.stderr.endswith(f"add {flags}\n")
 
 
+@pytest.mark.parametrize(
+    ("name", "question"),
+    [
+        ("paper-dynamic.dyn", "--earliest-arrival"),
+        ("paper-dynamic.dyn", "--quickest 1e9"),
+        ("waiting.dyn", "--quickest 5"),
+        ("waiting.dyn", "--wait --horizon 7"),
+    ],
+)
+def test_questions_over_time_are_proved_without_duals(name, question):
+    result = verified(CASES / name, solved(CASES / name, "--no-duals", *question.split()), *question.split())
+    assert (result.exit_code, result.stderr) == (0, "")
+
+
 def test_distances_alone_are_a_solution():
     assert verified(HILLS, solved(HILLS, "--no-flow")).exit_code == 0
 

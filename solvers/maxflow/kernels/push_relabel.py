@@ -466,4 +466,4 @@ class PushRelabel(Kernel):
     def interrupted(self, work: cython.longlong) -> cython.bint:
         """`stopped`, without the cost of a call until the credit runs out."""
         self._credit -= work
-        return self._credit < 0 and self.stopped(0)
+        return self.halted or (self._credit < 0 and self.stopped(0))

@@ -11,7 +11,8 @@ from netflow_cli.instances import integers
 from netflow_cli.instances.classic import MaxFlow
 from netflow_cli.instances.generators import generate
 from netflow_cli.solvers.certificates.check import check
-from netflow_cli.solvers.control import Control
+from netflow_cli.solvers.control import Control, TimeLimitReachedError
+from netflow_cli.solvers.maxflow.network import end_supplies
 from netflow_cli.solvers.maxflow.routing import route
 from tests.support.classic import assert_solves, random_max_flow
 from tests.support.mincost import run
@@ -97,6 +98,31 @@ def test_routing_from_nothing_and_from_a_warm_start(size):
         assert (abs(sent) >= abs(integers.net_outflow(len(supply), tail, head, start))).all()
 
 
+@pytest.mark.parametrize("amount", [2**29 - 1, 2**31 - 2, 2**63 - 2])
+def test_an_excess_may_outgrow_any_arc(amount):
+    tail, head = np.arange(5), np.array([4, 4, 4, 4, 5])
+    capacity, supply = np.array([*4 * [amount], 1]), np.array([*4 * [amount], 0, -1])
+    routing = route(tail, head, capacity, supply, Control())
+    assert_maximal(tail, head, capacity, supply, routing)
+    assert routing.unrouted == 4 * amount - 1
+
+
 def test_routing_without_nodes():
     nothing = np.zeros(0, np.int64)
     assert route(nothing, nothing, nothing, nothing, Control()).unrouted == 0
+
+
+class StopsAtFirstPoll(Control):
+    started = False
+
+    def check(self):
+        if self.started:
+            raise TimeLimitReachedError
+        self.started = True
+
+
+def test_the_kernel_stops_when_it_is_told_to():
+    problem = generate("frames", nodes=300_000)
+    supply = end_supplies(problem, 10**9)
+    with pytest.raises(TimeLimitReachedError):
+        route(problem.tail, problem.head, np.asarray(problem.capacity), supply, StopsAtFirstPoll())
