@@ -90,7 +90,7 @@ def _through_dual(embedding: Embedding, inner: Algorithm, form: StandardForm, co
     stats |= {"dual_nodes": dual.form.node_count, "dual_arcs": dual.form.arc_count}
     outcome = Outcome({})
     if inner is registry.AUTO and _has_few_levels(dual.form, base.flow):
-        outcome = primal_dual(dual.form, control, _ROUND_LIMIT)
+        outcome = primal_dual(dual.form, dual.start, control, _ROUND_LIMIT)
     stats |= {f"inner_{name}": count for name, count in outcome.stats.items()}
     if outcome.flow is not None and outcome.potential is not None:
         return Outcome(stats, *dual.recover(outcome.flow, outcome.potential))

@@ -7,14 +7,16 @@ Boyer and Myrvold, On the cutting edge: simplified O(n) planarity by edge additi
 
 import threading
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from netflow_cli.instances.integers import Indices
 from netflow_cli.solvers.control import Control
-from netflow_cli.solvers.planar.kernels.edge_addition import Embedder
 from netflow_cli.solvers.planar.kernels.simple_graph import SimpleGraph
+
+if TYPE_CHECKING:
+    from netflow_cli.solvers.planar.kernels.edge_addition import Embedder
 
 # The embedder cannot be polled. It takes under a tenth of a second up to this size; above, it gets its own thread.
 _NODES_WITHOUT_THREAD = 50_000
@@ -64,14 +66,16 @@ def outerplanar_obstruction(node_count: int, tail: Indices, head: Indices, contr
     return result
 
 
-def _run_embedder(graph: SimpleGraph, control: Control, *, outerplanar: bool) -> Embedder | Obstruction:
+def _run_embedder(graph: SimpleGraph, control: Control, *, outerplanar: bool) -> "Embedder | Obstruction":
+    from netflow_cli.solvers.planar.kernels.edge_addition import Embedder
+
     control.progress("embedding")
     graph.seal()
     origin = graph.origins()
     nodes: Any = range(graph.node_count)
     if len(origin) < graph.node_count:  # the embedder takes far more memory for an unused node than a problem does
         nodes, compacted = np.unique(origin, return_inverse=True)
-        origin = compacted.astype(np.int32)
+        origin = compacted[: 6 * len(nodes)].astype(np.int32)  # it takes three edges a node, which are not planar
     embedder = Embedder(max(1, len(nodes)), origin, outerplanar, control)
     if len(nodes) <= _NODES_WITHOUT_THREAD:
         embedder.embed()

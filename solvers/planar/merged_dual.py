@@ -8,13 +8,13 @@ So take an edge's arcs in the order of their costs along it, an arc against it c
 that starts full. The net dual flow across the edge, from left to right, is the rise in node potential along it, its
 tension. As the tension passes an arc's cost, that arc fills. Each further unit of tension costs the edge's flow at that
 point less its base flow. That is a convex function, made of one dual arc for each gap between two costs and an
-uncapacitated one at each end. The arcs count from a tension that fits the base flow, so none has a negative cost.
+uncapacitated one at each end. Their flows count from the lowest cost.
 """
 
 import numpy as np
 
 from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Integers, Mask
+from netflow_cli.instances.integers import Integers
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.mincost.standard_form import StandardForm, standard_form
 from netflow_cli.solvers.planar import bundles
@@ -23,7 +23,11 @@ from netflow_cli.solvers.planar.forest import SpanningForest
 
 
 class MergedDual:
-    """`form` is the problem on the embedding's faces. The base flow must be feasible."""
+    """`form` is the problem on the embedding's faces, for a base flow that is feasible.
+
+    `start` is a flow on it that leaves no residual arc of negative cost. On two-way streets it leaves excesses only
+    beside the base flow.
+    """
 
     def __init__(self, primal: StandardForm, embedding: Embedding, base: Integers, control: Control) -> None:
         self._primal, self._embedding, self._control = primal, embedding, control
@@ -42,10 +46,13 @@ class MergedDual:
         self._empty_at = bundles.preceding(self._edge, self._capacity) - along[self._edge]
         self._full_at = integers.plus(self._empty_at, self._capacity)
         self._first, self._last = np.diff(self._edge, prepend=-1) != 0, np.diff(self._edge, append=-1) != 0
+        self._gap = np.flatnonzero(~self._last)
+        # The dart that each dual arc crosses from left to right.
+        even = np.arange(0, 2 * self._edge_count, 2)
+        self._darts = np.r_[2 * self._edge[self._gap], even, even + 1]
         control.check()
-        self._tension = self._base_tension()
-        control.check()
-        self._darts, self.form = self._dual_arcs()
+        self.form = self._transshipment()
+        self.start = self._fitting_flow()
 
     def recover(self, crossing: Integers, level: Integers) -> tuple[Integers, Integers]:
         """The network's flow and potentials, from the dual's."""
@@ -55,7 +62,7 @@ class MergedDual:
         flow = np.where(primal.cost < 0, primal.capacity, 0)  # this stands for the loops
         flow[self._arcs] = self._oriented(filled)
         across = bundles.totals(self._darts, crossing, len(left))
-        tension = integers.plus(self._tension, across[0::2] - across[1::2])
+        tension = integers.plus(self._slope[self._first], across[0::2] - across[1::2])
         forest = SpanningForest(primal.node_count, origin[0::2].copy(), origin[1::2].copy(), self._control)
         return flow, forest.potential(tension)
 
@@ -63,26 +70,18 @@ class MergedDual:
         """Turn the arcs' flows into how far each is filled along its edge, or back."""
         return np.where(self._backward, self._capacity - flow, flow)
 
-    def _base_tension(self) -> Integers:
-        """Of the tensions within each edge's costs that fit its base flow, the one nearest to zero."""
-        tension = np.zeros(self._edge_count, self._slope.dtype)
-        used, spare = self._first | (self._empty_at < 0), self._last | (self._full_at > 0)
-        np.maximum.at(tension, self._edge[used], self._slope[used])
-        np.minimum.at(tension, self._edge[spare], self._slope[spare])
-        return tension
+    def _transshipment(self) -> StandardForm:
+        """The gaps' arcs, then for each edge the uncapacitated arc from left to right, then those back."""
+        left, gap = self._embedding.left, self._gap
+        cost = np.r_[self._full_at[gap], self._full_at[self._last], -self._empty_at[self._first]]
+        capacity = np.r_[self._slope[gap + 1] - self._slope[gap], np.zeros(2 * self._edge_count, np.int64)]
+        supply = integers.net_outflow(self._embedding.face_count, left[1::2], left[0::2], self._slope[self._first])
+        columns = integers.compact(capacity), integers.compact(cost), supply, np.arange(len(cost)) >= len(gap)
+        return standard_form(left[self._darts], left[self._darts ^ 1], *columns)
 
-    def _dual_arcs(self) -> tuple[Integers, StandardForm]:
-        """The dart that each dual arc crosses from left to right, and the problem."""
-        gap = np.flatnonzero(~self._last)
-        edge, low, high = self._edge[gap], self._slope[gap], self._slope[gap + 1]
-        middle = np.minimum(np.maximum(self._tension[edge], low), high)
-        unlimited = np.zeros(2 * self._edge_count, np.int64)
-        darts = np.r_[2 * edge, 2 * edge + 1, 2 * self._edge[self._last], 2 * self._edge[self._first] + 1]
-        cost = np.r_[self._full_at[gap], -self._full_at[gap], self._full_at[self._last], -self._empty_at[self._first]]
-        capacity = np.r_[high - middle, middle - low, unlimited]
-        infinite: Mask = np.arange(len(darts)) >= 2 * len(gap)
-        kept = infinite | (capacity > 0)
-        darts, left = darts[kept], self._embedding.left
-        supply = integers.net_outflow(self._embedding.face_count, left[1::2], left[0::2], self._tension)
-        columns = integers.compact(capacity[kept]), integers.compact(cost[kept]), supply, infinite[kept]
-        return darts, standard_form(left[darts], left[darts ^ 1], *columns)
+    def _fitting_flow(self) -> Integers:
+        """Arcs of negative cost are full, those of positive cost empty, and the rest bring the tension towards zero."""
+        gap, flow = self._gap, np.zeros_like(self.form.capacity)
+        room, cost = self.form.capacity[: len(gap)], self._full_at[gap]
+        flow[: len(gap)] = np.where(cost == 0, bundles.clipped(-self._slope[gap], room), np.where(cost < 0, room, 0))
+        return flow

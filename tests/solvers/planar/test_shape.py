@@ -84,8 +84,9 @@ def test_a_refusal_names_the_obstruction(arcs, algo, reason):
     assert reason in registry.obstacle(registry.find(algo), problem, Control())
 
 
-def test_a_dense_graph_is_refused_from_its_first_arcs():
-    problem = network(list(itertools.combinations(range(60), 2)))
+@pytest.mark.parametrize("nodes", [60, 1000, 100_000])
+def test_a_dense_graph_is_refused_from_its_first_arcs(nodes):
+    problem = network(list(itertools.combinations(range(60), 2)), nodes)
     assert shape.describe(problem, Control()) == {"planar": False, "outerplanar": False}
     assert re.search("K5|K3,3", shape.planar_obstacle(problem, Control()))
     assert re.search("K4|K2,3", shape.outerplanar_obstacle(problem, Control()))
