@@ -40,10 +40,7 @@ def given_tree(problem: MinCostFlow, start_tree: Iterable[int], control: Control
     parent_arc = Pendant(forest, control).peel(no_supply)
     hung = np.flatnonzero(parent_arc >= 0)
     if len(hung) < len(arcs):
-        left = [problem.arc_name(arc) for arc in np.delete(arcs, parent_arc[hung])[:6]]
-        raise InputError(
-            f"--start-tree is not a tree: it has a cycle through {', '.join(left[:5])}{', ...' * (len(left) > 5)}"
-        )
+        raise InputError(f"--start-tree has a cycle through {problem.arc_name(_arc_on_a_cycle(problem, arcs))}")
     parent_arc[hung] = arcs[parent_arc[hung]]
     top = np.arange(problem.node_count)
     top[hung] = problem.tail[parent_arc[hung]] + problem.head[parent_arc[hung]] - hung
@@ -71,6 +68,23 @@ def require_dual_feasible(problem: MinCostFlow, form: StandardForm, units: Units
             f"{format_number(ratio(int(reduced[arc]), units.cost_scale))}; leave the option out to start from a tree "
             "that is"
         )
+
+
+def _arc_on_a_cycle(problem: MinCostFlow, arcs: Indices) -> int:
+    """The first arc whose ends the earlier ones join."""
+    leader = list(range(problem.node_count))
+
+    def find(v: int) -> int:
+        while leader[v] != v:
+            leader[v] = v = leader[leader[v]]
+        return v
+
+    for arc in arcs.tolist():
+        tail, head = find(problem.tail.item(arc)), find(problem.head.item(arc))
+        if tail == head:
+            break
+        leader[tail] = head
+    return arc
 
 
 def _arc_indices(problem: MinCostFlow, start_tree: Iterable[int]) -> Indices:

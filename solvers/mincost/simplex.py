@@ -6,7 +6,7 @@ Invariant: the arcs outside a spanning tree are empty or full, the tree's arcs h
 send flow up the tree to an artificial root. This last, strong feasibility, rules out cycling.
 
 Method: an arc whose reduced cost has the wrong sign enters the tree, flow goes round its cycle, and an arc that fills
-leaves. Supply that has no route yet passes through the root, at a penalty. The penalty starts at 0 and rises step by
+leaves. Supply that has no route yet passes through the root, at a penalty. The penalty starts low and rises step by
 step, so cheap routes are taken first and the tree's branches stay small for long. Entering arcs come from blocks of a
 working set, which is sifted from all arcs now and then.
 
@@ -56,8 +56,8 @@ def engine(form: StandardForm, control: Control, work_limit: int | None = None) 
     """`work_limit` bounds the statistic `work`, whose unit is the time to price one arc."""
     width = form.width()
     sign, excess = _starting_bounds(form, width)
-    parent_arc = _starting_forest(form, excess, control)
-    tree = width.kernel(primal_simplex).PrimalSimplex(form, parent_arc, sign, excess, control)
+    parent_arc, penalty = _starting_forest(form, excess, control)
+    tree = width.kernel(primal_simplex).PrimalSimplex(form, parent_arc, sign, excess, penalty, control)
     finished = tree.run(work_limit)
     stats = {name: getattr(tree, name) for name in _COUNTS} | {"work": tree.total_work()}
     if not finished:
@@ -84,27 +84,33 @@ def _starting_bounds(form: StandardForm, width: Width) -> tuple[NDArray[np.int8]
     return sign, form.supply.copy()
 
 
-def _starting_forest(form: StandardForm, excess: Integers, control: Control) -> Indices:
-    """In a sparse network, the pendant trees, and shortest paths to a demand from the nodes without excess."""
+def _starting_forest(form: StandardForm, excess: Integers, control: Control) -> tuple[Indices, int]:
+    """In a sparse network, the pendant trees, and shortest paths to a demand from the nodes without excess.
+
+    Also the first penalty: the distance of the nearest supply. A lower one would draw the paths to the supplies.
+    """
     nodes = form.node_count
     if nodes < _SMALL or form.arc_count > _SPARSE * nodes:
-        return np.full(nodes, -1, np.int32)
+        return np.full(nodes, -1, np.int32), 0
     from netflow_cli.solvers.mincost.kernels.pendant import Pendant
     from netflow_cli.solvers.paths.search import shortest_paths
 
     excess = excess.copy()
     parent_arc = Pendant(form, control).peel(excess)
     core = parent_arc < 0
-    idle, demands = core & (excess == 0), np.flatnonzero(core & (excess < 0))
-    if 2 * np.count_nonzero(idle) > np.count_nonzero(core):
-        arcs = np.flatnonzero(idle[form.tail] & core[form.head] & (form.cost >= 0) & (form.capacity > 0))
-        tail = np.r_[form.head[arcs], np.full(len(demands), nodes, np.int32)]
-        head = np.r_[form.tail[arcs], demands.astype(np.int32)]
-        length = np.r_[form.cost[arcs], np.zeros(len(demands), np.int64)]
-        paths = shortest_paths(nodes + 1, tail, head, length, nodes, control)
-        reached = np.flatnonzero(idle & paths.reached[:nodes])
-        parent_arc[reached] = arcs[paths.parent_arc[reached]]
-    return parent_arc
+    idle, demand = core & (excess == 0), core & (excess < 0)
+    if 2 * np.count_nonzero(idle) <= np.count_nonzero(core):
+        return parent_arc, 0
+    # The search runs backwards, from an extra node that leads to every demand.
+    arcs = np.flatnonzero((core & ~demand)[form.tail] & core[form.head] & (form.cost >= 0) & (form.capacity > 0))
+    ends = np.flatnonzero(demand).astype(np.int32)
+    tail, head = np.r_[form.head[arcs], np.full_like(ends, nodes)], np.r_[form.tail[arcs], ends]
+    paths = shortest_paths(nodes + 1, tail, head, np.r_[form.cost[arcs], np.zeros_like(ends)], nodes, control)
+    reached = paths.reached[:nodes]
+    hung = np.flatnonzero(idle & reached)
+    parent_arc[hung] = arcs[paths.parent_arc[hung]]
+    distances = paths.distance[:nodes][reached & (excess > 0)]
+    return parent_arc, min(int(distances.min()), integers.INT64_MAX) if len(distances) else 0
 
 
 solve = solver(engine)

@@ -11,7 +11,6 @@ cdef struct Node:
     int dart
     Flow up
     Flow down
-    int after
     int before
     int last
     int mark
@@ -38,6 +37,8 @@ cdef class SpanningTree(Kernel):
     cdef const long long* cost
 
     cdef Node* nodes
+    # Apart from the records, since a walk from run to run waits on nothing else.
+    cdef int* after
     cdef Price* price
     cdef unsigned long long* run_ends
 

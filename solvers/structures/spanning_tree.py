@@ -11,6 +11,8 @@ subtree change in a few sweeps over memory, with no pointer to chase from node t
 No subtree sizes or depths are kept, since they would make every pivot walk its whole cycle.
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 import cython
@@ -50,9 +52,9 @@ def _run_end(run_ends: cython.p_ulonglong, v: cython.int) -> cython.int:
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _link(nodes: cython.pointer[Node], run_ends: cython.p_ulonglong, u: cython.int, v: cython.int) -> cython.void:
-    nodes[u].after, nodes[v].before = v, u
-    _end_run(run_ends, u)
+def _link(tree: SpanningTree, u: cython.int, v: cython.int) -> cython.void:
+    tree.after[u], tree.nodes[v].before = v, u
+    _end_run(tree.run_ends, u)
 
 
 @cython.cclass
@@ -67,6 +69,7 @@ class SpanningTree(Kernel):
         self.cost = cython.cast(cython.p_longlong, self.address(form.cost, np.int64))
         count: cython.int = self.root + 1
         self.nodes = cython.cast(cython.pointer[Node], self.allocate(count, cython.sizeof(Node)))
+        self.after = cython.cast(cython.p_int, self.allocate(count, cython.sizeof(cython.int)))
         self.price = cython.cast(cython.pointer[Price], self.allocate(count, cython.sizeof(Price)))
         self.run_ends = cython.cast(cython.p_ulonglong, self.allocate(count // 64 + 1, cython.sizeof(cython.ulonglong)))
         self.tail_path.nodes = cython.cast(cython.p_int, self.allocate(count, cython.sizeof(cython.int)))
@@ -110,12 +113,12 @@ class SpanningTree(Kernel):
             child: cython.int = nodes[v].last
             if child >= 0:
                 nodes[v].last = nodes[child].before
-                _link(nodes, self.run_ends, latest, child)
+                _link(self, latest, child)
                 v = latest = child
             else:
                 nodes[v].last = latest
                 v = nodes[v].parent
-        _link(nodes, self.run_ends, latest, self.root)
+        _link(self, latest, self.root)
 
     @cython.cfunc
     @cython.nogil
@@ -123,14 +126,14 @@ class SpanningTree(Kernel):
     def set_prices(self, penalty: Price) -> cython.void:
         """Give each tree arc a reduced cost of 0. An artificial arc costs `penalty`, or nothing if it is reversed."""
         self.price[self.root] = 0
-        v: cython.int = self.nodes[self.root].after
+        v: cython.int = self.after[self.root]
         while v != self.root:
             node: Node = self.nodes[v]
             if node.parent == self.root:
                 self.price[v] = penalty if node.dart & 1 else 0
             else:
                 self.price[v] = self.price[node.parent] + self.cost[node.dart >> 1] * (1 if node.dart & 1 else -1)
-            v = node.after
+            v = self.after[v]
 
     @cython.cfunc
     @cython.nogil
@@ -189,7 +192,7 @@ class SpanningTree(Kernel):
         run_ends: cython.p_ulonglong = self.run_ends
         subtree_end: cython.int = nodes[top].last
         rest_end: cython.int = nodes[top].before
-        other: cython.int = nodes[subtree_end].after
+        other: cython.int = self.after[subtree_end]
         _end_run(run_ends, subtree_end)
         _end_run(run_ends, rest_end)
         count: cython.int = 0
@@ -200,14 +203,14 @@ class SpanningTree(Kernel):
             if end == subtree_end:
                 self.side, self.side_count, self.side_is_subtree = self._subtree, count, True
                 break
-            top = nodes[end].after
+            top = self.after[end]
             if count > HEAD_START:
                 end = _run_end(run_ends, other)
                 self._rest[count - HEAD_START - 1] = Run(other, end + 1)
                 if end == rest_end:
                     self.side, self.side_count, self.side_is_subtree = self._rest, count - HEAD_START, False
                     break
-                other = nodes[end].after
+                other = self.after[end]
         self.jumps += count - 1
 
     @cython.cfunc
@@ -241,15 +244,15 @@ class SpanningTree(Kernel):
         nodes: cython.pointer[Node] = self.nodes
         end: cython.int = nodes[top].last
         previous: cython.int = nodes[top].before
-        _link(nodes, self.run_ends, previous, nodes[end].after)
+        _link(self, previous, self.after[end])
         v: cython.int = nodes[top].parent
         while v >= 0 and nodes[v].last == end:
             nodes[v].last = previous
             v = nodes[v].parent
             self.relinked_nodes += 1
         end = self._turn_over(top, inner, outer, dart, up, down)
-        _link(nodes, self.run_ends, end, nodes[outer].after)
-        _link(nodes, self.run_ends, outer, inner)
+        _link(self, end, self.after[outer])
+        _link(self, outer, inner)
         v = outer
         while v >= 0 and nodes[v].last == outer:
             nodes[v].last = end
@@ -268,7 +271,7 @@ class SpanningTree(Kernel):
         end: cython.int = nodes[v].last
         # The part of the old order that has been placed lies between these two.
         left: cython.int = nodes[v].before
-        right: cython.int = nodes[end].after
+        right: cython.int = self.after[end]
         while True:
             old: Node = nodes[v]
             nodes[v].parent, nodes[v].dart, nodes[v].up, nodes[v].down = parent, dart, up, down
@@ -277,12 +280,12 @@ class SpanningTree(Kernel):
             parent, dart, up, down = v, old.dart ^ 1, old.down, old.up
             v = old.parent
             next_left: cython.int = nodes[v].before
-            _link(nodes, self.run_ends, end, v)
+            _link(self, end, v)
             end, left = left, next_left
             if nodes[v].last != old.last:
-                _link(nodes, self.run_ends, end, right)
+                _link(self, end, right)
                 end = nodes[v].last
-                right = nodes[end].after
+                right = self.after[end]
         while v != outer:
             nodes[v].last = end
             v = nodes[v].parent
@@ -301,19 +304,18 @@ class SpanningTree(Kernel):
         v: cython.int
         number[root] = root
         _end_run(self.run_ends, old[root].before)
-        start: cython.int = old[root].after
+        start: cython.int = self.after[root]
         while start != root:
             end: cython.int = _run_end(self.run_ends, start)
             for v in range(start, end + 1):
                 number[v], price[i] = i, old_price[v]
-                nodes[i] = Node(
-                    number[old[v].parent], old[v].dart, old[v].up, old[v].down, i + 1, i - 1, old[v].last, 0
-                )
+                nodes[i] = Node(number[old[v].parent], old[v].dart, old[v].up, old[v].down, i - 1, old[v].last, 0)
                 i += 1
-            start = old[end].after
-        nodes[root], price[root] = Node(-1, 0, 0, 0, 0, root - 1, old[root].last, 0), old_price[root]
+            start = self.after[end]
+        nodes[root], price[root] = Node(-1, 0, 0, 0, root - 1, old[root].last, 0), old_price[root]
         for v in range(root + 1):
             nodes[v].last = number[nodes[v].last]
-        memset(self.run_ends, 0, root // 8 + 1)
-        _link(nodes, self.run_ends, root, 0)
+            self.after[v] = v + 1
         self.nodes, self.price = nodes, price
+        memset(self.run_ends, 0, root // 8 + 1)
+        _link(self, root, 0)

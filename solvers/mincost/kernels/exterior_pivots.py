@@ -41,7 +41,7 @@ class ExteriorSimplex(DualTree):
     @cython.exceptval(check=False)
     def _find_strays(self) -> cython.void:
         """An arc that rests on a bound is a stray too if it would block the way down from the root."""
-        v: cython.int = self.nodes[self.root].after
+        v: cython.int = self.after[self.root]
         while v != self.root:
             arc: cython.int = self.nodes[v].dart >> 1
             points_down: cython.bint = self.nodes[v].dart & 1
@@ -51,7 +51,7 @@ class ExteriorSimplex(DualTree):
                 self.stray[arc] = -1
             self.out_of_bounds += self._is_out_of_bounds(arc)
             self.level[v] = self.level[self.nodes[v].parent] + (self.stray[arc] if points_down else -self.stray[arc])
-            v = self.nodes[v].after
+            v = self.after[v]
 
     @cython.cfunc
     @cython.nogil

@@ -17,14 +17,14 @@ from cython.cimports.netflow_cli.solvers.structures.spanning_tree import Node, P
 from cython.cimports.netflow_cli.solvers.structures.widths import FLOW_MAX, Cost, Excess, Flow, Price
 
 # Pricing gets this share of the work of a recent pivot, and some arcs more. Dearer pivots are worth choosing better.
-BLOCK_SHARE = cython.declare(cython.double, 0.35)
+BLOCK_SHARE = cython.declare(cython.double, 0.28)
 LEAST_BLOCK = cython.declare(cython.int, 32)
 # The weight of the newest pivot in running averages. Work per pivot is heavy-tailed, so the memory is long.
 FRESHNESS = cython.declare(cython.double, 0.015)
 # With this many blocks priced for each pivot, the tree is as good as optimal for its set and its penalty.
 SCARCE = cython.declare(cython.double, 3)
 # Renumbering is due once the jumps between runs have cost about this many times as much as it does.
-DISORDER = cython.declare(cython.double, 1.5)
+DISORDER = cython.declare(cython.double, 1.2)
 # A sift is due after this many times its own work, or once the penalty has grown by this many windows.
 SIFT_INTERVAL = cython.declare(cython.double, 12)
 WINDOWS_PER_SIFT = cython.declare(cython.int, 2)
@@ -39,6 +39,7 @@ LEAST_SLOTS_PER_NODE = cython.declare(cython.double, 0.5)
 # tenth of itself, so that the rises are few.
 RISES_PER_SCALE = cython.declare(cython.int, 3)
 SLOWEST_RISE = cython.declare(cython.int, 10)
+# A jump from run to run is a mispredicted branch and a miss in the cache.
 JUMP_WORK = cython.declare(cython.int, 10)
 
 
@@ -67,7 +68,9 @@ class PrimalSimplex(PricedTree):
     overhead: cython.longlong
     work_limit: cython.longlong
 
-    def __init__(self, form: Any, parent_arc: Any, sign: Any, excess: Any, control: Any) -> None:
+    def __init__(
+        self, form: Any, parent_arc: Any, sign: Any, excess: Any, penalty: cython.longlong, control: Any
+    ) -> None:
         """Start from the arcs at the bounds that `sign` gives, and the supplies that this leaves in `excess`.
 
         Both arrays are overwritten. Arcs of the forest `parent_arc` that cannot carry their flow are left out.
@@ -76,15 +79,19 @@ class PrimalSimplex(PricedTree):
         self.sure_penalty = cython.cast(cython.longlong, form.max_cost) + 1
         self.sure_penalty *= self.root + 1
         self._load_forest(cython.cast(cython.p_longlong, self.address(excess, np.int64)))
-        self.thread()
-        self.set_prices(0)
-        self.tidy()
+        self.penalty = penalty
+        if not self.stopped(self.root):
+            self.thread()
+        if not self.stopped(self.root):
+            self.set_prices(penalty)
+            self.tidy()
+        self.raise_if_stopped()
 
     @cython.cfunc
     def _load_forest(self, excess: cython.p_longlong) -> cython.void:
         """From the leaves up, send each excess to the parent if the tree stays strongly feasible, else to the root."""
         v: cython.int = self.nodes[self.root].before
-        while v != self.root:
+        while v != self.root and not self.stopped(4):
             node: cython.pointer[Node] = self.nodes + v
             arc: cython.int = node.dart >> 1
             if node.parent != self.root and self.sign[arc]:
@@ -172,12 +179,12 @@ class PrimalSimplex(PricedTree):
         self.penalty += self.rise
         self.penalty_rises += 1
         self.pivots_at_rise = self.pivots
-        v: cython.int = self.nodes[self.root].after
+        v: cython.int = self.after[self.root]
         while v != self.root:
             if self.nodes[v].dart & 1:
                 self.choose_side(v)
                 self.shift(self.price, self.rise)
-            v = self.nodes[self.nodes[v].last].after
+            v = self.after[self.nodes[v].last]
             self.overhead += 2
 
     @cython.cfunc

@@ -6,6 +6,13 @@ cdef extern from * nogil:
     long expect "__builtin_expect"(long value, long likeliest)
 
 
+cdef enum:
+    # A sample of this many arcs sets the window. It places a quantile of 3% within a fifth.
+    SAMPLE = 1024
+    # Arcs are tested this many at a time, without branches, and those that pass are still in the cache when admitted.
+    BATCH = 2048
+
+
 # What pricing reads of a dart.
 cdef struct Slot:
     int tail

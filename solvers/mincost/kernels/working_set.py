@@ -10,19 +10,16 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.netflow_cli.solvers.mincost.kernels.working_set import Detail, Slot, expect
+from cython.cimports.netflow_cli.solvers.mincost.kernels.working_set import BATCH, SAMPLE, Detail, Slot, expect
+from cython.cimports.netflow_cli.solvers.structures.kernel import prefetch
 from cython.cimports.netflow_cli.solvers.structures.spanning_tree import Node, SpanningTree
 from cython.cimports.netflow_cli.solvers.structures.widths import PRICE_MAX, Price
 
-# A sample of this many arcs sets the window. It places a quantile of 3% within a fifth.
-SAMPLE = cython.declare(cython.int, 1024)
 # With fewer arcs than this, or a set that would hold this share of them, sifting costs more than it saves.
 FEW_ARCS = cython.declare(cython.int, 4096)
 MOST_ARCS = cython.declare(cython.double, 0.88)
 # `scale` stays below this quantile: above it lie the prohibitive costs of a model.
 ORDINARY = cython.declare(cython.double, 0.68)
-# Arcs are tested this many at a time, without branches, and those that pass are still in the cache when admitted.
-BATCH = cython.declare(cython.int, 2048)
 
 
 @cython.cfunc
@@ -67,6 +64,10 @@ class PricedTree(SpanningTree):
                 reduced: Price = slots[i].cost + price[slots[i].tail] - price[slots[i].head]
                 if expect(reduced < least, False):
                     best, least = i, reduced
+                    # What a pivot reads first can arrive while the scan goes on.
+                    prefetch(self.details + i)
+                    prefetch(self.nodes + slots[i].tail)
+                    prefetch(self.nodes + slots[i].head)
             seen += self._cursor - start
         self.priced_arcs += seen
         return best
@@ -127,7 +128,7 @@ class PricedTree(SpanningTree):
     @cython.cfunc
     def _choose_window(self, wanted: cython.double) -> cython.void:
         """Set `window`, and `scale` to a like reduced cost that is always finite."""
-        sample = cython.declare(Price[1024])
+        sample = cython.declare(Price[SAMPLE])
         count: cython.int = min(SAMPLE, self.arc_count)
         share: cython.double = (wanted + self.tree_arcs) / max(1, self.arc_count)
         i: cython.int
@@ -160,7 +161,7 @@ class PricedTree(SpanningTree):
     @cython.exceptval(check=False)
     def _admit(self, start: cython.int, stop: cython.int) -> cython.int:
         """Take in those of the arcs start..stop-1 that lie in the window. Count the negative ones."""
-        passed = cython.declare(cython.int[2048])
+        passed = cython.declare(cython.int[BATCH])
         price: cython.pointer[Price] = self.input_price
         count: cython.int = 0
         negative: cython.int = 0
