@@ -31,7 +31,7 @@ class Piece(NamedTuple):
 
 
 def decompose(problem: Ordinary, solution: Solution, control: Control) -> list[Element]:
-    """The elements of an optimal solution. They walk an arc backwards, with a negative flow, if its flow is negative."""
+    """The elements of an optimal solution. An arc whose flow is negative is walked backwards, and keeps its sign."""
     flows, unit_values = Rationals.of(solution.flows), _unit_values(problem)
     flow_scale, value_scale = common_denominator(flows), common_denominator(unit_values)
     flow = flows.over(flow_scale)

@@ -143,7 +143,7 @@ class PushRelabel(Kernel):
         pairs: cython.int = 0
         for v in range(self.node_count):
             begin: cython.int = place
-            while place < end[v]:
+            while place < end[v] and not self.interrupted(1):
                 edge: Edge = sorted_arcs[place]
                 earlier: cython.int = waiting[edge.high] - 1
                 place += 1
@@ -176,9 +176,9 @@ class PushRelabel(Kernel):
             self.flow[i] = ALONE if self.capacity[i] > 0 and self.tail[i] != self.head[i] else LEFT_OUT
         if self.pair_opposites(UNSAMPLED_BITS):
             self.pair_opposites(0)
-        if self.halted:
-            return
         for i in range(self.input_count):
+            if self.interrupted(1):
+                return
             if self.flow[i] != LEFT_OUT:
                 first[self.tail[i] + 2] += 1
                 first[self.head[i] + 2] += 1
