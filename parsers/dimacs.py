@@ -53,7 +53,7 @@ def _syntax(head: bytes) -> str:
         match line.lower().split():
             case ["p", kind, nodes, *_] if kind.isalpha() and nodes.lstrip("+-").isdigit():
                 return "dimacs"
-        if not first and line and line[0].lower() not in COMMENTS:
+        if not first and line and not line.lower().startswith((*COMMENTS, "//", "```")):
             first = line
             if first[0] in "{[":
                 return "json_instance"

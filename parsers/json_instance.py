@@ -40,7 +40,7 @@ def read(source: Source, *, warn: Warn) -> Problem:
     if "arcs" not in document:
         hint = "this looks like a solution" if "status" in document else "see `netflow convert --to json`"
         raise InputError(f'{name}: the object has no "arcs"; {hint}')
-    kind = document.pop("problem", None)
+    kind = _cell(document.pop("problem", None)).strip().lower() or None
     if kind is not None and kind not in KINDS:
         raise InputError(f'{name}: "problem" must be one of {", ".join(KINDS)}')
     arcs = _table(name, "arcs", document.pop("arcs"), tables.ARC_HEADINGS, warn)

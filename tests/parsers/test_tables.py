@@ -148,6 +148,7 @@ def test_json_keeps_numbers_exact_and_sets_questions():
     ("text", "message"),
     [
         ('{"arcs": [\n}', ":2: not valid JSON"),
+        ('// note\n{"arcs": [{"tail": 1, "head": 2}]}', ":1: not valid JSON"),
         ("[]", "one JSON object"),
         pytest.param("[" * 100_000, "nested too deeply", id="deep"),
         ('{"status": "optimal"}', "looks like a solution"),
