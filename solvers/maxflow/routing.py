@@ -59,8 +59,8 @@ def _route_in_rounds(
         shift = max(0, routable.bit_length() - WIDE.arc_limit.bit_length() + 1)
         # More than the round can send, so that no minimum cut holds a number that was lowered to it.
         ample = (routable >> shift) + 1
-        room = np.minimum(np.right_shift(np.r_[capacity - flow, flow], shift), ample)
-        step = route(origin, target, room, np.sign(left) * np.minimum(abs(left) >> shift, ample), control)
+        room = np.minimum(np.r_[capacity - flow, flow] >> shift, ample)
+        step = route(origin, target, room, np.sign(left) * np.minimum(np.abs(left) >> shift, ample), control)
         change = (step.flow[:arc_count] - step.flow[arc_count:]).astype(object) << shift
         flow += change
         left -= integers.net_outflow(node_count, tail, head, change)
