@@ -42,9 +42,9 @@ SIMPLEX = Algorithm(
     "simplex",
     ("min",),
     f"{_HERE}.simplex:solve",
-    "Primal network simplex on strongly feasible trees.",
+    "Primal network simplex on strongly feasible trees, with a gradual penalty and sifting.",
     "O(nmCU) pivots",
-    "Dantzig 1951; Cunningham 1976",
+    "Dantzig 1951; Cunningham 1976; Grigoriadis 1986",
     obstacle=_TOO_WIDE,
 )
 
