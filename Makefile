@@ -30,6 +30,7 @@ sanitize: .venv/dev-installed
 
 kernels: .venv/installed
 	$(BIN)/python setup.py --quiet build_ext --inplace
+	$(BIN)/python -m compileall -q netflow_cli $(addprefix netflow_cli/,instances parsers solvers)
 
 .venv/installed: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv

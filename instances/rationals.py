@@ -137,6 +137,8 @@ class Rationals:
         """Where this column is less than the other."""
         left = integers.times(self.numerator, other.denominator)
         less = np.asarray(left < integers.times(other.numerator, self.denominator), bool)
+        if self.infinite is None and other.infinite is None:
+            return less
         return (less | other.infinite_mask()) & ~self.infinite_mask()
 
 

@@ -34,6 +34,21 @@ class Outcome(NamedTuple):
     algorithm: str = ""
 
 
+class Checkpoint(NamedTuple):
+    """An engine on trial gives up if, after `work` steps for each arc, it has routed less than this share of the supply."""
+
+    work: int
+    routed: float
+
+
+class GaveUpError(Exception):
+    """An engine missed a checkpoint. `potential` suits the flow that it had reached, and can start the next engine."""
+
+    def __init__(self, stats: dict[str, int], potential: Integers) -> None:
+        super().__init__("the engine missed a checkpoint")
+        self.stats, self.potential = stats, potential
+
+
 # Called as engine(form, control, **options), on balanced supplies and with no uncapacitated negative cycle.
 Engine = Callable[..., Outcome]
 

@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from netflow_cli.instances import integers
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.integers import Integers
 from netflow_cli.solvers.control import Control
@@ -69,7 +70,10 @@ PRESETS = {
 }
 
 
-def engine(form: StandardForm, control: Control, preset: str = "fast", **options: Any) -> Outcome:
+def engine(
+    form: StandardForm, control: Control, preset: str = "fast", potential: Integers | None = None, **options: Any
+) -> Outcome:
+    """`potential` is a guess at the optimal potentials."""
     if options.get("look_ahead") and options.get("partial_augment"):
         raise InputError("--look-ahead and --partial-augment are two ways to discharge a node; choose one")
     settings = PRESETS[preset]._replace(**options)
@@ -86,7 +90,7 @@ def engine(form: StandardForm, control: Control, preset: str = "fast", **options
         if routing.unrouted:
             return Outcome({}, cut=routing.cut)
         flow = routing.flow if settings.initial_flow else None
-    return widening(width, lambda attempt: _Scaling(form, control, settings, attempt, flow).solve())
+    return widening(width, lambda attempt: _Scaling(form, control, settings, attempt, flow).solve(potential))
 
 
 solve = solver(engine)
@@ -123,7 +127,12 @@ class _Scaling:
         self.has_fixed_arcs = False
         self.phase_steps = self.phases = self.phases_skipped = self.price_refinements = 0
 
-    def solve(self) -> Outcome:
+    def solve(self, potential: Integers | None) -> Outcome:
+        if potential is not None:
+            # No two optimal potentials need differ by more than a path's cost, which the price bound allows for.
+            spread = min(self.form.node_count * self.form.max_cost, integers.INT64_MAX)
+            lowered = integers.holding(potential, 2 * integers.magnitude(potential)) - potential.max()
+            self.graph.set_potentials(integers.compact(np.maximum(lowered, -spread)))
         while not (self.feasible and self._refine_prices()):
             self.epsilon = max(1, self.epsilon // self.settings.alpha)
             if self.settings.low_start and self.phases == 0:

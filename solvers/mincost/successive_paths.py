@@ -10,9 +10,12 @@ its limit starts again wide.
 Edmonds and Karp, Theoretical improvements in algorithmic efficiency for network flow problems, J. ACM 19 (1972).
 """
 
+from collections.abc import Sequence
+from typing import Any
+
 from netflow_cli.instances import integers
 from netflow_cli.solvers.control import Control
-from netflow_cli.solvers.mincost.engine import UNLIMITED, Outcome, solver
+from netflow_cli.solvers.mincost.engine import UNLIMITED, Checkpoint, GaveUpError, Outcome, solver
 from netflow_cli.solvers.mincost.kernels import augmenting_paths
 from netflow_cli.solvers.mincost.standard_form import StandardForm
 from netflow_cli.solvers.structures import residual
@@ -22,27 +25,25 @@ from netflow_cli.solvers.width import Width, widening
 _UNIT_DIVISOR = 8
 
 
-def engine(form: StandardForm, control: Control, capacity_scaling: bool = True, work_limit: int = UNLIMITED) -> Outcome:
-    """After `work_limit` arc scans it gives up, with potentials but no flow."""
+def engine(
+    form: StandardForm, control: Control, capacity_scaling: bool = True, checkpoints: Sequence[Checkpoint] = ()
+) -> Outcome:
+    """The work that `checkpoints` bound is the number of residual arcs scanned."""
 
     def run(width: Width) -> Outcome:
         graph = width.kernel(residual).ResidualGraph(form, control)
         paths = width.kernel(augmenting_paths).AugmentingPaths(graph)
-        units = _units(form) if capacity_scaling else [1]
-        for unit in units:
+        stats = {"phases": 0}
+        for unit in _units(form) if capacity_scaling else [1]:
             control.progress(f"paths of {unit} or more")
+            stats["phases"] += 1
             paths.set_unit(unit)
-            if not (finished := paths.balance(work_limit)):
-                break
-        stats = {
-            "phases": units.index(unit) + 1,
-            "searches": paths.searches,
-            "augmentations": paths.augmentations,
-            "nodes_settled": paths.nodes_settled,
-        }
-        if not finished:
-            return Outcome(stats, potential=paths.prices())
-        return Outcome(stats) if paths.excesses().any() else Outcome(stats, graph.flows(), paths.prices())
+            for work, routed in checkpoints:
+                if not paths.balance(work * form.arc_count) and _unrouted(paths) > (1 - routed) * form.total_supply:
+                    raise GaveUpError(stats | _counts(paths), paths.prices())
+            paths.balance(UNLIMITED)
+        stats |= _counts(paths)
+        return Outcome(stats) if _unrouted(paths) else Outcome(stats, graph.flows(), paths.prices())
 
     return widening(form.width(), run)
 
@@ -57,3 +58,12 @@ def _units(form: StandardForm) -> list[int]:
     while units[0] * _UNIT_DIVISOR <= min(largest, form.max_capacity):
         units.insert(0, units[0] * _UNIT_DIVISOR)
     return units
+
+
+def _unrouted(paths: Any) -> int:
+    excess = paths.excesses()
+    return integers.total(excess[excess > 0])
+
+
+def _counts(paths: Any) -> dict[str, int]:
+    return {"searches": paths.searches, "augmentations": paths.augmentations, "nodes_settled": paths.nodes_settled}

@@ -68,6 +68,13 @@ class ResidualGraph(Kernel):
     def prices(self) -> Any:
         return self.export(self.price, self.node_count, cython.sizeof(Price))
 
+    def set_potentials(self, potential: Any) -> None:
+        """Take prices from potentials in the units of the costs."""
+        value: cython.p_longlong = cython.cast(cython.p_longlong, self.address(potential, np.int64))
+        node: cython.int
+        for node in range(self.node_count):
+            self.price[node] = value[node] * self.scale
+
     def fix_arcs(self, window: Price) -> None:
         """Make the free arcs those whose reduced cost is within the window, or does not suit their flow."""
         kept: cython.int = 0

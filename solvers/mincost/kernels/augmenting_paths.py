@@ -55,7 +55,7 @@ class AugmentingPaths(Kernel):
     def __init__(self, graph: ResidualGraph) -> None:
         Kernel.__init__(self, graph.control)
         self.graph, self.heap = graph, RadixHeap(graph.node_count + graph.input_count, graph.control)
-        self.arcs, self.excess = graph.arcs, graph.excess
+        self.arcs, self.excess, self.direction = graph.arcs, graph.excess, -1
         self.label = cython.cast(cython.pointer[Label], self.allocate(graph.node_count, cython.sizeof(Label)))
         self.step = cython.cast(cython.pointer[Step], self.allocate(graph.node_count, cython.sizeof(Step)))
         self.reached = cython.cast(cython.p_int, self.allocate(graph.node_count + 1, cython.sizeof(cython.int)))
@@ -99,7 +99,6 @@ class AugmentingPaths(Kernel):
                 side: cython.int = self.excess[node] < 0
                 self.terminals[side][self.terminal_count[side]] = node
                 self.terminal_count[side] += self.excess[node] != 0
-            self.direction = -1
             while served and self.arc_scans < last_scan and not (self.halted or self.overflowed):
                 self.direction = -self.direction
                 self.drop_served(0, 1)

@@ -255,4 +255,4 @@ class Refine(Kernel):
                 self.current[node] += 1
             index += 1
             self.arc_scans += 1
-        return max(0, min(outlet, wanted))
+        return wanted if outlet >= wanted else cython.cast(Flow, max(0, outlet))
