@@ -22,7 +22,7 @@ def solve(problem: Problem, name: str, control: Control, *, decompose: bool = Fa
     check_options(algorithm, options)
     if decompose and problem.kind not in _DECOMPOSERS:
         raise InputError(f"--decompose does not apply to a 'p {problem.kind}' problem: its schedule gives the routes")
-    load(algorithm.run)
+    registry.preload(algorithm, problem)
     start = time.perf_counter()
     try:
         solution = _run_or_refuse(algorithm, problem, control, options)

@@ -33,6 +33,11 @@ BUILT_IN = {
 }
 
 
+def preload(algorithm: Algorithm, problem: Problem) -> None:
+    """Import an algorithm's code, so that its time is the time to solve."""
+    load(_CHOOSERS[problem.kind] if algorithm is AUTO else algorithm.run)
+
+
 @cache
 def algorithms() -> dict[str, Algorithm]:
     """All algorithms. Finding the plug-ins is slow beside a small solve, so `find` tries the built-in ones first."""

@@ -35,10 +35,13 @@ class Outcome(NamedTuple):
 
 
 class Checkpoint(NamedTuple):
-    """An engine on trial gives up if, after `work` steps for each arc, it has routed less than this share of the supply."""
+    """An engine on trial gives up if this much of its counted work routes no more than this share of the excess."""
 
     work: int
     routed: float
+
+    def is_missed(self, unrouted: int, at_first: int) -> bool:
+        return (1 - unrouted / at_first if at_first else 1) <= self.routed
 
 
 class GaveUpError(Exception):

@@ -17,13 +17,15 @@ Numeric limits: prices differ by at most 3(n + 1)(C + 1), which the width of the
 Dantzig 1951; Cunningham 1976 (strongly feasible trees); Grigoriadis 1986 (block search, the gradual penalty).
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
 from netflow_cli.instances import integers
 from netflow_cli.instances.integers import Indices, Integers
 from netflow_cli.solvers.control import Control
-from netflow_cli.solvers.mincost.engine import Outcome, solver
+from netflow_cli.solvers.mincost.engine import UNLIMITED, Checkpoint, GaveUpError, Outcome, solver
 from netflow_cli.solvers.mincost.kernels import primal_simplex
 from netflow_cli.solvers.mincost.standard_form import StandardForm
 from netflow_cli.solvers.width import Width
@@ -44,24 +46,20 @@ _COUNTS = (
 )
 
 
-class WorkLimitReachedError(Exception):
-    """The engine gave up. `potential` fits the flow that it had reached."""
-
-    def __init__(self, stats: dict[str, int], potential: Integers) -> None:
-        super().__init__("the work limit was reached")
-        self.stats, self.potential = stats, potential
-
-
-def engine(form: StandardForm, control: Control, work_limit: int | None = None) -> Outcome:
-    """`work_limit` bounds the statistic `work`, whose unit is the time to price one arc."""
+def engine(form: StandardForm, control: Control, checkpoints: Sequence[Checkpoint] = ()) -> Outcome:
+    """The work that `checkpoints` bound is the statistic `work`, whose unit is the time to price one arc."""
     width = form.width()
     sign, excess = _starting_bounds(form, width)
     parent_arc, penalty = _starting_forest(form, excess, control)
     tree = width.kernel(primal_simplex).PrimalSimplex(form, parent_arc, sign, excess, penalty, control)
-    finished = tree.run(work_limit)
-    stats = {name: getattr(tree, name) for name in _COUNTS} | {"work": tree.total_work()}
-    if not finished:
-        raise WorkLimitReachedError(stats, tree.prices())
+    at_first = tree.unrouted
+    for checkpoint in (*checkpoints, Checkpoint(UNLIMITED, 0)):
+        finished = tree.run(checkpoint.work)
+        stats = {name: getattr(tree, name) for name in _COUNTS} | {"work": tree.total_work()}
+        if finished:
+            break
+        if checkpoint.is_missed(tree.unrouted, at_first):
+            raise GaveUpError(stats, tree.prices())
     return Outcome(stats) if tree.unrouted else Outcome(stats, tree.flows(), tree.prices())
 
 

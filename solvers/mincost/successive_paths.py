@@ -38,8 +38,9 @@ def engine(
             control.progress(f"paths of {unit} or more")
             stats["phases"] += 1
             paths.set_unit(unit)
-            for work, routed in checkpoints:
-                if not paths.balance(work * form.arc_count) and _unrouted(paths) > (1 - routed) * form.total_supply:
+            at_first = _unrouted(paths)
+            for checkpoint in checkpoints:
+                if not paths.balance(checkpoint.work) and checkpoint.is_missed(_unrouted(paths), at_first):
                     raise GaveUpError(stats | _counts(paths), paths.prices())
             paths.balance(UNLIMITED)
         stats |= _counts(paths)

@@ -1,5 +1,6 @@
 cdef extern from "netflow_cli/solvers/structures/machine.h" nogil:
     void prefetch "nf_prefetch"(const void* address)
+    const bint SANITIZING "NETFLOW_SANITIZE"
 
 
 cdef class Kernel:

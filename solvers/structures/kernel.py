@@ -10,6 +10,7 @@ import cython
 import numpy as np
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.libc.string import memcpy
+from cython.cimports.netflow_cli.solvers.structures.kernel import SANITIZING
 from cython.cimports.posix.time import CLOCK_MONOTONIC, clock_gettime, timespec
 
 # Elementary steps between looks at the clock: well under a millisecond of work.
@@ -42,6 +43,8 @@ class Kernel:
     @cython.cfunc
     def allocate(self, count: cython.size_t, size: cython.size_t) -> cython.p_void:
         """Zeroed memory for `count` items, aligned to a cache line, that lives as long as the kernel."""
+        if SANITIZING:  # a block of its own, of the exact size, so that a step outside it is caught
+            return self.address(np.zeros(count * size, np.uint8), np.uint8)
         # The spare line keeps arrays of equal size from competing for the same cache sets.
         needed: cython.size_t = (count * size // CACHE_LINE + 2) * CACHE_LINE
         if needed < SMALL_BLOCK:

@@ -14,6 +14,10 @@ typedef long long nf_node_number;
 #define NF_PRICE_MAX 0x7fffffffffffffffLL
 #endif
 
+#ifndef NETFLOW_SANITIZE
+#define NETFLOW_SANITIZE 0
+#endif
+
 #define nf_prefetch(address) __builtin_prefetch(address)
 
 /* The position of the highest set bit of a positive number. */

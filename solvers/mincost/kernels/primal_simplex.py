@@ -11,7 +11,6 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.libc.limits import LLONG_MAX
 from cython.cimports.netflow_cli.solvers.mincost.kernels.working_set import Detail, PricedTree, Slot
 from cython.cimports.netflow_cli.solvers.structures.spanning_tree import Node, Path
 from cython.cimports.netflow_cli.solvers.structures.widths import FLOW_MAX, Cost, Excess, Flow, Price
@@ -63,8 +62,10 @@ class PrimalSimplex(PricedTree):
     unrouted = cython.declare(Flow, visibility="readonly")
     penalty_rises = cython.declare(cython.longlong, visibility="readonly")
     pivots_at_rise: cython.longlong
+    pivots_at_sift: cython.longlong
     jumps_at_renumbering: cython.longlong
     work_per_pivot: cython.double
+    slots_per_node: cython.double
     overhead: cython.longlong
     work_limit: cython.longlong
 
@@ -78,6 +79,7 @@ class PrimalSimplex(PricedTree):
         PricedTree.__init__(self, form, parent_arc, sign, control)
         self.sure_penalty = cython.cast(cython.longlong, form.max_cost) + 1
         self.sure_penalty *= self.root + 1
+        self.slots_per_node = 1
         self._load_forest(cython.cast(cython.p_longlong, self.address(excess, np.int64)))
         self.penalty = penalty
         if not self.stopped(self.root):
@@ -111,20 +113,18 @@ class PrimalSimplex(PricedTree):
                 self.unrouted += excess[v]
             v = node.before
 
-    def run(self, work_limit: int | None) -> bool:
-        """Pivot until no arc can enter, and say whether that took at most `work_limit`."""
-        self.work_limit = LLONG_MAX if work_limit is None else min(work_limit, LLONG_MAX)
-        slots_per_node: cython.double = 1
-        pivots: cython.longlong = 0
+    def run(self, work_limit: cython.longlong) -> bool:
+        """Pivot until no arc can enter, and say whether that took at most `work_limit` in all. It can go on later."""
+        self.work_limit = work_limit
         optimal: cython.bint = False
         while not optimal and self.work() <= self.work_limit:
-            missed: cython.int = self.sift(slots_per_node * self.root + self.arc_count / ARCS_PER_SLOT)
+            missed: cython.int = self.sift(self.slots_per_node * self.root + self.arc_count / ARCS_PER_SLOT)
             self.overhead += self._sift_work()
-            if missed > MANY_MISSED * (self.pivots - pivots) and self.sifts > 1:
-                slots_per_node *= SET_GROWTH
-            elif missed < FEW_MISSED * (self.pivots - pivots):
-                slots_per_node = max(slots_per_node / SET_GROWTH, LEAST_SLOTS_PER_NODE)
-            pivots = self.pivots
+            if missed > MANY_MISSED * (self.pivots - self.pivots_at_sift) and self.sifts > 1:
+                self.slots_per_node *= SET_GROWTH
+            elif missed < FEW_MISSED * (self.pivots - self.pivots_at_sift):
+                self.slots_per_node = max(self.slots_per_node / SET_GROWTH, LEAST_SLOTS_PER_NODE)
+            self.pivots_at_sift = self.pivots
             with cython.nogil:
                 optimal = self._improve()
             self.raise_if_stopped()

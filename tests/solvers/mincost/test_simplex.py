@@ -8,8 +8,6 @@ from netflow_cli.instances.generators import generate
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.certificates.check import check
 from netflow_cli.solvers.control import Control
-from netflow_cli.solvers.mincost import simplex
-from netflow_cli.solvers.mincost.standard_form import standardize
 from netflow_cli.solvers.width import NARROW, WIDE
 from tests.support.mincost import WIDE_FACTOR, assert_solves, random_problem, run, scaled
 
@@ -114,16 +112,6 @@ def test_a_low_penalty_cannot_overflow_the_flow_through_the_root(limit):
         supply=np.repeat([1, -1], 8),
     )
     assert proved(problem).value == 800
-
-
-def test_the_work_limit_hands_back_potentials():
-    form = standardize(generate("netgen", preset="sparse", nodes=2000))[0]
-    whole = simplex.engine(form, Control()).stats
-    with pytest.raises(simplex.WorkLimitReachedError) as stop:
-        simplex.engine(form, Control(), work_limit=whole["work"] // 2)
-    assert 0 < stop.value.stats["pivots"] < whole["pivots"]
-    assert len(stop.value.potential) == form.node_count
-    assert simplex.engine(form, Control(), work_limit=whole["work"]).stats == whole
 
 
 @pytest.mark.parametrize("algo", METHODS)
