@@ -63,11 +63,11 @@ def _simplex(form: StandardForm, control: Control) -> Outcome:
 
 
 def _shortest_paths(form: StandardForm, control: Control) -> Outcome:
-    """Where it wins, five searches of the whole network route most of the excess, and fifty the rest."""
+    """Where it wins, six searches of the whole network route most of the excess, and fifty the rest."""
     from netflow_cli.solvers.mincost import successive_paths
 
-    one_search = 2 * form.arc_count
-    checkpoints = [Checkpoint(5 * one_search, 0.4), Checkpoint(150 * one_search, 1)]
+    one_search = form.arc_count
+    checkpoints = [Checkpoint(6 * one_search, 0.4), Checkpoint(150 * one_search, 1)]
     return successive_paths.engine(form, control, capacity_scaling=False, checkpoints=checkpoints)
 
 

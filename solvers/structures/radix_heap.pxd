@@ -7,6 +7,11 @@ cdef extern from "netflow_cli/solvers/structures/machine.h" nogil:
     int lowest_bit "__builtin_ctzll"(unsigned long long value)
 
 
+cdef enum:
+    DIGIT_BITS = 6
+    DIGITS = 64
+
+
 cdef struct HeapEntry:
     Price key
     int node
@@ -23,4 +28,4 @@ cdef class RadixHeap(Kernel):
 
     cdef void clear(self) noexcept nogil
     cdef void push(self, Price key, int node) noexcept nogil
-    cdef int pop(self) noexcept nogil
+    cdef int pop_least(self, int* nodes) noexcept nogil

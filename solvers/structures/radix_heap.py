@@ -9,12 +9,16 @@ from typing import Any
 
 import cython
 from cython.cimports.netflow_cli.solvers.structures.kernel import Kernel
-from cython.cimports.netflow_cli.solvers.structures.radix_heap import HeapEntry, highest_bit, lowest_bit
+from cython.cimports.netflow_cli.solvers.structures.radix_heap import (
+    DIGIT_BITS,
+    DIGITS,
+    HeapEntry,
+    highest_bit,
+    lowest_bit,
+)
 from cython.cimports.netflow_cli.solvers.structures.widths import Price
 
-DIGIT_BITS = cython.declare(cython.uint, 6)
-DIGITS = cython.declare(cython.int, 64)
-LEVELS = cython.declare(cython.int, cython.sizeof(Price) * 8 // 6 + 1)
+LEVELS = cython.declare(cython.int, cython.sizeof(Price) * 8 // DIGIT_BITS + 1)
 
 
 @cython.cclass
@@ -52,15 +56,15 @@ class RadixHeap(Kernel):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def pop(self) -> cython.int:
-        """A node of least key, or -1 if the heap is empty."""
+    def pop_least(self, nodes: cython.p_int) -> cython.int:
+        """Move all the nodes of least key to `nodes`, and count them."""
         entry: cython.int
         while not self.occupied[0]:
             level: cython.int = 1
             while not self.occupied[level]:
                 level += 1
                 if level == LEVELS:
-                    return -1
+                    return 0
             entry = _take_lowest_bucket(self, level)
             # A lone entry is the least, and goes straight to level 0.
             shift: cython.int = level * DIGIT_BITS if self.entries[entry].following else 0
@@ -69,13 +73,16 @@ class RadixHeap(Kernel):
                 following: cython.int = self.entries[entry].following
                 _file(self, entry)
                 entry = following
-        digit: cython.int = lowest_bit(self.occupied[0])
-        entry = self.bucket[digit]
-        self.bucket[digit] = self.entries[entry].following
-        self.occupied[0] ^= cython.cast(cython.ulonglong, self.bucket[digit] == 0) << digit
-        self.entries[entry].following, self.spare = self.spare, entry
+        entry = _take_lowest_bucket(self, 0)
         self.last = self.entries[entry].key
-        return self.entries[entry].node
+        count: cython.int = 0
+        while entry:
+            nodes[count] = self.entries[entry].node
+            count += 1
+            following = self.entries[entry].following
+            self.entries[entry].following, self.spare = self.spare, entry
+            entry = following
+        return count
 
 
 @cython.cfunc

@@ -13,6 +13,7 @@ cdef struct Arc:
 cdef class ResidualGraph(Kernel):
     cdef int node_count
     cdef int* first
+    cdef int* middle
     cdef Arc* arcs
     cdef int* reverse
     cdef Excess* excess
@@ -29,6 +30,7 @@ cdef class ResidualGraph(Kernel):
     cdef signed char* side
     cdef int* free
     cdef int* place
+    cdef int* _front
     cdef readonly int free_count
 
     cdef void _lay_out(self) noexcept nogil

@@ -1,7 +1,8 @@
 """The residual graph of a min-cost flow, with an excess and a price on each node.
 
-The arcs that leave node v are arcs[first[v]:first[v + 1]]. An input arc gives two, each the `reverse` of the other. The
-reduced cost of an arc is cost * scale + price[tail] - price[head].
+The arcs that leave node v are arcs[first[v]:first[v + 1]]. An input arc gives two, each the `reverse` of the other: the
+forward one lies before middle[tail], and the backward one from middle[head] on. The reduced cost of an arc is
+cost * scale + price[tail] - price[head].
 
 Only the `free` input arcs are laid out; place[k] is the forward arc of free[k]. The others are fixed at a bound, which
 `side` records, and have their flow in `flow`. Loops and arcs without capacity are never free.
@@ -40,7 +41,9 @@ class ResidualGraph(Kernel):
         self.side = cython.cast(cython.p_schar, self.allocate(inputs, 1))
         self.free = cython.cast(cython.p_int, self.allocate(inputs, cython.sizeof(cython.int)))
         self.place = cython.cast(cython.p_int, self.allocate(inputs, cython.sizeof(cython.int)))
-        self.first = cython.cast(cython.p_int, self.allocate(nodes + 2, cython.sizeof(cython.int)))
+        self.first = cython.cast(cython.p_int, self.allocate(nodes + 1, cython.sizeof(cython.int)))
+        self._front = cython.cast(cython.p_int, self.allocate(nodes, cython.sizeof(cython.int)))
+        self.middle = cython.cast(cython.p_int, self.allocate(nodes, cython.sizeof(cython.int)))
         self.arcs = cython.cast(cython.pointer[Arc], self.allocate(2 * inputs, cython.sizeof(Arc)))
         self.reverse = cython.cast(cython.p_int, self.allocate(2 * inputs, cython.sizeof(cython.int)))
         self.excess = cython.cast(cython.pointer[Excess], self.allocate(nodes, cython.sizeof(Excess)))
@@ -128,25 +131,27 @@ class ResidualGraph(Kernel):
     @cython.exceptval(check=False)
     def _lay_out(self) -> cython.void:
         first: cython.p_int = self.first
+        front: cython.p_int = self._front
+        middle: cython.p_int = self.middle
         k: cython.int
         i: cython.int
-        memset(first, 0, (self.node_count + 2) * cython.sizeof(cython.int))
+        memset(first, 0, (self.node_count + 1) * cython.sizeof(cython.int))
         for k in range(self.free_count):
-            first[self.tail[self.free[k]] + 2] += 1
-            first[self.head[self.free[k]] + 2] += 1
+            first[self.tail[self.free[k]] + 1] += 1
+            first[self.head[self.free[k]] + 1] += 1
         for k in range(self.node_count):
-            first[k + 2] += first[k + 1]
-        # Filling moves first[v + 1] from the start of v's arcs to their end.
+            first[k + 1] += first[k]
+            front[k], middle[k] = first[k], first[k + 1]
+        # Forward arcs fill a node's range from the front and backward arcs from the end, until they meet.
         for k in range(self.free_count):
             if k + LOOK_AHEAD < self.free_count:
-                later: cython.int = first[self.head[self.free[k + LOOK_AHEAD]] + 1]
+                later: cython.int = middle[self.head[self.free[k + LOOK_AHEAD]]] - 1
                 prefetch(self.arcs + later)
                 prefetch(self.reverse + later)
             i = self.free[k]
-            forward: cython.int = first[self.tail[i] + 1]
-            backward: cython.int = first[self.head[i] + 1]
-            first[self.tail[i] + 1] += 1
-            first[self.head[i] + 1] += 1
+            forward: cython.int = front[self.tail[i]]
+            backward: cython.int = middle[self.head[i]] - 1
+            front[self.tail[i]], middle[self.head[i]] = forward + 1, backward
             self.arcs[forward] = Arc(self.head[i], self.capacity[i] - self.flow[i], self.capacity[i], self.cost[i])
             self.arcs[backward] = Arc(self.tail[i], self.flow[i], self.capacity[i], -self.cost[i])
             self.reverse[forward], self.reverse[backward] = backward, forward

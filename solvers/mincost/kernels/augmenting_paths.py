@@ -23,8 +23,12 @@ BLOCKED = cython.declare(cython.int, -2)
 PERCENT_TO_MEET = cython.declare(cython.int, 67)
 MET_PER_SERVED = cython.declare(cython.int, 4)
 
-Label = cython.struct(price=Price, distance=Price)
-Step = cython.struct(parent=cython.int, arc=cython.int)
+# All that a search reads of a node, in one place. `arc` leads to it from its parent. Until a node has had an excess or
+# carried flow, only its forward arcs have room, and `middle` divides them from the others; after that it is IN_USE.
+Label = cython.struct(price=Price, distance=Price, first=cython.int, middle=cython.int, end=cython.int, arc=cython.int)
+IN_USE = cython.declare(cython.int, -1)
+# Settling this many nodes takes about as long as a fetch from memory.
+AHEAD = cython.declare(cython.int, 3)
 
 
 @cython.final
@@ -35,9 +39,12 @@ class AugmentingPaths(Kernel):
     arcs: cython.pointer[Arc]
     excess: cython.pointer[Excess]
     label: cython.pointer[Label]
-    step: cython.pointer[Step]
     reached: cython.p_int
     reached_count: cython.int
+    # The nodes at the distance being settled, in a queue so that their memory can be fetched ahead.
+    ready: cython.p_int
+    ready_count: cython.int
+    ready_taken: cython.int
     unit: Flow
     # 1 searches from excesses, -1 from deficits.
     direction: cython.int
@@ -57,13 +64,14 @@ class AugmentingPaths(Kernel):
         self.graph, self.heap = graph, RadixHeap(graph.node_count + graph.input_count, graph.control)
         self.arcs, self.excess, self.direction = graph.arcs, graph.excess, -1
         self.label = cython.cast(cython.pointer[Label], self.allocate(graph.node_count, cython.sizeof(Label)))
-        self.step = cython.cast(cython.pointer[Step], self.allocate(graph.node_count, cython.sizeof(Step)))
         self.reached = cython.cast(cython.p_int, self.allocate(graph.node_count + 1, cython.sizeof(cython.int)))
+        self.ready = cython.cast(cython.p_int, self.allocate(graph.node_count, cython.sizeof(cython.int)))
         for side in range(2):
             self.terminals[side] = cython.cast(cython.p_int, self.allocate(graph.node_count, cython.sizeof(cython.int)))
         node: cython.int
         for node in range(graph.node_count):
-            self.label[node].distance = PRICE_MAX
+            middle: cython.int = IN_USE if self.excess[node] else graph.middle[node]
+            self.label[node] = Label(0, PRICE_MAX, graph.first[node], middle, graph.first[node + 1], ROOT)
 
     def prices(self) -> Any:
         node: cython.int
@@ -135,19 +143,18 @@ class AugmentingPaths(Kernel):
         self.reached_count = self.live_roots = self.terminal_count[self.direction < 0]
         for k in range(self.live_roots):
             self.reached[k] = roots[k]
-            self.label[roots[k]].distance, self.step[roots[k]].parent = 0, ROOT
-            self.heap.push(0, roots[k])
+            self.label[roots[k]].distance, self.label[roots[k]].arc = 0, ROOT
+            self.ready[k] = roots[k]
+        self.ready_count, self.ready_taken = self.live_roots, 0
         self.stopped(self.live_roots)
         while not self.halted:
-            node: cython.int = self.heap.pop()
+            node: cython.int = self.next_node()
             if node < 0:
                 break
-            if self.heap.last > self.label[node].distance:
-                continue
             self.nodes_settled += 1
             if self.nodes_settled & 0xFF == 0:
                 self.stopped(0x1000)
-            if -self.direction * self.excess[node] >= self.unit:
+            if self.label[node].middle == IN_USE and -self.direction * self.excess[node] >= self.unit:
                 served += self.augment(node)
                 met += 1
                 if (
@@ -168,15 +175,46 @@ class AugmentingPaths(Kernel):
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
+    def next_node(self) -> cython.int:
+        """The nearest node that is not yet settled, or -1."""
+        k: cython.int
+        while self.ready_taken == self.ready_count:
+            popped: cython.int = self.heap.pop_least(self.ready)
+            if popped == 0:
+                return -1
+            self.ready_count = self.ready_taken = 0
+            for k in range(popped):
+                self.ready[self.ready_count] = self.ready[k]
+                self.ready_count += self.label[self.ready[k]].distance == self.heap.last
+        waiting: cython.int = self.ready_count - self.ready_taken
+        if waiting > 2 * AHEAD:
+            later: cython.pointer[Label] = self.label + self.ready[self.ready_taken + 2 * AHEAD]
+            prefetch(self.arcs + (later.first if self.direction > 0 else later.end - 1))
+            prefetch(self.arcs + max(later.middle, 0))
+        if waiting > AHEAD:
+            soon: cython.pointer[Label] = self.label + self.ready[self.ready_taken + AHEAD]
+            if soon.middle != IN_USE:
+                forward: cython.bint = self.direction > 0
+                for k in range(soon.first if forward else soon.middle, soon.middle if forward else soon.end):
+                    prefetch(self.label + self.arcs[k].head)
+        self.ready_taken += 1
+        return self.ready[self.ready_taken - 1]
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
     def scan(self, node: cython.int, forward: cython.bint) -> cython.void:
         label: cython.pointer[Label] = self.label
         arcs: cython.pointer[Arc] = self.arcs
-        first: cython.p_int = self.graph.first
         unit: Flow = self.unit
         base: Price = label[node].distance + (label[node].price if forward else -label[node].price)
         index: cython.int
-        self.arc_scans += first[node + 1] - first[node]
-        for index in range(first[node], first[node + 1]):
+        middle: cython.int = label[node].middle
+        start: cython.int = label[node].first if forward or middle == IN_USE else middle
+        end: cython.int = middle if forward and middle != IN_USE else label[node].end
+        self.arc_scans += end - start
+        for index in range(start, end):
             head: cython.int = arcs[index].head
             room: Flow = arcs[index].room if forward else arcs[index].capacity - arcs[index].room
             gap: Price = arcs[index].cost - label[head].price
@@ -184,11 +222,13 @@ class AugmentingPaths(Kernel):
             if (room >= unit) & (offered < label[head].distance):
                 self.reached[self.reached_count] = head
                 self.reached_count += label[head].distance == PRICE_MAX
-                label[head].distance = offered
-                self.step[head] = Step(node, index)
-                prefetch(arcs + first[head])
-                prefetch(arcs + first[head] + 4)
-                self.heap.push(offered, head)
+                label[head].distance, label[head].arc = offered, index
+                prefetch(arcs + (label[head].first if forward else label[head].end - 1))
+                if offered == self.heap.last:
+                    self.ready[self.ready_count] = head
+                    self.ready_count += 1
+                else:
+                    self.heap.push(offered, head)
 
     @cython.cfunc
     @cython.nogil
@@ -197,22 +237,22 @@ class AugmentingPaths(Kernel):
         """Serve a node along its tree path. If that is blocked, mark the way, so that no later walk repeats it."""
         amount: Excess = -self.direction * self.excess[target]
         node: cython.int = target
-        while self.step[node].parent >= 0 and self.room_towards(node) >= self.unit:
+        while self.label[node].arc >= 0 and self.room_towards(node) >= self.unit:
             amount = min(amount, self.room_towards(node))
-            node = self.step[node].parent
+            node = self.parent(node)
         root: cython.int = node
-        if self.step[root].parent != ROOT or self.direction * self.excess[root] < self.unit:
+        if self.label[root].arc != ROOT or self.direction * self.excess[root] < self.unit:
             node = target
             while node != root:
-                parent: cython.int = self.step[node].parent
-                self.step[node].parent = BLOCKED
+                parent: cython.int = self.parent(node)
+                self.label[node].arc = BLOCKED
                 node = parent
             return False
         amount = min(amount, self.direction * self.excess[root])
         node = target
         while node != root:
-            self.move(self.step[node].arc, self.direction * amount)
-            node = self.step[node].parent
+            self.move(self.label[node].arc, self.direction * amount)
+            node = self.parent(node)
         self.excess[root] -= self.direction * amount
         self.excess[target] += self.direction * amount
         self.live_roots -= self.direction * self.excess[root] < self.unit
@@ -225,7 +265,7 @@ class AugmentingPaths(Kernel):
     @cython.exceptval(check=False)
     def room_towards(self, node: cython.int) -> Flow:
         """The room, in the direction of the flow, on the tree arc above a node."""
-        arc: cython.pointer[Arc] = self.arcs + self.step[node].arc
+        arc: cython.pointer[Arc] = self.arcs + self.label[node].arc
         return arc.room if self.direction > 0 else arc.capacity - arc.room
 
     @cython.cfunc
@@ -233,8 +273,17 @@ class AugmentingPaths(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def move(self, index: cython.int, amount: Flow) -> cython.void:
+        reverse: cython.int = self.graph.reverse[index]
         self.arcs[index].room -= amount
-        self.arcs[self.graph.reverse[index]].room += amount
+        self.arcs[reverse].room += amount
+        self.label[self.arcs[index].head].middle = self.label[self.arcs[reverse].head].middle = IN_USE
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def parent(self, node: cython.int) -> cython.int:
+        return self.arcs[self.graph.reverse[self.label[node].arc]].head
 
     @cython.cfunc
     @cython.nogil
