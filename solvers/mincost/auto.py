@@ -1,8 +1,9 @@
 """Pick a min-cost engine from the structure of the network.
 
-Outerplanar networks have their own method. Two-way street networks that need few paths go to shortest paths, and all
-others to the simplex. Either is on trial: if counted work shows too little progress, cost scaling takes over from its
-potentials. That also makes the whole polynomial. Nothing depends on the clock.
+Outerplanar networks have their own method. Of the networks with few terminals, two-way streets that need few paths go
+to shortest paths, and very large denser ones to cost scaling. All others go to the simplex. It and shortest paths are
+on trial: if counted work shows too little progress, cost scaling takes over from their potentials. That also makes the
+whole polynomial. Nothing depends on the clock.
 """
 
 from collections.abc import Callable
@@ -10,6 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from netflow_cli.instances import integers
+from netflow_cli.instances.integers import Integers
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.mincost import simplex
 from netflow_cli.solvers.mincost.engine import Checkpoint, GaveUpError, Outcome, solver
@@ -22,6 +24,8 @@ _STREET_ARCS_PER_NODE = 6
 _NODES_PER_TERMINAL = 8
 # A supply of more typical capacities than this splits over many paths, each of which needs a search.
 _PATHS_PER_TERMINAL = 3
+# With few terminals the simplex's subtrees grow with the network. It ties with cost scaling near half this size.
+_NODES_FOR_SCALING = 500_000
 
 
 def engine(form: StandardForm, control: Control) -> Outcome:
@@ -31,8 +35,13 @@ def engine(form: StandardForm, control: Control) -> Outcome:
         return exact.engine(form, control)
     if outcome := outerplanar_dp.try_engine(form, control):
         return outcome
-    name, first_choice = ("ssp", _shortest_paths) if _suits_shortest_paths(form) else ("simplex", _simplex)
-    return _on_trial(name, first_choice, form, control)
+    if _NODES_PER_TERMINAL * np.count_nonzero(form.supply) <= form.node_count:
+        if form.arc_count > _STREET_ARCS_PER_NODE * form.node_count:
+            if form.node_count > _NODES_FOR_SCALING:
+                return _cost_scaling(form, control, None)
+        elif _needs_few_paths(form) and _is_two_way(form):
+            return _on_trial("ssp", _shortest_paths, form, control)
+    return _on_trial("simplex", _simplex, form, control)
 
 
 solve = solver(engine)
@@ -46,10 +55,14 @@ def _on_trial(
     except GaveUpError as stop:
         spent, potential = {f"{name}_{key}": count for key, count in stop.stats.items()}, stop.potential
     # Outside the handler, so that the first engine's memory is free again.
+    outcome = _cost_scaling(form, control, potential)
+    return outcome._replace(stats=outcome.stats | spent)
+
+
+def _cost_scaling(form: StandardForm, control: Control, potential: Integers | None) -> Outcome:
     from netflow_cli.solvers.mincost import goldberg_tarjan
 
-    outcome = goldberg_tarjan.engine(form, control, potential=potential)
-    return outcome._replace(algorithm="gt", stats=outcome.stats | spent)
+    return goldberg_tarjan.engine(form, control, potential=potential)._replace(algorithm="gt")
 
 
 def _simplex(form: StandardForm, control: Control) -> Outcome:
@@ -71,15 +84,14 @@ def _shortest_paths(form: StandardForm, control: Control) -> Outcome:
     return successive_paths.engine(form, control, capacity_scaling=False, checkpoints=checkpoints)
 
 
-def _suits_shortest_paths(form: StandardForm) -> bool:
-    nodes = form.node_count
-    if form.arc_count > _STREET_ARCS_PER_NODE * nodes or _NODES_PER_TERMINAL * np.count_nonzero(form.supply) > nodes:
-        return False
-    if not form.total_supply or form.cost.min(initial=0) < 0:
+def _needs_few_paths(form: StandardForm) -> bool:
+    if not form.total_supply or not form.arc_count or form.cost.min() < 0:
         return False
     sample = np.sort(form.capacity[:: form.arc_count // 1000 | 1])
-    if not len(sample) or integers.magnitude(form.supply) > _PATHS_PER_TERMINAL * int(sample[len(sample) // 2]):
-        return False
-    # With mostly two-way streets, most nodes have as many arcs in as out; in a random network few do.
-    balanced = np.bincount(form.tail, minlength=nodes) == np.bincount(form.head, minlength=nodes)
-    return bool(2 * np.count_nonzero(balanced) > nodes)
+    return integers.magnitude(form.supply) <= _PATHS_PER_TERMINAL * int(sample[len(sample) // 2])
+
+
+def _is_two_way(form: StandardForm) -> bool:
+    """With mostly two-way streets, most nodes have as many arcs in as out; in a random network few do."""
+    leaving, entering = (np.bincount(end, minlength=form.node_count) for end in (form.tail, form.head))
+    return bool(2 * np.count_nonzero(leaving == entering) > form.node_count)
