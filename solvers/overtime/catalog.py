@@ -1,5 +1,6 @@
 """The registry's entries for this package. It is imported at every start, so it imports no algorithm."""
 
+from netflow_cli.instances.options import Option
 from netflow_cli.solvers.algorithm import Algorithm
 
 _HERE = "netflow_cli.solvers.overtime"
@@ -28,10 +29,11 @@ EXPANDED = Algorithm(
     "expanded",
     ("dyn",),
     f"{_HERE}.expanded:solve",
-    "Maximum flow in the reduced time expansion, for data that vary, waiting and supplies.",
+    "Maximum flow in the time expansion, swept or built, for data that vary, waiting and supplies.",
     "a maximum flow on nT nodes and mT arcs",
     "Ford and Fulkerson 1958; reduced as by Schiopu and Ciurea",
-    obstacle=f"{_HERE}.expanded:obstacle",
+    (Option("sweep", "switch", "Where it can, augment step by step, in place of building the reduced expansion."),),
+    f"{_HERE}.expanded:obstacle",
 )
 
 ALGORITHMS = (REPEATED, PLANAR_REPEATED, EXPANDED)

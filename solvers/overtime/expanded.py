@@ -2,10 +2,12 @@
 
 Where no demand binds, `sweeping` answers every question in one pass over the horizons. The rest goes to push-relabel on
 the reduced expansion. There the least horizon is found by doubling and bisection, each run starting from the flow of
-the longest horizon known to fail. Numbers may have any size; the horizon is bounded by memory.
+the longest horizon known to fail. Numbers may have any size. Memory bounds the horizon, or for an evacuation the
+part of it that is needed (early_end.py).
 """
 
 from collections import Counter
+from functools import partial
 
 import numpy as np
 
@@ -13,14 +15,14 @@ from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.over_time import FlowOverTime
 from netflow_cli.instances.solution import Solution
 from netflow_cli.solvers.control import Control
-from netflow_cli.solvers.overtime import schedule, sizes, sweeping, verdicts
+from netflow_cli.solvers.overtime import early_end, schedule, sizes, sweeping, verdicts
 from netflow_cli.solvers.overtime.amounts import Amounts, amounts_of, filled
 from netflow_cli.solvers.overtime.cuts import Cut, Moves
 from netflow_cli.solvers.overtime.expansion import Filling, expand, fill, shortfall
 from netflow_cli.solvers.paths.search import path_to, reach
 
 
-def solve(problem: FlowOverTime, control: Control) -> Solution:
+def solve(problem: FlowOverTime, control: Control, sweep: bool = True) -> Solution:
     if verdict := verdicts.without_search(problem, control):
         return verdict
     amounts = amounts_of(problem, problem.horizon + 1)
@@ -29,24 +31,33 @@ def solve(problem: FlowOverTime, control: Control) -> Solution:
     quickest = problem.amount is not None
     if verdict := shortfall(problem, amounts, 0, control) if quickest else _unlimited_path(problem, control):
         return verdict
-    horizon = sizes.least_horizon(problem, amounts, control) if quickest else problem.horizon
-    if width := sweeping.width_for(problem, amounts, horizon):
-        return sweeping.solve(problem, amounts, width, control)
-    fillings = _Fillings(problem, amounts, control)
-    if problem.earliest_arrival:
-        return fillings.earliest_arrival(horizon)
-    return fillings.quickest(horizon) if quickest else fillings.most(horizon)
+    return early_end.solve(problem, amounts, partial(_by_engine, amounts, sweep, control), control)
 
 
 def obstacle(problem: FlowOverTime, control: Control) -> str | None:
     if problem.amount is not None:
         return None
+    amounts = amounts_of(problem, problem.horizon + 1)
+    if amounts.limit == 0:
+        return None
     try:
-        if sweeping.width_for(problem, amounts_of(problem, problem.horizon + 1), problem.horizon) is None:
-            sizes.expansion_size(problem, problem.horizon, control).require(problem)
+        horizon = early_end.first_horizon(problem, amounts, control)
+        if sweeping.width_for(problem, amounts, horizon) is None:
+            sizes.expansion_size(problem, horizon, control).require(problem)
     except InputError as error:
         return str(error)
     return None
+
+
+def _by_engine(amounts: Amounts, sweep: bool, control: Control, problem: FlowOverTime) -> Solution:
+    quickest = problem.amount is not None
+    horizon = sizes.least_horizon(problem, amounts, control) if quickest else problem.horizon
+    if sweep and (width := sweeping.width_for(problem, amounts, horizon)):
+        return sweeping.solve(problem, amounts, width, control)
+    fillings = _Fillings(problem, amounts, control)
+    if problem.earliest_arrival:
+        return fillings.earliest_arrival(horizon)
+    return fillings.quickest(horizon) if quickest else fillings.most(horizon)
 
 
 def _unlimited_path(problem: FlowOverTime, control: Control) -> Solution | None:
@@ -87,7 +98,7 @@ class _Fillings:
         return self._solution(enough, short)
 
     def earliest_arrival(self, horizon: int) -> Solution:
-        """One maximum flow for each horizon, none taking back an arrival. Only numbers past 63 bits come this way."""
+        """One maximum flow for each horizon, none taking back an arrival."""
         problem, moves = self.problem, Moves(self.problem.node_count)
         sizes.expansion_size(problem, horizon, self.control).require(problem)
         short, filling = None, self._fill(0, None)

@@ -14,7 +14,7 @@ from netflow_cli.instances.numbers import format_number
 from netflow_cli.instances.over_time import FlowOverTime
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.maxflow.routing import route
-from netflow_cli.solvers.overtime.amounts import Amounts, clipped, filled
+from netflow_cli.solvers.overtime.amounts import Amounts, clipped
 from netflow_cli.solvers.paths.search import Paths, shortest_paths
 
 # The peak of building and solving. Every copy has a state, even one that the reduction drops.
@@ -92,15 +92,16 @@ def expansion_size(problem: FlowOverTime, horizon: int, control: Control) -> Siz
 def least_horizon(problem: FlowOverTime, amounts: Amounts, control: Control) -> int:
     """A lower bound for a quickest flow that the network could carry if every arc that ever opens had no limit.
 
-    Enough arcs must open, enough of the supplies must travel, and all must pass a static minimum cut.
+    Enough arcs must open, enough of the supplies must travel, and each must pass every static cut in its way.
     """
     timetable, limit = problem.timetable, amounts.limit
     tail, head = problem.tail[timetable.arc], problem.head[timetable.arc]
 
+    def carries(capacity: Integers) -> bool:
+        return offered - route(tail, head, capacity, amounts.supply, control).unrouted >= limit
+
     def connected(time: int) -> bool:
-        usable = (amounts.capacity > 0) & (timetable.first <= time)
-        routing = route(tail[usable], head[usable], filled(int(usable.sum()), limit), amounts.supply, control)
-        return offered - routing.unrouted >= limit
+        return carries(integers.times(((amounts.capacity > 0) & (timetable.first <= time)).astype(np.int64), limit))
 
     sources, offered = problem.sources, integers.total(amounts.supply[problem.sources])
     times = np.unique(timetable.first).tolist()
@@ -114,7 +115,10 @@ def least_horizon(problem: FlowOverTime, amounts: Amounts, control: Control) -> 
 
     unlimited = integers.times(np.sign(amounts.supply), limit)
     rate = limit * len(sources) - route(tail, head, amounts.capacity, unlimited, control).unrouted
-    return max(opening, travel, (limit - 1) // rate)
+    least = max(opening, travel, (limit - 1) // rate)
+    while not carries(clipped(integers.times(amounts.capacity, 2 * least + 1), 0, limit)):
+        least = 2 * least + 1
+    return least
 
 
 def open_periods(problem: FlowOverTime) -> Mask:

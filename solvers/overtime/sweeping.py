@@ -77,7 +77,11 @@ def solve(problem: FlowOverTime, amounts: Amounts, width: Width, control: Contro
     delivered = amounts.limit - kernel.wanted
     solution = schedule.with_departures(problem, amounts.scale, horizon, (arc, time, flows[arc, time]), delivered, cut)
     solution.moves = moves.rows
-    solution.stats = {"steps": kernel.horizon + 1, "augmentations": kernel.augmentations, "scans": kernel.scans}
+    solution.stats = {
+        "sweep_steps": kernel.horizon + 1,
+        "sweep_augmentations": kernel.augmentations,
+        "sweep_scans": kernel.scans,
+    }
     return solution
 
 

@@ -54,9 +54,9 @@ def random_network(seed, *, planar=False, varying=False, sinks=0, unit=1, step=1
     return network(arcs, step * rng.randint(0, 9), **keywords)
 
 
-def solved(problem, algo):
+def solved(problem, algo, **options):
     """A solution whose proof holds."""
-    solution = dispatch.solve(problem, algo, Control())
+    solution = dispatch.solve(problem, algo, Control(), **options)
     check(problem, solution)
     return solution
 

@@ -88,6 +88,33 @@ def test_data_that_change_at_every_step():
         assert "expanded_arcs" in assert_most(network(PAPER, 12, changes=changes, wait=wait), "expanded").stats
 
 
+@pytest.mark.parametrize("shape", [{}, {"varying": True}, {"sinks": 1}])
+def test_without_the_sweep_the_reduced_expansion_is_built(shape):
+    for seed in range(15):
+        problem = random_network(seed, **shape)
+        built, swept = solved(problem, "expanded", sweep=False), solved(problem, "expanded")
+        assert built.value == swept.value
+        assert "sweep_steps" not in built.stats
+        assert not built.value or ("expanded_arcs" in built.stats and "sweep_steps" in swept.stats)
+
+
+@pytest.mark.parametrize("horizon", [600, 10**12, 10**100])
+@pytest.mark.parametrize(("varying", "sinks"), [(False, 1), (True, 1), (False, 2), (True, 2)])
+def test_an_evacuation_that_ends_early_takes_any_horizon(horizon, varying, sinks):
+    for seed in range(12):
+        problem = random_network(seed, varying=varying, sinks=sinks).asking(earliest_arrival=sinks == 1 and not varying)
+        endless = problem.asking(horizon=horizon)
+        assert solved(endless, "auto").value == solved(problem.asking(horizon=150), "auto").value
+        assert "expanded" in registry.applicable(endless, Control())
+
+
+def test_trials_double_until_all_are_out_or_the_horizon_is_near():
+    late = network([(0, 1, 0, 1), (0, 1, 1, 1)], 10**12, supply=[1000, -1000], changes=[(0, 900, "inf", 50, 1)])
+    solution = solved(late, "auto")
+    assert (solution.value, solution.stats["trial_horizons"]) == (1000, 4)
+    assert solved(late.asking(horizon=700), "auto").value == 700
+
+
 def test_the_algorithms_agree_on_a_grid():
     problem = generate("over-time", nodes=100, horizon=150)
     assert len({solved(problem, algo).value for algo in ALGORITHMS}) == 1
@@ -111,7 +138,8 @@ def test_the_expansion_as_a_static_problem(sinks):
     ("problem", "size"),
     [
         (network([(0, 1, 3, 5)], 10**12), "1,999,999,999,992 nodes"),
-        (network([(0, 1, 3, 5)], 10**100, supply=[4, -4]), r"over 10\^100 nodes"),
+        (network([(0, 1, 3, 5)], 10**100, supply=[10**100, -(10**100)]), r"over 10\^100 nodes"),
+        (network([(0, 2, 1, 1), (1, 2, "inf", 1)], 10**20, supply=[10**12, 1, -(10**13)]), r"time [\d,]{17},"),
         (network([(0, 1, 3, 10**12)], 0, supply=[4, -4], quickest=True), "time 999,999,999,999,"),
         (network([(0, 1, 1, 1)], 0, supply=[10**12, -(10**12)], quickest=True), "time 999,999,999,99"),
         (network([(0, 1, 0, 1)], 0, changes=[(0, 10**12, "inf", 1, 1)], quickest=1), "time 999,999,999,999,"),
