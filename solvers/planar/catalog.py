@@ -11,9 +11,17 @@ PLANAR_DUAL = Algorithm(
     ("min",),
     f"{_HERE}.dual:solve",
     "Solves a planar network's dual, a transshipment problem on its faces, with another algorithm.",
-    "a maximum flow, the inner algorithm, and O(m)",
+    "at most 41 maximum flows, and the inner algorithm",
     f"{_PAPER}, section 3",
-    (Option("inner", "text", "The min-cost algorithm that solves the dual (default: auto).", metavar="NAME"),),
+    (
+        Option(
+            "inner",
+            "text",
+            "What solves the dual: primal-dual, or any min-cost algorithm (default: primal-dual if flows are small, "
+            "otherwise auto).",
+            metavar="NAME",
+        ),
+    ),
     f"{_HERE}.shape:planar_obstacle",
 )
 

@@ -19,6 +19,7 @@ any size that the inner algorithm takes.
 Kaplan and Nussbaum, Min-cost flow duality in planar networks, 2013, section 3.
 """
 
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -34,7 +35,7 @@ from netflow_cli.instances.solution import Solution
 from netflow_cli.solvers import dispatch, registry
 from netflow_cli.solvers.algorithm import Algorithm
 from netflow_cli.solvers.control import Control
-from netflow_cli.solvers.mincost.engine import Outcome, solve_with
+from netflow_cli.solvers.mincost.engine import UNLIMITED, Outcome, solve_with
 from netflow_cli.solvers.mincost.standard_form import StandardForm, standardize
 from netflow_cli.solvers.planar.embedding import Embedding
 from netflow_cli.solvers.planar.forest import SpanningForest
@@ -45,14 +46,14 @@ from netflow_cli.solvers.planar.shape import Graph
 # The primal-dual method takes about three rounds for each unit of flow on the busiest arc, counted in the greatest
 # common divisor of the dual's costs. Past about this many rounds, cost scaling is quicker.
 _ROUND_LIMIT, _ROUNDS_PER_UNIT = 100, 3
+_PRIMAL_DUAL = "primal-dual"
 
 
-def solve(problem: MinCostFlow, control: Control, inner: str = "auto") -> Solution:
-    algorithm = registry.find(inner)
-    if "min" not in algorithm.problems:
+def solve(problem: MinCostFlow, control: Control, inner: str | None = None) -> Solution:
+    if inner is not None and inner != _PRIMAL_DUAL and "min" not in (algorithm := registry.find(inner)).problems:
         kinds = " and ".join(f"'p {kind}'" for kind in algorithm.takes)
         raise InputError(f"--inner must name a min-cost algorithm, but {inner} is for {kinds} problems")
-    return solve_with(partial(_through_dual, Graph.of(problem).embedding(control), algorithm), problem, control)
+    return solve_with(partial(_through_dual, Graph.of(problem).embedding(control), inner), problem, control)
 
 
 def dual_problem(problem: Problem, control: Control) -> tuple[MinCostFlow, list[str]]:
@@ -81,23 +82,26 @@ def dual_problem(problem: Problem, control: Control) -> tuple[MinCostFlow, list[
     ]
 
 
-def _through_dual(embedding: Embedding, inner: Algorithm, form: StandardForm, control: Control) -> Outcome:
+def _through_dual(embedding: Embedding, inner: str | None, form: StandardForm, control: Control) -> Outcome:
     base = greedy_flow(form, control)
     stats = {"base_rounds": base.rounds}
     if base.cut is not None:
         return Outcome(stats, cut=base.cut)
     dual = MergedDual(form, embedding, base.flow, control)
     stats |= {"dual_nodes": dual.form.node_count, "dual_arcs": dual.form.arc_count}
-    outcome = Outcome({})
-    if inner is registry.AUTO and _has_few_levels(dual.form, base.flow):
-        outcome = primal_dual(dual.form, dual.start, control, _ROUND_LIMIT)
-    stats |= {f"inner_{name}": count for name, count in outcome.stats.items()}
-    if outcome.flow is not None and outcome.potential is not None:
-        return Outcome(stats, *dual.recover(outcome.flow, outcome.potential))
-    answer = _solve_by(inner, dual.form, control)
-    for name, count in answer.stats.items():
-        stats[f"inner_{name}"] = stats.get(f"inner_{name}", 0) + int(count)
+    if inner == _PRIMAL_DUAL or (inner is None and _has_few_levels(dual.form, base.flow)):
+        outcome = primal_dual(dual.form, dual.start, control, UNLIMITED if inner else _ROUND_LIMIT)
+        stats |= _inner_stats(_PRIMAL_DUAL, outcome.stats)
+        if outcome.flow is not None and outcome.potential is not None:
+            return Outcome(stats, *dual.recover(outcome.flow, outcome.potential))
+    answer = _solve_by(registry.find(inner or "auto"), dual.form, control)
+    stats |= _inner_stats(answer.algorithm, answer.stats)
     return Outcome(stats, *dual.recover(np.asarray(answer.flows), np.asarray(answer.potentials)))
+
+
+def _inner_stats(algorithm: str, counts: Mapping[str, float]) -> dict[str, int]:
+    """Their names say which algorithm ran."""
+    return {f"inner_{algorithm}_{name}".replace("-", "_"): int(count) for name, count in counts.items()}
 
 
 def _has_few_levels(dual: StandardForm, base: Integers) -> bool:

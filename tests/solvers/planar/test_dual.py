@@ -12,6 +12,8 @@ from netflow_cli.solvers.planar import dual
 from tests.support.mincost import assert_solves, highs, random_problem, run, scaled
 from tests.support.planar import ring_arcs
 
+ROUNDS = "inner_primal_dual_rounds"
+
 
 def planar_problem(seed):
     return random_problem(seed, arcs=ring_arcs(seed, sides=2, max_nodes=20))
@@ -20,13 +22,18 @@ def planar_problem(seed):
 def test_agrees_with_highs():
     solutions = [assert_solves(planar_problem(seed), "planar-dual") for seed in range(120)]
     assert {solution.status for solution in solutions} == {"optimal", "infeasible", "unbounded"}
-    assert {"inner_rounds" in solution.stats for solution in solutions if solution.status == "optimal"} == {True, False}
+    assert {ROUNDS in solution.stats for solution in solutions if solution.status == "optimal"} == {True, False}
 
 
-@pytest.mark.parametrize("inner", ["gt", "simplex", "ssp", "dnepsa", "dual-simplex", "mmcc", "planar-dual"])
+@pytest.mark.parametrize(
+    "inner", ["primal-dual", "gt", "simplex", "ssp", "dnepsa", "dual-simplex", "mmcc", "planar-dual"]
+)
 def test_any_algorithm_solves_the_dual(inner):
     for seed in range(15):
-        assert_solves(planar_problem(seed), "planar-dual", inner=inner)
+        stats = assert_solves(planar_problem(seed), "planar-dual", inner=inner).stats
+        names = [name for name in stats if name.startswith("inner_")]
+        assert bool(names) == ("dual_nodes" in stats)
+        assert all(name.startswith(f"inner_{inner.replace('-', '_')}_") for name in names)
 
 
 @pytest.mark.parametrize("factors", [(2**62, 1), (1, 2**62), (10**30, 10**30), (Fraction(1, 3), Fraction(2, 7))])
@@ -44,13 +51,15 @@ def test_small_flows_take_a_few_primal_dual_rounds(family, monkeypatch):
     problem = generate(family, seed=1, nodes=2000)
     solution = run(problem, "planar-dual")
     check(problem, solution)
-    assert 1 < solution.stats["inner_rounds"] < 30
-    assert "inner_rounds" not in run(problem, "planar-dual", inner="simplex").stats
+    assert 1 < solution.stats[ROUNDS] < 30
+    assert ROUNDS not in run(problem, "planar-dual", inner="auto").stats
     monkeypatch.setattr(dual, "_ROUND_LIMIT", 1)
     monkeypatch.setattr(dual, "_ROUNDS_PER_UNIT", 0)
     cut_short = run(problem, "planar-dual")
     check(problem, cut_short)
     assert cut_short.value == solution.value
+    assert cut_short.stats[ROUNDS] == 1
+    assert run(problem, "planar-dual", inner="primal-dual").stats[ROUNDS] == solution.stats[ROUNDS]
 
 
 @pytest.mark.parametrize(
