@@ -10,7 +10,7 @@ import numpy as np
 
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.integers import Indices
-from netflow_cli.instances.network import Problem, length_of
+from netflow_cli.instances.network import Problem, length_of, node_column, truth
 from netflow_cli.instances.options import Option
 
 
@@ -84,7 +84,7 @@ class Assignment(Problem):
     ) -> None:
         super().__init__(tail, head, node_count, labels)
         self.cost = self._arc_column(cost, "cost")
-        self.maximize, self.partial = bool(maximize), bool(partial)
+        self.maximize, self.partial = truth(maximize, "maximize"), truth(partial, "partial")
         self.is_left = np.zeros(self.node_count, bool)
         self.is_left[self.tail if left is None else self._left_nodes(left)] = True
         astray = ~self.is_left[self.tail] | self.is_left[self.head]
@@ -92,13 +92,13 @@ class Assignment(Problem):
             raise InputError(f"{self.arc_name(int(astray.argmax()))} does not run from the left side to the right")
 
     def _left_nodes(self, left: Any) -> Indices:
-        nodes = np.asarray(sorted(left) if isinstance(left, Set) else left)
-        if nodes.ndim != 1 or (nodes.size and nodes.dtype.kind not in "iu"):
-            raise InputError("left must list node numbers")
-        if nodes.size:
-            self._node(int(nodes.min()), "each of left")
+        listed = list(left) if isinstance(left, Set) else left
+        nodes = node_column(listed, "left")
+        if np.asarray(listed).dtype == bool:
+            raise InputError("left must list node numbers, not mark them with True")
+        if len(nodes):
             self._node(int(nodes.max()), "each of left")
-        return nodes.astype(np.int32)
+        return nodes
 
 
 class ShortestPaths(Problem):

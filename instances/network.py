@@ -1,7 +1,8 @@
 """What every problem has: nodes, arcs and the names by which its user knows them."""
 
 import copy
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence, Set
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.integers import Indices
 from netflow_cli.instances.numbers import format_number
-from netflow_cli.instances.options import Option
+from netflow_cli.instances.options import Option, is_truth
 from netflow_cli.instances.rationals import Rationals
 
 # Kernels index both directions of every arc, and one more arc for each node, with 32 bits.
@@ -29,10 +30,11 @@ class Problem:
     questions: ClassVar[tuple[Option, ...]] = ()
 
     def __init__(self, tail: Any, head: Any, node_count: int | None, labels: Sequence[Any] | None) -> None:
-        self.tail, self.head = _node_column(tail, "tail"), _node_column(head, "head")
+        self.tail, self.head = node_column(tail, "tail"), node_column(head, "head")
         if len(self.tail) != len(self.head):
             raise InputError(f"tail has {len(self.tail)} entries but head has {len(self.head)}")
         needed = 1 + int(max(self.tail.max(initial=-1), self.head.max(initial=-1)))
+        labels = None if labels is None else _labels(labels)
         if node_count is None:
             node_count = needed if labels is None else len(labels)
         if not isinstance(node_count, int | np.integer) or node_count < 0:
@@ -101,18 +103,51 @@ class Problem:
 
 
 def length_of(values: Any) -> int | None:
-    """The length of an array-like; None for a single number or None."""
-    return len(values) if hasattr(values, "__len__") and not isinstance(values, str) else None
+    """The length of an array-like; None for a single number, a dict or None."""
+    if isinstance(values, Mapping):
+        return None
+    return len(values) if _is_collection(values) and hasattr(values, "__len__") else None
+
+
+def truth(value: Any, name: str) -> bool:
+    """A flag's value. Text such as "no" would count as true, so it is refused."""
+    if value is not None and not is_truth(value):
+        raise InputError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def _is_collection(values: Any) -> bool:
+    return hasattr(values, "__iter__") and not np.isscalar(values) and getattr(values, "ndim", 1) != 0
+
+
+def _labels(labels: Any) -> Sequence[Any]:
+    """Labels that are found by a node's number, and tell the nodes apart."""
+    if isinstance(labels, range):
+        return labels
+    if isinstance(labels, Set) or not hasattr(labels, "__iter__"):
+        raise InputError("labels must list the names of the nodes in their order")
+    if not isinstance(labels, Sequence):
+        labels = labels.tolist() if hasattr(labels, "tolist") else list(labels)
+    try:
+        distinct = len(set(labels)) == len(labels)
+    except TypeError:
+        raise InputError("labels must be hashable, such as strings, numbers or tuples") from None
+    if not distinct:
+        raise InputError(f"two nodes have the label {Counter(labels).most_common(1)[0][0]!r}")
+    return labels
 
 
 def _column(values: Any, name: str, count: int, things: str, infinite: bool) -> Rationals:
     """A column of `count` numbers. A single number stands for all of them."""
-    if not np.isscalar(values) and hasattr(values, "__iter__"):
+    if isinstance(values, Mapping):
+        raise InputError(f"{name} must list a number for each of the {count} {things}, in their order; not a dict")
+    if _is_collection(values):
         column = Rationals.of(values, name)
     elif isinstance(values, int) and values == 0:
         column = Rationals.zeros(count)
     else:
-        column = Rationals.of([values], name).take(np.zeros(count, np.int8))
+        single = values.reshape(1) if isinstance(values, np.ndarray) else [values]
+        column = Rationals.of(single, name).take(np.zeros(count, np.int8))
     if len(column) != count:
         raise InputError(f"{name} has {len(column)} entries for {count} {things}")
     if column.infinite is not None and not infinite:
@@ -120,8 +155,8 @@ def _column(values: Any, name: str, count: int, things: str, infinite: bool) -> 
     return column
 
 
-def _node_column(values: Any, name: str) -> Indices:
-    if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "iu":
+def node_column(values: Any, name: str) -> Indices:
+    if type(values) is np.ndarray and values.ndim == 1 and values.dtype.kind in "iu":
         nodes = values
     else:
         column = Rationals.of(values, name)

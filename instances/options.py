@@ -3,6 +3,10 @@
 from typing import Any, Literal, NamedTuple
 
 
+def is_truth(value: Any) -> bool:
+    return not hasattr(value, "__len__") and value in (True, False)
+
+
 class Option(NamedTuple):
     """An option of an algorithm, or a question that changes a problem.
 
@@ -26,7 +30,7 @@ class Option(NamedTuple):
 
     def fault(self, value: Any) -> str | None:
         """What a value should be instead, or None if it is acceptable."""
-        if self.kind in ("flag", "switch") and value not in (True, False):
+        if self.kind in ("flag", "switch") and not is_truth(value):
             return "True or False"
         if self.kind == "choice" and value not in self.choices:
             return "one of " + ", ".join(self.choices)

@@ -1,7 +1,7 @@
 """Flow over time: arcs take time to cross, and a capacity limits what enters an arc in one step."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,8 +10,8 @@ import numpy as np
 from netflow_cli.instances import integers
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.integers import Indices, Integers, Mask
-from netflow_cli.instances.network import Problem, length_of
-from netflow_cli.instances.numbers import Exact, format_number, ratio, to_number
+from netflow_cli.instances.network import Problem, length_of, truth
+from netflow_cli.instances.numbers import Exact, format_number, to_number
 from netflow_cli.instances.options import Option
 from netflow_cli.instances.rationals import Rationals, common_denominator
 
@@ -102,8 +102,8 @@ class FlowOverTime(Problem):
             raise InputError(f"{self.node_name(self.source)} is both the source and the sink")
         self.supply = None if supply is None else self._supplies(supply)
         self.changes = self._changes(() if changes is None else changes)
-        self.horizon, self.wait, self.earliest_arrival = horizon, bool(wait), bool(earliest_arrival)
-        self.quickest = quickest
+        self.wait, self.earliest_arrival = truth(wait, "wait"), truth(earliest_arrival, "earliest_arrival")
+        self.horizon, self.quickest = horizon, quickest
         self._settle_questions()
 
     @property
@@ -122,8 +122,7 @@ class FlowOverTime(Problem):
     def amount(self) -> Exact | None:
         """What a quickest flow must deliver; None if that is not the question."""
         if self.quickest is True and self.supply is not None:
-            scale = common_denominator(self.supply)
-            return ratio(integers.total(self.supply.over(scale)[self.sources]), scale)
+            return self.supply.take(self.sources).total()
         return self.quickest
 
     @cached_property
@@ -175,7 +174,7 @@ class FlowOverTime(Problem):
 
     def _changes(self, rows: Any) -> Changes:
         if not isinstance(rows, Changes):
-            rows = list(rows)
+            rows = list(rows) if isinstance(rows, Iterable) else [rows]
             if any(length_of(row) != len(Changes._fields) for row in rows):
                 raise InputError("each change must be a row (arc, first, last, capacity, transit)")
             rows = list(zip(*rows)) or [np.zeros(0, np.int64)] * len(Changes._fields)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from netflow_cli.instances import integers
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.integers import Integers, Mask
-from netflow_cli.instances.numbers import MAX_DIGITS, Number, ratio, to_number
+from netflow_cli.instances.numbers import MAX_DIGITS, Exact, Number, ratio, to_number
 
 # A common denominator may be as long as one number: 10/3 bits a digit.
 _MAX_DENOMINATOR_BITS = MAX_DIGITS * 10 // 3
@@ -83,6 +83,11 @@ class Rationals:
         denominator = self.denominator if isinstance(self.denominator, int) else int(self.denominator[index])
         return ratio(int(self.numerator[index]), denominator)
 
+    def __neg__(self) -> "Rationals":
+        if self.infinite is not None:
+            raise InputError("a column cannot hold minus infinity")
+        return Rationals(integers.times(self.numerator, -1), self.denominator)
+
     def __iter__(self) -> Iterator[Number]:
         return iter(self.tolist())
 
@@ -114,6 +119,11 @@ class Rationals:
         denominator = self.denominator if isinstance(self.denominator, int) else self.denominator[selection]
         infinite = None if self.infinite is None else self.infinite[selection]
         return Rationals(self.numerator[selection], denominator, infinite)
+
+    def total(self) -> Exact:
+        """The sum of the finite entries."""
+        scale = common_denominator(self)
+        return ratio(integers.total(self.over(scale)), scale)
 
     def infinite_mask(self) -> Mask:
         return np.zeros(len(self), bool) if self.infinite is None else self.infinite
@@ -163,6 +173,10 @@ def _flat_array(values: Any, name: str) -> NDArray[Any]:
         array = None
     if array is None or array.ndim != 1:
         raise InputError(f"{name} must be a flat sequence of numbers")
+    if hasattr(values, "mask") and isinstance(values.mask, np.ndarray) and values.mask.any():
+        raise InputError(f"{name}[{values.mask.argmax()}] is masked; give it a value")
+    if array.dtype.kind in "mM":
+        raise InputError(f"{name} holds dates or durations; give numbers, in a unit of your choice")
     # numpy rounds large integers when a list also holds a float, or both signs beyond 63 bits.
     if array.dtype.kind == "f" and not hasattr(values, "dtype"):
         finite = array[np.isfinite(array)]

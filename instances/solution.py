@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netflow_cli.instances.integers import Indices, Integers
-from netflow_cli.instances.numbers import Exact, Number
+from netflow_cli.instances.numbers import Exact, Number, format_number
 from netflow_cli.instances.rationals import Rationals
 
 Status = Literal["optimal", "infeasible", "unbounded", "unknown"]
@@ -82,5 +82,12 @@ class Solution:
         """The dual value of each node, in the same form as `flow`."""
         return None if self.potentials is None else np.asarray(self.potentials)
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        """A new column makes the array that was made of the old one stale."""
+        if name in ("flows", "potentials"):
+            vars(self).pop(name.removesuffix("s"), None)
+        super().__setattr__(name, value)
+
     def __repr__(self) -> str:
-        return f"<Solution: {self.status}, value {self.value}, by {self.algorithm or 'an unnamed algorithm'}>"
+        value = format_number(self.value) if isinstance(self.value, Number) else self.value
+        return f"<Solution: {self.status}, value {value}, by {self.algorithm or 'an unnamed algorithm'}>"

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from netflow_cli.instances.errors import NotApplicableError as NotApplicableError
     from netflow_cli.instances.gains import GeneralizedFlow as GeneralizedFlow
     from netflow_cli.instances.gains import GeneralizedMinCostFlow as GeneralizedMinCostFlow
+    from netflow_cli.instances.generators import generate as generate
     from netflow_cli.instances.network import Problem as Problem
     from netflow_cli.instances.options import Option as Option
     from netflow_cli.instances.over_time import FlowOverTime as FlowOverTime
@@ -44,6 +45,7 @@ _NAMES = {
     "instances.classic": ("Assignment", "MaxFlow", "MinCostFlow", "ShortestPaths"),
     "instances.errors": ("InputError", "NotApplicableError"),
     "instances.gains": ("GeneralizedFlow", "GeneralizedMinCostFlow"),
+    "instances.generators": ("generate",),
     "instances.network": ("Problem",),
     "instances.options": ("Option",),
     "instances.over_time": ("FlowOverTime",),

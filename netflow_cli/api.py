@@ -4,14 +4,14 @@ import os
 import reprlib
 import sys
 import warnings
+from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
 
-from netflow_cli.instances.classic import Assignment, ShortestPaths
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.gains import GeneralizedFlow
 from netflow_cli.instances.network import Problem
-from netflow_cli.instances.over_time import FlowOverTime
+from netflow_cli.instances.questions import QUESTIONS
+from netflow_cli.instances.rationals import Rationals
 from netflow_cli.instances.solution import Solution
 from netflow_cli.labelled import LabelledSolution
 from netflow_cli.parsers import dimacs
@@ -19,12 +19,6 @@ from netflow_cli.parsers.source import Readable
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.certificates.rejection import RejectedError
 from netflow_cli.solvers.control import Control
-
-_QUESTIONS = {
-    option.name
-    for problem in (Assignment, ShortestPaths, GeneralizedFlow, FlowOverTime)
-    for option in problem.questions
-}
 
 
 def read(source: Readable, *, nodes: Readable | None = None, lenient: bool = False) -> Problem:
@@ -93,7 +87,7 @@ def verify(problem: Problem, solution: Solution | Readable, **questions: Any) ->
             solution = read_solution(solution, problem)
         except MismatchError as error:
             raise RejectedError(str(error)) from None
-    return verification.verify(problem, solution, Control())
+    return verification.verify(problem, _as_edited(solution), Control())
 
 
 def _asked(problem: Problem, options: dict[str, Any]) -> Problem:
@@ -101,8 +95,18 @@ def _asked(problem: Problem, options: dict[str, Any]) -> Problem:
     if not isinstance(problem, Problem):
         maker = "from_networkx(graph)" if hasattr(problem, "adjacency") else "read(path) or MinCostFlow(...)"
         raise InputError(f"expected a problem, not a {type(problem).__name__}; make one with {maker}")
-    answers = {name: options.pop(name) for name in list(options) if name in _QUESTIONS}
+    answers = {name: options.pop(name) for name in list(options) if name in QUESTIONS}
     return problem.asking(**answers) if answers else problem
+
+
+def _as_edited(solution: Solution) -> Solution:
+    """Users see `flow` and `potential`, which may be copies; so a change to one must be what is judged."""
+    columns: dict[str, Any] = {}
+    for name in vars(solution).keys() & {"flow", "potential"}:
+        values = getattr(solution, name)
+        as_it_is = values is None or getattr(values, "dtype", None) == "float64"
+        columns[f"{name}s"] = values if as_it_is else Rationals.of(values, name)
+    return replace(solution, **columns)
 
 
 def _is_readable(source: object) -> bool:

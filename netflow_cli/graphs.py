@@ -1,10 +1,10 @@
 """Problems from networkx graphs. It uses only the graph's own methods, so networkx is never imported."""
 
 import math
+import warnings
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
-from netflow_cli.instances import integers
 from netflow_cli.instances.classic import MaxFlow, MinCostFlow, ShortestPaths
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers import to_number
@@ -46,7 +46,7 @@ def from_networkx(
         cost=arcs.column(weight, 0),
         capacity=arcs.column(capacity, math.inf),
         lower=0 if lower is None else arcs.column(lower, 0),
-        supply=Rationals(integers.times(demands.numerator, -1), demands.denominator),
+        supply=-demands,
     )
 
 
@@ -84,6 +84,10 @@ class _Arcs:
 
 def _column(data: list[Mapping[str, Any]], name: str, default: float, owner: Callable[[int], str]) -> Rationals:
     """An attribute's values, which may be infinite only if its default is. A fault is named by its node or edge."""
+    if callable(name) or not isinstance(name, Hashable):
+        raise InputError(f"expected the name of an attribute, not a {type(name).__name__}; store the values under one")
+    if data and name not in (None, "demand", "capacity", "weight") and not any(name in each for each in data):
+        warnings.warn(f"nothing in the graph has the attribute {name!r}, so it is {default} throughout", stacklevel=2)
     values = [each.get(name, default) for each in data]
     try:
         column = Rationals.of(values, name)

@@ -8,7 +8,6 @@ from netflow_cli.instances.integers import Indices
 from netflow_cli.instances.network import Problem
 from netflow_cli.instances.numbers import Exact
 from netflow_cli.instances.rationals import Rationals
-from netflow_cli.solvers.wording import column_sum
 
 
 def structure(problem: Problem) -> dict[str, int]:
@@ -66,7 +65,7 @@ def supplies(supply: Rationals) -> dict[str, Exact]:
     giving, taking = supply.numerator > 0, supply.numerator < 0
     return {
         "supply_nodes": int(giving.sum()),
-        "total_supply": column_sum(supply, giving),
+        "total_supply": supply.take(giving).total(),
         "demand_nodes": int(taking.sum()),
-        "total_demand": -column_sum(supply, taking),
+        "total_demand": -supply.take(taking).total(),
     }

@@ -63,7 +63,7 @@ def _shortest_paths(problem: ShortestPaths, solve: Solve, control: Control) -> S
 
 def _assignment(problem: Assignment, solve: Solve) -> Solution:
     """The arcs get no capacity, since the supplies limit them. So no arc's reduced cost has the wrong sign."""
-    cost = _negated(problem.cost) if problem.maximize else problem.cost
+    cost = -problem.cost if problem.maximize else problem.cost
     if problem.partial:
         answer = _partial_assignment(problem, cost, solve)
     else:
@@ -71,7 +71,7 @@ def _assignment(problem: Assignment, solve: Solve) -> Solution:
     if answer.status == "infeasible":
         return _without_matching(problem, answer)
     if problem.maximize and answer.value is not None:
-        return replace(answer, value=-answer.value, potentials=_negated(Rationals.of(answer.potentials)))
+        return replace(answer, value=-answer.value, potentials=-Rationals.of(answer.potentials))
     return answer
 
 
@@ -119,10 +119,6 @@ def _on_own_graph(problem: Problem, **columns: Any) -> MinCostFlow:
 
 def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def _negated(column: Rationals) -> Rationals:
-    return Rationals(integers.times(column.numerator, -1), column.denominator)
 
 
 def _relative_to(node: int, potentials: Rationals) -> Rationals:

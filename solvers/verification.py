@@ -124,7 +124,7 @@ def _valued(problem: Priced, solution: Solution) -> tuple[Rationals, Solution]:
 def _diagnosis(problem: Priced, solution: Solution, control: Control) -> str:
     """Whether the flow or the duals are to blame when they do not fit."""
     with suppress(RejectedError):
-        check(problem, replace(solution, potentials=conditions.negated(conditions.potentials_of(problem, solution))))
+        check(problem, replace(solution, potentials=-conditions.potentials_of(problem, solution)))
         return "with the opposite sign they do, but here the reduced cost is COST + d(TAIL) - d(HEAD)"
     try:
         _duals(problem, conditions.flows_of(problem, solution), control)
@@ -144,9 +144,11 @@ def _duals(problem: Priced, flows: Rationals, control: Control) -> Rationals:
 def _with_distances(problem: ShortestPaths, solution: Solution, control: Control) -> Solution:
     """Either the distances or the flow is an answer, and the other is found."""
     if solution.potentials is None:
-        if solution.flows is None:
+        own = _agreeing_solution(problem, solution, control)
+        # Without flows it claims the zero flow, which is right only if the source reaches nothing.
+        if solution.flows is None and Rationals.of(own.flows).numerator.any():
             raise RejectedError("the solution lists neither distances nor flows")
-        solution = replace(solution, potentials=_agreeing_solution(problem, solution, control).potentials)
+        solution = replace(solution, potentials=own.potentials)
     stated = conditions.potentials_of(problem, solution, infinite=True)
     if solution.flows is None:
         # Turning the other arcs into loops keeps every arc's number.
@@ -157,7 +159,7 @@ def _with_distances(problem: ShortestPaths, solution: Solution, control: Control
                 f"{problem.node_name(node)} has distance {format_number(stated[node])}, but no path is that short"
             )
         solution = replace(solution, flows=tree_flow(problem, tree, control))
-    return replace(solution, value=conditions.total(stated)) if solution.value is None else solution
+    return replace(solution, value=stated.total()) if solution.value is None else solution
 
 
 def _with_cut_over_time(problem: Problem, solution: Solution, control: Control) -> tuple[Solution, bool]:

@@ -5,10 +5,9 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from netflow_cli.instances import integers
 from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import Exact, ratio
-from netflow_cli.instances.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers import Exact
+from netflow_cli.instances.rationals import Rationals
 
 # The proof lists every node or arc; a message shows enough to find the place.
 _SHOWN = 8
@@ -35,6 +34,4 @@ def name_stops(problem: Problem, nodes: Sequence[int]) -> str:
 
 def column_sum(column: Rationals, selection: NDArray[Any]) -> Exact:
     """The sum of the finite entries that a mask or an index array selects."""
-    selected = column.take(selection)
-    scale = common_denominator(selected)
-    return ratio(integers.total(selected.over(scale)), scale)
+    return column.take(selection).total()

@@ -13,7 +13,6 @@ import numpy as np
 import pytest
 
 import netflow_cli as nf
-from netflow_cli.instances.generators import generate
 
 SAMPLES = Path(__file__).parents[1] / "instances" / "samples"
 PAIR = {"tail": [0, 1], "head": [1, 2]}
@@ -116,7 +115,7 @@ def test_bad_arguments_are_named(call, message):
 @pytest.fixture(scope="module")
 def slow_problem():
     """Cancelling cycles would take minutes on it."""
-    return generate("netgen", seed=1, nodes=20_000)
+    return nf.generate("netgen", seed=1, nodes=20_000)
 
 
 def test_the_time_limit_gives_unknown(slow_problem):
@@ -138,3 +137,58 @@ def test_another_thread_runs_during_a_solve_and_can_interrupt_it(slow_problem):
     finally:
         thread.join()
         signal.signal(signal.SIGINT, handler)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"cost": np.ma.array([1, 2], mask=[0, 1])}, r"cost\[1\] is masked"),
+        ({"tail": np.ma.array([0, 1], mask=[1, 0])}, r"tail\[0\] is masked"),
+        ({"cost": np.array([1, 2], "m8[ns]")}, "durations"),
+        ({"supply": {0: 1, 2: -1}}, "each of the 3 nodes"),
+        ({"labels": ["a", "b", "a"]}, "two nodes have the label 'a'"),
+        ({"labels": {"a", "b", "c"}}, "in their order"),
+        ({"labels": [[1], [2], [3]]}, "hashable"),
+    ],
+)
+def test_what_would_be_misread_is_refused(arguments, message):
+    with pytest.raises(nf.InputError, match=message):
+        nf.MinCostFlow(**{**PAIR, "cost": 1, **arguments})
+
+
+def test_text_is_not_a_truth_value():
+    with pytest.raises(nf.InputError, match="maximize must be True or False"):
+        nf.Assignment(tail=[0], head=[1], cost=1, maximize="no")
+
+
+def test_labels_go_by_position_and_an_array_may_be_one_number():
+    problem = nf.MinCostFlow(**PAIR, cost=np.array(3), supply=np.array(0), labels=dict.fromkeys("abc"))
+    assert (problem.node_name(0), problem.cost.tolist(), problem.supply.tolist()) == ("node a", [3, 3], [0, 0, 0])
+
+
+@pytest.mark.parametrize("amount", [2, 0.5])
+def test_an_edited_solution_is_judged_as_edited(amount):
+    problem = nf.MinCostFlow(**PAIR, cost=1, supply=[amount, 0, -amount])
+    solution = nf.solve(problem)
+    solution.flow[0] += 1
+    with pytest.raises(nf.RejectedError, match="out of balance"):
+        nf.verify(problem, solution)
+    solution.flows = nf.Rationals.of([amount, amount])
+    assert "proved" in nf.verify(problem, solution)
+    solution.potential = [0, 0, 0]
+    with pytest.raises(nf.RejectedError, match="duals"):
+        nf.verify(problem, solution)
+
+
+@pytest.mark.parametrize("exact", [False, True])
+@pytest.mark.parametrize("name", ["arbitrage.gen", "lossy-grid.gmin", "hills.sp", "school.dyn"])
+def test_looking_at_a_solution_leaves_it_proved(name, exact):
+    problem = nf.read(SAMPLES / name)
+    solution = nf.solve(problem, exact=exact)
+    verdict = nf.verify(problem, solution)
+    assert len(solution.flow) == problem.arc_count and len(solution.potential) == problem.node_count
+    assert nf.verify(problem, solution) == verdict
+
+
+def test_a_long_value_can_be_shown():
+    assert "0" * 5000 in repr(nf.solve(nf.MinCostFlow(**PAIR, cost=10**5000, supply=[1, 0, -1])))

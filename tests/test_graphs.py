@@ -99,3 +99,10 @@ def test_faults_are_named_by_label(data, arguments, message):
 def test_a_graph_is_not_a_problem():
     with pytest.raises(nf.InputError, match="from_networkx"):
         nf.solve(nx.DiGraph())
+
+
+def test_an_attribute_that_is_nowhere_is_not_defaulted_in_silence():
+    with pytest.warns(UserWarning, match="'cots'"):
+        nf.from_networkx(nx.path_graph(3), weight="cots")
+    with pytest.raises(nf.InputError, match="not a function"):
+        nf.from_networkx(nx.path_graph(3), source=0, weight=lambda *_: 5)

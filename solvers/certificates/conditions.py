@@ -55,12 +55,6 @@ def indices(values: Sequence[int], count: int, thing: str) -> Indices:
     return array.astype(np.int32)
 
 
-def total(column: Rationals) -> Exact:
-    """The sum of the finite entries."""
-    scale = common_denominator(column)
-    return ratio(integers.total(column.over(scale)), scale)
-
-
 def total_cost(flows: Rationals, cost: Rationals) -> Exact:
     flow_scale, cost_scale = common_denominator(flows), common_denominator(cost)
     return ratio(integers.dot(flows.over(flow_scale), cost.over(cost_scale)), flow_scale * cost_scale)
@@ -135,9 +129,9 @@ def check_cut(problem: Problem, nodes: Sequence[int], lower: Rationals, capacity
 
     def most_across(along: Mask, against: Mask) -> Exact | float:
         room = capacity.take(along)
-        return np.inf if room.infinite is not None else total(room) - total(lower.take(against))
+        return np.inf if room.infinite is not None else room.total() - lower.take(against).total()
 
-    net, least, most = total(supply.take(inside)), -most_across(entering, leaving), most_across(leaving, entering)
+    net, least, most = supply.take(inside).total(), -most_across(entering, leaving), most_across(leaving, entering)
     if least <= net <= most:
         raise RejectedError(
             f"the listed nodes do not prove infeasibility: their net supply is {format_number(net)}, "
@@ -171,7 +165,3 @@ def uniform(count: int, value: int) -> Rationals:
 
 def unlimited(count: int) -> Rationals:
     return Rationals(np.zeros(count, np.int64), 1, np.ones(count, bool))
-
-
-def negated(column: Rationals) -> Rationals:
-    return Rationals(integers.times(column.numerator, -1), column.denominator)

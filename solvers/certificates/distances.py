@@ -36,7 +36,7 @@ def check(problem: ShortestPaths, solution: Solution) -> None:
     astray = (slack.numerator != 0) | distances.infinite_mask()[problem.tail]
     if (arc := conditions.first(astray & (flows.numerator != 0))) is not None:
         raise RejectedError(f"{problem.arc_name(arc)} carries flow, but by the distances it is on no shortest path")
-    conditions.check_value(solution, conditions.total(distances), "the sum of the finite distances")
+    conditions.check_value(solution, distances.total(), "the sum of the finite distances")
     check_elements(problem, solution.elements, flows, problem.length)
 
 
