@@ -66,6 +66,10 @@ def _table(name: str, key: str, entries: Any, headings: Headings, warn: Warn) ->
         raise InputError(f'{name}: "{key}" must be a list of objects')
     keys = list(dict.fromkeys(member for entry in entries for member in entry))
     places = sheet.columns_of(keys, headings, f"{name}: {key}", warn)
+    for row, entry in enumerate(entries):
+        for column, index in places.items():
+            if isinstance(entry.get(keys[index]), list | dict):
+                raise InputError(f"{name}: {key}[{row}]: the {column} must be a number or a string")
     columns = {column: [_cell(entry.get(keys[index])) for entry in entries] for column, index in places.items()}
     count = len(entries)
     if count and not columns:

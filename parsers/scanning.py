@@ -97,7 +97,7 @@ def tidy(line: bytes) -> str:
     if not text.isprintable():
         text = text.translate(_INVISIBLE)
     text = text.strip().rstrip(",;\t ").strip("\0")
-    after_tag = text.lstrip('"')[1:].lstrip('" ')[:1]
+    after_tag = text.lstrip('"')[1:].lstrip('"').lstrip(" ")[:1]
     if after_tag in (",", ";") or text.startswith('"'):
         import csv
 

@@ -56,19 +56,23 @@ def read(source: Source, headings: Headings, needed: Sequence[str], warn: Warn) 
     skipped, delimiter, header = _find_header(stream, source.name, headings, needed)
     places = columns_of(header, headings, f"{source.name}:{skipped}", warn)
     reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
-    rows, lines, width = [], [], len(header)
+    rows, lines, short_lines, width = [], [], [], len(header)
     try:
         line = skipped + 1
         for cells in reader:
             cells = [cell.strip() for cell in cells]
             if any(cells) and cells != header and not (cells[0].startswith(("#", "```")) and not any(cells[1:])):
                 if len(cells) != width:
+                    short_lines += [line] * (len(cells) <= max(places.values()))
                     cells = _fitted(cells, width, f"{source.name}:{line}")
                 rows.append(cells)
                 lines.append(line)
             line = skipped + reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{source.name}:{line}: {error}; is a quotation mark left open?") from None
+    if short_lines:
+        doubt = "the missing ones are taken as empty; is one left out, or the file cut short?"
+        warn(f"{source.name}:{short_lines[0]}: fewer cells than headings; {doubt}")
     columns = {name: [cells[index] for cells in rows] for name, index in places.items()}
     return Table(columns, lambda row: f"{source.name}:{lines[row]}", delimiter)
 

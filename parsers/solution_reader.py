@@ -9,6 +9,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from netflow_cli.instances.classic import ShortestPaths
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.integers import Indices
 from netflow_cli.instances.network import Problem
@@ -176,8 +177,8 @@ class _Lines:
     def solution(self) -> Solution:
         answer, rows = self.answer, self.rows
         answer.potentials = self._potentials(rows["potentials"])
-        answer.flows = self._flows(rows["flows"], answer.potentials)
         answer.departures = self._departures(rows["departures"])
+        answer.flows = self._flows(rows["flows"], answer.potentials)
         answer.cut = self._nodes(rows["cut"], 0).tolist()
         answer.ray = [arc for arc, _ in self.ray]
         if any(amounts for _, amounts in self.ray):
@@ -195,14 +196,21 @@ class _Lines:
         return list(zip(*(column.tolist() for column in columns)))
 
     def _potentials(self, rows: Rows) -> Rationals | None:
-        """A node that is left out has potential 0."""
+        """A node that is left out has potential 0 or, for shortest paths, is out of reach unless it is the source."""
         if not rows:
             return None
         nodes = self._nodes(rows, 0)
         if repeat := first_repeat(nodes):
             name = self.problem.node_name(nodes[repeat[1]])
             raise self._row_mismatch(rows, repeat[1], f"{name} already has a potential, on line {rows.line(repeat[0])}")
-        return scattered(rows.column(1), nodes, self.problem.node_count)
+        potentials = scattered(rows.column(1), nodes, self.problem.node_count)
+        if not isinstance(self.problem, ShortestPaths):
+            return potentials
+        unreached = np.ones(self.problem.node_count, bool)
+        if self.problem.source is not None:
+            unreached[self.problem.source] = False
+        unreached[nodes] = rows.column(1).infinite_mask()
+        return Rationals(potentials.numerator, potentials.denominator, unreached)
 
     def _flows(self, rows: Rows, potentials: Rationals | None) -> Rationals | None:
         if not rows:
@@ -210,9 +218,20 @@ class _Lines:
         tail, head, flows = self._nodes(rows, 0), self._nodes(rows, 1), rows.column(2)
         if np.array_equal(tail, self.problem.tail) and np.array_equal(head, self.problem.head):
             return flows
+        # Elements and schedules give arcs by number, which tells which of some parallel arcs a line means.
+        used = self._numbered_arcs()
+        if np.array_equal(tail, self.problem.tail[used]) and np.array_equal(head, self.problem.head[used]):
+            return scattered(flows, used, self.problem.arc_count)
         asked = self.problem.asking(**self.questions)
         arcs = flow_matching.arcs_of(asked, tail, head, flows, potentials, lambda *at: self._row_mismatch(rows, *at))
         return scattered(flows, arcs, self.problem.arc_count)
+
+    def _numbered_arcs(self) -> Indices:
+        used = np.zeros(self.problem.arc_count, bool)
+        used[[arc for walks in (self.elements, self.routes) for walk in walks for arc in walk.arcs]] = True
+        if (departures := self.answer.departures) is not None:
+            used[departures.arc[departures.flow.numerator != 0]] = True
+        return np.flatnonzero(used).astype(np.int32)
 
     def _departures(self, rows: Rows) -> Departures | None:
         if not rows:

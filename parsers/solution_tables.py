@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, get_args
 
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.network import Problem
+from netflow_cli.instances.numbers import excerpt
+from netflow_cli.instances.solution import Status
 from netflow_cli.parsers import names, sheet
 from netflow_cli.parsers.json_instance import load_object
 from netflow_cli.parsers.printing import encode
@@ -19,6 +21,8 @@ def as_lines(source: Source, problem: Problem) -> Source:
     document = load_object(source) if source.head.lstrip().startswith(b"{") else _document(source)
     try:
         text = "\n".join(" ".join(map(names.in_dimacs, words)) for words in _lines(document, problem))
+    except InputError as error:
+        raise InputError(f"{source.name}: {error}") from None
     except KeyError as error:
         raise InputError(f"{source.name}: an entry has no {error}; see `netflow solve --format json`") from None
     except (TypeError, AttributeError):
@@ -27,24 +31,26 @@ def as_lines(source: Source, problem: Problem) -> Source:
 
 
 def _lines(document: dict[str, Any], problem: Problem) -> Iterator[list[Any]]:
-    value, status = document.get("value"), document["status"]
+    value, status = document.get("value"), str(document["status"]).lower()
+    if status not in get_args(Status):
+        raise InputError(f"the status {excerpt(status)} is not one of {', '.join(get_args(Status))}")
     yield ["s", value if status == "optimal" and value is not None else status]
     if algorithm := document.get("algorithm"):
         yield ["c", "algorithm", algorithm]
-    for name, answer in document.get("questions", {}).items():
+    for name, answer in (document.get("questions") or {}).items():
         yield ["c", "question", name, *([] if answer is True else [answer])]
-    for name, number in document.get("stats", {}).items():
+    for name, number in (document.get("stats") or {}).items():
         yield ["c", "stat", name, number]
     for name, record in RECORDS.items():
-        rows = document.get(name, [])
+        rows = document.get(name) or []
         for row in _in_arc_order(rows, problem) if name == "flows" and rows else rows:
             yield [
                 record.tag,
                 *(row[field.name] for field in record.fields if field.name != "amount" or "amount" in row),
             ]
-    for route in document.get("routes", []):
+    for route in document.get("routes") or []:
         yield ["r", route["rate"], route["first"], route["last"], *route["arcs"]]
-    for element in document.get("elements", []):
+    for element in document.get("elements") or []:
         steps = (f"{arc}:{flow}" for arc, flow in zip(element["arcs"], element["flows"]))
         yield ["e", element["kind"], element["value"], *steps]
 

@@ -6,6 +6,8 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
+from types import ModuleType
 from typing import IO, Any
 
 from netflow_cli.instances.errors import InputError
@@ -52,7 +54,7 @@ class Source:
         self._line_ends: tuple[bytes, ...] = ()
         head = self._read()
         if compression := _by_start(_COMPRESSIONS, head):
-            self._stream = _decompressed(compression, _Rewound(head, stream))
+            self._stream = compression_module(compression).open(_Rewound(head, stream), "rb")
             head = self._read()
         if encoding := _wide_encoding(head):
             self._decoder = codecs.getincrementaldecoder(encoding)("replace")
@@ -140,6 +142,13 @@ def decoded(text: bytes) -> str:
         return text.decode("cp1252", "surrogateescape").translate({0xDC00 + byte: byte for byte in range(128, 256)})
 
 
+def compression_module(name: str) -> ModuleType:
+    """gzip, bz2, lzma or zstd, loaded only when a file needs it."""
+    if name == "zstd":
+        name = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
+    return import_module(name)
+
+
 class _Rewound(io.RawIOBase):
     """A stream with the bytes already read from it put back, since a pipe cannot seek."""
 
@@ -152,14 +161,6 @@ class _Rewound(io.RawIOBase):
 
 def _by_start(table: dict[bytes, str], head: bytes) -> str | None:
     return next((value for start, value in table.items() if head.startswith(start)), None)
-
-
-def _decompressed(module: str, stream: _Rewound) -> IO[bytes]:
-    from importlib import import_module
-
-    if module == "zstd":
-        module = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
-    return import_module(module).open(stream, "rb")
 
 
 def _wide_encoding(head: bytes) -> str | None:

@@ -1,11 +1,12 @@
+"""`netflow verify`."""
+
 import random
 import re
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
 
-from netflow_cli.main import cli
+from tests.support.text import netflow
 
 SAMPLES = Path(__file__).parents[2] / "instances" / "samples"
 CASES = Path(__file__).parents[1] / "cases"
@@ -15,16 +16,12 @@ INSTANCES = sorted(
 )
 
 
-def netflow(*words, given=None):
-    return CliRunner().invoke(cli, list(map(str, words)), given, catch_exceptions=False)
-
-
 def solved(path, *flags):
     return netflow("solve", path, *flags).stdout
 
 
 def verified(path, solution, *flags):
-    return netflow("verify", path, "-", *flags, given=solution)
+    return netflow("verify", path, "-", *flags, stdin=solution)
 
 
 @pytest.mark.parametrize("path", INSTANCES, ids=lambda path: path.name)
@@ -114,3 +111,47 @@ def test_bad_usage(paths):
 def test_quiet_leaves_only_the_exit_code():
     result = verified(DEPOTS, solved(DEPOTS), "-q")
     assert (result.exit_code, result.output) == (0, "")
+
+
+@pytest.mark.parametrize(
+    ("text", "solution", "flags"),
+    [
+        ("p max 3 3\nn 1 s\nn 3 t\na 1 2 1\na 2 3 2\na 2 3 2\n", "s 1\nf 1 2 1\nf 2 3 1\ne path 1 1:1 {}:1\n", []),
+        (
+            "p dyn 2 3 0\nn 1 s\nn 2 t\na 1 1 1 0\na 1 2 1 0\na 1 2 1 0\n",
+            "s 0\nf 1 2 1\nr 1 0 0 {}\n",
+            ["--quickest=1"],
+        ),
+    ],
+)
+def test_arc_numbers_tell_parallel_arcs_apart_when_zeros_are_left_out(text, solution, flags, tmp_path):
+    (tmp_path / "in").write_text(text)
+    for arc in (2, 3):
+        result = verified(tmp_path / "in", solution.format(arc), *flags)
+        assert result.exit_code == 0, result.stderr
+
+
+@pytest.mark.parametrize(
+    ("source", "solution", "code"),
+    [(1, "d 2 5", 0), (1, "s 5\nd 1 0\nd 2 5", 0), (1, "d 1 0", 1), (1, "s 5", 1), (3, "s 0", 0), (3, "s 1", 1)],
+)
+def test_distances_may_leave_out_what_is_out_of_reach(source, solution, code, tmp_path):
+    (tmp_path / "in").write_text("p sp 3 1\na 1 2 5\n")
+    assert verified(tmp_path / "in", solution, "--source", source).exit_code == code
+
+
+@pytest.mark.parametrize("style", ["json", "csv"])
+@pytest.mark.parametrize(("status", "code"), [("OPTIMAL", 1), ("100", 2)])
+def test_the_value_is_checked_however_the_status_is_spelled(style, status, code):
+    solution = solved(DEPOTS, "--format", style).replace("100", "99").replace("optimal", status)
+    assert verified(DEPOTS, solution).exit_code == code
+
+
+def test_null_in_json_is_a_part_left_out():
+    solution = solved(DEPOTS, "--format", "json", "--no-duals").replace("{", '{"potentials": null, ', 1)
+    assert "netflow found" in verified(DEPOTS, solution).stdout
+
+
+def test_a_name_may_start_with_a_delimiter(tmp_path):
+    (tmp_path / "in").write_text('from,to,cost,node,supply\n";a",b,1,";a",1\n,,,b,-1\n')
+    assert verified(tmp_path / "in", solved(tmp_path / "in")).exit_code == 0
