@@ -12,12 +12,13 @@ from typing import Any
 
 import click
 
-from netflow_cli.commands import exits, shared
-from netflow_cli.commands.flags import QUESTION, complete_algo
+from netflow_cli.commands import exits, files, shared
+from netflow_cli.commands.flags import QUESTION, complete_algo, parse_algorithm, spelling
 from netflow_cli.commands.pictures import PICTURE_FORMATS, format_of
 from netflow_cli.instances.errors import InputError
+from netflow_cli.solvers import registry
 from netflow_cli.study import ledger
-from netflow_cli.study.plan import Conditions, Row, Trial, as_recorded, find_instances, one_line
+from netflow_cli.study.plan import Conditions, Row, Trial, as_recorded, find_instances
 from netflow_cli.study.processes import run_here
 from netflow_cli.study.summary import Summary
 from netflow_cli.terminal import messages
@@ -45,8 +46,22 @@ def _megabytes(_ctx: click.Context, _parameter: click.Parameter, text: str | Non
     return round(float(match[1]) * unit * (1.024 ** (2 + math.log(unit, 1000)) if match[3] else 1), 9)
 
 
+class _Bench(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except click.NoSuchOption as error:
+            for algorithm in registry.algorithms().values():
+                for option in algorithm.options:
+                    if error.option_name in spelling(option).split():
+                        example = f"--algo '{algorithm.name} {spelling(option).partition(' / ')[0]}'"
+                        ctx.fail(f"Here an algorithm's options go in quotes with its name, as in {example}.")
+            raise
+
+
 @click.command(
     "bench",
+    cls=_Bench,
     epilog=shared.examples(
         "netflow bench instances/ --algo gt --algo simplex",
         "netflow bench *.min --algo gt --algo 'gt --alpha 4' --repeats 5 -o study.csv --plot study.svg",
@@ -54,7 +69,7 @@ def _megabytes(_ctx: click.Context, _parameter: click.Parameter, text: str | Non
         "netflow bench instances/ --scheduler tcp://127.0.0.1:8786 -o study.jsonl",
     ),
 )
-@click.argument("files", nargs=-1, required=True, type=click.Path(readable=False, path_type=Path))
+@click.argument("inputs", metavar="FILES...", nargs=-1, required=True, type=click.Path(readable=False, path_type=Path))
 @click.option(
     "--algo",
     "algorithms",
@@ -90,7 +105,7 @@ def _megabytes(_ctx: click.Context, _parameter: click.Parameter, text: str | Non
 @click.option("-q", "--quiet", is_flag=True, help="Write nothing to standard error but errors.")
 @shared.problem_options
 def command(
-    files: tuple[Path, ...],
+    inputs: tuple[Path, ...],
     algorithms: tuple[str, ...],
     path: str | None,
     plot: str | None,
@@ -106,11 +121,15 @@ def command(
     names = list(dict.fromkeys(map(_spelled, algorithms or ["auto"])))
     runner = _runner(options.pop("jobs"), options.pop("scheduler"), quiet)
     conditions = _conditions(options)
+    if files.compression_of(path):
+        raise InputError(f"{path}: rows are appended as they finish, so the file cannot be compressed")
     if plot is not None:
         plot_format = format_of(plot, PICTURE_FORMATS)
         shared.require_extra("matplotlib", "plot", "--plot")
-        shared.check_writable(plot)
-    instances = find_instances(files, [Path(each) for each in (path, plot) if each is not None])
+        files.check_writable(plot)
+        if files.same(plot, path):
+            raise InputError("the rows and the plot need different files")
+    instances = find_instances(inputs, [Path(each) for each in (path, plot) if each is not None])
 
     with ExitStack() as stack:
         earlier: list[Row] = []
@@ -132,7 +151,7 @@ def command(
         from netflow_cli.study import plots
 
         picture = plots.plot(summary, plot_format)
-        with shared.output(plot) as stream:
+        with files.output(plot) as stream:
             stream.write(picture)
     for note in [] if quiet else summary.mishaps():
         messages.warn(note)
@@ -144,8 +163,8 @@ def command(
 
 def _spelled(algorithm: str) -> str:
     """Check an algorithm and its options before anything runs, and give them with even spacing."""
-    shared.parse_algorithm(algorithm)
-    return one_line(shlex.join(shlex.split(algorithm)))
+    parse_algorithm(algorithm)
+    return messages.one_line(shlex.join(shlex.split(algorithm)))
 
 
 def _runner(jobs: int | None, scheduler: str | None, quiet: bool) -> Runner:
@@ -170,11 +189,11 @@ def _conditions(options: dict[str, Any]) -> Conditions:
         if value not in (None, False) and (name, value) != ("threads", 1):
             words.append("--" + name.removeprefix(QUESTION).replace("_", "-"))
             words += [] if value is True else [str(value)]
-    return Conditions(options, one_line(shlex.join(words)), *limits)
+    return Conditions(options, messages.one_line(shlex.join(words)), *limits)
 
 
 def _print_row(row: Row) -> None:
-    with shared.output(None) as stream:
+    with files.output(None) as stream:
         stream.write(ledger.json_line(row))
 
 

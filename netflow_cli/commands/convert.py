@@ -13,9 +13,14 @@ from netflow_cli.instances.network import Problem
 from netflow_cli.instances.numbers import format_number
 from netflow_cli.instances.over_time import FlowOverTime
 from netflow_cli.parsers import instance_writer, linear_program
+from netflow_cli.parsers.formats import KINDS
 from netflow_cli.solvers.control import Control
+from netflow_cli.terminal.messages import warn
 
-_TARGETS = ("lp", "mps", "csv", "json", "dimacs", "dual", "expanded")
+# The formats from which the same problem can be read back.
+_FAITHFUL = ("csv", "json", "dimacs")
+_TARGETS = ("lp", "mps", *_FAITHFUL, "dual", "expanded")
+_BY_SUFFIX = {**{each: each for each in ("lp", "mps", *_FAITHFUL)}, **dict.fromkeys(KINDS, "dimacs")}
 # Up to here a double holds every integer.
 _EXACT_IN_A_DOUBLE = 2**53
 
@@ -23,7 +28,7 @@ _EXACT_IN_A_DOUBLE = 2**53
 @click.command(
     "convert",
     epilog=shared.examples(
-        "netflow convert network.min --to lp -o network.lp",
+        "netflow convert network.min -o network.lp",
         "netflow convert network.min --to csv -o arcs.csv --nodes-output nodes.csv",
         "netflow convert --arcs arcs.csv --nodes nodes.csv --to dimacs",
         "netflow convert city.dyn --horizon 60 --to expanded | netflow solve",
@@ -33,27 +38,30 @@ _EXACT_IN_A_DOUBLE = 2**53
 @click.option(
     "--to",
     "target",
-    required=True,
     type=click.Choice(_TARGETS, case_sensitive=False),
-    help="The format. dual is the planar dual of a 'p min' problem, and expanded a 'p dyn' problem as 'p max'.",
+    help="The format; by default, the one that the output's name ends with. dual is the planar dual of a 'p min' "
+    "problem, and expanded a 'p dyn' problem as 'p max'.",
 )
 @click.option("-o", "--output", "path", type=shared.FILE, metavar="FILE", help="Write to this file.")
 @click.option("--nodes-output", type=shared.FILE, metavar="FILE", help="With csv, write the nodes to a second file.")
 @shared.problem_options
-def command(file: str | None, target: str, path: str | None, nodes_output: str | None, **options: Any) -> None:
+def command(file: str | None, target: str | None, path: str | None, nodes_output: str | None, **options: Any) -> None:
     """Write the problem in FILE, or on standard input, in another format. FILE's own is known by its content."""
+    target = target or _BY_SUFFIX.get(files.suffix_of(path))
+    if target is None:
+        raise click.UsageError(f"Give the format with --to: {', '.join(_TARGETS)}.")
     if nodes_output is not None and target != "csv":
         raise click.UsageError("--nodes-output goes with --to csv.")
     if nodes_output is not None and files.same(path, nodes_output):
         raise click.UsageError("The arcs and the nodes need different files.")
-    files.check_writable(path)
-    files.check_writable(nodes_output)
+    files.check_writable(path, () if target in _FAITHFUL else (file, options["arcs"], options["nodes"]))
+    files.check_writable(nodes_output, (file, options["arcs"]))
     problem = shared.read_problem(file, options)
     comments: list[str] = []
     if target in ("dual", "expanded") or (target in ("lp", "mps") and isinstance(problem, FlowOverTime)):
         problem, comments = _dual(problem) if target == "dual" else _expanded(problem)
     if target in ("dimacs", "csv") and (flags := " ".join(_unwritten_questions(problem))):
-        shared.warn(f"{target} has no place for the question; solve the result with {flags}")
+        warn(f"{target} has no place for the question; solve the result with {flags}")
         comments.append(f"solve with {flags}")
     with files.output(path) as stream:
         if target in ("lp", "mps"):
@@ -111,6 +119,6 @@ def _write_program(problem: Problem, target: str, stream: IO[bytes], comments: l
     if any(np.abs(each).max(initial=0) >= _EXACT_IN_A_DOUBLE for each in numbers):
         notes.append("numbers from 2^53 on are rounded, and many LP solvers take those from 1e20 on as infinite")
     for note in notes:
-        shared.warn(note)
+        warn(note)
     comments = [*comments, "xK is the flow on arc K, and rK the balance of node K, both counted from 1", *notes]
     (linear_program.write_lp if target == "lp" else linear_program.write_mps)(program, stream, comments)

@@ -7,7 +7,7 @@ from typing import Any
 import click
 import numpy as np
 
-from netflow_cli.commands import exits, files, shared
+from netflow_cli.commands import exits, files, flags, shared
 from netflow_cli.commands.pictures import PICTURE_FORMATS, format_of
 from netflow_cli.drawing.describe import active_part, describe, legible
 from netflow_cli.instances.errors import InputError
@@ -27,7 +27,7 @@ _TITLE_LENGTH = 80
 
 @click.command(
     "draw",
-    cls=shared.AlgorithmCommand,
+    cls=flags.AlgorithmCommand,
     epilog=shared.examples(
         "netflow draw network.min -o network.svg",
         "netflow draw network.min --solution theirs.sol --layout layers -o theirs.png",
@@ -55,7 +55,13 @@ _TITLE_LENGTH = 80
 @click.option("--labels/--no-labels", default=None, help="Write the numbers; by default, only if the network is small.")
 @click.option("--title", metavar="TEXT", help="The name in the heading, in place of the file's.")
 @click.option("--exact", is_flag=True, help="With gains, solve in exact fractions rather than floating point.")
-@click.option("--time-limit", type=click.FloatRange(0), metavar="SECONDS", help="Give up solving after this long.")
+@click.option(
+    "--time-limit",
+    type=float,
+    callback=shared.check_seconds,
+    metavar="SECONDS",
+    help="Give up solving after this long.",
+)
 @shared.problem_options
 def command(
     file: str | None, path: str | None, form: str | None, nonzero: bool, labels: bool | None, **options: Any
@@ -71,16 +77,19 @@ def command(
     unasked = path is None and form != "dot" and sys.stdout is not None and sys.stdout.isatty()
     if unasked:
         path = _new_file(source, form)
-    files.check_writable(path)
-    shared.take_algorithm(dict(options))
+    inputs = (options["arcs"] or file or "-", options["nodes"], options["solution"])
+    shared.check_one_stdin(*inputs)
+    files.check_writable(path, inputs)
+    flags.take_algorithm(dict(options))
     if form != "dot":
         for module in ("matplotlib", "networkx", "scipy"):
             shared.require_extra(module, "plot", f"drawing as {form.upper()}")
 
+    asked = list(flags.take_given(dict(options), flags.QUESTION))
     problem = shared.read_problem(file, options)
     if not nonzero:
         _require_legible(problem.node_count, problem.arc_count, "; --nonzero draws only the arcs that carry flow")
-    problem, solution = _solved(problem, options)
+    problem, solution = _solved(problem, asked, options)
     nodes, arcs = np.arange(problem.node_count), np.arange(problem.arc_count)
     if nonzero and solution is not None:
         nodes, arcs = active_part(problem, solution)
@@ -97,7 +106,7 @@ def command(
         from netflow_cli.drawing.picture import paint
 
         picture = paint(scene, form, options["layout"], labels)
-    with shared.output(path) as stream:
+    with files.output(path) as stream:
         stream.write(picture)
     if unasked:
         messages.tell(f"the picture is in {path}")
@@ -117,13 +126,13 @@ def _require_legible(nodes: int, arcs: int, remedy: str) -> None:
         raise InputError(f"no one could read a picture of {nodes:,} nodes and {arcs:,} arcs: {limits}{remedy}")
 
 
-def _solved(problem: Problem, options: dict[str, Any]) -> tuple[Problem, Solution | None]:
+def _solved(problem: Problem, asked: list[str], options: dict[str, Any]) -> tuple[Problem, Solution | None]:
     control = Control(options["time_limit"], exact=options["exact"], trace=messages.tell)
     if options["no_solve"]:
         return problem, None
     if options["solution"] is not None:
-        return _given(problem, options["solution"], control)
-    name, settings = shared.take_algorithm(options, problem)
+        return _given(problem, asked, options["solution"], control)
+    name, settings = flags.take_algorithm(options, problem)
     solution = dispatch.solve(problem, name, control, **settings)
     if solution.status == "unknown":
         messages.complain("the time limit was reached; --no-solve draws the network alone")
@@ -131,14 +140,18 @@ def _solved(problem: Problem, options: dict[str, Any]) -> tuple[Problem, Solutio
     return problem, solution
 
 
-def _given(problem: Problem, path: str, control: Control) -> tuple[Problem, Solution]:
-    """A solution from a file is drawn even if it is wrong, since that is when a picture helps; but it says so."""
+def _given(problem: Problem, asked: list[str], path: str, control: Control) -> tuple[Problem, Solution]:
+    """A solution from a file is drawn even if it is wrong, since that is when a picture helps; but it says so.
+
+    It is taken for the questions that it records, except those that were `asked` by a flag.
+    """
     from netflow_cli.parsers.solution_reader import read_answer
     from netflow_cli.solvers.certificates.rejection import RejectedError
     from netflow_cli.solvers.control import TimeLimitReachedError
     from netflow_cli.solvers.verification import verify
 
-    problem, solution = read_answer(path, problem)
+    answered, solution = read_answer(path, problem)
+    problem = answered.asking(**{name: getattr(problem, name) for name in asked})
     try:
         verify(problem, solution, control)
     except (RejectedError, TimeLimitReachedError) as error:

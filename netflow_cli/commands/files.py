@@ -5,13 +5,19 @@ import io
 import os
 import stat
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import IO
 
 from netflow_cli.commands import exits
+from netflow_cli.instances.errors import InputError
+from netflow_cli.parsers.source import compression_module
 
 Path = str | os.PathLike[str] | None
+
+_COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma", ".zst": "zstd"}
+# The default of the gzip program. Python's, 9, takes several times as long and saves next to nothing.
+_GZIP_LEVEL = 6
 
 
 class _Named(str):
@@ -26,9 +32,19 @@ def same(left: Path, right: Path) -> bool:
     return len({"-" if is_standard(path) else os.path.realpath(path or "") for path in (left, right)}) == 1
 
 
+def compression_of(path: Path) -> str | None:
+    return _COMPRESSIONS.get(os.path.splitext(path or "")[1].lower())
+
+
+def suffix_of(path: Path) -> str:
+    """What a name ends with, in lower case, without the dot and before any suffix of compression."""
+    name = os.path.splitext(path or "")[0] if compression_of(path) else path or ""
+    return os.path.splitext(name)[1][1:].lower()
+
+
 @contextmanager
 def output(path: Path) -> Iterator[IO[bytes]]:
-    """A binary stream to the path, or to standard output for None or "-"."""
+    """A binary stream to the path, or to standard output for None or "-". A name such as x.gz asks for compression."""
     if path is None or is_standard(path):
         if sys.stdout is None:
             raise OSError(errno.EBADF, "standard output is closed")
@@ -39,19 +55,30 @@ def output(path: Path) -> Iterator[IO[bytes]]:
             yield standard
             standard.flush()
         return
-    with _naming(path):
-        if _is_special(path):
-            with open(path, "ab") as stream:
-                yield stream
-        else:
-            with _replacing(os.path.realpath(path)) as stream:
-                yield stream
+    with (
+        _naming(path),
+        open(path, "ab") if _is_special(path) else _replacing(os.path.realpath(path)) as file,
+        _compressing(file, compression_of(path)) as stream,
+    ):
+        yield stream
 
 
-def check_writable(path: Path) -> None:
-    """Fail now, rather than after a long solve, if the result will have nowhere to go."""
+def _compressing(file: IO[bytes], compression: str | None) -> AbstractContextManager[IO[bytes]]:
+    if compression is None:
+        return nullcontext(file)
+    module = compression_module(compression)
+    # Without a name and a time in its header, the same result gives the same bytes.
+    return module.GzipFile("", "wb", _GZIP_LEVEL, file, mtime=0) if compression == "gzip" else module.open(file, "wb")
+
+
+def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
+    """Fail now, rather than after a long solve, if the result will have nowhere to go or would replace an input."""
     if path is None or is_standard(path):
         return
+    if not os.fspath(path):
+        raise InputError("the name of the output file is empty")
+    if not _is_special(path) and any(same(path, each) for each in inputs):
+        raise InputError(f"{path} is an input, and would be lost; give the output another name")
     with _naming(path):
         if os.path.isdir(path) or os.fspath(path).endswith(os.sep):
             raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))

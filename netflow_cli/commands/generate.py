@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from netflow_cli.commands import shared
+from netflow_cli.commands import files, shared
 from netflow_cli.commands.flags import Flag, take_given, value_of
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.generators import DEFAULT_SEED, FAMILIES, SEED, find_family, generate, netgen
@@ -52,12 +52,12 @@ def _subcommand(family: Family) -> click.Command:
     defaults = {"seed": DEFAULT_SEED, **family.defaults}
 
     def write(path: str | None, parameters: str | None = None, **flags: Any) -> None:
-        shared.check_writable(path)
+        files.check_writable(path)
         texts = _from_netgen_line(parameters) | take_given(flags, _PARAMETER)
         values = defaults | {name: value_of(options[name], text, None) for name, text in texts.items()}
         problem = generate(family.name, **values)
         spelled = (f"{option.flag} {values[name]}" for name, option in options.items() if values.get(name) is not None)
-        with shared.output(path) as stream:
+        with files.output(path) as stream:
             write_dimacs(problem, stream, [" ".join(("netflow generate", family.name, *spelled))])
 
     flags: list[click.Parameter] = []

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from netflow_cli.commands import shared
+from netflow_cli.commands import files, shared
 from netflow_cli.instances.network import Problem
 from netflow_cli.instances.numbers import format_number
 from netflow_cli.parsers import names
@@ -31,7 +31,7 @@ def command(file: str | None, style: str, **options: Any) -> None:
         problem = shared.read_problem(file, options, progress=lambda _size: progress.begin("reading"))
         progress.begin("examining")
         facts = _facts(problem, Control(progress=progress.note))
-    with shared.output(None) as stream:
+    with files.output(None) as stream:
         if style == "json":
             write_lines(stream, ["{", ",\n".join(f'  "{key}": {_json(value)}' for key, value in facts.items()), "}"])
         else:

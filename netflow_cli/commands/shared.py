@@ -1,4 +1,4 @@
-"""What the commands share: reading a problem, choosing an algorithm, writing a result, and their help."""
+"""What the commands share: reading a problem, common kinds of flag, and their help."""
 
 import sys
 from collections.abc import Callable
@@ -8,52 +8,22 @@ from typing import Any, TypeVar
 
 import click
 
-from netflow_cli.commands.files import check_writable, output
-from netflow_cli.commands.flags import (
-    QUESTION,
-    AlgorithmCommand,
-    Flag,
-    parse_algorithm,
-    take_algorithm,
-    take_given,
-    value_of,
-)
-from netflow_cli.instances.classic import Assignment, ShortestPaths
+from netflow_cli.commands.flags import QUESTION, Flag, take_given, value_of
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.gains import GeneralizedFlow
 from netflow_cli.instances.network import Problem
-from netflow_cli.instances.over_time import FlowOverTime
+from netflow_cli.instances.questions import QUESTIONS
 from netflow_cli.parsers import dimacs
 from netflow_cli.terminal.messages import warn
-
-__all__ = [
-    "FILE",
-    "AlgorithmCommand",
-    "check_writable",
-    "examples",
-    "output",
-    "parse_algorithm",
-    "problem_options",
-    "read_problem",
-    "require_extra",
-    "take_algorithm",
-    "warn",
-]
 
 # The type of a path: it completes in the shell, and its faults are left to the reader or writer to name.
 FILE = click.Path(readable=False, allow_dash=True)
 
-_QUESTIONS = {
-    option.name: option
-    for problem in (Assignment, ShortestPaths, GeneralizedFlow, FlowOverTime)
-    for option in problem.questions
-}
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def problem_options(function: _Function) -> _Function:
     """Give a command the flags that `read_problem` takes."""
-    for option in reversed(_QUESTIONS.values()):
+    for option in reversed(QUESTIONS.values()):
         function = click.option(cls=Flag, option=option, family=QUESTION, description=option.help)(function)
     for flag in (
         click.option("--nodes", type=FILE, metavar="CSV", help="The table of nodes that goes with a table of arcs."),
@@ -78,14 +48,27 @@ def read_problem(
     if arcs is None and file is None and sys.stdin is not None and sys.stdin.isatty():
         raise click.UsageError("Give a FILE, or pipe an instance in. To type one, give - as the FILE.")
     source = next((each for each in (arcs, file) if each is not None), "-")
+    check_one_stdin(source, nodes)
     if arcs is None and nodes is None:
         problem = dimacs.read(source, lenient=lenient, warn=warn, progress=progress)
     else:
         from netflow_cli.parsers.tables import read_tables
 
         problem = read_tables(source, nodes, warn=warn, progress=progress)
-    answers = {name: value_of(_QUESTIONS[name], text, problem) for name, text in questions.items()}
+    answers = {name: value_of(QUESTIONS[name], text, problem) for name, text in questions.items()}
     return problem.asking(**answers) if answers else problem
+
+
+def check_one_stdin(*sources: str | None) -> None:
+    if sources.count("-") > 1:
+        raise click.UsageError("Only one file can come from standard input.")
+
+
+def check_seconds(_ctx: click.Context, _parameter: click.Parameter, value: float | None) -> float | None:
+    """The callback of a time limit. A range would let nan through."""
+    if value is not None and not value >= 0:
+        raise click.BadParameter(f"{value:g} is not a number of seconds, 0 or more")
+    return value
 
 
 def examples(*lines: str) -> str:

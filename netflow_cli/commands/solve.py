@@ -9,7 +9,7 @@ from typing import IO, Any
 
 import click
 
-from netflow_cli.commands import exits, files, shared
+from netflow_cli.commands import exits, files, flags, shared
 from netflow_cli.instances.classic import MinCostFlow
 from netflow_cli.instances.network import Problem
 from netflow_cli.instances.numbers import format_number
@@ -27,19 +27,13 @@ _DEFAULT_THREADS = 2
 _TIME_IS_UP = "the time limit was reached"
 
 
-def _seconds(_ctx: click.Context, _parameter: click.Parameter, value: float | None) -> float | None:
-    if value is not None and not value >= 0:
-        raise click.BadParameter(f"{value:g} is not a number of seconds, 0 or more")
-    return value
-
-
 @click.command(
     "solve",
-    cls=shared.AlgorithmCommand,
+    cls=flags.AlgorithmCommand,
     epilog=shared.examples(
         "netflow solve network.min",
         "netflow solve network.min.gz --algo gt --alpha 8 --time-limit 60 -o network.sol",
-        "netflow solve --arcs arcs.csv --nodes nodes.csv --format csv --nonzero",
+        "netflow solve --arcs arcs.csv --nodes nodes.csv --nonzero -o flows.csv",
         "netflow solve exchange.gen --exact --decompose",
     ),
 )
@@ -50,7 +44,7 @@ def _seconds(_ctx: click.Context, _parameter: click.Parameter, value: float | No
     "style",
     type=click.Choice(["auto", *WRITERS, "table"], case_sensitive=False),
     default="auto",
-    help="auto is a table on a terminal, and otherwise dimacs.",
+    help="auto is a table on a terminal, json or csv if the output's name ends so, and otherwise dimacs.",
 )
 @click.option("--no-flow", is_flag=True, help="Leave out the flow.")
 @click.option("--no-duals", is_flag=True, help="Leave out the duals.")
@@ -58,7 +52,9 @@ def _seconds(_ctx: click.Context, _parameter: click.Parameter, value: float | No
 @click.option("--nonzero", is_flag=True, help="Leave out the arcs that carry no flow.")
 @click.option("--decompose", is_flag=True, help="Also give the flow as paths and cycles.")
 @click.option("--exact", is_flag=True, help="With gains, give exact fractions rather than floating point.")
-@click.option("--time-limit", type=float, callback=_seconds, metavar="SECONDS", help="Give up after this long.")
+@click.option(
+    "--time-limit", type=float, callback=shared.check_seconds, metavar="SECONDS", help="Give up after this long."
+)
 @click.option("--threads", type=click.IntRange(1), metavar="N", help="Use at most N cores (default: up to 2).")
 @click.option("-q", "--quiet", is_flag=True, help="Write nothing to standard error but errors.")
 @shared.problem_options
@@ -67,11 +63,9 @@ def command(file: str | None, path: str | None, style: str, quiet: bool, **optio
 
     The exit code is 0 for an optimum, 2 for bad input, 3 if infeasible, 4 if unbounded and 5 at the time limit.
     """
-    if style == "auto":
-        style = "table" if files.is_standard(path) and sys.stdout is not None and sys.stdout.isatty() else "dimacs"
     parts = Parts(*(not options[name] for name in ("no_flow", "no_duals", "no_stats", "nonzero")))
-    report = _Report(path, style, parts, quiet)
-    files.check_writable(path)
+    report = _Report(path, _style_for(path) if style == "auto" else style, parts, quiet)
+    files.check_writable(path, (file, options["arcs"], options["nodes"]))
     try:
         with Progress(wanted=not quiet) as progress:
             problem, solution = _read_and_solve(file, options, report, progress)
@@ -81,10 +75,16 @@ def command(file: str | None, path: str | None, style: str, quiet: bool, **optio
     raise SystemExit(exits.BY_STATUS[solution.status])
 
 
+def _style_for(path: str | None) -> str:
+    if files.is_standard(path) and sys.stdout is not None and sys.stdout.isatty():
+        return "table"
+    return suffix if (suffix := files.suffix_of(path)) in WRITERS else "dimacs"
+
+
 def _read_and_solve(
     file: str | None, options: dict[str, Any], report: "_Report", progress: Progress
 ) -> tuple[Problem, Solution]:
-    name, _ = shared.take_algorithm(dict(options))
+    name, _ = flags.take_algorithm(dict(options))
     control = Control(
         options["time_limit"],
         threads=min(options["threads"] or _DEFAULT_THREADS, _cores()),
@@ -105,7 +105,7 @@ def _read_and_solve(
         return _no_problem(), _unknown(name, time.monotonic() - start, 0)
     read = time.monotonic()
     report.prepare_for_time_limit(control, name, start, read)
-    name, settings = shared.take_algorithm(options, problem)
+    name, settings = flags.take_algorithm(options, problem)
     progress.begin(f"solving with {name}")
     solution = dispatch.solve(problem, name, control, decompose=options["decompose"], **settings)
     solution.stats |= {"read_seconds": read - start, "solve_seconds": solution.stats.pop("solve_seconds")}

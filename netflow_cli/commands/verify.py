@@ -12,7 +12,7 @@ from netflow_cli.parsers.solution_reader import MismatchError, read_answer
 from netflow_cli.solvers.certificates.rejection import RejectedError
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.verification import verify
-from netflow_cli.terminal.messages import complain, printable
+from netflow_cli.terminal import messages
 
 
 @click.command(
@@ -35,7 +35,7 @@ def command(paths: tuple[str, ...], quiet: bool, **options: Any) -> None:
     for bad input.
     """
     file, answer = _file_and_solution(paths, options)
-    warn = (lambda _message: None) if quiet else shared.warn
+    warn = (lambda _message: None) if quiet else messages.warn
     problem = shared.read_problem(file, options, warn)
     difference = ""
     try:
@@ -43,23 +43,22 @@ def command(paths: tuple[str, ...], quiet: bool, **options: Any) -> None:
         difference = _other_question(problem, answered)
         verdict = verify(problem, solution, Control())
     except (RejectedError, MismatchError) as error:
-        complain(f"rejected: {error}")
+        messages.complain(f"rejected: {error}")
         if difference:
-            complain(difference)
+            messages.complain(difference)
         raise SystemExit(exits.FAILED) from None
     except InputError as error:
         raise InputError(f"{error}; {difference}" if difference else str(error)) from None
     if difference:
         warn(difference)
     if not quiet:
-        click.echo(printable(verdict))
+        click.echo(messages.printable(verdict))
 
 
 def _file_and_solution(paths: tuple[str, ...], options: dict[str, Any]) -> tuple[str | None, str]:
     if len(paths) != (2 if options["arcs"] is None else 1):
         raise click.UsageError("Give FILE and SOLUTION, or --arcs and SOLUTION. A name may be - for standard input.")
-    if [*paths, options["arcs"], options["nodes"]].count("-") > 1:
-        raise click.UsageError("Only one file can come from standard input.")
+    shared.check_one_stdin(*paths, options["arcs"], options["nodes"])
     return (paths[0] if len(paths) == 2 else None), paths[-1]
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from netflow_cli.instances.errors import InputError
+from netflow_cli.terminal.messages import one_line
 
 VERDICTS = ("optimal", "infeasible", "unbounded")
 # What a folder of instances usually holds besides them. A file that is named outright is always taken.
@@ -95,11 +96,6 @@ class Trial(NamedTuple):
             sha256=self.instance.sha256,
             **results,
         )
-
-
-def one_line(text: str) -> str:
-    """Text that is safe on a terminal and in a line of UTF-8, with escapes for what is not."""
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
 
 
 def find_instances(paths: Iterable[Path], excluded: Iterable[Path]) -> list[Instance]:

@@ -14,7 +14,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import IO, Any
 
-from netflow_cli.study.plan import VERDICTS, Row, Trial, one_line
+from netflow_cli.study.plan import VERDICTS, Row, Trial
+from netflow_cli.terminal.messages import one_line
 
 # -P keeps the user's own modules, in the current folder, from shadowing ours.
 _COMMAND = (sys.executable, "-P", "-m", "netflow_cli.study.worker")

@@ -21,7 +21,8 @@ from pathlib import Path
 from typing import Any
 
 import netflow_cli
-from netflow_cli.commands.shared import parse_algorithm, read_problem
+from netflow_cli.commands.flags import parse_algorithm
+from netflow_cli.commands.shared import read_problem
 from netflow_cli.instances.errors import InputError, NotApplicableError
 from netflow_cli.instances.network import Problem
 from netflow_cli.instances.numbers import format_number

@@ -59,7 +59,7 @@ class _View:
         for section in (*sections, *self._elements()):
             yield from ("", section)
         if self.cut_short:
-            yield from ("", Text("For every row, add -o FILE or --format dimacs (or json, csv).", "dim"))
+            yield from ("", Text("For every row, use --format dimacs (or json, csv); -o FILE saves them.", "dim"))
 
     def _verdict(self) -> Text:
         problem, solution = self.problem, self.solution

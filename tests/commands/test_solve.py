@@ -9,6 +9,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from netflow_cli.commands import shared
+from netflow_cli.commands.flags import parse_algorithm
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.options import Option
 from netflow_cli.instances.solution import Solution
@@ -143,9 +144,9 @@ def test_plug_ins_are_not_looked_up_without_need(monkeypatch):
 
 
 def test_an_algorithm_and_its_options_in_one_string():
-    assert shared.parse_algorithm("gt --alpha 4 --no-look-ahead") == ("gt", {"alpha": 4, "look_ahead": False})
+    assert parse_algorithm("gt --alpha 4 --no-look-ahead") == ("gt", {"alpha": 4, "look_ahead": False})
     with pytest.raises(InputError, match="--alpah"):
-        shared.parse_algorithm("gt --alpah 4")
+        parse_algorithm("gt --alpah 4")
 
 
 def test_names_are_kept_and_verified(tmp_path):
