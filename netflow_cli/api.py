@@ -64,7 +64,8 @@ def solve(
     _require(in_range, "time_limit must be a number of seconds, 0 or more", time_limit)
     _require(isinstance(threads, Integral) and threads >= 1, "threads must be a whole number, 1 or more", threads)
     problem = _asked(problem, options)
-    control = Control(time_limit, threads=int(threads), exact=bool(exact), trace=_show)
+    seconds = None if time_limit is None else min(time_limit, sys.float_info.max)
+    control = Control(seconds, threads=int(threads), exact=bool(exact), trace=_show)
     return LabelledSolution.of(problem, dispatch.solve(problem, algo, control, decompose=decompose, **options))
 
 

@@ -16,7 +16,7 @@ _DECOMPOSERS = {
 }
 
 
-def solve(problem: Problem, name: str, control: Control, *, decompose: bool = False, **options: Any) -> Solution:
+def solve(problem: Problem, name: str, control: Control, /, *, decompose: bool = False, **options: Any) -> Solution:
     """Solve for a user: check the options, time the run, and answer "unknown" at the time limit."""
     algorithm = registry.find(name)
     check_options(algorithm, options)
@@ -36,7 +36,7 @@ def solve(problem: Problem, name: str, control: Control, *, decompose: bool = Fa
     return solution
 
 
-def run(algorithm: Algorithm, problem: Problem, control: Control, **options: Any) -> Solution:
+def run(algorithm: Algorithm, problem: Problem, control: Control, /, **options: Any) -> Solution:
     """Run an algorithm as a step of another: directly, or through the problem's reduction to min-cost flow."""
     if problem.kind not in algorithm.takes:
         raise NotApplicableError(registry.obstacle(algorithm, problem, control))

@@ -1,13 +1,8 @@
-"""The parts of an explanation: sets of nodes, walks and amounts, short enough for one line."""
+"""The parts of an explanation: sets of nodes and walks, short enough for one line."""
 
 from collections.abc import Sequence
-from typing import Any
-
-from numpy.typing import NDArray
 
 from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import Exact
-from netflow_cli.instances.rationals import Rationals
 
 # The proof lists every node or arc; a message shows enough to find the place.
 _SHOWN = 8
@@ -30,8 +25,3 @@ def name_stops(problem: Problem, nodes: Sequence[int]) -> str:
     if len(nodes) <= _SHOWN + 2:
         return " -> ".join(str(problem.labels[node]) for node in nodes)
     return f"{name_stops(problem, nodes[:_SHOWN])} -> ... -> {problem.labels[nodes[-1]]} ({len(nodes) - 1:,} arcs)"
-
-
-def column_sum(column: Rationals, selection: NDArray[Any]) -> Exact:
-    """The sum of the finite entries that a mask or an index array selects."""
-    return column.take(selection).total()

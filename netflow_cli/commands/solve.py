@@ -33,7 +33,7 @@ _TIME_IS_UP = "the time limit was reached"
     epilog=shared.examples(
         "netflow solve network.min",
         "netflow solve network.min.gz --algo gt --alpha 8 --time-limit 60 -o network.sol",
-        "netflow solve --arcs arcs.csv --nodes nodes.csv --nonzero -o flows.csv",
+        "netflow solve --arcs arcs.csv --nodes nodes.csv --nonzero --format csv -o flows.csv",
         "netflow solve exchange.gen --exact --decompose",
     ),
 )
@@ -44,7 +44,7 @@ _TIME_IS_UP = "the time limit was reached"
     "style",
     type=click.Choice(["auto", *WRITERS, "table"], case_sensitive=False),
     default="auto",
-    help="auto is a table on a terminal, json or csv if the output's name ends so, and otherwise dimacs.",
+    help="auto is a table on a terminal, and otherwise dimacs.",
 )
 @click.option("--no-flow", is_flag=True, help="Leave out the flow.")
 @click.option("--no-duals", is_flag=True, help="Leave out the duals.")
@@ -66,6 +66,8 @@ def command(file: str | None, path: str | None, style: str, quiet: bool, **optio
     parts = Parts(*(not options[name] for name in ("no_flow", "no_duals", "no_stats", "nonzero")))
     report = _Report(path, _style_for(path) if style == "auto" else style, parts, quiet)
     files.check_writable(path, (file, options["arcs"], options["nodes"]))
+    if style == "auto" and (suffix := files.suffix_of(path)) in WRITERS.keys() - {"dimacs"}:
+        report.warn(f"{path} gets DIMACS lines, whatever its name; add --format {suffix} for {suffix.upper()}")
     try:
         with Progress(wanted=not quiet) as progress:
             problem, solution = _read_and_solve(file, options, report, progress)
@@ -78,7 +80,7 @@ def command(file: str | None, path: str | None, style: str, quiet: bool, **optio
 def _style_for(path: str | None) -> str:
     if files.is_standard(path) and sys.stdout is not None and sys.stdout.isatty():
         return "table"
-    return suffix if (suffix := files.suffix_of(path)) in WRITERS else "dimacs"
+    return "dimacs"
 
 
 def _read_and_solve(

@@ -13,13 +13,13 @@ from netflow_cli.instances.solution import Solution
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.maxflow.routing import Routing, route
 from netflow_cli.solvers.mincost.standard_form import StandardForm, Units
-from netflow_cli.solvers.wording import column_sum, name_nodes, name_walk
+from netflow_cli.solvers.wording import name_nodes, name_walk
 
 
 def unbalanced(problem: MinCostFlow) -> Solution:
     """The proof is the set of all nodes: no arc leaves or enters it."""
     supply = problem.supply
-    offered, wanted = column_sum(supply, supply.numerator > 0), -column_sum(supply, supply.numerator < 0)
+    offered, wanted = supply.take(supply.numerator > 0).total(), -supply.take(supply.numerator < 0).total()
     explanation = f"the supplies add up to {format_number(offered)}, but the demands to {format_number(wanted)}"
     return Solution("infeasible", cut=list(range(problem.node_count)), explanation=explanation)
 
@@ -29,8 +29,8 @@ def infeasible(problem: MinCostFlow, form: StandardForm, cut: Mask | None, contr
     overloaded = _route_supplies(form, control).cut if cut is None else cut
     crossing = overloaded[problem.tail] & ~overloaded[problem.head]
     returning = ~overloaded[problem.tail] & overloaded[problem.head]
-    amount = column_sum(problem.supply, overloaded)
-    room, forced = column_sum(problem.capacity, crossing), column_sum(problem.lower, returning)
+    amount = problem.supply.take(overloaded).total()
+    room, forced = problem.capacity.take(crossing).total(), problem.lower.take(returning).total()
     # The other nodes lack just what these cannot send, so either side is a proof. The smaller is easier to read.
     if 2 * np.count_nonzero(overloaded) <= problem.node_count:
         nodes, role, way, other_way = np.flatnonzero(overloaded).tolist(), "supply", "leave", "in"
@@ -53,7 +53,7 @@ def unbounded_or_infeasible(
     if routing.unrouted:
         return infeasible(problem, form, routing.cut, control)
     flow = routing.flow if units.lower is None else integers.plus(routing.flow, units.lower)
-    cost = format_number(column_sum(problem.cost, np.asarray(cycle)))
+    cost = format_number(problem.cost.take(np.asarray(cycle)).total())
     explanation = f"the cycle {name_walk(problem, cycle)} has no capacity limit, and each unit round it costs {cost}"
     return Solution("unbounded", flows=Rationals(flow, units.flow_scale), ray=list(cycle), explanation=explanation)
 

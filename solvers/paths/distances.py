@@ -13,7 +13,7 @@ from netflow_cli.instances.solution import Solution
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.paths.kernels.subtrees import Subtrees
 from netflow_cli.solvers.paths.search import Paths, method_for, reach, shortest_paths
-from netflow_cli.solvers.wording import column_sum, name_walk
+from netflow_cli.solvers.wording import name_walk
 
 
 def solve(problem: ShortestPaths, control: Control) -> Solution:
@@ -47,6 +47,6 @@ def optimal(distance: Integers, reached: Mask, scale: int, flows: Rationals) -> 
 
 
 def unbounded(problem: ShortestPaths, cycle: Sequence[int], flows: Rationals) -> Solution:
-    length = format_number(column_sum(problem.length, np.asarray(cycle)))
+    length = format_number(problem.length.take(np.asarray(cycle)).total())
     explanation = f"the source reaches the cycle {name_walk(problem, cycle)}, whose length is {length}"
     return Solution("unbounded", flows=flows, ray=list(cycle), explanation=explanation)

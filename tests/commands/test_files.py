@@ -17,11 +17,7 @@ def folder(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("line", "start"),
     [
-        ("solve in.min -o out.json", '{\n  "status"'),
-        ("solve in.min -o out.CSV", "record,"),
-        ("solve in.min -o out.csv.gz", "record,"),
-        ("solve in.min -o out.table", "c algorithm"),
-        ("solve in.min --format dimacs -o out.json", "c algorithm"),
+        ("solve in.min --format csv -o out.csv.gz", "record,"),
         ("convert in.min -o out.lp", "\\ "),
         ("convert in.min -o out.json.xz", '{\n  "problem"'),
         ("convert in.min -o in.min", "p min 4 5"),
@@ -32,6 +28,11 @@ def test_the_name_gives_the_format_unless_a_flag_does(line, start):
     assert netflow(*line.split()).exit_code == 0
     with opened(line.split()[-1]) as text:
         assert text.head.decode().startswith(start)
+
+
+def test_solve_writes_dimacs_under_any_name_and_says_so():
+    assert "--format json" in netflow("solve", "in.min", "-o", "out.json").stderr
+    assert Path("out.json").read_text().startswith("c algorithm")
 
 
 @pytest.mark.parametrize(
