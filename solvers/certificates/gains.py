@@ -14,9 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netflow_cli.instances.gains import GeneralizedFlow, GeneralizedMinCostFlow
-from netflow_cli.instances.numbers import Exact, format_number
+from netflow_cli.instances.numbers import Exact, format_number, to_number
 from netflow_cli.instances.rationals import Rationals
 from netflow_cli.instances.solution import Column, Solution
+from netflow_cli.solvers.certificates.gain_elements import Ledger, check_elements
 from netflow_cli.solvers.certificates.rejection import RejectedError
 
 WithGains = GeneralizedFlow | GeneralizedMinCostFlow
@@ -56,6 +57,10 @@ def check_exact(problem: WithGains, solution: Solution) -> None:
         reduced = cost + price[tail] - gain * price[head]
         if (reduced > 0 and flow[arc] != lower) or (reduced < 0 and flow[arc] != capacity):
             raise _not_optimal(problem, arc, reduced, flow[arc])
+    if solution.elements:
+        data = problem.gain.tolist(), _cost(problem).tolist(), _terminals(problem)
+        ledger = Ledger(_finite, flow, *data, [0] * problem.arc_count, [0] * problem.node_count, 0)
+        check_elements(problem, solution.elements, ledger)
 
 
 def feasible_flow(problem: WithGains, solution: Solution) -> list[Exact]:
@@ -108,7 +113,18 @@ class _Rounded:
         self._check_feasible()
         allowed = self._check_value()
         self._check_prices(allowed)
+        if self.solution.elements:
+            self._check_elements(allowed)
         return allowed
+
+    def _check_elements(self, allowed: float) -> None:
+        """An element may show the rounding errors of the whole flow."""
+        prices = {node: float(price) for node, price in _terminals(self.problem).items()}
+        allowed += TOLERANCE * sum(price * self.volume[node] for node, price in prices.items())
+        allowed += TOLERANCE * np.abs(self.cost * self.flow).sum()
+        arcs, nodes = ((TOLERANCE * (size + self.idle)).tolist() for size in (np.abs(self.flow), self.volume))
+        ledger = Ledger(float, self.flow.tolist(), self.gain.tolist(), self.cost.tolist(), prices, arcs, nodes, allowed)
+        check_elements(self.problem, self.solution.elements, ledger)
 
     def _check_feasible(self) -> None:
         problem, flow = self.problem, self.flow
@@ -235,6 +251,12 @@ def _given(column: Column | None, count: int, name: str) -> Column:
 
 def _exact(column: Column | None, count: int, name: str) -> list[Exact]:
     return Rationals.of(_given(column, count, name)).tolist()
+
+
+def _finite(value: Any) -> Exact:
+    if isinstance(number := to_number(value), float):
+        raise RejectedError("the numbers of an element must be finite")
+    return number
 
 
 def _floats(column: Column | None, count: int, name: str) -> Floats:

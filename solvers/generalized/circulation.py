@@ -23,7 +23,16 @@ from netflow_cli.instances.rationals import Rationals
 from netflow_cli.instances.solution import Solution
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.generalized import verdicts
-from netflow_cli.solvers.generalized.columns import Values, as_floats, capped, exact_column, joined, scaled
+from netflow_cli.solvers.generalized.columns import (
+    Values,
+    as_floats,
+    capped,
+    entries,
+    exact_column,
+    joined,
+    polled,
+    scaled,
+)
 from netflow_cli.solvers.generalized.proof import MAX_GAP, prove
 
 # A few dozen roundings.
@@ -73,7 +82,8 @@ class _Runs:
         self.stats: Counter[str] = Counter()
 
     def solve(self, problem: GeneralizedFlow, control: Control) -> Solution:
-        limit = 2 + sum(math.ceil(each) for each in problem.capacity.take(~problem.capacity.infinite_mask()))
+        capacity = problem.capacity
+        limit = 2 + sum(map(math.ceil, entries(capacity.take(~capacity.infinite_mask()), control)))
         price_fits = as_floats(exact_column([problem.price or 1])) is not None
         if solution := self._solve_within(problem, limit, control if price_fits else exactly(control), control):
             return solution
@@ -127,22 +137,22 @@ class _Runs:
             return {}
         unit = _with_capacity(problem, Rationals(problem.capacity.infinite.astype(np.int64)))
         flow = list(self._most_value(unit, control).flow)
-        return {arc: x for arc, x in enumerate(flow) if x} if verdicts.exact_value(problem, flow) > 0 else {}
+        return {arc: x for arc, x in enumerate(flow) if x} if verdicts.exact_value(problem, flow, control) > 0 else {}
 
     def _least_outflow(self, problem: GeneralizedFlow, answer: Answer, control: Control, limit: int) -> Values:
         is_free = np.array([price == 0 for price in answer.price], bool)
         arcs = np.flatnonzero(is_free[problem.tail] & is_free[problem.head])
-        flow = [Fraction(x) for x in answer.flow]
+        flow = [Fraction(x) for x in polled(answer.flow, control)]
         outflow = -verdicts.excess(problem, flow, problem.source)
         if outflow <= 0 or not len(arcs):
             return answer.flow
-        residual = _residual(problem, arcs, flow, outflow)
+        residual = _residual(problem, arcs, flow, outflow, control)
         while True:
             change = self._circulate(_with_capacity(residual, capped(residual.capacity, limit)), control)
             if _holds_without_limit(residual, change, control):
                 break
             control, limit = exactly(control), limit**2
-        for index, arc in enumerate(arcs.tolist()):
+        for index, arc in enumerate(polled(arcs.tolist(), control)):
             undone = Fraction(change.flow[len(arcs) + index]) / Fraction(problem.gain[arc])
             flow[arc] += Fraction(change.flow[index]) - undone
         if answer.is_exact:
@@ -194,15 +204,21 @@ def _merged(problem: GeneralizedFlow, sink: int, price: Exact) -> GeneralizedFlo
     )
 
 
-def _residual(problem: GeneralizedFlow, arcs: Any, flow: list[Fraction], outflow: Exact) -> GeneralizedFlow:
+def _residual(
+    problem: GeneralizedFlow, arcs: Any, flow: list[Fraction], outflow: Exact, control: Control
+) -> GeneralizedFlow:
     """These arcs forwards, then backwards, then an arc by which a new node collects up to `outflow` from the source."""
-    gains = [Fraction(gain) for gain in problem.gain.take(arcs)]
-    amounts = [flow[arc] for arc in arcs.tolist()]
-    room = [cap if cap == math.inf else max(0, cap - x) for cap, x in zip(problem.capacity.take(arcs), amounts)]
+    gains, room, delivered, inverses = [], [], [], []
+    for arc in polled(arcs.tolist(), control):
+        capacity, gain = problem.capacity[arc], Fraction(problem.gain[arc])
+        gains.append(gain)
+        inverses.append(1 / gain)
+        room.append(capacity if capacity == math.inf else max(0, capacity - flow[arc]))
+        delivered.append(gain * flow[arc])
     return GeneralizedFlow(
         tail=np.concatenate([problem.tail[arcs], problem.head[arcs], [problem.source]]),
         head=np.concatenate([problem.head[arcs], problem.tail[arcs], [problem.node_count]]),
-        capacity=exact_column([*room, *(gain * x for gain, x in zip(gains, amounts)), outflow]),
-        gain=exact_column([*gains, *(1 / gain for gain in gains), 1]),
+        capacity=exact_column([*room, *delivered, outflow]),
+        gain=exact_column([*gains, *inverses, 1]),
         source=problem.node_count,
     )

@@ -1,8 +1,9 @@
 """Columns of numbers as the algorithms for gains pass them round: lists when exact, arrays of doubles when not."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,12 +12,41 @@ from netflow_cli.instances import integers
 from netflow_cli.instances.integers import Mask
 from netflow_cli.instances.numbers import Exact, Number
 from netflow_cli.instances.rationals import Rationals
+from netflow_cli.solvers.control import Control
 
 Floats = NDArray[np.float64]
 Values = list[Any] | Floats
+Item = TypeVar("Item")
 
+LOG_2 = math.log(2)
 # Products of a few numbers within this factor of 1 neither overflow nor lose digits by underflow.
 _DOUBLE_RANGE = 1e60
+# Reducing this many fractions takes a small part of a second, even if each has 100,000 bits.
+_ENTRIES_PER_POLL = 16
+
+
+def log(value: Number) -> float:
+    """The natural logarithm of a number of any size, within a few roundings of 1 + its magnitude."""
+    above, below = value.as_integer_ratio()
+    doublings = above.bit_length() - below.bit_length()
+    scaled = above / (below << doublings) if doublings >= 0 else (above << -doublings) / below
+    return math.log(scaled) + doublings * LOG_2
+
+
+def polled(items: Iterable[Item], control: Control) -> Iterator[Item]:
+    """For a loop over numbers that may be very long."""
+    for item in items:
+        control.check()
+        yield item
+
+
+def entries(column: Rationals, control: Control) -> list[Any]:
+    """The column's `tolist`, within the time limit."""
+    if isinstance(column.denominator, int) and column.denominator == 1:
+        return column.tolist()
+    step = _ENTRIES_PER_POLL if column.numerator.dtype == object else _ENTRIES_PER_POLL << 10
+    blocks = polled(range(0, len(column), step), control)
+    return [entry for start in blocks for entry in column.take(slice(start, start + step))]
 
 
 def as_floats(column: Rationals) -> Floats | None:

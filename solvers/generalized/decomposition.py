@@ -7,7 +7,7 @@ are at most m + n of them, found in O(nm) operations. The elements of a rounded 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import chain
@@ -21,6 +21,7 @@ from netflow_cli.instances.solution import Element, Solution
 from netflow_cli.solvers.certificates.gains import WithGains
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.generalized import verdicts
+from netflow_cli.solvers.generalized.columns import Item, entries, log, polled
 
 # By whether a cycle feeds the path, and whether one absorbs it.
 _KINDS = {
@@ -35,7 +36,7 @@ _DUST = 1e-13
 _STRAY = 1e-10
 
 # Arcs in the order of travel, each with the amount that enters it.
-Steps = list[tuple[int, Any]]
+Steps = dict[int, Any]
 
 
 @dataclass
@@ -44,7 +45,7 @@ class _End:
 
     node: int
     total: Any = math.inf
-    cycle: Steps = field(default_factory=list)
+    cycle: Steps = field(default_factory=dict)
     taken: Any = 0
 
     def __post_init__(self) -> None:
@@ -52,15 +53,20 @@ class _End:
 
     def take(self, amount: Any, dust: float) -> None:
         self.taken += amount
-        self.left = 0 if self.is_stray else _less(self.left, amount, self.total, dust)
+        self.left = 0 if self.is_stray else self.left - amount
+        if dust and self.left <= dust * self.total:
+            self.left = 0
 
     @property
     def is_stray(self) -> bool:
         return self.total == math.inf
 
-    def share(self, amount: Any) -> Steps:
+    def share(self, amount: Any, items: Callable[[Iterable[Any]], Iterable[Any]]) -> Steps:
         """Dividing by what was taken, which is the total but for rounding, gives out the whole cycle."""
-        return [(arc, flow * (amount / self.taken) if self.taken else flow) for arc, flow in self.cycle]
+        if not self.cycle or not amount:
+            return {}
+        part = amount / self.taken
+        return dict(self.cycle) if part == 1 else {arc: flow * part for arc, flow in items(self.cycle.items())}
 
 
 class _Path(NamedTuple):
@@ -71,15 +77,15 @@ class _Path(NamedTuple):
     demand: _End
 
 
-def _less(left: Any, amount: Any, whole: Any, dust: float) -> Any:
-    left -= amount
-    return 0 if dust and left <= dust * whole else left
-
-
 def decompose(problem: WithGains, solution: Solution, control: Control) -> list[Element]:
     """The elements that matter most to the value come first. An arc whose flow is negative is walked backwards."""
     elements = list(_Decomposition(problem, solution, control).elements())
-    return sorted(elements, key=lambda element: max(element.value, -element.value), reverse=True)
+    return sorted(elements, key=lambda element: _size(element.value), reverse=True)
+
+
+def _size(value: Any) -> float:
+    """Long fractions are slow to compare, and their logarithms are not."""
+    return log(abs(value)) if value else -math.inf
 
 
 class _Decomposition:
@@ -105,20 +111,29 @@ class _Decomposition:
             self.tail[arc], self.head[arc] = self.head[arc], self.tail[arc]
             self.whole[arc], self.gain[arc] = -self.whole[arc] * self.gain[arc], 1 / self.gain[arc]
         self.flow = list(self.whole)
+        self.log_gain = [log(gain) for gain in self._each(self.gain)]
 
     def _numbers(self, column: Any) -> list[Any]:
         if self.dust:
             return (column if isinstance(column, np.ndarray) else column.floats()).tolist()
-        return list(map(Fraction, column))
+        return list(map(Fraction, self._each(entries(column, self.control))))
+
+    def _each(self, items: Iterable[Item]) -> Iterable[Item]:
+        """Doubles are so quick that one look at the clock serves a whole loop."""
+        self.control.check()
+        return items if self.dust else polled(items, self.control)
 
     def elements(self) -> Iterator[Element]:
         yield from self._remove_cycles()
         for supply, sent, steps, arrived, demand in list(self._remove_paths()):
             value = 0 if demand.cycle else self.prices.get(demand.node, 0) * arrived
             value -= 0 if supply.cycle else self.prices.get(supply.node, 0) * sent
-            steps = supply.share(sent) + steps + demand.share(arrived)
-            if not (supply.is_stray or demand.is_stray) or any(x > _STRAY * self.whole[arc] for arc, x in steps):
-                yield self._element(_KINDS[bool(supply.cycle), bool(demand.cycle)], steps, value)
+            flows = supply.share(sent, self._each)
+            for arc, amount in self._each(chain(steps.items(), demand.share(arrived, self._each).items())):
+                flows[arc] = flows[arc] + amount if arc in flows else amount
+            stray = supply.is_stray or demand.is_stray
+            if not stray or any(x > _STRAY * self.whole[arc] for arc, x in flows.items()):
+                yield self._element(_KINDS[bool(supply.cycle), bool(demand.cycle)], flows, value)
 
     def _remove_paths(self) -> Iterator[_Path]:
         leaving = self._leaving_arcs()
@@ -131,12 +146,14 @@ class _Decomposition:
                 yield self._remove_path(_End(tail), leaving, arc)
         for demand in chain.from_iterable(self.demands):
             if not demand.taken:
-                yield _Path(_End(demand.node), 0, [], 0, demand)
+                demand.taken = demand.total
+                yield _Path(_End(demand.node), 0, {}, demand.total, demand)
 
     def _leaving_arcs(self) -> list[list[int]]:
         """The arcs with flow out of each node. The last, which is tried first, is the fullest."""
         leaving: list[list[int]] = [[] for _ in self.supplies]
-        for arc in sorted((arc for arc, flow in enumerate(self.flow) if flow), key=self.flow.__getitem__):
+        sizes = {arc: log(flow) for arc, flow in enumerate(self._each(self.flow)) if flow}
+        for arc in sorted(sizes, key=sizes.__getitem__):
             leaving[self.tail[arc]].append(arc)
         return leaving
 
@@ -160,33 +177,31 @@ class _Decomposition:
                 path.append(arc)
                 node = self.head[arc]
                 if (first := place.setdefault(node, len(path))) < len(path):
-                    cycle = path[first:]
-                    del path[first:]
-                    for each in cycle[1:]:
+                    yield from self._remove_cycle(path[first:])
+                    emptied = first + list(map(self.flow.__getitem__, path[first:])).index(0)
+                    node = self.tail[path[emptied]]
+                    for each in path[emptied + 1 :]:
                         del place[self.tail[each]]
-                    yield from self._remove_cycle(cycle)
+                    del path[emptied:]
 
     def _remove_cycle(self, cycle: list[int]) -> Iterator[Element]:
-        steps, returned = self._fullest(cycle, self.flow[cycle[0]])
-        sent = steps[0][1]
-        if abs(returned - sent) <= self.dust * sent if self.dust else returned == sent:
-            self._subtract(steps)
-            yield self._element("unit-cycle", steps, 0)
-            return
-        first = self._joint(cycle, generates=returned > sent)
+        first = self._joint(cycle)
         cycle = cycle[first:] + cycle[:first]
         steps, returned = self._fullest(cycle, self.flow[cycle[0]])
         self._subtract(steps)
-        surplus = returned - steps[0][1]
-        node = self.tail[cycle[0]]
-        (self.supplies if surplus > 0 else self.demands)[node].append(_End(node, abs(surplus), steps))
+        sent, node = steps[cycle[0]], self.tail[cycle[0]]
+        if abs(surplus := returned - sent) <= self.dust * sent:
+            yield self._element("unit-cycle", steps, 0)
+        else:
+            (self.supplies if surplus > 0 else self.demands)[node].append(_End(node, abs(surplus), steps))
 
-    def _joint(self, cycle: list[int], generates: bool) -> int:
+    def _joint(self, cycle: list[int]) -> int:
         """Where a cycle is best opened: at a terminal, or else where the largest share of its flow leaves or joins."""
-        for index, arc in enumerate(cycle):
-            if self.tail[arc] in self.prices:
-                return index
-        onward = [self.flow[arc] / (self.flow[last] * self.gain[last]) for last, arc in zip(cycle[-1:] + cycle, cycle)]
+        nodes = list(map(self.tail.__getitem__, cycle))
+        if terminals := self.prices.keys() & nodes:
+            return min(map(nodes.index, terminals))
+        flow, gain, generates = self.flow, self.gain, sum(map(self.log_gain.__getitem__, cycle)) > 0
+        onward = [flow[arc] / (flow[last] * gain[last]) for last, arc in zip(cycle[-1:] + cycle, self._each(cycle))]
         return onward.index(min(onward) if generates else max(onward))
 
     def _remove_path(self, supply: _End, leaving: list[list[int]], *first: int) -> _Path:
@@ -197,7 +212,7 @@ class _Decomposition:
             node = self.head[arc]
         demand = self.demands[node][0] if self.demands[node] else _End(node)
         steps, arrived = self._fullest(path, supply.left, demand.left)
-        sent = steps[0][1] if steps else arrived
+        sent = steps[path[0]] if path else arrived
         self._subtract(steps)
         supply.take(sent, self.dust)
         demand.take(arrived, self.dust)
@@ -206,24 +221,35 @@ class _Decomposition:
         return _Path(supply, sent, steps, arrived, demand)
 
     def _fullest(self, arcs: list[int], supply: Any, demand: Any = math.inf) -> tuple[Steps, Any]:
-        """The most of the flow that runs along these arcs, and what arrives."""
-        arrived = supply
-        for arc in arcs:
-            self.control.check()
-            arrived = min(arrived, self.flow[arc]) * self.gain[arc]
-        amount = arrived = min(arrived, demand)
-        return [(arc, amount := amount / self.gain[arc]) for arc in reversed(arcs)][::-1], arrived
+        """The most of the flow that runs along these arcs, and what arrives.
+
+        The amounts are worked out from the bottleneck, so that it is emptied even if the others underflow.
+        """
+        flow, gain, arrived = self.flow, self.gain, supply
+        amounts: list[Any] = []
+        bottleneck = 0
+        for arc in self._each(arcs):
+            if flow[arc] < arrived:
+                arrived, bottleneck = flow[arc], len(amounts)
+            amounts.append(arrived)
+            arrived *= gain[arc]
+        if demand < arrived:
+            arrived, bottleneck = demand, len(amounts)
+        amounts.append(arrived)
+        amount = amounts[bottleneck]
+        amounts[:bottleneck] = [amount := amount / gain[arc] for arc in self._each(arcs[:bottleneck][::-1])][::-1]
+        return dict(zip(arcs, amounts)), arrived
 
     def _subtract(self, steps: Steps) -> None:
-        for arc, amount in steps:
-            self.flow[arc] = _less(self.flow[arc], amount, self.whole[arc], self.dust)
+        flow, whole, dust = self.flow, self.whole, self.dust
+        for arc, amount in self._each(steps.items()):
+            left = flow[arc] - amount
+            flow[arc] = 0 if dust and left <= dust * whole[arc] else left
 
-    def _element(self, kind: str, steps: Steps, value: Any) -> Element:
-        self.control.check()
-        flows: dict[int, Any] = {}
-        for arc, amount in steps:
-            flows[arc] = flows.get(arc, 0) + (-amount * self.gain[arc] if arc in self.backward else amount)
+    def _element(self, kind: str, flows: Steps, value: Any) -> Element:
+        for arc in self._each(self.backward.intersection(flows) if self.backward else ()):
+            flows[arc] *= -self.gain[arc]
         if self.cost:
-            value = sum(self.cost[arc] * flow for arc, flow in flows.items())
+            value = sum(self.cost[arc] * flow for arc, flow in self._each(flows.items()))
         tidy = float if self.dust else simplest
         return Element(kind, tidy(value), tuple(flows), tuple(map(tidy, flows.values())))

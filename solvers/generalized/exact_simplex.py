@@ -15,6 +15,11 @@ from netflow_cli.instances.solution import Status
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.generalized import basis as bases
 from netflow_cli.solvers.generalized.basis import Basis, Link, quotient
+from netflow_cli.solvers.generalized.columns import entries, polled
+
+# Prices are also kept in fixed point with this many binary places. That settles the sign of nearly every reduced cost
+# without touching the exact prices, whose length grows with the depth of the trees.
+_PLACES = 256
 
 
 class Outcome(NamedTuple):
@@ -34,16 +39,20 @@ def finish(problem: GeneralizedMinCostFlow, start: Basis, stats: Counter[str], c
     return outcome
 
 
+def _fixed_point(value: Exact) -> int:
+    return (value.numerator << _PLACES) // value.denominator
+
+
 class _ExactSimplex:
     def __init__(self, problem: GeneralizedMinCostFlow, start: Basis, control: Control) -> None:
         self.control, self.arc_count = control, problem.arc_count
         nodes, zeros = list(range(problem.node_count)), [0] * problem.node_count
         self.tail, self.head = problem.tail.tolist() + nodes, problem.head.tolist() + nodes
-        self.gain, self.true_cost = problem.gain.tolist() + zeros, problem.cost.tolist() + zeros
-        control.check()
-        self.lower, self.upper = problem.lower.tolist() + zeros, problem.capacity.tolist() + zeros
+        self.gain, self.true_cost = entries(problem.gain, control) + zeros, entries(problem.cost, control) + zeros
+        self.lower, self.upper = entries(problem.lower, control) + zeros, entries(problem.capacity, control) + zeros
         self.cost: list[Any] = self.true_cost
         self.price: list[Exact] = list(zeros)
+        self.rough_price = list(zeros)
         self.pivots = self.next_arc = 0
         self._load(problem, start)
 
@@ -61,7 +70,8 @@ class _ExactSimplex:
                 self.children[link.parent].add(node)
         at_capacity = start.at_capacity.tolist() + [False] * problem.node_count
         self.flow = [upper if full else lower for lower, upper, full in zip(self.lower, self.upper, at_capacity)]
-        for node, flow in bases.basic_flows(problem, start, self.links, self.roots, self.control).items():
+        flows = bases.basic_flows(problem, start, self.links, self.roots, self.control)
+        for node, flow in polled(flows.items(), self.control):
             arc = self.links[node].arc
             self.flow[arc] = min(max(flow, self.lower[arc]), self.upper[arc])
             if surplus := flow - self.flow[arc]:
@@ -125,19 +135,24 @@ class _ExactSimplex:
         if arc in self.basic or self.lower[arc] == self.upper[arc]:
             return None
         self.control.check()
-        # Cross-multiplying spares the greatest common divisors, which dominate on long fractions.
-        cost, gain, leaving, arriving = (
-            self.cost[arc],
-            self.gain[arc],
-            self.price[self.tail[arc]],
-            self.price[self.head[arc]],
-        )
-        paid_below, got_below = cost.denominator * leaving.denominator, gain.denominator * arriving.denominator
-        paid = cost.numerator * leaving.denominator + leaving.numerator * cost.denominator
-        reduced = paid * got_below - gain.numerator * arriving.numerator * paid_below
+        reduced, places = self._reduced_cost(arc)
         if reduced == 0 or (reduced < 0) != (self.flow[arc] == self.lower[arc]):
             return None
-        return reduced.bit_length() - paid_below.bit_length() - got_below.bit_length()
+        return reduced.bit_length() - places
+
+    def _reduced_cost(self, arc: int) -> tuple[int, int]:
+        """A number of the right sign, and about by how many binary places it is too large."""
+        cost, gain, tail, head = self.cost[arc], self.gain[arc], self.tail[arc], self.head[arc]
+        above, below = gain.as_integer_ratio()
+        rough = (_fixed_point(cost) + self.rough_price[tail]) * below - above * self.rough_price[head]
+        if abs(rough) > 2 * below + above:  # each of the three terms is short by less than one last place
+            return rough, _PLACES + below.bit_length()
+        # Cross-multiplying spares the greatest common divisors, which dominate on long fractions.
+        leaving, arriving = self.price[tail], self.price[head]
+        paid_below, got_below = cost.denominator * leaving.denominator, below * arriving.denominator
+        paid = cost.numerator * leaving.denominator + leaving.numerator * cost.denominator
+        reduced = paid * got_below - above * arriving.numerator * paid_below
+        return reduced, paid_below.bit_length() + got_below.bit_length()
 
     def _first_eligible(self) -> int | None:
         return next((arc for arc in range(self.arc_count) if self._steepness(arc) is not None), None)
@@ -213,4 +228,5 @@ class _ExactSimplex:
                 self.price[node] = bases.root_price(self.links, node)
             else:
                 self.price[node] = link.factor * self.price[link.parent] + link.offset
+            self.rough_price[node] = _fixed_point(self.price[node])
             waiting += self.children[node]

@@ -6,7 +6,6 @@ penalty grows for as long as they are used, and in the end only they have a cost
 
 import math
 from collections import Counter
-from typing import NamedTuple
 
 import numpy as np
 
@@ -30,21 +29,35 @@ _MOST_PIVOTS_PER_ARC, _MOST_STOPS = 100, 100
 _STATISTICS = ("pivots", "degenerate_pivots", "bound_flips", "price_updates", "arcs_priced")
 
 
-class Attempt(NamedTuple):
+class Attempt:
     """What floating point believes, none of it proved: the last basis and, if it seems infeasible, Farkas prices."""
 
-    basis: Basis
-    farkas: Floats | None
+    def __init__(self, program: Program, start: Start, stats: Counter[str], control: Control) -> None:
+        self._program, self._stats, self._counted = program, stats, Counter[str]()
+        self._simplex = simplex = pivoting.Simplex(program, start.flow, control)
+        simplex.plant(start.basic_arcs(program))
+        self._status = _optimize(simplex, program, start, stats, control)
+        self.basis = self._read_basis()
+        self.farkas: Floats | None = simplex.prices if self._status == "infeasible" else None
 
+    def polished_basis(self) -> Basis:
+        """The start for exact arithmetic. Gains near 1 leave many slight improvements, each far cheaper made here."""
+        if self._status != "optimal":
+            return self.basis
+        zeros = np.zeros(len(self._program.supply))
+        self._simplex.sharpen()
+        self._simplex.set_costs(1, zeros, 0)
+        self._simplex.run(len(zeros))
+        return self._read_basis()
 
-def attempt(program: Program, start: Start, stats: Counter[str], control: Control) -> Attempt:
-    simplex = pivoting.Simplex(program, start.flow, control)
-    simplex.plant(start.basic_arcs(program))
-    status = _optimize(simplex, program, start, stats, control)
-    stats.update({name: getattr(simplex, name) for name in _STATISTICS})
-    at_capacity = (simplex.flows() == program.upper) & (program.lower < program.upper)
-    basis = Basis._make((*simplex.structure(), at_capacity))
-    return Attempt(basis, simplex.prices if status == "infeasible" else None)
+    def _read_basis(self) -> Basis:
+        """This also brings the statistics up to date."""
+        simplex, program = self._simplex, self._program
+        counts = {name: getattr(simplex, name) for name in _STATISTICS}
+        self._stats.update({name: count - self._counted[name] for name, count in counts.items()})
+        self._counted = Counter(counts)
+        at_capacity = (simplex.flows() == program.upper) & (program.lower < program.upper)
+        return Basis._make((*simplex.structure(), at_capacity))
 
 
 def _optimize(

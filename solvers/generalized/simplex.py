@@ -28,7 +28,7 @@ from netflow_cli.instances.solution import Solution
 from netflow_cli.solvers.certificates.gains import WithGains, check
 from netflow_cli.solvers.certificates.rejection import RejectedError
 from netflow_cli.solvers.control import Control
-from netflow_cli.solvers.generalized import exact_simplex, float_simplex, verdicts
+from netflow_cli.solvers.generalized import exact_simplex, verdicts
 from netflow_cli.solvers.generalized.basis import Basis
 from netflow_cli.solvers.generalized.basis_proof import Rounded, prove_basis
 from netflow_cli.solvers.generalized.columns import Floats
@@ -70,14 +70,14 @@ class _Stage:
 
     @cached_property
     def attempt(self) -> Attempt:
-        if self.program is None:
-            return Attempt(Basis.artificial(self.problem), None)
-        return float_simplex.attempt(self.program, self.start, self.stats, self.control)
+        assert self.program is not None
+        return Attempt(self.program, self.start, self.stats, self.control)
 
     def infeasible(self) -> Solution | None:
         """Farkas prices usually have room to spare, so that rounded ones prove the point, and in few digits."""
-        runaway = None if self.program is None else self.start.runaway
-        return self._infeasible_at(runaway) or self._infeasible_at(self.attempt.farkas)
+        if self.program is None:
+            return None
+        return self._infeasible_at(self.start.runaway) or self._infeasible_at(self.attempt.farkas)
 
     def _infeasible_at(self, price: Floats | None) -> Solution | None:
         if self.program is None or price is None:
@@ -100,7 +100,8 @@ class _Stage:
         return prove_basis(self.problem, self.program, self.attempt.basis, self.control)
 
     def exact(self) -> Outcome:
-        return exact_simplex.finish(self.problem, self.attempt.basis, self.stats, self.control)
+        basis = Basis.artificial(self.problem) if self.program is None else self.attempt.polished_basis()
+        return exact_simplex.finish(self.problem, basis, self.stats, self.control)
 
 
 def _rounded_solution(problem: WithGains, first: _Stage) -> Solution | None:

@@ -12,7 +12,7 @@ from netflow_cli.instances.solution import Solution
 from netflow_cli.solvers.certificates.gains import WithGains, check_rounded
 from netflow_cli.solvers.certificates.rejection import RejectedError
 from netflow_cli.solvers.control import Control
-from netflow_cli.solvers.generalized.columns import Floats, exact_column
+from netflow_cli.solvers.generalized.columns import Floats, entries, exact_column, polled
 from netflow_cli.solvers.generalized.proof import Proof
 
 # A message names no more nodes or arcs than this.
@@ -24,16 +24,16 @@ def excess(problem: WithGains, flow: Sequence[Any] | Rationals, node: int) -> An
     return arriving - sum(flow[arc] for arc in np.flatnonzero(problem.tail == node).tolist())
 
 
-def exact_value(problem: WithGains, flow: Sequence[Any]) -> Exact:
+def exact_value(problem: WithGains, flow: Sequence[Any], control: Control) -> Exact:
     if isinstance(problem, GeneralizedFlow):
         return simplest(sum(price * excess(problem, flow, node) for node, price in problem.terminal_prices.items()))
-    return simplest(sum(cost * x for cost, x in zip(problem.cost.tolist(), flow) if x))
+    return simplest(sum(cost * x for cost, x in zip(entries(problem.cost, control), polled(flow, control)) if x))
 
 
 def exact_optimum(problem: WithGains, flow: list[Exact], price: list[Exact], asked: Control) -> Solution:
     """A run that was not asked to be exact always reports a gap."""
     stats: dict[str, int | float] = {} if asked.exact else {"gap": 0}
-    return Solution("optimal", exact_value(problem, flow), exact_column(flow), exact_column(price), stats)
+    return Solution("optimal", exact_value(problem, flow, asked), exact_column(flow), exact_column(price), stats)
 
 
 def rounded_optimum(problem: WithGains, proof: Proof, flow: Floats, price: Floats) -> Solution | None:

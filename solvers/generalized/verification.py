@@ -52,7 +52,7 @@ def _verify_exact(problem: WithGains, solution: Solution, control: Control) -> s
     if found or solution.value is None:
         flow = checker.feasible_flow(problem, solution)
         if solution.value is None:
-            solution = replace(solution, value=verdicts.exact_value(problem, flow))
+            solution = replace(solution, value=verdicts.exact_value(problem, flow, control))
     if found:
         solution = replace(solution, potentials=_agreeing(problem, solution, control).potentials)
     checker.check_exact(problem, solution)
@@ -66,8 +66,10 @@ def _verify_rounded(problem: WithGains, solution: Solution, control: Control) ->
         solution = replace(solution, potentials=own.potentials)
     if solution.value is None:
         solution = replace(solution, value=own.value)
-    allowed = checker.check_rounded(problem, solution)
-    if not -allowed <= to_number(solution.value) - to_number(own.value) <= allowed:
+    # The allowance grows with the flow, so a huge flow round a cycle that gains nothing could buy any value.
+    optimum = to_number(own.value)
+    allowed = min(checker.check_rounded(problem, solution), to_number(TOLERANCE) * max(1, optimum, -optimum))
+    if not -allowed <= to_number(solution.value) - optimum <= allowed:
         raise RejectedError(f"the solution owes its value to rounding errors: the problem is {_claim(own)}")
     claim = _claim(solution) + _check_outflow(problem, solution, own, TOLERANCE, control)
     return f"{claim}, proved to a relative tolerance of {TOLERANCE:g} by {_whose('duals', found)}"

@@ -13,6 +13,7 @@ from netflow_cli.instances.over_time import FlowOverTime
 from netflow_cli.instances.rationals import Rationals, common_denominator
 from netflow_cli.instances.solution import Departures, Route, Solution
 from netflow_cli.solvers.overtime.cuts import Cut
+from netflow_cli.solvers.planar import bundles
 
 
 def with_routes(problem: FlowOverTime, scale: int, horizon: int, routes: list[Route], cut: Cut) -> Solution:
@@ -34,7 +35,7 @@ def with_departures(
     """`rows` holds the columns arc, time and flow."""
     order = np.argsort(rows[1], kind="stable")
     arc, time, flow = (integers.compact(column[order]) for column in rows)
-    totals = Rationals(_sums(arc, flow, problem.arc_count), scale)
+    totals = Rationals(bundles.totals(arc, flow, problem.arc_count), scale)
     departures = Departures(arc.astype(np.int32), time, Rationals(flow, scale))
     return _solution(problem, horizon, ratio(delivered, scale), totals, cut, departures=departures)
 
@@ -102,13 +103,6 @@ def _arrivals(problem: FlowOverTime, solution: Solution) -> Iterable[tuple[int, 
     arrival = integers.plus(time[entering], timetable.transit[timetable.period(arc[entering], time[entering])])
     times, place = np.unique(np.concatenate((arrival, time[leaving])), return_inverse=True)
     flow = flows.over(scale)
-    amounts = _sums(place, np.concatenate((flow[entering], -flow[leaving])), len(times))
+    amounts = bundles.totals(place, np.concatenate((flow[entering], -flow[leaving])), len(times))
     for when, amount in zip(times.tolist(), amounts.tolist()):
         yield when, when, ratio(amount, scale)
-
-
-def _sums(places: Integers, values: Integers, count: int) -> Integers:
-    values = integers.holding(values, integers.magnitude(values) * len(values))
-    sums = np.zeros(count, values.dtype)
-    np.add.at(sums, places, values)
-    return sums

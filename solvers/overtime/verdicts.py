@@ -54,5 +54,5 @@ def never_arrives(problem: FlowOverTime, most: int, scale: int, cut: Cut, settle
 
 def exhausted_cut(problem: FlowOverTime) -> Cut:
     """The proof that all is sent: a cut of the supplies or of the demands, whichever are smaller."""
-    surplus = sum(problem.supply or ())
+    surplus = 0 if problem.supply is None else problem.supply.total()
     return Cut(filled(problem.node_count, 0 if surplus > 0 else problem.horizon + 1))

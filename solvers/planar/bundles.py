@@ -6,7 +6,7 @@ from netflow_cli.instances import integers
 from netflow_cli.instances.integers import Indices, Integers
 
 
-def totals(bundle: Indices, values: Integers, bundle_count: int) -> Integers:
+def totals(bundle: Integers, values: Integers, bundle_count: int) -> Integers:
     """The sum of the values in each bundle."""
     values = integers.holding(values, integers.magnitude(values) * len(values))
     sums = np.zeros(bundle_count, values.dtype)

@@ -60,7 +60,6 @@ def primal_dual(form: StandardForm, start: Integers, control: Control, round_lim
         rounds += 1
         control.progress(f"solving the dual, round {rounds}")
         arcs = network.open_arcs()
-        control.check()
         potential = integers.plus(potential, network.round(arcs, arcs.reduced(arcs.cost, potential), rounds % 2 == 0))
     return Outcome({"rounds": rounds, **network.stats}, network.flow(), potential)
 
@@ -86,6 +85,7 @@ class _Residual:
 
     def __init__(self, form: StandardForm, flow: Integers, control: Control) -> None:
         self._control, self._arc_count = control, form.arc_count
+        control.check()
         cost = integers.holding(form.cost, form.max_cost)
         ends = np.r_[form.tail, form.head], np.r_[form.head, form.tail]
         self._arcs = _Arcs(np.arange(2 * form.arc_count), *ends, np.concatenate([cost, -cost]))
@@ -97,10 +97,12 @@ class _Residual:
         return integers.compact(self._room[self._arc_count :])
 
     def open_arcs(self) -> _Arcs:
+        self._control.check()
         return self._arcs.take(np.flatnonzero(self._room))
 
     def round(self, arcs: _Arcs, length: Integers, backward: bool) -> Integers:
         """Send along shortest paths from the excesses, or backward to the deficits. Returns the search's potentials."""
+        self._control.check()
         hub = len(self.excess)
         ends = np.flatnonzero(self.excess < 0 if backward else self.excess > 0).astype(np.int32)
         tail, head = (arcs.head, arcs.tail) if backward else (arcs.tail, arcs.head)

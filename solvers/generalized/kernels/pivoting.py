@@ -21,6 +21,8 @@ OPTIMAL, PAUSED, UNBOUNDED = range(3)
 COST_NOISE = cython.declare(cython.double, 5e-14)
 CHANGE_NOISE = cython.declare(cython.double, 1e-12)
 FLOW_NOISE = cython.declare(cython.double, 4e-15)
+# A few times the error of a product along a thousand arcs: too bold for a whole run, but not for its last pivots.
+FINE_NOISE = cython.declare(cython.double, 1e-14)
 
 # Marks of the walks that pass a node in a pivot.
 FROM_TAIL = cython.declare(cython.int, 1)
@@ -45,6 +47,8 @@ class Simplex(Forest):
     block_size: cython.int
     keeps_prices: cython.bint
     seed: cython.uint
+    cost_noise: cython.double
+    change_noise: cython.double
     pivots = cython.declare(cython.longlong, visibility="readonly")
     degenerate_pivots = cython.declare(cython.longlong, visibility="readonly")
     bound_flips = cython.declare(cython.longlong, visibility="readonly")
@@ -59,6 +63,7 @@ class Simplex(Forest):
         self.direction = cython.cast(cython.p_schar, self.allocate(self.arc_count + self.node_count, 1))
         self.loads = cython.cast(cython.pointer[Load], self.allocate(self.node_count, cython.sizeof(Load)))
         self.walked = cython.cast(cython.p_int, self.allocate(self.node_count + 1, cython.sizeof(cython.int)))
+        self.cost_noise, self.change_noise = COST_NOISE, CHANGE_NOISE
         self.block_size = 10 + cython.cast(cython.int, 2 * sqrt(self.arc_count))
         start: cython.p_double = cython.cast(cython.p_double, self.address(flow, np.float64))
         arc: cython.int
@@ -66,6 +71,10 @@ class Simplex(Forest):
             self.amounts[arc].flow = start[arc]
         for arc in range(self.arc_count + self.node_count):
             self.amounts[arc].nudge = self.fresh_nudge()
+
+    def sharpen(self) -> None:
+        """From now on, act on differences that are barely above rounding error."""
+        self.cost_noise = self.change_noise = FINE_NOISE
 
     def flows(self) -> Any:
         flows = np.empty(self.arc_count)
@@ -138,7 +147,7 @@ class Simplex(Forest):
             elif arc < self.arc_count:
                 amount: cython.pointer[Amount] = self.amounts + arc
                 loss: cython.double = 1 - self.cycle_factor(v)
-                if loss > CHANGE_NOISE / 2:
+                if loss > self.change_noise / 2:
                     amount.flow = min(max(self.links[v].rate * total[v] / loss, amount.lower), amount.upper)
                 else:
                     self.attach(v, self.arc_count + v, True, True)
@@ -274,7 +283,7 @@ class Simplex(Forest):
             for arc in range(self.next_arc, end):
                 data: cython.pointer[Arc] = arcs + arc
                 slope: cython.double = direction[arc] * (data.cost + price[data.tail] - data.gain * price[data.head])
-                if slope < steepest and -slope > COST_NOISE * (fabs(data.cost) + fabs(price[data.tail])):
+                if slope < steepest and -slope > self.cost_noise * (fabs(data.cost) + fabs(price[data.tail])):
                     best, steepest = arc, slope
             seen += end - self.next_arc
             self.next_arc = 0 if end == self.arc_count else end
@@ -300,11 +309,11 @@ class Simplex(Forest):
         for i in range(self.walked_count):
             v: cython.int = self.walked[i]
             load: cython.pointer[Load] = self.loads + v
-            if fabs(load.amount) <= CHANGE_NOISE * load.size:
+            if fabs(load.amount) <= self.change_noise * load.size:
                 load.amount = 0
             slope -= load.amount * self.nodes[v].offset
             size += fabs(load.amount * self.nodes[v].offset)
-        return slope if fabs(slope) > COST_NOISE / 4 * size else 0
+        return slope if fabs(slope) > self.cost_noise / 4 * size else 0
 
     @cython.cfunc
     @cython.nogil
@@ -335,7 +344,7 @@ class Simplex(Forest):
     def walk_cycle(self, root: cython.int) -> cython.void:
         """What reaches the root goes round its cycle again and again: a geometric series."""
         load: cython.pointer[Load] = self.loads + root
-        if fabs(load.amount) <= CHANGE_NOISE * load.size:
+        if fabs(load.amount) <= self.change_noise * load.size:
             load.amount = 0
         turns: cython.double = 1 / (1 - self.cycle_factor(root))
         load.amount *= turns
@@ -410,9 +419,9 @@ class Simplex(Forest):
             amount: cython.pointer[Amount] = self.amounts + self.links[v].arc
             change: cython.double = step * self.links[v].rate * self.loads[v].amount
             amount.flow += change
-            if amount.flow - amount.lower <= CHANGE_NOISE * fabs(change):
+            if amount.flow - amount.lower <= self.change_noise * fabs(change):
                 amount.flow, amount.nudge = amount.lower, self.fresh_nudge()
-            elif amount.upper - amount.flow <= CHANGE_NOISE * fabs(change):
+            elif amount.upper - amount.flow <= self.change_noise * fabs(change):
                 amount.flow, amount.nudge = amount.upper, self.fresh_nudge()
 
     @cython.cfunc

@@ -14,7 +14,7 @@ FAT_PATH = Algorithm(
     ("gen",),
     f"{_HERE}.fat_path:solve",
     "Cancels flow-generating cycles, then brings the excess to the source along fat paths.",
-    "O(m^2 n^2 log n log^2 B)",
+    "O(m^2 n^2 log n log^2 B) if restricted",
     _PAPER,
     (
         Option(
@@ -28,7 +28,7 @@ MIN_COST_BASED = Algorithm(
     ("gen",),
     f"{_HERE}.min_cost_based:solve",
     "Repeated minimum-cost flows with costs -log(gain), in exact rationals.",
-    "O(n^2 log B) minimum-cost flows",
+    "O(n^2 log B) min-cost flows, by shortest paths",
     _PAPER,
 )
 

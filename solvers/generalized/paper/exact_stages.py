@@ -9,8 +9,9 @@ Goldberg, Plotkin and Tardos 1991, sections 6.1 to 6.3.
 import math
 from fractions import Fraction
 
+from netflow_cli.solvers.generalized.columns import LOG_2, log
 from netflow_cli.solvers.generalized.paper.labels import GainTree
-from netflow_cli.solvers.generalized.paper.network import LOG_2, ONE, ZERO, Network, log
+from netflow_cli.solvers.generalized.paper.network import ONE, ZERO, Network
 from netflow_cli.solvers.generalized.paper.ordinary import OrdinaryNetwork
 
 # Below this x, (1 + x)^(1/k) is 1 + x/k to within far less than the margin that a discount is given.

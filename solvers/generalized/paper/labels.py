@@ -12,7 +12,8 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from netflow_cli.instances.numbers import Exact
-from netflow_cli.solvers.generalized.paper.network import ONE, ZERO, Network, log
+from netflow_cli.solvers.generalized.columns import log
+from netflow_cli.solvers.generalized.paper.network import ONE, ZERO, Network
 
 # A hundred roundings: several times the error of a sum of four logarithms, as a share of the largest.
 _ROUNDING = 2.0**-46

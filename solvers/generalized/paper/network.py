@@ -1,23 +1,14 @@
 """The residual network of a generalized pseudoflow, in exact rationals."""
 
-import math
 from collections.abc import Sequence
 from fractions import Fraction
 
 from netflow_cli.instances.gains import GeneralizedFlow
 from netflow_cli.instances.numbers import Exact, simplest
 from netflow_cli.solvers.control import Control
+from netflow_cli.solvers.generalized.columns import entries, log
 
 ZERO, ONE = Fraction(0), Fraction(1)
-LOG_2 = math.log(2)
-
-
-def log(value: Fraction) -> float:
-    """The natural logarithm of a number of any size, within a few roundings of 1 + its magnitude."""
-    above, below = value.numerator, value.denominator
-    doublings = above.bit_length() - below.bit_length()
-    scaled = above / (below << doublings) if doublings >= 0 else (above << -doublings) / below
-    return math.log(scaled) + doublings * LOG_2
 
 
 class Network:
@@ -36,8 +27,8 @@ class Network:
         self.room: list[Fraction] = []
         self.leaving: list[list[int]] = [[] for _ in range(self.node_count)]
         self.excess = [ZERO] * self.node_count
-        columns = circulation.tail.tolist(), circulation.head.tolist(), circulation.capacity, circulation.gain
-        for tail, head, capacity, gain in zip(*columns):
+        columns = circulation.tail.tolist(), circulation.head.tolist(), entries(circulation.capacity, control)
+        for tail, head, capacity, gain in zip(*columns, entries(circulation.gain, control)):
             self.add_arc(tail, head, Fraction(capacity), Fraction(gain))
 
     def add_arc(self, tail: int, head: int, capacity: Fraction, gain: Fraction) -> None:

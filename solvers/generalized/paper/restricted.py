@@ -17,9 +17,10 @@ from netflow_cli.instances.gains import GeneralizedFlow
 from netflow_cli.instances.numbers import simplest
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.generalized.circulation import Answer, Engine
+from netflow_cli.solvers.generalized.columns import LOG_2
 from netflow_cli.solvers.generalized.paper.balancing import needed_flow
 from netflow_cli.solvers.generalized.paper.labels import GainTree
-from netflow_cli.solvers.generalized.paper.network import LOG_2, Network
+from netflow_cli.solvers.generalized.paper.network import Network
 
 
 def by_reduction(method: Callable[..., dict[str, int]]) -> Engine:

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -5,8 +6,10 @@ import pytest
 
 from netflow_cli.instances.rationals import Rationals
 from netflow_cli.instances.solution import Element, Solution
+from netflow_cli.solvers.certificates.rejection import RejectedError
 from netflow_cli.solvers.control import Control
 from netflow_cli.solvers.generalized.decomposition import decompose
+from netflow_cli.solvers.verification import verify
 from tests.support.gains import FORMS, excess, gen, gmin, random_gen, random_gmin, solve
 
 HALF = Fraction(1, 2)
@@ -60,6 +63,24 @@ def test_cycles_through_the_source_start_there_and_the_best_comes_first():
     ]
 
 
+@pytest.mark.parametrize("exact", [False, True])
+@pytest.mark.parametrize(
+    ("element", "message"),
+    [
+        (Element("generating-cycle", 20, (0, 1), (10, 20)), "states the value 20"),
+        (Element("generating-cycle", 5, (0, 1), (5, 10)), "the elements put 5"),
+        (Element("generating-cycle", 10, (0, 2), (10, 20)), "names arc 3"),
+        (Element("generating-cycle", -10, (0, 1), (-10, -20)), "runs against the flow"),
+        (Element("unit-cycle", 10, (0, 1), (10, 20)), "is no unit-cycle"),
+        (Element("cycle", 10, (0, 1), (10, 20)), "and a kind"),
+    ],
+)
+def test_false_elements_are_rejected(exact, element, message):
+    problem = gen([(0, 1, 10, 2), (1, 0, 50, 1)])
+    with pytest.raises(RejectedError, match=message):
+        verify(problem, replace(solve(problem, exact=exact), elements=[element]), Control())
+
+
 @pytest.mark.parametrize("kind", ["fractions", "ties"])
 def test_exact_elements_are_of_their_kind_and_add_up(kind):
     for problem, solution in solved_problems(kind, exact=True):
@@ -79,3 +100,15 @@ def test_rounded_elements_add_up_but_for_rounding(kind):
         total = np.array(flow_of(problem, solution.elements), float)
         assert total == pytest.approx(solution.flow.astype(float), rel=1e-8)
         assert float(sum(element.value for element in solution.elements)) == pytest.approx(float(solution.value))
+
+
+@pytest.mark.parametrize("closed", [False, True])
+def test_a_path_so_lossy_that_nothing_arrives_in_doubles(closed):
+    count, gain = 80, Fraction(1, 10**6)
+    arcs = [(node, (node + 1) % count, 0, 5, 1, gain) for node in range(count - 1 + closed)]
+    problem = gmin([1 - gain] * count if closed else [1, *[1 - gain] * (count - 2), -gain], arcs)
+    solution = solve(problem)
+    elements = decompose(problem, solution, Control(2))
+    assert isinstance(solution.flows, np.ndarray)
+    assert flow_of(problem, elements) == pytest.approx([1] * len(arcs))
+    verify(problem, replace(solution, elements=elements), Control())

@@ -155,3 +155,11 @@ def test_a_bad_gain_or_a_missing_source_is_refused_with_its_line(text, message):
 def test_the_samples():
     assert solve(read(SAMPLES / "arbitrage.gen"), exact=True).value == Fraction(22362, 253)
     assert solve(read(SAMPLES / "lossy-grid.gmin")).value == pytest.approx(4712.804811)
+
+
+def test_a_huge_idle_cycle_does_not_widen_the_tolerance():
+    problem = gen([(0, 0, 10, 2), (0, 0, "inf", 1)])
+    for value, earned in ((1000, 10), (3, 3)):
+        claimed = Solution("optimal", value, Rationals.of([earned, 10**20]), Rationals.of([1]))
+        with pytest.raises(RejectedError, match="optimal with value 10"):
+            verify(problem, claimed, Control())

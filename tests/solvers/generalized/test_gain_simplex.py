@@ -9,22 +9,23 @@ import pytest
 from netflow_cli.instances.gains import GeneralizedMinCostFlow
 from netflow_cli.instances.generators import generate
 from netflow_cli.solvers import dispatch
-from netflow_cli.solvers.control import Control
+from netflow_cli.solvers.control import Control, TimeLimitReachedError
 from netflow_cli.solvers.generalized import exact_simplex, float_simplex
 from netflow_cli.solvers.generalized.basis import Basis, basic_flows, basic_prices, links_of
 from netflow_cli.solvers.generalized.basis_proof import prove_basis
+from netflow_cli.solvers.generalized.columns import entries
 from netflow_cli.solvers.generalized.crash import plain_start
 from netflow_cli.solvers.generalized.kernels.enclosure import Enclosure
 from netflow_cli.solvers.generalized.program import scaled_program
 from tests.support.circulations import KINDS
-from tests.support.gains import gmin, highs, random_gmin, solve
+from tests.support.gains import gen, gmin, highs, random_gmin, solve
 
 either_start = pytest.mark.parametrize("crash", [True, False])
 
 
 def final_basis(problem):
     program = scaled_program(problem)
-    return float_simplex.attempt(program, plain_start(program), Counter(), Control()).basis
+    return float_simplex.Attempt(program, plain_start(program), Counter(), Control()).basis
 
 
 def with_unit_gains(plain):
@@ -146,3 +147,19 @@ def test_costs_beyond_doubles_are_solved_exactly():
 def test_the_time_limit_stops_a_run(exact):
     problem = generate("gains", nodes=5000)
     assert dispatch.solve(problem, "gen-simplex", Control(0.01, exact=exact), crash=False).status == "unknown"
+
+
+def test_gains_near_one_leave_next_to_no_pivots_for_exact_arithmetic():
+    rng, nodes = np.random.default_rng(1), 1024
+    ends, capacity = rng.integers(0, nodes, (2, 6 * nodes)), rng.integers(1, 1000, 6 * nodes)
+    gain = [1 + Fraction(int(step), 10**13) for step in rng.integers(-1000, 1000, 6 * nodes)]
+    stats = dispatch.solve(gen(list(zip(*ends, capacity, gain))), "auto", Control()).stats
+    assert stats["gap"] == 0
+    assert stats["exact_pivots"] < 10
+
+
+def test_turning_a_column_into_fractions_heeds_the_time_limit():
+    gain = generate("gains", nodes=4000).gain
+    assert entries(gain, Control()) == gain.tolist()
+    with pytest.raises(TimeLimitReachedError):
+        entries(gain, Control(0))

@@ -1,0 +1,78 @@
+"""The check of a decomposition with gains: elements that add up to the flow, each true to its kind and its value."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from netflow_cli.instances.network import Problem
+from netflow_cli.instances.numbers import format_number
+from netflow_cli.instances.solution import Element
+from netflow_cli.solvers.certificates.rejection import RejectedError
+
+# How many nodes an element leaves with a deficit, and how many with an excess.
+_IMBALANCES = {
+    "path": (1, 1),
+    "generating-cycle": (0, 1),
+    "absorbing-cycle": (1, 0),
+    "unit-cycle": (0, 0),
+    "two-cycles": (0, 0),
+}
+
+
+class Ledger(NamedTuple):
+    """A flow and its problem's data, all of the type that `number` gives.
+
+    The errors that are allowed in an arc's flow, in a node's balance and in a value are 0 if that type is exact.
+    """
+
+    number: Callable[[Any], Any]
+    flow: Sequence[Any]
+    gain: Sequence[Any]
+    cost: Sequence[Any]
+    terminal_prices: Mapping[int, Any]
+    arc_slack: Sequence[Any]
+    node_slack: Sequence[Any]
+    value_slack: Any
+
+
+def check_elements(problem: Problem, elements: Sequence[Element], ledger: Ledger) -> None:
+    tail, head, total = problem.tail.tolist(), problem.head.tolist(), [0] * problem.arc_count
+    for index, element in enumerate(elements, 1):
+        if element.kind not in _IMBALANCES or len(element.arcs) != len(element.flows):
+            raise RejectedError(f"element {index} needs a flow for each arc, and a kind: {', '.join(_IMBALANCES)}")
+        excess: dict[int, Any] = defaultdict(int)
+        value = 0
+        for arc, amount in zip(element.arcs, map(ledger.number, element.flows)):
+            if not 0 <= arc < len(total):
+                raise RejectedError(f"element {index} names arc {arc + 1}, but there are {len(total)} arcs")
+            if amount and (amount > 0) != (ledger.flow[arc] > 0):
+                raise RejectedError(f"element {index} runs against the flow on {problem.arc_name(arc)}")
+            total[arc] += amount
+            excess[tail[arc]] -= amount
+            excess[head[arc]] += ledger.gain[arc] * amount
+            value += ledger.cost[arc] * amount
+        _check_kind(index, element.kind, excess, ledger)
+        value += sum(price * excess[node] for node, price in ledger.terminal_prices.items())
+        if not abs(ledger.number(element.value) - value) <= ledger.value_slack:
+            raise RejectedError(
+                f"element {index} states the value {format_number(element.value)}, "
+                f"but its arcs give {format_number(value)}"
+            )
+    for arc, (given, flow) in enumerate(zip(total, ledger.flow)):
+        if not abs(given - flow) <= ledger.arc_slack[arc]:
+            raise RejectedError(
+                f"{problem.arc_name(arc)} carries {format_number(flow)}, "
+                f"but the elements put {format_number(given)} on it"
+            )
+
+
+def _check_kind(index: int, kind: str, excess: Mapping[int, Any], ledger: Ledger) -> None:
+    """Rounding can hide an imbalance, so a rounded element may show fewer than its kind has."""
+    left = [amount for node, amount in excess.items() if not abs(amount) <= ledger.node_slack[node]]
+    surplus = sum(amount > 0 for amount in left)
+    found, expected = (len(left) - surplus, surplus), _IMBALANCES[kind]
+    if found[0] > expected[0] or found[1] > expected[1] or (found != expected and ledger.number is not float):
+        raise RejectedError(
+            f"element {index} is no {kind}: the nodes that it leaves with a deficit and with an excess number "
+            f"{found[0]} and {found[1]}, not {expected[0]} and {expected[1]}"
+        )
