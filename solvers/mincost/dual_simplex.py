@@ -51,6 +51,7 @@ def engine(
     watch: Callable[[Any], None] | None = None,
 ) -> Outcome:
     """`watch` sees the kernel at the start, and may make pivots."""
+    width = form.width()
     if parent_arc is None:
         parent_arc = dual_start.default_tree(form, control)
     if exterior:
@@ -60,7 +61,7 @@ def engine(
         tree = width.kernel(exterior_pivots).ExteriorSimplex(form, parent_arc, control)
     else:
         patience = _PATIENCE * (form.node_count + form.arc_count)
-        tree = form.width().kernel(dual_pivots).ClassicDualSimplex(form, parent_arc, control, patience)
+        tree = width.kernel(dual_pivots).ClassicDualSimplex(form, parent_arc, control, patience)
     if watch is not None:
         watch(tree)
     tree.advance(_ALL_PIVOTS)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from netflow_cli.instances.classic import MinCostFlow
+from netflow_cli.instances.errors import NotApplicableError
 from netflow_cli.instances.generators import generate
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.certificates.check import check
@@ -70,6 +71,13 @@ def test_either_side_of_each_width(algo, limit, width):
         solution = run(problem, algo)
         assert solution.status == "optimal"
         check(problem, solution)
+
+
+@pytest.mark.parametrize("algo", ENGINES[1:])
+@pytest.mark.parametrize(("flow_factor", "cost_factor"), [(10**30, 1), (1, 10**30)])
+def test_a_named_engine_refuses_numbers_past_the_wide_kernels(algo, flow_factor, cost_factor):
+    with pytest.raises(NotApplicableError, match="too large"):
+        run(scaled(at_the_limit(0, 5, 5), flow_factor, cost_factor), algo)
 
 
 def test_auto_goes_on_past_the_wide_kernels():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from netflow_cli.instances.classic import MinCostFlow
-from netflow_cli.instances.errors import InputError, NotApplicableError
+from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.generators import generate
 from netflow_cli.solvers.certificates.check import check
 from tests.support.mincost import assert_solves, highs, random_problem, run
@@ -79,9 +79,3 @@ def test_excess_that_is_trapped_behind_a_bottleneck_ends_as_infeasible(preset):
 def test_two_ways_to_discharge_are_refused():
     with pytest.raises(InputError, match="choose one"):
         run(random_problem(0), "gt", look_ahead=True, partial_augment=True)
-
-
-def test_numbers_beyond_the_kernels_are_refused_with_the_remedy():
-    problem = MinCostFlow(tail=[0], head=[1], cost=[10**40], supply=[1, -1])
-    with pytest.raises(NotApplicableError, match="auto"):
-        run(problem, "gt")
