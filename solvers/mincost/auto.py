@@ -25,7 +25,7 @@ _NODES_PER_TERMINAL = 8
 # A supply of more typical capacities than this splits over many paths, each of which needs a search.
 _PATHS_PER_TERMINAL = 3
 # With few terminals the simplex's subtrees grow with the network. It ties with cost scaling near half this size.
-_NODES_FOR_SCALING = 500_000
+_NODES_FOR_SCALING = 200_000
 
 
 def engine(form: StandardForm, control: Control) -> Outcome:
@@ -35,7 +35,7 @@ def engine(form: StandardForm, control: Control) -> Outcome:
         return exact.engine(form, control)
     if outcome := outerplanar_dp.try_engine(form, control):
         return outcome
-    if _NODES_PER_TERMINAL * np.count_nonzero(form.supply) <= form.node_count:
+    if _has_few_terminals(form):
         if form.arc_count > _STREET_ARCS_PER_NODE * form.node_count:
             if form.node_count > _NODES_FOR_SCALING:
                 return _cost_scaling(form, control, None)
@@ -84,9 +84,13 @@ def _shortest_paths(form: StandardForm, control: Control) -> Outcome:
     return successive_paths.engine(form, control, capacity_scaling=False, checkpoints=checkpoints)
 
 
+def _has_few_terminals(form: StandardForm) -> bool:
+    """An arc of negative cost starts full, which makes terminals of its ends."""
+    terminals = int(np.count_nonzero(form.supply))
+    return 0 < _NODES_PER_TERMINAL * terminals <= form.node_count and form.arc_count > 0 and form.cost.min() >= 0
+
+
 def _needs_few_paths(form: StandardForm) -> bool:
-    if not form.total_supply or not form.arc_count or form.cost.min() < 0:
-        return False
     sample = np.sort(form.capacity[:: form.arc_count // 1000 | 1])
     return integers.magnitude(form.supply) <= _PATHS_PER_TERMINAL * int(sample[len(sample) // 2])
 

@@ -42,6 +42,8 @@ _STEPS_PER_CHECK = 4
 _CANCELLING_DIVISOR = 100
 # A relabel takes about as long as this many arc scans, besides its own.
 _STEPS_PER_RELABEL = 8
+# What a price search spends on each free arc and node even if it meets no cycle.
+_FIRST_PASS_STEPS = 8
 
 
 class Settings(NamedTuple):
@@ -185,7 +187,7 @@ class _Scaling:
                 self.epsilon = self.mean_cycles.least_epsilon()
         elif method == "cancelling" and 1 < self.epsilon <= max(self.scale, self.typical_cost // _CANCELLING_DIVISOR):
             # A failed attempt then costs less than the phase that it tried to save.
-            budget = self.phase_steps // 2 + 4 * (self.graph.free_count + self.form.node_count)
+            budget = self.phase_steps // 2 + _FIRST_PASS_STEPS * (self.graph.free_count + self.form.node_count)
             if self._fit(0, budget, cancelling=True):
                 self.phases_skipped += self._phases_from(before)
                 return True

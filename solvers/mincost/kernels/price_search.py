@@ -12,12 +12,14 @@ from typing import Any
 
 import cython
 from cython.cimports.libc.string import memcpy, memset
-from cython.cimports.netflow_cli.solvers.structures.kernel import Kernel
+from cython.cimports.netflow_cli.solvers.structures.kernel import Kernel, prefetch
 from cython.cimports.netflow_cli.solvers.structures.residual import Arc, ResidualGraph
 from cython.cimports.netflow_cli.solvers.structures.widths import FLOW_MAX, PRICE_FLOOR, Flow, Price, Product
 
 NONE = cython.declare(cython.int, -1)
 DETACHED = cython.declare(cython.int, -1)
+# Moving a node in the forest touches scattered memory, and takes as long as this many arc scans.
+SCANS_PER_MOVE = cython.declare(cython.int, 16)
 
 # The forest is a ring in preorder through a sentinel, so a subtree is the run of deeper nodes after its root.
 Branch = cython.struct(before=cython.int, after=cython.int, depth=cython.int, arc=cython.int)
@@ -196,7 +198,9 @@ class PriceTest(Forest):
         for index in range(self.graph.first[node], self.graph.first[node + 1]):
             head: cython.int = arcs[index].head
             offered: Price = base + arcs[index].cost * self.graph.scale
-            if (arcs[index].room > 0) & (offered < self.distance[head]):
+            if arcs[index].room > 0 and offered < self.distance[head]:
+                prefetch(self.graph.first + head)
+                self.arc_scans += SCANS_PER_MOVE
                 self.detach_subtree(head)
                 if self.tree[node].depth == DETACHED:
                     if self.cancelling:
@@ -224,6 +228,7 @@ class PriceTest(Forest):
             node: cython.int = self.tree[root].after
             while self.tree[node].depth > depth:
                 self.tree[node].depth = DETACHED
+                self.arc_scans += SCANS_PER_MOVE // 2
                 node = self.tree[node].after
             self.tree[root].depth = DETACHED
             self.link(self.tree[root].before, node)

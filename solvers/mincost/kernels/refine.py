@@ -119,10 +119,15 @@ class Refine(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def gap(self, index: cython.int) -> Price:
-        """An arc's reduced cost without its tail's price; PRICE_MAX if it has no room. Free of branches."""
+        """An arc's reduced cost without its tail's price; PRICE_MAX if it has no room.
+
+        It is free of branches, and for an arc without room reads the price of node 0, which stays in the cache.
+        """
         arc: cython.pointer[Arc] = self.arcs + index
         full: Price = -cython.cast(Price, arc.room == 0)
-        return ((arc.cost * self.scale - self.price[arc.head]) & ~full) | (PRICE_MAX & full)
+        return ((arc.cost * self.scale - self.price[arc.head & ~cython.cast(cython.int, full)]) & ~full) | (
+            PRICE_MAX & full
+        )
 
     @cython.cfunc
     @cython.inline

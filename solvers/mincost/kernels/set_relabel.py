@@ -111,8 +111,10 @@ class SetRelabel(Kernel):
         end: cython.pointer[Arc] = self.graph.arcs + self.graph.first[node + 1]
         self.arc_scans += end - arc
         while arc < end:
-            known: cython.int = self.level[arc.head]
-            slack: Price = price[arc.head] - arc.cost * scale - own_price + epsilon
+            # Without room the node looks at itself, which costs neither a branch nor a fetch from memory.
+            other: cython.int = node + ((arc.head - node) & -cython.cast(cython.int, arc.room < arc.capacity))
+            known: cython.int = self.level[other]
+            slack: Price = price[other] - arc.cost * scale - own_price + epsilon
             # The second test lets a first offer through however long the arc is.
             if (arc.room < arc.capacity) & ((slack < (known - level) * epsilon) | (known > self.top_level)):
                 self.offer(arc.head, level + min(slack // epsilon, self.top_level - level), level)
