@@ -11,7 +11,7 @@ from numpy.random import Generator, default_rng
 
 from benchmarks import cut_shapes
 from benchmarks.shapes import ASSIGNMENTS, SHAPES
-from netflow_cli.instances.network import Problem
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers import write
 
 NETFLOW = (sys.executable, "-m", "netflow_cli")

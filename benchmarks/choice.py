@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.cases import CASES, families_in, write_instance
 from benchmarks.measure import growth_exponent, markdown_table, time_solve
-from netflow_cli.instances.network import Problem
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers import read
 
 ENGINES = ("simplex", "gt", "ssp")

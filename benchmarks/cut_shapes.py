@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from netflow_cli.instances.classic import MaxFlow
+from netflow_cli.instances.problems.classic import MaxFlow
 
 Array = NDArray[Any]
 # Tails, heads and capacities, which broadcast against each other.

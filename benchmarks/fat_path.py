@@ -9,9 +9,9 @@ import numpy as np
 
 from benchmarks import peers
 from benchmarks.measure import markdown_table, time_solve
-from netflow_cli.instances.gains import GeneralizedFlow
 from netflow_cli.instances.generators import generate
-from netflow_cli.instances.network import Problem
+from netflow_cli.instances.problems.gains import GeneralizedFlow
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.problems.instance_writer import write_dimacs
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.base.control import Control

@@ -10,9 +10,9 @@ from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
 from benchmarks.measure import markdown_table, time_call, time_solve
-from netflow_cli.instances.gains import GeneralizedMinCostFlow
 from netflow_cli.instances.generators import generate
-from netflow_cli.instances.network import Problem
+from netflow_cli.instances.problems.gains import GeneralizedMinCostFlow
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.base.control import Control
 

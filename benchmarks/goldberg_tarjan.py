@@ -6,7 +6,7 @@ from typing import Any
 
 from benchmarks.measure import markdown_table, time_solve
 from netflow_cli.instances.generators import generate
-from netflow_cli.instances.network import Problem
+from netflow_cli.instances.problems.network import Problem
 
 HEURISTICS: dict[str, dict[str, Any]] = {
     "price refinement": {"price_refinement": "mean-cycle"},

@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.base.control import Control
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from benchmarks.measure import markdown_table, time_call, time_solve
 from netflow_cli.instances.generators import generate
-from netflow_cli.instances.over_time import FlowOverTime
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.parsers import read
 from netflow_cli.solvers.overtime.schedule import transit_of
 

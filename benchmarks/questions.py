@@ -6,9 +6,9 @@ import warnings
 import numpy as np
 
 from benchmarks.measure import markdown_table, time_solve
-from netflow_cli.instances.classic import MinCostFlow
 from netflow_cli.instances.generators import generate
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.classic import MinCostFlow
 
 
 def _ratio(asked: MinCostFlow, plain: MinCostFlow) -> float:

@@ -15,11 +15,11 @@ import numpy as np
 
 from benchmarks.measure import markdown_table, time_call
 from netflow_cli import parsers
-from netflow_cli.instances.gains import GeneralizedFlow
+from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.generators import generate
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.gains import GeneralizedFlow
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.problems import instance_writer
 from netflow_cli.parsers.solutions import solution_writer
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from benchmarks.measure import markdown_table, time_call
 from netflow_cli import parsers
-from netflow_cli.instances.classic import MinCostFlow
 from netflow_cli.instances.generators import generate
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.parsers.problems.instance_writer import write_csv
 
 RUNS = 3

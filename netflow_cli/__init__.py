@@ -18,20 +18,20 @@ if TYPE_CHECKING:
     from netflow_cli.api import verify as verify
     from netflow_cli.api import write as write
     from netflow_cli.graphs import from_networkx as from_networkx
-    from netflow_cli.instances.classic import Assignment as Assignment
-    from netflow_cli.instances.classic import MaxFlow as MaxFlow
-    from netflow_cli.instances.classic import MinCostFlow as MinCostFlow
-    from netflow_cli.instances.classic import ShortestPaths as ShortestPaths
+    from netflow_cli.instances.answers.solution import Solution as Solution
     from netflow_cli.instances.errors import InputError as InputError
     from netflow_cli.instances.errors import NotApplicableError as NotApplicableError
-    from netflow_cli.instances.gains import GeneralizedFlow as GeneralizedFlow
-    from netflow_cli.instances.gains import GeneralizedMinCostFlow as GeneralizedMinCostFlow
     from netflow_cli.instances.generators import generate as generate
-    from netflow_cli.instances.network import Problem as Problem
-    from netflow_cli.instances.options import Option as Option
-    from netflow_cli.instances.over_time import FlowOverTime as FlowOverTime
-    from netflow_cli.instances.rationals import Rationals as Rationals
-    from netflow_cli.instances.solution import Solution as Solution
+    from netflow_cli.instances.numbers.rationals import Rationals as Rationals
+    from netflow_cli.instances.problems.classic import Assignment as Assignment
+    from netflow_cli.instances.problems.classic import MaxFlow as MaxFlow
+    from netflow_cli.instances.problems.classic import MinCostFlow as MinCostFlow
+    from netflow_cli.instances.problems.classic import ShortestPaths as ShortestPaths
+    from netflow_cli.instances.problems.gains import GeneralizedFlow as GeneralizedFlow
+    from netflow_cli.instances.problems.gains import GeneralizedMinCostFlow as GeneralizedMinCostFlow
+    from netflow_cli.instances.problems.network import Problem as Problem
+    from netflow_cli.instances.problems.options import Option as Option
+    from netflow_cli.instances.problems.over_time import FlowOverTime as FlowOverTime
     from netflow_cli.solvers.base.algorithm import Algorithm as Algorithm
     from netflow_cli.solvers.base.control import Control as Control
     from netflow_cli.solvers.certificates.rejection import RejectedError as RejectedError
@@ -44,15 +44,15 @@ __version__ = "0.1.0"
 _NAMES = {
     "api": ("explain", "read", "solve", "verify", "write"),
     "graphs": ("from_networkx",),
-    "instances.classic": ("Assignment", "MaxFlow", "MinCostFlow", "ShortestPaths"),
+    "instances.problems.classic": ("Assignment", "MaxFlow", "MinCostFlow", "ShortestPaths"),
     "instances.errors": ("InputError", "NotApplicableError"),
-    "instances.gains": ("GeneralizedFlow", "GeneralizedMinCostFlow"),
+    "instances.problems.gains": ("GeneralizedFlow", "GeneralizedMinCostFlow"),
     "instances.generators": ("generate",),
-    "instances.network": ("Problem",),
-    "instances.options": ("Option",),
-    "instances.over_time": ("FlowOverTime",),
-    "instances.rationals": ("Rationals",),
-    "instances.solution": ("Solution",),
+    "instances.problems.network": ("Problem",),
+    "instances.problems.options": ("Option",),
+    "instances.problems.over_time": ("FlowOverTime",),
+    "instances.numbers.rationals": ("Rationals",),
+    "instances.answers.solution": ("Solution",),
     "solvers.base.algorithm": ("Algorithm",),
     "solvers.certificates.rejection": ("RejectedError",),
     "solvers.base.control": ("Control",),

@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any, Literal, cast
 import numpy as np
 
 from netflow_cli import parsers
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.answers.start import Start, matched
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.integers import Indices
-from netflow_cli.instances.matrices import OfMatrix
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.questions import QUESTIONS
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
-from netflow_cli.instances.start import Start, matched
+from netflow_cli.instances.numbers.integers import Indices
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.matrices import OfMatrix
+from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.questions import QUESTIONS
 from netflow_cli.labelled import LabelledSolution
 from netflow_cli.parsers.text.source import Readable
 from netflow_cli.solvers import dispatch, registry
@@ -27,7 +27,7 @@ from netflow_cli.solvers.certificates.rejection import RejectedError
 from netflow_cli.solvers.registry import starts
 
 if TYPE_CHECKING:
-    from netflow_cli.instances.explanation import Explanation
+    from netflow_cli.instances.answers.explanation import Explanation
 
 
 def read(

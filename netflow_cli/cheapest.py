@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances.classic import MaxFlow, MinCostFlow
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow
 
 
 class CheapestMaximum(MinCostFlow):

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from netflow_cli.cheapest import CheapestMaximum
-from netflow_cli.instances.classic import MaxFlow, MinCostFlow, ShortestPaths
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.gains import GeneralizedFlow, GeneralizedMinCostFlow
-from netflow_cli.instances.integers import Indices
-from netflow_cli.instances.network import Problem, truth
-from netflow_cli.instances.numbers import to_number
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.integers import Indices
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import to_number
+from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow, ShortestPaths
+from netflow_cli.instances.problems.gains import GeneralizedFlow, GeneralizedMinCostFlow
+from netflow_cli.instances.problems.network import Problem, truth
 from netflow_cli.labelled import MultigraphLabels
 
 

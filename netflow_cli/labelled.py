@@ -7,12 +7,12 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from netflow_cli.instances import matrices
+from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import Number
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Number
+from netflow_cli.instances.problems import matrices
+from netflow_cli.instances.problems.network import Problem
 
 _FIELDS = tuple(each.name for each in fields(Solution))
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import IO, Any, Literal
 
+from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.problems import dimacs
 from netflow_cli.parsers.problems.detection import syntax_of
 from netflow_cli.parsers.text.destination import Path, created, suffix_of

@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.gains import GeneralizedFlow, GeneralizedMinCostFlow
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import format_number
-from netflow_cli.instances.over_time import Changes, FlowOverTime
-from netflow_cli.instances.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
+from netflow_cli.instances.problems.gains import GeneralizedFlow, GeneralizedMinCostFlow
+from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.over_time import Changes, FlowOverTime
 from netflow_cli.parsers.text.rows import Field
 
 # Gives the error for a row of a table, with its place in the file.

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.answers.start import Start
 from netflow_cli.instances.errors import InputError, NotApplicableError
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.solution import Solution
-from netflow_cli.instances.start import Start
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers import registry
 from netflow_cli.solvers.base.algorithm import Algorithm, load
 from netflow_cli.solvers.base.control import Control, TimeLimitReachedError

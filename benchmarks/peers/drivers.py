@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks.peers import LEMON_LIBRARY
-from netflow_cli.instances.classic import Assignment, MaxFlow, MinCostFlow
+from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow
 from netflow_cli.parsers import read
 
 # Solves, and gives the optimum with the seconds if the peer measures them itself.

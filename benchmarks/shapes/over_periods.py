@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from benchmarks.shapes.parts import first_to_last, lattice_edges, network
-from netflow_cli.instances.classic import MinCostFlow
+from netflow_cli.instances.problems.classic import MinCostFlow
 
 
 def rentals(rng: Generator, nodes: int) -> MinCostFlow:

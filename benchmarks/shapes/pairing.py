@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from benchmarks.shapes.parts import Array, first_to_last, nearest, network, settlements, shares
-from netflow_cli.instances.classic import Assignment, MinCostFlow
+from netflow_cli.instances.problems.classic import Assignment, MinCostFlow
 
 
 def _assignment(choices: Array, cost: Array) -> Assignment:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from netflow_cli.instances.classic import MinCostFlow
+from netflow_cli.instances.problems.classic import MinCostFlow
 
 Array = NDArray[Any]
 

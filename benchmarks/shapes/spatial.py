@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from benchmarks.shapes.parts import first_to_last, landscape, lattice_edges, nearest, network, settlements, shares
 from netflow_cli import MaxFlow, solve
-from netflow_cli.instances.classic import MinCostFlow
+from netflow_cli.instances.problems.classic import MinCostFlow
 
 
 def volume(rng: Generator, nodes: int) -> MinCostFlow:

@@ -6,8 +6,8 @@ from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.generators import bipartite, gains, grids, hubs, netgen, over_time, planar, terrain
 from netflow_cli.instances.generators.family import Family
 from netflow_cli.instances.generators.stream import Stream
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.options import Option
+from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.options import Option
 
 __all__ = ["FAMILIES", "generate"]
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from netflow_cli.instances.classic import Assignment, MinCostFlow
 from netflow_cli.instances.generators import family
 from netflow_cli.instances.generators.family import Family, count, require_room
 from netflow_cli.instances.generators.stream import Stream
+from netflow_cli.instances.problems.classic import Assignment, MinCostFlow
 
 
 def transport(stream: Stream, *, nodes: int = 128, side: int = 1000, max_supply: int = 1000) -> MinCostFlow:

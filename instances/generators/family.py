@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.memory import require_memory
-from netflow_cli.instances.network import MAX_ARCS, MAX_NODES, Problem
-from netflow_cli.instances.options import Option
+from netflow_cli.instances.problems.network import MAX_ARCS, MAX_NODES, Problem
+from netflow_cli.instances.problems.options import Option
 
 # With these limits, a sum of capacities over every arc stays within 64 bits.
 MAX_CAPACITY = 10**9

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from netflow_cli.instances.gains import GeneralizedFlow, GeneralizedMinCostFlow
 from netflow_cli.instances.generators import family
 from netflow_cli.instances.generators.family import Family, choice, count, require, require_room
 from netflow_cli.instances.generators.stream import Stream
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.gains import GeneralizedFlow, GeneralizedMinCostFlow
 
 # Gains have four decimal places, and units lie between a half and two.
 _ONE = 10_000

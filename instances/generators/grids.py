@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from netflow_cli.instances.classic import MaxFlow, MinCostFlow
 from netflow_cli.instances.generators import family
 from netflow_cli.instances.generators.family import Family, choice, count, require_room
 from netflow_cli.instances.generators.lattice import both_ways, cube_root, joined, lattice, neighbours, star
 from netflow_cli.instances.generators.stream import Stream
-from netflow_cli.instances.integers import Integers
+from netflow_cli.instances.numbers.integers import Integers
+from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow
 
 # The short side of a long or wide grid, as in the published studies of these shapes.
 _SHORT_SIDE = 16

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from netflow_cli.instances.classic import MinCostFlow
 from netflow_cli.instances.generators import family
 from netflow_cli.instances.generators.family import Family, count, require_room
 from netflow_cli.instances.generators.lattice import joined, lattice, star
 from netflow_cli.instances.generators.stream import Stream
+from netflow_cli.instances.problems.classic import MinCostFlow
 
 # Tracking costs are log-odds in thousandths. A track pays for its two ends only if it holds several good detections.
 _TRACK_END = 6000

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from netflow_cli.instances.integers import Integers
+from netflow_cli.instances.numbers.integers import Integers
 
 Edges = tuple[Integers, Integers]
 

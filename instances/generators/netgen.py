@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances.classic import MinCostFlow
 from netflow_cli.instances.generators import family
 from netflow_cli.instances.generators.family import MAX_AMOUNT, Family, count, percent, require, require_room
 from netflow_cli.instances.generators.stream import Stream
-from netflow_cli.instances.integers import Integers
-from netflow_cli.instances.network import MAX_ARCS
+from netflow_cli.instances.numbers.integers import Integers
+from netflow_cli.instances.problems.classic import MinCostFlow
+from netflow_cli.instances.problems.network import MAX_ARCS
 
 # Each node's share of the random arcs is proportional to a draw from 1 to this.
 _WEIGHTS = 32

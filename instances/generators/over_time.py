@@ -8,7 +8,7 @@ from netflow_cli.instances.generators import family
 from netflow_cli.instances.generators.family import MAX_AMOUNT, Family, choice, count, require_room
 from netflow_cli.instances.generators.lattice import both_ways, joined, neighbours, square, star
 from netflow_cli.instances.generators.stream import Stream
-from netflow_cli.instances.over_time import FlowOverTime
+from netflow_cli.instances.problems.over_time import FlowOverTime
 
 # An evacuation starts from this share of the junctions, each with up to this many steps' worth of a wide street.
 _OCCUPIED_PERCENT = 25

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.classic import MinCostFlow
 from netflow_cli.instances.generators import family
 from netflow_cli.instances.generators.family import Family, choice, percent, require, require_room
 from netflow_cli.instances.generators.lattice import Edges, both_ways, cell_diagonals, joined, neighbours, square, star
 from netflow_cli.instances.generators.stream import Stream
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.problems.classic import MinCostFlow
 
 
 def _with_planted_flow(stream: Stream, edges: Edges, max_capacity: int, min_cost: int, max_cost: int) -> MinCostFlow:

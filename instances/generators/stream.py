@@ -6,7 +6,7 @@ arithmetic on raw output, and the families use only stable sorts and correctly r
 
 import numpy as np
 
-from netflow_cli.instances.integers import Integers, Mask
+from netflow_cli.instances.numbers.integers import Integers, Mask
 
 
 class Stream:

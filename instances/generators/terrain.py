@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from netflow_cli.instances.classic import MinCostFlow
 from netflow_cli.instances.generators import family
 from netflow_cli.instances.generators.family import Family, count, percent, require, require_room
 from netflow_cli.instances.generators.lattice import Edges, both_ways, cell_diagonals, joined, neighbours, square
 from netflow_cli.instances.generators.stream import Stream
-from netflow_cli.instances.integers import Integers
+from netflow_cli.instances.numbers.integers import Integers
+from netflow_cli.instances.problems.classic import MinCostFlow
 
 # The side of a block, in the units of cost.
 _BLOCK = 3000

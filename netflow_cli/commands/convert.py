@@ -7,12 +7,12 @@ import click
 import numpy as np
 
 from netflow_cli.commands import files, shared
-from netflow_cli.instances.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.forbidden import closed
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import format_number
-from netflow_cli.instances.over_time import FlowOverTime
+from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
+from netflow_cli.instances.problems.forbidden import closed
+from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.parsers.formats import KINDS
 from netflow_cli.parsers.problems import instance_writer, linear_program
 from netflow_cli.solvers.base.control import Control
@@ -104,7 +104,7 @@ def _dual(problem: Problem) -> tuple[Problem, list[str]]:
 
 def _plain(problem: MinCostFlow | Assignment | MaxFlow) -> tuple[Problem, list[str]]:
     """The problem with its limits on supplies and at nodes as further arcs, and a comment that says so."""
-    from netflow_cli.instances.gates import Gates
+    from netflow_cli.instances.problems.gates import Gates
     from netflow_cli.solvers import registry
     from netflow_cli.solvers.reductions.plain import plain_problem
 

@@ -10,10 +10,10 @@ import numpy as np
 from netflow_cli.commands import exits, files, flags, shared
 from netflow_cli.commands.pictures import PICTURE_FORMATS, format_of
 from netflow_cli.drawing.describe import active_part, describe, leftovers_of, legible, part_shown
+from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.integers import Integers
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.numbers.integers import Integers
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.terminal import messages

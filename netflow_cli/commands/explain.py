@@ -6,10 +6,10 @@ import click
 import numpy as np
 
 from netflow_cli.commands import exits, files, flags, shared
+from netflow_cli.instances.answers.explanation import Explanation
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.explanation import Explanation
-from netflow_cli.instances.integers import Indices
-from netflow_cli.instances.network import Problem
+from netflow_cli.instances.numbers.integers import Indices
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.solutions.explanation_writer import WRITERS
 from netflow_cli.parsers.solutions.solution_reader import MismatchError, read_answer
 from netflow_cli.parsers.text.names import find_node

@@ -7,9 +7,9 @@ from typing import Any
 import click
 
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import excerpt, format_number, parse_number
-from netflow_cli.instances.options import Option
+from netflow_cli.instances.numbers.scalars import excerpt, format_number, parse_number
+from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.options import Option
 from netflow_cli.parsers.text.names import find_node
 from netflow_cli.solvers import dispatch, registry
 from netflow_cli.solvers.base.algorithm import Algorithm

@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from netflow_cli.commands import files, shared
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import format_number
+from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.formats import format_of
 from netflow_cli.parsers.problems.instance_writer import asked
 from netflow_cli.parsers.text import names

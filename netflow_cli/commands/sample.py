@@ -6,7 +6,7 @@ import click
 
 from netflow_cli.commands import files, shared
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.numbers import excerpt
+from netflow_cli.instances.numbers.scalars import excerpt
 
 
 def _samples() -> dict[str, bytes]:

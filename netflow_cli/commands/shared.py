@@ -10,8 +10,8 @@ from netflow_cli import parsers
 from netflow_cli.commands.flags import QUESTION, Flag, take_given, value_of
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.extras import require_extra as require_extra
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.questions import QUESTIONS
+from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.questions import QUESTIONS
 from netflow_cli.terminal.messages import warn
 
 # The type of a path: it completes in the shell, and its faults are left to the reader or writer to name.

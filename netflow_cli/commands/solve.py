@@ -11,11 +11,11 @@ from typing import IO, Any
 import click
 
 from netflow_cli.commands import exits, files, flags, shared
-from netflow_cli.instances.classic import MinCostFlow
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import format_number
-from netflow_cli.instances.solution import Solution
-from netflow_cli.instances.start import Start
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.answers.start import Start
+from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.problems.classic import MinCostFlow
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.solutions.solution_writer import WRITERS, Parts
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.base.control import Control, TimeLimitReachedError

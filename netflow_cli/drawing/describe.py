@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netflow_cli.drawing.scene import Arc, Node, Ring, Role, Scene, State
-from netflow_cli.instances.columns import magnitudes
-from netflow_cli.instances.forbidden import closed, forbidden_arcs
-from netflow_cli.instances.gates import Gates
-from netflow_cli.instances.integers import Integers
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import Number, format_number
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.columns import magnitudes
+from netflow_cli.instances.numbers.integers import Integers
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Number, format_number
+from netflow_cli.instances.problems.forbidden import closed, forbidden_arcs
+from netflow_cli.instances.problems.gates import Gates
+from netflow_cli.instances.problems.network import Problem
 
 # Longer numbers are rounded, to keep labels from covering the network.
 _LABEL_LENGTH, _TITLE_LENGTH = 8, 24

@@ -16,9 +16,9 @@ from typing import Any
 
 from netflow_cli import parsers
 from netflow_cli.commands.flags import parse_algorithm
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import format_number
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.solutions.solution_writer import write_dimacs
 from netflow_cli.solvers import dispatch, registry
 from netflow_cli.solvers.base.control import Control

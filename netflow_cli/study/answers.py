@@ -11,10 +11,10 @@ from itertools import chain, product
 from pathlib import Path
 from typing import NamedTuple
 
+from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import Number, excerpt
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.numbers.scalars import Number, excerpt
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.solutions.solution_reader import read_solution
 from netflow_cli.study.programs import compiled
 from netflow_cli.study.summary import FLOAT_AGREEMENT

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances.classic import Assignment, MaxFlow, MinCostFlow
-from netflow_cli.instances.columns import filled, magnitudes
-from netflow_cli.instances.forbidden import closed
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.columns import filled, magnitudes
+from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow
+from netflow_cli.instances.problems.forbidden import closed
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.problems import instance_writer
 from netflow_cli.solvers import registry
 from netflow_cli.solvers.base.control import Control

@@ -5,8 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import Number, format_number
+from netflow_cli.instances.numbers.scalars import Number, format_number
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers import registry
 from netflow_cli.solvers.analysis.verification import verify
 from netflow_cli.solvers.base.control import Control

@@ -10,7 +10,7 @@ from typing import Any
 
 from netflow_cli.commands.shared import read_problem
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.network import Problem
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers.base.control import Control, TimeLimitReachedError
 from netflow_cli.solvers.certificates.rejection import RejectedError
 from netflow_cli.study.plan import Trial

@@ -6,8 +6,8 @@ from typing import IO, Any
 
 from rich.cells import cell_len
 
-from netflow_cli.instances.explanation import Explanation
-from netflow_cli.instances.numbers import format_number
+from netflow_cli.instances.answers.explanation import Explanation
+from netflow_cli.instances.numbers.scalars import format_number
 from netflow_cli.parsers.solutions.explanation_writer import in_use
 from netflow_cli.parsers.text.printing import write_lines
 from netflow_cli.terminal.messages import printable

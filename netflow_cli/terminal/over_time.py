@@ -9,9 +9,9 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from netflow_cli.instances.numbers import Exact, Number, format_number, simplest
-from netflow_cli.instances.over_time import FlowOverTime
-from netflow_cli.instances.solution import Departures, Route, Solution
+from netflow_cli.instances.answers.solution import Departures, Route, Solution
+from netflow_cli.instances.numbers.scalars import Exact, Number, format_number, simplest
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers.base.wording import name_walk
 from netflow_cli.solvers.overtime.schedule import arrival_curve, transit_of
 from netflow_cli.terminal.messages import printable

@@ -9,10 +9,10 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import format_number
-from netflow_cli.instances.over_time import FlowOverTime
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.parsers.formats import format_of
 from netflow_cli.parsers.solutions.solution_writer import Parts, nonzero, statistics
 from netflow_cli.terminal.messages import printable

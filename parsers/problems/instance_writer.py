@@ -6,14 +6,14 @@ from typing import IO, Any
 
 import numpy as np
 
-from netflow_cli.instances.classic import MaxFlow
-from netflow_cli.instances.columns import filled
-from netflow_cli.instances.forbidden import emptied, forbidden_arcs
-from netflow_cli.instances.integers import Indices, Mask
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import format_number
-from netflow_cli.instances.over_time import FlowOverTime
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.columns import filled
+from netflow_cli.instances.numbers.integers import Indices, Mask
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.problems.classic import MaxFlow
+from netflow_cli.instances.problems.forbidden import emptied, forbidden_arcs
+from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.parsers.formats import STAND_IN, Format, format_of
 from netflow_cli.parsers.text import names
 from netflow_cli.parsers.text.printing import Column, Ids, Names, Texts, encode, json_number, write_lines, write_rows
@@ -27,7 +27,7 @@ def write_dimacs(problem: Problem, stream: IO[bytes], comments: Iterable[str] = 
     form, comments = format_of(problem.kind), [*comments, *dimacs_notes(problem)]
     header = [format_number(problem.deadline)] if isinstance(problem, FlowOverTime) else []
     if getattr(problem, "node_capacity", None) is not None:
-        from netflow_cli.instances.gates import Gates
+        from netflow_cli.instances.problems.gates import Gates
 
         problem = Gates(problem).split  # type: ignore[type-var]
     data = _arc_data(emptied(problem) if problem.kind == "min" else problem, form)

@@ -5,8 +5,8 @@ from collections import Counter
 from typing import Any
 
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import excerpt, parse_number
+from netflow_cli.instances.numbers.scalars import excerpt, parse_number
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.formats import KINDS
 from netflow_cli.parsers.tables import networks
 from netflow_cli.parsers.tables.headings import ARC_HEADINGS, CHANGE_HEADINGS, NODE_HEADINGS, Headings, columns_of

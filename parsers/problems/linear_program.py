@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.forbidden import emptied, forbidden_arcs
-from netflow_cli.instances.integers import Indices, Mask
-from netflow_cli.instances.numbers import format_number
+from netflow_cli.instances.numbers.integers import Indices, Mask
+from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.problems.forbidden import emptied, forbidden_arcs
 from netflow_cli.parsers.text.printing import Ids, Texts, write_lines, write_rows
 
 Floats = NDArray[np.float64]

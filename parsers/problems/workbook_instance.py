@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterator
 from typing import IO, Any
 
-from netflow_cli.instances.network import Problem
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.problems.instance_writer import write_csv
 from netflow_cli.parsers.tables.headings import NAMING_ROLES
 from netflow_cli.parsers.tables.workbook_writer import Page, write_pages

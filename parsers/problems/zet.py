@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances import integers
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.integers import Integers
-from netflow_cli.instances.network import MAX_ARCS
-from netflow_cli.instances.numbers import format_number
-from netflow_cli.instances.over_time import FlowOverTime
-from netflow_cli.instances.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Integers
+from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.problems.network import MAX_ARCS
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.parsers.formats import CAPACITY, SUPPLY, TRANSIT, settle_capacities
 from netflow_cli.parsers.text.rows import Field, Rows, first_repeat
 from netflow_cli.parsers.text.scanning import Scan

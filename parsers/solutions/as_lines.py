@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, get_args
 
+from netflow_cli.instances.answers.solution import Status
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import excerpt
-from netflow_cli.instances.solution import Status
+from netflow_cli.instances.numbers.scalars import excerpt
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.problems.json_instance import load_object
 from netflow_cli.parsers.solutions.records import RECORDS
 from netflow_cli.parsers.tables import sheet

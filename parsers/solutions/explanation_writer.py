@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import IO, Any
 
-from netflow_cli.instances.explanation import Explanation
-from netflow_cli.instances.numbers import format_number
+from netflow_cli.instances.answers.explanation import Explanation
+from netflow_cli.instances.numbers.scalars import format_number
 from netflow_cli.parsers.text import names
 from netflow_cli.parsers.text.printing import json_number, write_lines
 

@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances.forbidden import emptied, forbidden_arcs
-from netflow_cli.instances.integers import Indices
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.integers import Indices
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.forbidden import emptied, forbidden_arcs
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.formats import Fault
 
 # With gains, amounts may have been rounded in print, and count as equal within this share.

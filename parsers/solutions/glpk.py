@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances.columns import magnitudes
+from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.gates import Gates
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.rationals import Rationals, common_denominator
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.numbers.columns import magnitudes
+from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
+from netflow_cli.instances.problems.gates import Gates
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.solutions.records import FLOW, MismatchError
 from netflow_cli.parsers.text.rows import Field, Rows
 from netflow_cli.parsers.text.scanning import Scan

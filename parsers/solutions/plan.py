@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress
 from typing import IO, Any
 
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import format_number, parse_number, to_number
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.scalars import format_number, parse_number, to_number
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.formats import format_of
 from netflow_cli.parsers.problems.instance_writer import asked
 from netflow_cli.parsers.solutions.solution_writer import EVERYTHING, Parts, statistics

@@ -10,14 +10,14 @@ from typing import Any, get_args
 
 import numpy as np
 
-from netflow_cli.instances.classic import ShortestPaths
+from netflow_cli.instances.answers.records import Records
+from netflow_cli.instances.answers.solution import Departures, Element, Route, Solution, Status
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.integers import Indices
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import MAX_DIGITS, excerpt, parse_number
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.records import Records
-from netflow_cli.instances.solution import Departures, Element, Route, Solution, Status
+from netflow_cli.instances.numbers.integers import Indices
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import MAX_DIGITS, excerpt, parse_number
+from netflow_cli.instances.problems.classic import ShortestPaths
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.formats import KINDS
 from netflow_cli.parsers.solutions import flow_matching, glpk
 from netflow_cli.parsers.solutions.records import AMOUNT, ARC, FIRST, FLOW, LAST, RECORDS

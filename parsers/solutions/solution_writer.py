@@ -5,11 +5,11 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import Number, format_number
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.records import columns_of
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.records import columns_of
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Number, format_number
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.problems.instance_writer import asked, joined, json_value, write_csv_rows, write_json_table
 from netflow_cli.parsers.solutions.records import RECORDS
 from netflow_cli.parsers.text import names

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from netflow_cli.instances.integers import Indices
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.start import Start, matched
+from netflow_cli.instances.answers.start import Start, matched
+from netflow_cli.instances.numbers.integers import Indices
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.solutions import glpk
 from netflow_cli.parsers.solutions.solution_reader import Lines, in_lines
 from netflow_cli.parsers.text.rows import Rows

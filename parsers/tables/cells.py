@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.integers import Indices
-from netflow_cli.instances.numbers import MAX_DIGITS, excerpt
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.integers import Indices
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import MAX_DIGITS, excerpt
 from netflow_cli.parsers.tables import currencies
 from netflow_cli.parsers.tables.columns import UNCALCULATED, Cells, Values
 from netflow_cli.parsers.tables.kernels import splitter

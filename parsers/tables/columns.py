@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netflow_cli.instances.integers import Indices, Mask
-from netflow_cli.instances.numbers import format_number
+from netflow_cli.instances.numbers.integers import Indices, Mask
+from netflow_cli.instances.numbers.scalars import format_number
 from netflow_cli.parsers.tables.kernels import splitter
 
 # Stands for a formula that a workbook holds no value for.

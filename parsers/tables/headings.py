@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.numbers import excerpt
+from netflow_cli.instances.numbers.scalars import excerpt
 from netflow_cli.parsers.tables.table import Warn
 
 # For each role, the headings that surely mean it. The first is preferred where several occur.

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances.integers import Indices, Mask
-from netflow_cli.instances.numbers import excerpt
+from netflow_cli.instances.numbers.integers import Indices, Mask
+from netflow_cli.instances.numbers.scalars import excerpt
 from netflow_cli.parsers.tables.columns import Cells
 from netflow_cli.parsers.tables.table import Table, Warn
 from netflow_cli.parsers.text import names

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import excerpt
+from netflow_cli.instances.numbers.scalars import excerpt
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.tables import delimited, frames, headings, matrix, networks, units
 from netflow_cli.parsers.tables import sheet as reader
 from netflow_cli.parsers.tables.columns import Cells, joined

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.integers import Mask
-from netflow_cli.instances.numbers import excerpt
+from netflow_cli.instances.numbers.integers import Mask
+from netflow_cli.instances.numbers.scalars import excerpt
 from netflow_cli.parsers.tables import headings, units
 from netflow_cli.parsers.tables.cells import DASHES
 from netflow_cli.parsers.tables.columns import Cells, Column, Values, has_digits, joined

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.integers import Indices
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import excerpt, format_number
-from netflow_cli.instances.origin import Origin
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.integers import Indices
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import excerpt, format_number
+from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.origin import Origin
 from netflow_cli.parsers import formats
 from netflow_cli.parsers.formats import CAPACITY, NODE_CAPACITY, SUPPLY, Format
 from netflow_cli.parsers.tables import labels as naming

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.numbers import excerpt
+from netflow_cli.instances.numbers.scalars import excerpt
 from netflow_cli.parsers.tables import delimited, headings
 from netflow_cli.parsers.tables.columns import has_digits
 from netflow_cli.parsers.tables.headings import EXACT, NAMED, SURE, Headings, Match, Reading, chosen, matches

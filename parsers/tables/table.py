@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.integers import Mask
+from netflow_cli.instances.numbers.integers import Mask
 from netflow_cli.parsers.tables.columns import Cells, Column, joined
 
 Warn = Callable[[str], None]

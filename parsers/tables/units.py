@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from netflow_cli.instances.numbers import excerpt
+from netflow_cli.instances.numbers.scalars import excerpt
 from netflow_cli.parsers.tables import currencies
 from netflow_cli.parsers.tables.headings import NAMING_ROLES, Reading
 

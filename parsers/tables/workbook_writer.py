@@ -12,7 +12,7 @@ from numbers import Integral, Real
 from typing import IO, Any, NamedTuple
 
 from netflow_cli.instances.extras import require_extra
-from netflow_cli.instances.numbers import format_number
+from netflow_cli.instances.numbers.scalars import format_number
 from netflow_cli.parsers.text.names import escaped
 
 # A sheet has 2^20 rows. Further ones go on to another.

@@ -6,7 +6,7 @@ from numbers import Integral
 from typing import Any
 
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.numbers import excerpt
+from netflow_cli.instances.numbers.scalars import excerpt
 
 # A spreadsheet would run a cell that starts like this as a formula; an apostrophe before it keeps it text.
 _FORMULA = r"'*[=+\-@\t\r]"

@@ -7,9 +7,9 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netflow_cli.instances.integers import INT64_MAX
-from netflow_cli.instances.numbers import Number, format_number
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.integers import INT64_MAX
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Number, format_number
 from netflow_cli.parsers.text.kernels.printer import Printer
 
 # A block stays in the processor's cache from its printing to its writing.

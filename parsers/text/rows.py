@@ -7,12 +7,13 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.decimals import Decimals, from_objects, from_text
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.integers import INT64_MAX, Indices, Integers
 from netflow_cli.instances.kernels.arithmetic import Table
-from netflow_cli.instances.numbers import (
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.decimals import Decimals, from_objects, from_text
+from netflow_cli.instances.numbers.integers import INT64_MAX, Indices, Integers
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import (
     MAX_DIGITS,
     Number,
     decimal_places,
@@ -21,7 +22,6 @@ from netflow_cli.instances.numbers import (
     parse_number,
     ratio,
 )
-from netflow_cli.instances.rationals import Rationals
 from netflow_cli.parsers.text.kernels.scanner import Scanner, share_denominator
 
 _LEAST_ROOM = 256

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
-from netflow_cli.instances.forbidden import emptied
-from netflow_cli.instances.numbers import ratio
-from netflow_cli.instances.rationals import Rationals, common_denominator
-from netflow_cli.instances.solution import Element, Solution
+from netflow_cli.instances.answers.solution import Element, Solution
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers.scalars import ratio
+from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
+from netflow_cli.instances.problems.forbidden import emptied
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.paths.pieces import paths_and_cycles
 

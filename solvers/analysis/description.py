@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances.integers import Indices
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import Exact
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.integers import Indices
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Exact
+from netflow_cli.instances.problems.network import Problem
 
 
 def structure(problem: Problem) -> dict[str, int]:

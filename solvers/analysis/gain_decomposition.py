@@ -15,10 +15,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances.forbidden import emptied
-from netflow_cli.instances.gains import GeneralizedFlow
-from netflow_cli.instances.numbers import simplest
-from netflow_cli.instances.solution import Element, Solution
+from netflow_cli.instances.answers.solution import Element, Solution
+from netflow_cli.instances.numbers.scalars import simplest
+from netflow_cli.instances.problems.forbidden import emptied
+from netflow_cli.instances.problems.gains import GeneralizedFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.certificates.gain_terms import WithGains
 from netflow_cli.solvers.gains import verdicts

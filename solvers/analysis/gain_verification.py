@@ -8,10 +8,10 @@ checker judges them too.
 from dataclasses import replace
 from typing import Any
 
-from netflow_cli.instances.gains import GeneralizedFlow
-from netflow_cli.instances.numbers import decimal_places, format_number, to_number
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Column, Solution
+from netflow_cli.instances.answers.solution import Column, Solution
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import decimal_places, format_number, to_number
+from netflow_cli.instances.problems.gains import GeneralizedFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.certificates import gain_outflow
 from netflow_cli.solvers.certificates import gains as checker

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from netflow_cli.instances.classic import Assignment, MaxFlow, MinCostFlow
-from netflow_cli.instances.forbidden import closed
-from netflow_cli.instances.gates import Gates
-from netflow_cli.instances.integers import Mask
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import format_number
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.integers import Mask
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow
+from netflow_cli.instances.problems.forbidden import closed
+from netflow_cli.instances.problems.gates import Gates
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.wording import name_stops
 from netflow_cli.solvers.certificates.rejection import RejectedError

@@ -8,13 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from netflow_cli.instances.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
-from netflow_cli.instances.matrices import OfMatrix
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import format_number, to_number
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.rounding import readable
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import format_number, to_number
+from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
+from netflow_cli.instances.problems.matrices import OfMatrix
+from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.rounding import readable
 from netflow_cli.solvers import registry
 from netflow_cli.solvers.analysis import residual_search
 from netflow_cli.solvers.base.algorithm import load

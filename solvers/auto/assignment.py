@@ -1,7 +1,7 @@
 """Pick an engine for an assignment."""
 
-from netflow_cli.instances.classic import Assignment
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.problems.classic import Assignment
 from netflow_cli.solvers.auto import min_cost
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.reductions.to_min_cost import solve_as_min_cost

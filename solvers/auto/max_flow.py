@@ -8,9 +8,9 @@ from functools import partial
 
 import numpy as np
 
-from netflow_cli.instances.classic import MaxFlow
-from netflow_cli.instances.integers import Integers
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.integers import Integers
+from netflow_cli.instances.problems.classic import MaxFlow
 from netflow_cli.solvers.auto.race import Entrant, race
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.maxflow.engines import by_search_trees, solve_with

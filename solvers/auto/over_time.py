@@ -1,7 +1,7 @@
 """Repeat a static flow where that is enough, and expand the network over time elsewhere."""
 
-from netflow_cli.instances.over_time import FlowOverTime
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers.auto import min_cost
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.overtime import expanded, repeated

@@ -5,9 +5,9 @@ from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.options import Option
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.options import Option
 from netflow_cli.solvers.base.control import Control
 
 # Problems that any algorithm for "min" solves by reduction.

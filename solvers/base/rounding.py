@@ -8,12 +8,12 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.decimals import UNITS_LIMIT, Decimals, Rows
-from netflow_cli.instances.integers import Indices, Integers
 from netflow_cli.instances.kernels.arithmetic import Table
-from netflow_cli.instances.numbers import Exact, ratio
-from netflow_cli.instances.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.decimals import UNITS_LIMIT, Decimals, Rows
+from netflow_cli.instances.numbers.integers import Indices, Integers
+from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers.scalars import Exact, ratio
 
 # Enough entries to tell the usual size of a column.
 _SAMPLE = 500

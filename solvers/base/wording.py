@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from netflow_cli.instances.network import Problem
+from netflow_cli.instances.problems.network import Problem
 
 # The proof lists every node or arc; a message shows enough to find the place.
 _SHOWN = 8

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from netflow_cli.instances.classic import Assignment, MinCostFlow
-from netflow_cli.instances.numbers import format_number
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.problems.classic import Assignment, MinCostFlow
 from netflow_cli.solvers.certificates import conditions, limits, min_cost
 from netflow_cli.solvers.certificates.elements import check_elements
 from netflow_cli.solvers.certificates.rejection import DualsRejectedError, RejectedError

@@ -5,9 +5,9 @@ It searches for nothing and shares no code with any algorithm, so a fault in a s
 
 from importlib import import_module
 
-from netflow_cli.instances.matrices import OfMatrix
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.problems.matrices import OfMatrix
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers.certificates.limits import without_forbidden
 from netflow_cli.solvers.certificates.rejection import RejectedError
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances.decimals import Signs
+from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.integers import Indices, Mask
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import Exact, Number, format_number, to_number
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.numbers.decimals import Signs
+from netflow_cli.instances.numbers.integers import Indices, Mask
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Exact, Number, format_number, to_number
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers.certificates.rejection import DualsRejectedError, RejectedError
 
 

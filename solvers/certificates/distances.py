@@ -6,12 +6,12 @@ fit the distances exactly, so none is too small. Beside a negative cycle, the fl
 
 import numpy as np
 
-from netflow_cli.instances.classic import ShortestPaths
-from netflow_cli.instances.decimals import Signs
-from netflow_cli.instances.integers import Mask
-from netflow_cli.instances.numbers import format_number
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.decimals import Signs
+from netflow_cli.instances.numbers.integers import Mask
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.problems.classic import ShortestPaths
 from netflow_cli.solvers.certificates import conditions
 from netflow_cli.solvers.certificates.elements import check_elements
 from netflow_cli.solvers.certificates.rejection import RejectedError

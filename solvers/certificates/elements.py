@@ -5,11 +5,11 @@ from itertools import chain
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import format_number
-from netflow_cli.instances.rationals import Rationals, common_denominator
-from netflow_cli.instances.solution import Element
+from netflow_cli.instances.answers.solution import Element
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers.certificates import conditions
 from netflow_cli.solvers.certificates.rejection import RejectedError
 

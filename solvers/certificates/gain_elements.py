@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import format_number
-from netflow_cli.instances.solution import Element
+from netflow_cli.instances.answers.solution import Element
+from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers.certificates.rejection import RejectedError
 
 # How many nodes an element leaves with a deficit, and how many with an excess.

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances.gains import GeneralizedFlow
-from netflow_cli.instances.integers import Mask
-from netflow_cli.instances.solution import Column
+from netflow_cli.instances.answers.solution import Column
+from netflow_cli.instances.numbers.integers import Mask
+from netflow_cli.instances.problems.gains import GeneralizedFlow
 from netflow_cli.solvers.certificates.gain_terms import NOISE, doubles, fractions, given, shown
 from netflow_cli.solvers.certificates.rejection import RejectedError
 

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netflow_cli.instances.gains import GeneralizedFlow
-from netflow_cli.instances.solution import Column, Solution
+from netflow_cli.instances.answers.solution import Column, Solution
+from netflow_cli.instances.problems.gains import GeneralizedFlow
 from netflow_cli.solvers.certificates import gain_terms as terms
 from netflow_cli.solvers.certificates.gain_elements import Ledger, check_elements
 from netflow_cli.solvers.certificates.gain_terms import NOISE, WithGains, doubles, fractions

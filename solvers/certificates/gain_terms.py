@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from netflow_cli.instances.gains import GeneralizedFlow, GeneralizedMinCostFlow
-from netflow_cli.instances.numbers import Exact, format_number, to_number
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Column, Solution
+from netflow_cli.instances.answers.solution import Column, Solution
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Exact, format_number, to_number
+from netflow_cli.instances.problems.gains import GeneralizedFlow, GeneralizedMinCostFlow
 from netflow_cli.solvers.certificates.rejection import RejectedError
 
 WithGains = GeneralizedFlow | GeneralizedMinCostFlow

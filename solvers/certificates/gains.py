@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances.gains import GeneralizedFlow
-from netflow_cli.instances.numbers import Exact, simplest
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Column, Solution
+from netflow_cli.instances.answers.solution import Column, Solution
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Exact, simplest
+from netflow_cli.instances.problems.gains import GeneralizedFlow
 from netflow_cli.solvers.certificates import gain_terms as terms
 from netflow_cli.solvers.certificates.gain_elements import Ledger, check_elements
 from netflow_cli.solvers.certificates.gain_rounding import check_rounded

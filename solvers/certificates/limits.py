@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances.columns import filled, magnitudes
+from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.forbidden import closed, forbidden_arcs
-from netflow_cli.instances.integers import Mask
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import Exact, Number, format_number
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.numbers.columns import filled, magnitudes
+from netflow_cli.instances.numbers.integers import Mask
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Exact, Number, format_number
+from netflow_cli.instances.problems.forbidden import closed, forbidden_arcs
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers.certificates import conditions
 from netflow_cli.solvers.certificates.conditions import first
 from netflow_cli.solvers.certificates.rejection import DualsRejectedError, RejectedError

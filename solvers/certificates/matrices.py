@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from netflow_cli.instances.deferred import Scattered, nonzero_entries
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.deferred import Scattered, nonzero_entries
+from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.solvers.certificates import conditions
 from netflow_cli.solvers.certificates.rejection import RejectedError
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from netflow_cli.instances.classic import MaxFlow
-from netflow_cli.instances.integers import Mask
-from netflow_cli.instances.numbers import Exact, format_number
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.integers import Mask
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Exact, format_number
+from netflow_cli.instances.problems.classic import MaxFlow
 from netflow_cli.solvers.certificates import conditions, limits
 from netflow_cli.solvers.certificates.elements import check_elements
 from netflow_cli.solvers.certificates.rejection import DualsRejectedError, RejectedError

@@ -5,11 +5,11 @@ Where supplies are limits, or miss by a rounding error, a cut proves the amount 
 
 from contextlib import suppress
 
-from netflow_cli.instances.classic import MinCostFlow
-from netflow_cli.instances.numbers import Exact, format_number
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.rounding import is_rounding_error, readable
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Exact, format_number
+from netflow_cli.instances.problems.classic import MinCostFlow
+from netflow_cli.instances.problems.rounding import is_rounding_error, readable
 from netflow_cli.solvers.certificates import conditions, limits
 from netflow_cli.solvers.certificates.elements import check_elements
 from netflow_cli.solvers.certificates.rejection import DualsRejectedError, RejectedError

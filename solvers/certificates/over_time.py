@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances.integers import Integers
-from netflow_cli.instances.numbers import Exact, format_number, to_number
-from netflow_cli.instances.over_time import FlowOverTime
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.integers import Integers
+from netflow_cli.instances.numbers.scalars import Exact, format_number, to_number
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers.certificates import conditions
 from netflow_cli.solvers.certificates.cuts_over_time import capacity_for_ever, capacity_until, moving_capacities
 from netflow_cli.solvers.certificates.rejection import RejectedError

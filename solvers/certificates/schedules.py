@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Integers
-from netflow_cli.instances.numbers import Exact, format_number, ratio
-from netflow_cli.instances.over_time import FlowOverTime
-from netflow_cli.instances.rationals import Rationals, common_denominator
-from netflow_cli.instances.solution import Departures, Solution
+from netflow_cli.instances.answers.solution import Departures, Solution
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Integers
+from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers.scalars import Exact, format_number, ratio
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers.certificates import conditions
 from netflow_cli.solvers.certificates.rejection import RejectedError
 from netflow_cli.solvers.certificates.timelines import (

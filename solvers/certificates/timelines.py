@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Integers
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Integers
+from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.solvers.certificates.conditions import indices
 from netflow_cli.solvers.certificates.rejection import RejectedError
 

@@ -17,10 +17,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances.gains import GeneralizedFlow
-from netflow_cli.instances.numbers import Exact, simplest
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Exact, simplest
+from netflow_cli.instances.problems.gains import GeneralizedFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.gains import verdicts
 from netflow_cli.solvers.gains.columns import (

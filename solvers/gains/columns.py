@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Mask
-from netflow_cli.instances.numbers import Exact, Number
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Mask
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Exact, Number
 from netflow_cli.solvers.base.control import Control
 
 Floats = NDArray[np.float64]

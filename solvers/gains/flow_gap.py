@@ -13,8 +13,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from netflow_cli.instances.gains import GeneralizedFlow
-from netflow_cli.instances.integers import Mask
+from netflow_cli.instances.numbers.integers import Mask
+from netflow_cli.instances.problems.gains import GeneralizedFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.gains.columns import Floats, as_floats
 from netflow_cli.solvers.gains.finishing import MAX_GAP, ROUNDING, UNPROVED, Proof

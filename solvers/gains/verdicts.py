@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances.gains import GeneralizedFlow, GeneralizedMinCostFlow
-from netflow_cli.instances.numbers import Exact, simplest
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Exact, simplest
+from netflow_cli.instances.problems.gains import GeneralizedFlow, GeneralizedMinCostFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.certificates.gain_rounding import check_rounded
 from netflow_cli.solvers.certificates.gain_terms import WithGains

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances.gains import GeneralizedFlow, GeneralizedMinCostFlow
-from netflow_cli.instances.integers import Integers, Mask
-from netflow_cli.instances.numbers import Exact
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.integers import Integers, Mask
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Exact
+from netflow_cli.instances.problems.gains import GeneralizedFlow, GeneralizedMinCostFlow
 from netflow_cli.solvers.gains.columns import joined
 
 _HALF = Fraction(1, 2)

@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.deferred import InWords, Scattered
-from netflow_cli.instances.integers import Mask
-from netflow_cli.instances.numbers import Exact, ratio
-from netflow_cli.instances.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.deferred import InWords, Scattered
+from netflow_cli.instances.numbers.integers import Mask
+from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers.scalars import Exact, ratio
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.matrices.kernels.basis import total_of, words_of_floats
 from netflow_cli.solvers.matrices.kernels.simplex import MatrixSimplex

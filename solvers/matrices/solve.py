@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances import rounding
-from netflow_cli.instances.integers import Mask
-from netflow_cli.instances.numbers import Exact, ratio
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.integers import Mask
+from netflow_cli.instances.numbers.scalars import Exact, ratio
+from netflow_cli.instances.problems import rounding
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.wording import name_list
 from netflow_cli.solvers.matrices import simplex

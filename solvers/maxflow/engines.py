@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances.classic import MaxFlow
+from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import NotApplicableError
-from netflow_cli.instances.integers import Integers
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.numbers.integers import Integers
+from netflow_cli.instances.problems.classic import MaxFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.width import NARROW, Width, fitting_width
 from netflow_cli.solvers.maxflow.kernels import paired_graph, search_trees

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.classic import MaxFlow
-from netflow_cli.instances.integers import Integers, Mask
-from netflow_cli.instances.numbers import ratio
-from netflow_cli.instances.rationals import Rationals, common_denominator
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Integers, Mask
+from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers.scalars import ratio
+from netflow_cli.instances.problems.classic import MaxFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.wording import name_walk
 

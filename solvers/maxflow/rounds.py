@@ -15,13 +15,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.classic import MaxFlow
-from netflow_cli.instances.decimals import DOWN, Decimals, Rows
-from netflow_cli.instances.integers import Indices, Integers, Mask
-from netflow_cli.instances.numbers import Exact, simplest
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.decimals import DOWN, Decimals, Rows
+from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Exact, simplest
+from netflow_cli.instances.problems.classic import MaxFlow
 from netflow_cli.solvers.base import rounding
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.rounding import Forest, Tally, rows_of

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Indices, Integers, Mask
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.width import WIDE, Width, fitting_width
 from netflow_cli.solvers.maxflow.kernels import paired_graph, push_relabel

@@ -19,10 +19,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.decimals import DOWN, NEAREST, UP, Decimals, Rows, Signs, Term, signs_of
 from netflow_cli.instances.errors import NotApplicableError
-from netflow_cli.instances.integers import Integers, Mask
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.decimals import DOWN, NEAREST, UP, Decimals, Rows, Signs, Term, signs_of
+from netflow_cli.instances.numbers.integers import Integers, Mask
 from netflow_cli.solvers.base import rounding
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.rounding import Forest, rows_of

@@ -4,7 +4,7 @@ From a feasible flow, fill a residual cycle of least mean cost until no cycle is
 cancellations. Each search is the parametric one of `gt`'s price refinement, and starts from the last one's prices.
 """
 
-from netflow_cli.instances.integers import Integers
+from netflow_cli.instances.numbers.integers import Integers
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.structures import residual
 from netflow_cli.solvers.maxflow.routing import route

@@ -26,11 +26,11 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.classic import MinCostFlow
-from netflow_cli.instances.integers import Indices, Integers
-from netflow_cli.instances.numbers import Exact, format_number
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Indices, Integers
+from netflow_cli.instances.numbers.scalars import Exact, format_number
+from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.mincost import dual_start
 from netflow_cli.solvers.mincost.engine import Outcome, solve_with

@@ -6,11 +6,11 @@ from numbers import Integral
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.classic import MinCostFlow
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.integers import Indices, Integers
-from netflow_cli.instances.numbers import Exact, format_number
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Indices, Integers
+from netflow_cli.instances.numbers.scalars import Exact, format_number
+from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.mincost.kernels.survey import Survey
 from netflow_cli.solvers.mincost.standard_form import StandardForm, standard_form

@@ -23,9 +23,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances import integers
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.integers import Integers
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Integers
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.structures import residual
 from netflow_cli.solvers.base.width import PriceOverflowError, Width, required_width, widening

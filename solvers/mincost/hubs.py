@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Indices, Integers, Mask
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.mincost.engine import Engine
 from netflow_cli.solvers.mincost.standard_form import StandardForm

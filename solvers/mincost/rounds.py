@@ -15,11 +15,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.decimals import NEAREST, UP, Decimals, Rows, Signs, signs_of
 from netflow_cli.instances.errors import NotApplicableError
-from netflow_cli.instances.integers import Indices, Integers, Mask
-from netflow_cli.instances.numbers import Exact
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.decimals import NEAREST, UP, Decimals, Rows, Signs, signs_of
+from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
+from netflow_cli.instances.numbers.scalars import Exact
 from netflow_cli.solvers.base import rounding
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.rounding import Forest, Tally, rows_of

@@ -22,8 +22,8 @@ and the gradual penalty: Grigoriadis, An efficient implementation of the network
 import numpy as np
 from numpy.typing import NDArray
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Indices, Integers
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Indices, Integers
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.width import Width
 from netflow_cli.solvers.mincost import hubs

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.classic import MinCostFlow
-from netflow_cli.instances.integers import Indices, Integers, Mask
-from netflow_cli.instances.numbers import Exact
-from netflow_cli.instances.rationals import common_denominator
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
+from netflow_cli.instances.numbers.rationals import common_denominator
+from netflow_cli.instances.numbers.scalars import Exact
+from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.solvers.base.width import NARROW, Width, fitting_width, required_width
 
 # A potential is the cost of a path, at most nC. Engines add a few such terms, or an artificial cost above them.

@@ -9,8 +9,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Integers
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Integers
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.mincost.engine import Outcome
 from netflow_cli.solvers.mincost.kernels.survey import Survey

@@ -12,7 +12,7 @@ Edmonds and Karp, Theoretical improvements in algorithmic efficiency for network
 
 import numpy as np
 
-from netflow_cli.instances import integers
+from netflow_cli.instances.numbers import integers
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.structures import residual
 from netflow_cli.solvers.base.width import Width, widening

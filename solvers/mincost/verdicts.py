@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.classic import MinCostFlow
-from netflow_cli.instances.integers import Mask
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.rounding import readable
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Mask
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.classic import MinCostFlow
+from netflow_cli.instances.problems.rounding import readable
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.wording import name_nodes, name_walk
 from netflow_cli.solvers.maxflow.routing import Routing, route

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Integers
-from netflow_cli.instances.over_time import FlowOverTime
-from netflow_cli.instances.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Integers
+from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
+from netflow_cli.instances.problems.over_time import FlowOverTime
 
 # A limit this long leaves room in 63 bits for sums over many nodes. Each capacity keeps enough bits to be within 1%.
 _COARSE_BITS, _KEPT_BITS = 40, 8

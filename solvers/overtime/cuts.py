@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Integers, Mask
-from netflow_cli.instances.records import Records
+from netflow_cli.instances.answers.records import Records
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Integers, Mask
 
 
 class Cut(NamedTuple):

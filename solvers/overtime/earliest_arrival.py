@@ -14,10 +14,10 @@ from itertools import accumulate, pairwise, repeat
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Integers
-from netflow_cli.instances.over_time import FlowOverTime
-from netflow_cli.instances.solution import Route, Solution
+from netflow_cli.instances.answers.solution import Route, Solution
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Integers
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.overtime import schedule
 from netflow_cli.solvers.overtime.amounts import clipped, filled

@@ -11,9 +11,9 @@ from functools import partial
 
 import numpy as np
 
+from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.over_time import FlowOverTime
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.overtime import rising_horizon, schedule, sizes, trial_horizons, verdicts
 from netflow_cli.solvers.overtime.amounts import Amounts, amounts_of, filled

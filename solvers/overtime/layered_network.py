@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.classic import MaxFlow
-from netflow_cli.instances.integers import Indices, Integers, Mask
-from netflow_cli.instances.numbers import format_number
-from netflow_cli.instances.over_time import FlowOverTime
-from netflow_cli.instances.rationals import Rationals, common_denominator
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
+from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.problems.classic import MaxFlow
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.maxflow.routing import route
 from netflow_cli.solvers.overtime.amounts import Amounts, clipped, filled

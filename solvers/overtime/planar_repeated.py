@@ -11,13 +11,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.classic import MaxFlow
+from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import NotApplicableError
-from netflow_cli.instances.integers import Integers, Mask
-from netflow_cli.instances.over_time import FlowOverTime
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Integers, Mask
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.classic import MaxFlow
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.width import TooWideError
 from netflow_cli.solvers.mincost import cycle_cancelling

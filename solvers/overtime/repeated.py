@@ -17,11 +17,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances import integers
+from netflow_cli.instances.answers.solution import Route, Solution
 from netflow_cli.instances.errors import NotApplicableError
-from netflow_cli.instances.integers import Integers, Mask
-from netflow_cli.instances.over_time import FlowOverTime
-from netflow_cli.instances.solution import Route, Solution
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Integers, Mask
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.maxflow.routing import route
 from netflow_cli.solvers.mincost.engine import Engine, Outcome, run_engine

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Indices, Integers, Mask
-from netflow_cli.instances.over_time import FlowOverTime
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.overtime import schedule, sizes, verdicts
 from netflow_cli.solvers.overtime.amounts import Amounts, clipped, filled

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Integers
-from netflow_cli.instances.numbers import Exact, ratio, simplest
-from netflow_cli.instances.over_time import FlowOverTime
-from netflow_cli.instances.rationals import Rationals, common_denominator
-from netflow_cli.instances.solution import Departures, Route, Solution
+from netflow_cli.instances.answers.solution import Departures, Route, Solution
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Integers
+from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers.scalars import Exact, ratio, simplest
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers.overtime.cuts import Cut
 from netflow_cli.solvers.planar import bundles
 

@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances import integers, memory
+from netflow_cli.instances import memory
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.integers import Integers, Mask
-from netflow_cli.instances.network import MAX_ARCS, MAX_NODES
-from netflow_cli.instances.numbers import format_number
-from netflow_cli.instances.over_time import FlowOverTime
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Integers, Mask
+from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.problems.network import MAX_ARCS, MAX_NODES
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.maxflow.routing import route
 from netflow_cli.solvers.overtime.amounts import Amounts, clipped

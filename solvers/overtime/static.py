@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Indices, Integers
-from netflow_cli.instances.over_time import FlowOverTime
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Indices, Integers
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers.overtime.amounts import amounts_of, filled
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from netflow_cli.instances.numbers import format_number, ratio
-from netflow_cli.instances.over_time import FlowOverTime
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import format_number, ratio
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.wording import name_walk
 from netflow_cli.solvers.overtime import schedule

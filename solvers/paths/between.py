@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Indices, Integers
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Indices, Integers
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.paths.kernels.pairs import PairSearch
 from netflow_cli.solvers.paths.search import shortest_paths, strong_components

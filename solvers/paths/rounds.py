@@ -12,9 +12,9 @@ import math
 
 import numpy as np
 
-from netflow_cli.instances.decimals import DOWN, UP, Decimals, Rows, Term, signs_of
-from netflow_cli.instances.integers import Indices
-from netflow_cli.instances.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers.decimals import DOWN, UP, Decimals, Rows, Term, signs_of
+from netflow_cli.instances.numbers.integers import Indices
+from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
 from netflow_cli.solvers.base import rounding
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.rounding import Forest, Tally, rows_of

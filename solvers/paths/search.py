@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Indices, Integers, Mask
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.width import fitting_width, required_width
 from netflow_cli.solvers.paths.kernels import searches

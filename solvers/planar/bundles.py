@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Indices, Integers
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Indices, Integers
 
 
 def totals(bundle: Integers, values: Integers, bundle_count: int) -> Integers:

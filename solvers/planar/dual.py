@@ -23,14 +23,14 @@ from functools import partial
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.classic import MinCostFlow
+from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError, NotApplicableError
-from netflow_cli.instances.integers import Indices, Integers
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.numbers import format_number, ratio
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Indices, Integers
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import format_number, ratio
+from netflow_cli.instances.problems.classic import MinCostFlow
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers.base.algorithm import Inner
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.mincost.engine import UNLIMITED, Outcome

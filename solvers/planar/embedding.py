@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances.integers import Indices
+from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.planar.kernels.simple_graph import SimpleGraph
 

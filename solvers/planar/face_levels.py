@@ -3,8 +3,8 @@
 from types import ModuleType
 from typing import Any
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Mask
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Mask
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.width import TooWideError, required_width
 from netflow_cli.solvers.mincost.engine import Outcome

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Indices, Integers, Mask
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.planar.kernels.forest import ForestSearch
 

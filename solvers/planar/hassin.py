@@ -13,9 +13,9 @@ Hassin, Maximum flow in (s,t) planar networks, Information Processing Letters 13
 
 import numpy as np
 
-from netflow_cli.instances.classic import MaxFlow
-from netflow_cli.instances.integers import Indices, Integers, Mask
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
+from netflow_cli.instances.problems.classic import MaxFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.maxflow.network import finite_capacities, in_rounds, optimal
 from netflow_cli.solvers.paths.search import path_to, shortest_paths

@@ -13,8 +13,8 @@ uncapacitated one at each end. Their flows count from the lowest cost.
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Integers
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Integers
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.mincost.standard_form import StandardForm, standard_form
 from netflow_cli.solvers.planar import bundles

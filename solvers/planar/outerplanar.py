@@ -6,8 +6,8 @@ successive shortest paths on dynamic trees (kernels/centroid_flow.py). O(m log^2
 Kaplan and Nussbaum, Min-cost flow duality in planar networks, 2013, section 4.
 """
 
-from netflow_cli.instances.classic import MinCostFlow
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.mincost.engine import Outcome
 from netflow_cli.solvers.mincost.standard_form import StandardForm

@@ -9,8 +9,8 @@ The problem on the faces is problem (3) of Kaplan and Nussbaum, Min-cost flow du
 
 from functools import partial
 
-from netflow_cli.instances.classic import MinCostFlow
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.mincost.engine import Outcome
 from netflow_cli.solvers.mincost.standard_form import StandardForm

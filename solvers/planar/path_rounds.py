@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Indices, Integers, Mask
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.maxflow.routing import route
 from netflow_cli.solvers.mincost.engine import Outcome

@@ -6,11 +6,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from netflow_cli.instances.classic import MaxFlow, MinCostFlow
+from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import NotApplicableError
-from netflow_cli.instances.integers import Indices
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.numbers.integers import Indices
+from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.mincost.engine import Engine, Outcome, solve_with
 from netflow_cli.solvers.mincost.standard_form import StandardForm

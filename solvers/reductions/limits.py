@@ -13,13 +13,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances.classic import MaxFlow, MinCostFlow
-from netflow_cli.instances.columns import filled, magnitudes, spread
-from netflow_cli.instances.gates import further_labels
-from netflow_cli.instances.numbers import Exact
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.rounding import as_statistic
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.columns import filled, magnitudes, spread
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Exact
+from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow
+from netflow_cli.instances.problems.gates import further_labels
+from netflow_cli.instances.problems.rounding import as_statistic
 
 Solve = Callable[[Any], Solution]
 

@@ -9,12 +9,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.classic import MaxFlow, MinCostFlow
+from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import NotApplicableError
-from netflow_cli.instances.integers import Indices, Integers, Mask
-from netflow_cli.instances.rationals import Rationals, common_denominator
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
+from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
+from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.maxflow.network import Capacities, end_supplies, finite_capacities, in_rounds, optimal
 

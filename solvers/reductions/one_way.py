@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.rationals import Rationals
 
 
 def cancel_opposites(problem: Any, solution: Solution) -> None:

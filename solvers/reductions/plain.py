@@ -1,12 +1,12 @@
 """A problem as one plain min-cost problem, for other programs and for searches of the residual network."""
 
-from netflow_cli.instances.classic import Assignment, MinCostFlow
-from netflow_cli.instances.columns import magnitudes
-from netflow_cli.instances.forbidden import closed
-from netflow_cli.instances.gates import Gates
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.rounding import is_rounding_error
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.columns import magnitudes
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.classic import Assignment, MinCostFlow
+from netflow_cli.instances.problems.forbidden import closed
+from netflow_cli.instances.problems.gates import Gates
+from netflow_cli.instances.problems.rounding import is_rounding_error
 from netflow_cli.solvers.reductions.limits import Hubs, Rest, Solve, least_rest
 from netflow_cli.solvers.reductions.to_min_cost import as_min_cost
 

@@ -8,9 +8,9 @@ and arcs keep their numbers. A plain problem passes straight through, and loads 
 from collections.abc import Callable
 from typing import Any
 
-from netflow_cli.instances.columns import filled
-from netflow_cli.instances.forbidden import closed, forbidden_arcs
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.columns import filled
+from netflow_cli.instances.problems.forbidden import closed, forbidden_arcs
 from netflow_cli.solvers.base.control import Control
 
 Solve = Callable[[Any], Solution]

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Integers, Mask
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.start import Start
+from netflow_cli.instances.answers.start import Start
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Integers, Mask
+from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.mincost.kernels.restart import Restart
 from netflow_cli.solvers.mincost.standard_form import StandardForm

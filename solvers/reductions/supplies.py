@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from netflow_cli.instances import rounding
-from netflow_cli.instances.classic import MinCostFlow
-from netflow_cli.instances.gates import Gates
-from netflow_cli.instances.numbers import Exact
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Exact
+from netflow_cli.instances.problems import rounding
+from netflow_cli.instances.problems.classic import MinCostFlow
+from netflow_cli.instances.problems.gates import Gates
 from netflow_cli.solvers.mincost import verdicts
 from netflow_cli.solvers.reductions import limits
 from netflow_cli.solvers.reductions.limits import Rest, Solve

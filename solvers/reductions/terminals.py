@@ -8,12 +8,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from netflow_cli.instances.classic import MaxFlow
-from netflow_cli.instances.columns import filled
-from netflow_cli.instances.gates import Gates
-from netflow_cli.instances.integers import Indices
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.columns import filled
+from netflow_cli.instances.numbers.integers import Indices
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.classic import MaxFlow
+from netflow_cli.instances.problems.gates import Gates
 from netflow_cli.solvers.base.wording import name_walk
 
 

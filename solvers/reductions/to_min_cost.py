@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
+from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import NotApplicableError
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.rationals import Rationals, common_denominator
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
+from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.wording import name_nodes
 from netflow_cli.solvers.reductions.max_flow import Solve, solve_max_flow

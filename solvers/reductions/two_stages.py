@@ -9,11 +9,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from netflow_cli.instances.classic import MinCostFlow
-from netflow_cli.instances.columns import filled
-from netflow_cli.instances.forbidden import closed, forbidden_arcs
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.columns import filled
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.classic import MinCostFlow
+from netflow_cli.instances.problems.forbidden import closed, forbidden_arcs
 
 _ANSWERS = ("delivered", "shortfall")
 

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.classic import MinCostFlow
-from netflow_cli.instances.solution import Solution
-from netflow_cli.instances.start import Start
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.answers.start import Start
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.mincost.engine import solve_with
 from netflow_cli.solvers.mincost.standard_form import Engine, Outcome, StandardForm, standard_form

@@ -4,10 +4,10 @@ import warnings
 from functools import cache, partial
 from typing import Any
 
+from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError, NotApplicableError
-from netflow_cli.instances.matrices import OfMatrix
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.problems.matrices import OfMatrix
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers.base.algorithm import Algorithm, Inner, load
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.reductions import questions

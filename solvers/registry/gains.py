@@ -1,6 +1,6 @@
 """The registry's entries for flows with gains. It is imported at every start, so it imports no algorithm."""
 
-from netflow_cli.instances.options import Option
+from netflow_cli.instances.problems.options import Option
 from netflow_cli.solvers.base.algorithm import Algorithm
 from netflow_cli.solvers.registry import gains_combinatorial
 

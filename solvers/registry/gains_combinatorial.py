@@ -1,6 +1,6 @@
 """The registry's entries for the algorithms of Goldberg, Plotkin and Tardos."""
 
-from netflow_cli.instances.options import Option
+from netflow_cli.instances.problems.options import Option
 from netflow_cli.solvers.base.algorithm import Algorithm
 from netflow_cli.solvers.gains.combinatorial.limits import ONAGA_ITERATIONS
 

@@ -1,6 +1,6 @@
 """The registry's entries for minimum-cost flow."""
 
-from netflow_cli.instances.options import Option
+from netflow_cli.instances.problems.options import Option
 from netflow_cli.solvers.base.algorithm import Algorithm
 
 _HERE = "netflow_cli.solvers.mincost"

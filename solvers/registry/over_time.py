@@ -1,6 +1,6 @@
 """The registry's entries for flows over time. It is imported at every start, so it imports no algorithm."""
 
-from netflow_cli.instances.options import Option
+from netflow_cli.instances.problems.options import Option
 from netflow_cli.solvers.base.algorithm import Algorithm
 
 _HERE = "netflow_cli.solvers.overtime"

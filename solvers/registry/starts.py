@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError, NotApplicableError
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers.base.algorithm import load
 
 _HERE = "netflow_cli.solvers"

@@ -10,9 +10,9 @@ from scipy.sparse.csgraph import connected_components
 
 from netflow_cli.commands import shared
 from netflow_cli.commands.flags import parse_algorithm
+from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.options import Option
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.problems.options import Option
 from netflow_cli.main import COMMANDS
 from netflow_cli.parsers.solutions import solution_writer
 from netflow_cli.solvers import registry

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from netflow_cli.drawing.describe import describe, short
-from netflow_cli.instances.classic import MaxFlow, MinCostFlow
+from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow
 from tests.support.mincost import run
 from tests.support.text import UNBOUNDED, read
 

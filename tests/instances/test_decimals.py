@@ -8,9 +8,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from netflow_cli.instances.decimals import DOWN, NEAREST, UP, from_text
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers.decimals import DOWN, NEAREST, UP, from_text
+from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
 from tests.support.reals import KINDS, fractions
 
 

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.numbers import format_number, parse_number
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import format_number, parse_number
 from netflow_cli.parsers.problems import instance_writer
 from netflow_cli.parsers.solutions import solution_writer
 from netflow_cli.parsers.solutions.solution_reader import read_answer

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import netflow_cli as nf
-from netflow_cli.instances.numbers import format_number
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import format_number
 from netflow_cli.parsers.text.printing import write_rows
 from netflow_cli.parsers.text.rows import Field
 from tests.support.reals import KINDS, fractions

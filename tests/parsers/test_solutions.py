@@ -8,10 +8,10 @@ from fractions import Fraction
 
 import pytest
 
-from netflow_cli.instances.classic import MinCostFlow
+from netflow_cli.instances.answers.solution import Element, Solution
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Element, Solution
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.parsers.solutions.solution_reader import MismatchError, read_answer, read_solution
 from netflow_cli.parsers.solutions.solution_writer import WRITERS, Parts
 from netflow_cli.solvers import dispatch

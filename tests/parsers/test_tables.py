@@ -8,8 +8,8 @@ from fractions import Fraction
 import pytest
 
 from netflow_cli import parsers
-from netflow_cli.instances.classic import MinCostFlow
 from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.parsers.problems import instance_writer
 from tests.support.text import OF_EACH_KIND, content, read
 

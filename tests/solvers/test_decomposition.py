@@ -4,8 +4,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.classic import MinCostFlow
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.certificates.check import check
 from netflow_cli.solvers.paths.pieces import paths_and_cycles

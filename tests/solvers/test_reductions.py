@@ -3,8 +3,8 @@ from fractions import Fraction
 
 import pytest
 
-from netflow_cli.instances.classic import Assignment
 from netflow_cli.instances.errors import InputError, NotApplicableError
+from netflow_cli.instances.problems.classic import Assignment
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.certificates.check import check
 from netflow_cli.solvers.reductions.to_min_cost import solve_as_min_cost

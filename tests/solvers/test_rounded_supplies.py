@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import linprog
 
 import netflow_cli as nf
-from netflow_cli.instances.rounding import readable
+from netflow_cli.instances.problems.rounding import readable
 from netflow_cli.parsers.solutions.solution_writer import write_dimacs
 
 pytestmark = pytest.mark.filterwarnings("ignore:the supplies miss", "ignore:.*further nodes")

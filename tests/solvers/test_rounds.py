@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import netflow_cli as nf
-from netflow_cli.instances.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
 from netflow_cli.instances.generators import generate
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.width import NARROW

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 from scipy.optimize import linprog
 
-from netflow_cli.instances.gains import GeneralizedFlow
+from netflow_cli.instances.problems.gains import GeneralizedFlow
 
 _GAINS = {
     "fractions": lambda rng: Fraction(rng.randint(1, 9), rng.randint(1, 9)),

@@ -9,7 +9,7 @@ import pytest
 from scipy.optimize import linprog
 from scipy.sparse.csgraph import breadth_first_order, csgraph_from_dense
 
-from netflow_cli.instances.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
+from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
 from netflow_cli.solvers.certificates.check import check
 from tests.support.mincost import highs, run
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 from scipy.optimize import linprog
 
-from netflow_cli.instances.gains import GeneralizedFlow, GeneralizedMinCostFlow
+from netflow_cli.instances.problems.gains import GeneralizedFlow, GeneralizedMinCostFlow
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.certificates.gains import check

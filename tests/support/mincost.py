@@ -8,8 +8,8 @@ import pytest
 from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
-from netflow_cli.instances.classic import MinCostFlow
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.certificates.check import check

@@ -11,7 +11,7 @@ import pytest
 from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
-from netflow_cli.instances.over_time import FlowOverTime
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.certificates.check import check

@@ -2,7 +2,7 @@
 
 import random
 
-from netflow_cli.instances.classic import MinCostFlow
+from netflow_cli.instances.problems.classic import MinCostFlow
 
 
 def chords(rng, nodes):

@@ -6,7 +6,7 @@ import random
 import numpy as np
 from scipy.optimize import linprog
 
-from netflow_cli.instances.classic import Assignment, MaxFlow, MinCostFlow
+from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow
 
 
 def _network(rng, arcs):

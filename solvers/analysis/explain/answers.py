@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from netflow_cli.instances.answers.explanation import Explanation
+from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.explanation import Explanation
-from netflow_cli.instances.integers import Indices
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.numbers.integers import Indices
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers import registry
 from netflow_cli.solvers.analysis.explain.cuts import explain_infeasible, explain_maximum
 from netflow_cli.solvers.analysis.explain.optimum import explain_optimum

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances.integers import Indices, Mask
+from netflow_cli.instances.numbers.integers import Indices, Mask
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.paths.search import reach
 

@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.classic import Assignment, MaxFlow, MinCostFlow
-from netflow_cli.instances.explanation import Explanation, NodeReport
-from netflow_cli.instances.forbidden import closed
-from netflow_cli.instances.gates import Gates
-from netflow_cli.instances.integers import Indices, Mask
-from netflow_cli.instances.numbers import Exact, format_number, ratio
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.explanation import Explanation, NodeReport
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Indices, Mask
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Exact, format_number, ratio
+from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow
+from netflow_cli.instances.problems.forbidden import closed
+from netflow_cli.instances.problems.gates import Gates
 from netflow_cli.solvers.analysis.explain.bottlenecks import Sides, sides_of
 from netflow_cli.solvers.analysis.explain.rows import arc_reports, count
 from netflow_cli.solvers.base.control import Control

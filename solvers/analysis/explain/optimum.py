@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances.classic import Assignment, MinCostFlow, ShortestPaths
-from netflow_cli.instances.explanation import ArcReport, Explanation, NodeReport
-from netflow_cli.instances.forbidden import closed, forbidden_arcs
-from netflow_cli.instances.integers import Indices, Mask
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.explanation import ArcReport, Explanation, NodeReport
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.integers import Indices, Mask
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.classic import Assignment, MinCostFlow, ShortestPaths
+from netflow_cli.instances.problems.forbidden import closed, forbidden_arcs
 from netflow_cli.solvers.analysis.explain.bottlenecks import Sides, sides_of
 from netflow_cli.solvers.analysis.explain.rows import arc_reports, count
 from netflow_cli.solvers.analysis.explain.sensitivity import Sensitivity

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances.explanation import ArcReport
-from netflow_cli.instances.integers import Indices
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.answers.explanation import ArcReport
+from netflow_cli.instances.numbers.integers import Indices
+from netflow_cli.instances.numbers.rationals import Rationals
 
 
 def arc_reports(problem: Any, arcs: Indices, role: str, flows: Rationals | None, **found: list[Any]) -> list[ArcReport]:

@@ -10,11 +10,11 @@ import math
 
 import numpy as np
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.classic import MinCostFlow
-from netflow_cli.instances.integers import Indices, Integers, Mask
-from netflow_cli.instances.numbers import Number, ratio
-from netflow_cli.instances.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
+from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers.scalars import Number, ratio
+from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.paths.between import Distances
 from netflow_cli.solvers.paths.search import shortest_paths

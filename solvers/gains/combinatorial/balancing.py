@@ -7,7 +7,7 @@ lower it round the cycle to cancel the imbalance. Each walk empties an arc, or l
 from collections.abc import Sequence
 from fractions import Fraction
 
-from netflow_cli.instances.numbers import Exact, simplest
+from netflow_cli.instances.numbers.scalars import Exact, simplest
 from netflow_cli.solvers.gains.combinatorial.exact_network import ZERO, Network
 
 _UPSTREAM, _DOWNSTREAM = 1, -1

@@ -11,7 +11,7 @@ from collections import deque
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from netflow_cli.instances.numbers import Exact
+from netflow_cli.instances.numbers.scalars import Exact
 from netflow_cli.solvers.gains.columns import log
 from netflow_cli.solvers.gains.combinatorial.exact_network import ONE, ZERO, Network
 

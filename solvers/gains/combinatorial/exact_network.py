@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from netflow_cli.instances.gains import GeneralizedFlow
-from netflow_cli.instances.numbers import Exact, simplest
+from netflow_cli.instances.numbers.scalars import Exact, simplest
+from netflow_cli.instances.problems.gains import GeneralizedFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.gains.columns import entries, log
 

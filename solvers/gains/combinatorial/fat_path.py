@@ -13,7 +13,7 @@ Goldberg, Plotkin and Tardos, Combinatorial algorithms for the generalized circu
 
 import math
 
-from netflow_cli.instances.gains import GeneralizedFlow
+from netflow_cli.instances.problems.gains import GeneralizedFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.gains.circulation import Answer, solver
 from netflow_cli.solvers.gains.columns import Floats, as_floats

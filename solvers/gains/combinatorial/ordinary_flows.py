@@ -7,7 +7,7 @@ from itertools import chain
 
 import numpy as np
 
-from netflow_cli.instances import integers
+from netflow_cli.instances.numbers import integers
 from netflow_cli.solvers.gains.combinatorial.exact_labels import GainTree
 from netflow_cli.solvers.maxflow.routing import route
 

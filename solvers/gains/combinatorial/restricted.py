@@ -13,8 +13,8 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from netflow_cli.instances.gains import GeneralizedFlow
-from netflow_cli.instances.numbers import simplest
+from netflow_cli.instances.numbers.scalars import simplest
+from netflow_cli.instances.problems.gains import GeneralizedFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.gains.circulation import Answer, Engine
 from netflow_cli.solvers.gains.columns import LOG_2

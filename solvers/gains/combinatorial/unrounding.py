@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from netflow_cli.instances.gains import GeneralizedFlow
+from netflow_cli.instances.problems.gains import GeneralizedFlow
 from netflow_cli.solvers.gains.columns import Floats
 from netflow_cli.solvers.gains.combinatorial.balancing import remove_deficits
 from netflow_cli.solvers.gains.combinatorial.exact_network import Network

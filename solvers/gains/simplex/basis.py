@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances.gains import GeneralizedMinCostFlow
-from netflow_cli.instances.integers import Indices, Mask
-from netflow_cli.instances.numbers import Exact, simplest
+from netflow_cli.instances.numbers.integers import Indices, Mask
+from netflow_cli.instances.numbers.scalars import Exact, simplest
+from netflow_cli.instances.problems.gains import GeneralizedMinCostFlow
 from netflow_cli.solvers.base.control import Control
 
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances.gains import GeneralizedMinCostFlow
-from netflow_cli.instances.integers import Mask
+from netflow_cli.instances.numbers.integers import Mask
+from netflow_cli.instances.problems.gains import GeneralizedMinCostFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.gains.columns import Floats
 from netflow_cli.solvers.gains.finishing import ROUNDING, Proof

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances.integers import Indices
+from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.gains.columns import Floats
 from netflow_cli.solvers.gains.simplex.kernels.crash_sweeps import Estimator

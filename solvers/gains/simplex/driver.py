@@ -23,9 +23,9 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances.gains import GeneralizedFlow, GeneralizedMinCostFlow
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.gains import GeneralizedFlow, GeneralizedMinCostFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.certificates.gain_terms import WithGains
 from netflow_cli.solvers.certificates.gains import check

@@ -11,9 +11,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from netflow_cli.instances.gains import GeneralizedMinCostFlow
-from netflow_cli.instances.numbers import Exact, simplest
-from netflow_cli.instances.solution import Status
+from netflow_cli.instances.answers.solution import Status
+from netflow_cli.instances.numbers.scalars import Exact, simplest
+from netflow_cli.instances.problems.gains import GeneralizedMinCostFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.gains.columns import entries, polled
 from netflow_cli.solvers.gains.simplex import basis as bases

@@ -9,9 +9,9 @@ from collections import Counter
 
 import numpy as np
 
-from netflow_cli.instances.gains import GeneralizedMinCostFlow
-from netflow_cli.instances.numbers import Exact
-from netflow_cli.instances.solution import Status
+from netflow_cli.instances.answers.solution import Status
+from netflow_cli.instances.numbers.scalars import Exact
+from netflow_cli.instances.problems.gains import GeneralizedMinCostFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.gains.columns import Floats
 from netflow_cli.solvers.gains.simplex.basis import Basis, ray_of

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances.gains import GeneralizedMinCostFlow
-from netflow_cli.instances.integers import Indices
+from netflow_cli.instances.numbers.integers import Indices
+from netflow_cli.instances.problems.gains import GeneralizedMinCostFlow
 from netflow_cli.solvers.gains.columns import Floats, as_floats
 
 # Enough to even out the units of neighbours, which is all that pricing needs.

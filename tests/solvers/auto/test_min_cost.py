@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from benchmarks.shapes import SHAPES
-from netflow_cli.instances.classic import MinCostFlow
 from netflow_cli.instances.generators import generate
+from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.auto import min_cost
 from netflow_cli.solvers.base.control import Control

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Departures, Route, Solution
+from netflow_cli.instances.answers.solution import Departures, Route, Solution
+from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.solvers.certificates.check import check
 from netflow_cli.solvers.certificates.cuts_over_time import capacity_until
 from netflow_cli.solvers.certificates.rejection import RejectedError

@@ -7,9 +7,9 @@ from fractions import Fraction
 
 import pytest
 
-from netflow_cli.instances.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Element, Solution
+from netflow_cli.instances.answers.solution import Element, Solution
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
 from netflow_cli.solvers.analysis.verification import verify
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.certificates.check import check

@@ -4,8 +4,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Element, Solution
+from netflow_cli.instances.answers.solution import Element, Solution
+from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.solvers.analysis.gain_decomposition import decompose
 from netflow_cli.solvers.analysis.verification import verify
 from netflow_cli.solvers.base.control import Control

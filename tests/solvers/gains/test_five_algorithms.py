@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from netflow_cli.instances.gains import GeneralizedFlow
 from netflow_cli.instances.generators import generate
+from netflow_cli.instances.problems.gains import GeneralizedFlow
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.base.control import Control
 from tests.support.gains import ALGORITHMS, FORMS, excess, gen, highs, highs_least_outflow, random_gen, solve

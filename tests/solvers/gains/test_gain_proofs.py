@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.parsers import read
 from netflow_cli.solvers.analysis.verification import verify
 from netflow_cli.solvers.base.control import Control

@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from netflow_cli.instances.gains import GeneralizedMinCostFlow
 from netflow_cli.instances.generators import generate
+from netflow_cli.instances.problems.gains import GeneralizedMinCostFlow
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.base.control import Control, TimeLimitReachedError
 from netflow_cli.solvers.gains.columns import entries

@@ -8,10 +8,10 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.gains import GeneralizedFlow
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.gains import GeneralizedFlow
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.analysis.verification import verify
 from netflow_cli.solvers.base.control import Control

@@ -8,9 +8,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_flow
 
 from benchmarks.cut_shapes import SHAPES
-from netflow_cli.instances import integers
-from netflow_cli.instances.classic import MaxFlow
 from netflow_cli.instances.generators import generate
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.problems.classic import MaxFlow
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.base.control import Control, TimeLimitReachedError
 from netflow_cli.solvers.certificates.check import check

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from netflow_cli.instances.classic import MinCostFlow
+from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.certificates.check import check
 from netflow_cli.solvers.mincost import auction

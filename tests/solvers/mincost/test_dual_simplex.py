@@ -9,8 +9,8 @@ from importlib.resources import files
 import numpy as np
 import pytest
 
-from netflow_cli.instances.classic import MinCostFlow
 from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.parsers import read
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.base.control import Control

@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from netflow_cli.instances.classic import MinCostFlow
 from netflow_cli.instances.generators import generate
+from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.width import NARROW, WIDE

@@ -3,9 +3,9 @@ import itertools
 import numpy as np
 import pytest
 
-from netflow_cli.instances.classic import MinCostFlow
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.generators import generate
+from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.solvers.certificates.check import check
 from netflow_cli.solvers.mincost import goldberg_tarjan
 from tests.support.mincost import assert_solves, highs, random_problem, run

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from benchmarks.shapes import SHAPES
-from netflow_cli.instances.classic import MinCostFlow
 from netflow_cli.instances.generators import generate
+from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.solvers.certificates.check import check
 from netflow_cli.solvers.mincost import hubs, simplex
 from tests.support.mincost import WIDE_FACTOR, run, scaled

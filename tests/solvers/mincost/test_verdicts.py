@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from netflow_cli.instances.classic import MinCostFlow
+from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.solvers.certificates.check import check
 from tests.support.mincost import run
 

@@ -5,8 +5,8 @@ import pytest
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from netflow_cli.instances.classic import ShortestPaths
 from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.problems.classic import ShortestPaths
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.paths.search import shortest_paths, strong_components
 from tests.support.classic import assert_solves, random_shortest_paths

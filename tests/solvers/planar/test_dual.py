@@ -3,9 +3,9 @@ from fractions import Fraction
 
 import pytest
 
-from netflow_cli.instances.classic import MaxFlow, MinCostFlow
 from netflow_cli.instances.errors import InputError, NotApplicableError
 from netflow_cli.instances.generators import generate
+from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.certificates.check import check
 from netflow_cli.solvers.planar import dual

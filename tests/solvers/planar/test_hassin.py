@@ -6,9 +6,9 @@ from fractions import Fraction
 import networkx as nx
 import pytest
 
-from netflow_cli.instances.classic import MaxFlow
 from netflow_cli.instances.errors import NotApplicableError
 from netflow_cli.instances.generators import generate
+from netflow_cli.instances.problems.classic import MaxFlow
 from netflow_cli.solvers.certificates.check import check
 from tests.support.mincost import run
 from tests.support.planar import chords, roughened

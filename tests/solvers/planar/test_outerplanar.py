@@ -3,8 +3,8 @@ from functools import partial
 
 import pytest
 
-from netflow_cli.instances.classic import MaxFlow, MinCostFlow
 from netflow_cli.instances.generators import generate
+from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.certificates.check import check
 from netflow_cli.solvers.mincost.engine import solve_with

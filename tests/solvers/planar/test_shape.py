@@ -6,9 +6,9 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from netflow_cli.instances.classic import MaxFlow
 from netflow_cli.instances.errors import NotApplicableError
 from netflow_cli.instances.generators import generate
+from netflow_cli.instances.problems.classic import MaxFlow
 from netflow_cli.solvers import registry
 from netflow_cli.solvers.base.control import Control, TimeLimitReachedError
 from netflow_cli.solvers.planar import embedding, shape

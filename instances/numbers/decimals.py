@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.integers import Integers
 from netflow_cli.instances.kernels import arithmetic
 from netflow_cli.instances.kernels.arithmetic import ENTRY, Table
-from netflow_cli.instances.numbers import Exact, simplest
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Integers
+from netflow_cli.instances.numbers.scalars import Exact, simplest
 
 Signs = NDArray[np.int8]
 # A contiguous array of int32 or int64.

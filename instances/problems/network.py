@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from netflow_cli.instances import series
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.integers import Indices
-from netflow_cli.instances.numbers import format_number
-from netflow_cli.instances.options import Option, is_truth
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.integers import Indices
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.problems import series
+from netflow_cli.instances.problems.options import Option, is_truth
 
 if TYPE_CHECKING:
-    from netflow_cli.instances.origin import Origin
+    from netflow_cli.instances.problems.origin import Origin
 
 # Kernels index both directions of every arc, and one more arc for each node, with 32 bits.
 MAX_NODES = 2**28

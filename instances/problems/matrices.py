@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.network import Problem, _column, length_of, truth
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.network import Problem, _column, length_of, truth
 
 if TYPE_CHECKING:
-    from netflow_cli.instances.cells import Cells, Places
-    from netflow_cli.instances.solution import Column
+    from netflow_cli.instances.answers.solution import Column
+    from netflow_cli.instances.problems.cells import Cells, Places
 
     _Base = Problem
 else:
@@ -128,7 +128,7 @@ class OfMatrix(_Base):
 
 class AssignmentMatrix(OfMatrix):
     def __init__(self, cost: Any, maximize: bool) -> None:
-        from netflow_cli.instances.cells import Cells
+        from netflow_cli.instances.problems.cells import Cells
 
         maximize = truth(maximize, "maximize")
         cells = Cells(cost, "cost", minus_infinity=maximize)
@@ -152,7 +152,7 @@ class AssignmentMatrix(OfMatrix):
 
 class TransportMatrix(OfMatrix):
     def __init__(self, cost: Any, supply: Any, demand: Any, capacity: Any) -> None:
-        from netflow_cli.instances.cells import Cells
+        from netflow_cli.instances.problems.cells import Cells
 
         cells = Cells(cost, "cost")
         self._hold(cells, supply=_supplies(cells, supply, demand), node_capacity=None, most=False, partial=False)
@@ -163,14 +163,14 @@ class TransportMatrix(OfMatrix):
 
 
 def pairs(problem: Problem, flows: "Column") -> tuple[NDArray[Any], NDArray[Any]]:
-    from netflow_cli.instances.deferred import nonzero_entries
+    from netflow_cli.instances.numbers.deferred import nonzero_entries
 
     arcs = nonzero_entries(flows)[0]
     return problem.cells.places(arcs) if isinstance(problem, OfMatrix) else (problem.tail[arcs], problem.head[arcs])
 
 
 def flow_matrix(problem: Problem, flows: "Column") -> Any:
-    from netflow_cli.instances.deferred import nonzero_entries
+    from netflow_cli.instances.numbers.deferred import nonzero_entries
 
     if not isinstance(problem, OfMatrix):
         raise InputError("matrix() is for a problem that from_matrix made; `flow` has the flow on each arc")

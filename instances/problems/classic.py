@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.integers import Indices, Mask
-from netflow_cli.instances.matrices import AssignmentMatrix, TransportMatrix
-from netflow_cli.instances.network import Problem, length_of, node_column, truth
-from netflow_cli.instances.numbers import format_number
-from netflow_cli.instances.options import Option
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.integers import Indices, Mask
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.problems.matrices import AssignmentMatrix, TransportMatrix
+from netflow_cli.instances.problems.network import Problem, length_of, node_column, truth
+from netflow_cli.instances.problems.options import Option
 
 MOST = Option("most", "flag", "p min, p asn: deliver or match as much as possible, and that at the least cost.")
 PARTIAL = Option("partial", "flag", "p min, p asn: deliver or match only what pays.")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from netflow_cli.instances.integers import Integers
+from netflow_cli.instances.numbers.integers import Integers
 
 
 class Records(UserList[tuple[Any, ...]]):

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances.integers import Indices, Integers
-from netflow_cli.instances.network import Problem
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.integers import Indices, Integers
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.network import Problem
 
 # A prime, so that keys spread evenly whatever the number of nodes.
 _HASHES = 1_048_573

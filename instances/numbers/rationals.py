@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from netflow_cli.instances import integers
-from netflow_cli.instances.decimals import Decimals, Rows, Signs, from_objects, signs_of
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.integers import Indices, Integers, Mask
 from netflow_cli.instances.kernels.arithmetic import Table, short_places
-from netflow_cli.instances.numbers import MAX_DIGITS, Exact, Number, decimal_places, ratio, to_number
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.decimals import Decimals, Rows, Signs, from_objects, signs_of
+from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
+from netflow_cli.instances.numbers.scalars import MAX_DIGITS, Exact, Number, decimal_places, ratio, to_number
 
 # A common denominator may be as long as one number: 10/3 bits a digit.
 _MAX_DENOMINATOR_BITS = MAX_DIGITS * 10 // 3

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from netflow_cli.instances.integers import Indices
+from netflow_cli.instances.numbers.integers import Indices
 
 
 class Origin(NamedTuple):

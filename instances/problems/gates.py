@@ -11,10 +11,10 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from netflow_cli.instances.classic import MaxFlow, MinCostFlow
-from netflow_cli.instances.columns import filled, magnitudes, spread
-from netflow_cli.instances.rationals import Rationals
-from netflow_cli.instances.solution import Solution
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.columns import filled, magnitudes, spread
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow
 
 _Limited = TypeVar("_Limited", MinCostFlow, MaxFlow)
 

@@ -8,9 +8,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netflow_cli.instances.integers import Indices, Integers
-from netflow_cli.instances.numbers import Exact, Number, format_number
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.integers import Indices, Integers
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Exact, Number, format_number
 
 Status = Literal["optimal", "infeasible", "unbounded", "unknown"]
 # Floats come only from the algorithms for gains, when an exact answer is not asked for.

@@ -5,9 +5,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from netflow_cli.instances.columns import filled
-from netflow_cli.instances.integers import Mask
-from netflow_cli.instances.network import Problem
+from netflow_cli.instances.numbers.columns import filled
+from netflow_cli.instances.numbers.integers import Mask
+from netflow_cli.instances.problems.network import Problem
 
 _Problem = TypeVar("_Problem", bound=Problem)
 _PRICES = {"min": "cost", "asn": "cost", "sp": "length", "gmin": "cost"}

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from netflow_cli.instances.classic import check_forbidden
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.network import Problem, length_of
-from netflow_cli.instances.numbers import Exact, excerpt, format_number, to_number
-from netflow_cli.instances.options import Option
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Exact, excerpt, format_number, to_number
+from netflow_cli.instances.problems.classic import check_forbidden
+from netflow_cli.instances.problems.network import Problem, length_of
+from netflow_cli.instances.problems.options import Option
 
 _ABSOLUTE_GAP = Option(
     "absolute_gap",

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances import integers
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.integers import Indices, Integers, Mask
-from netflow_cli.instances.network import Problem, length_of, truth
-from netflow_cli.instances.numbers import Exact, format_number, to_number
-from netflow_cli.instances.options import Option
-from netflow_cli.instances.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
+from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers.scalars import Exact, format_number, to_number
+from netflow_cli.instances.problems.network import Problem, length_of, truth
+from netflow_cli.instances.problems.options import Option
 
 
 class Changes(NamedTuple):

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from netflow_cli.instances.numbers import Number
-from netflow_cli.instances.solution import Status
+from netflow_cli.instances.answers.solution import Status
+from netflow_cli.instances.numbers.scalars import Number
 
 
 class ArcReport(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.rationals import Rationals
 
 
 class Deferred(Rationals):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from netflow_cli.instances.integers import Indices, Mask
-from netflow_cli.instances.numbers import Number
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.integers import Indices, Mask
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Number
 
 
 def filled(column: Rationals, places: Mask, value: Number) -> Rationals:

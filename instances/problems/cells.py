@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from netflow_cli.instances import series
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.memory import require_memory
-from netflow_cli.instances.network import MAX_ARCS, MAX_NODES
-from netflow_cli.instances.numbers import Number, to_number
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Number, to_number
+from netflow_cli.instances.problems import series
+from netflow_cli.instances.problems.network import MAX_ARCS, MAX_NODES
 
 Places = NDArray[np.int64]
 

@@ -8,8 +8,8 @@ shortfall is the larger of what stays unsent and what stays unmet. Solvers and t
 import math
 from fractions import Fraction
 
-from netflow_cli.instances.numbers import Exact, format_number
-from netflow_cli.instances.rationals import Rationals
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Exact, format_number
 
 # Thousands of roundings of a double, and about ten of a float32.
 _SHARE, _SHARE_OF_SINGLES = Fraction(1, 10**12), Fraction(1, 10**6)

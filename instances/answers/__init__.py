@@ -1,0 +1,1 @@
+"""Solutions, starts and explanations."""
