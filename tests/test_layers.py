@@ -100,3 +100,28 @@ def test_no_imports_run_in_a_circle():
 def test_the_library_never_prints():
     for path in SOURCES.values():
         assert not re.search(r"^\s*(import|from) (click|rich)\b|^\s*print\(", path.read_text("utf-8"), re.M), path
+
+
+CHECKER = [name for name in SOURCES if name.startswith("solvers.certificates.")]
+# The modules that say what a problem is. The others in their folder rewrite problems for the solvers.
+DEFINITIONS = {"network", "classic", "gains", "over_time", "matrices", "cells", "rounding"}
+
+
+def test_the_checker_shares_no_rewriting_of_problems():
+    prefix = "instances.problems."
+    used = {target.removeprefix(prefix) for name in CHECKER for target in IMPORTS[name] if target.startswith(prefix)}
+    assert used and used <= DEFINITIONS
+
+
+@pytest.mark.parametrize("name", CHECKER)
+def test_the_checker_neither_makes_nor_alters_a_problem(name):
+    makers = {"copy", "deepcopy", "vars", "getattr", "hasattr", "setattr", "replace", "asking", "part", "from_matrix"}
+    makers |= {"MinCostFlow", "MaxFlow", "Assignment", "ShortestPaths", "FlowOverTime"}
+    makers |= {"GeneralizedFlow", "GeneralizedMinCostFlow"}
+    for node in ast.walk(ast.parse(SOURCES[name].read_text("utf-8"))):
+        if isinstance(node, ast.Call):
+            owner, _, called = ast.unparse(node.func).rpartition(".")
+            copies_array = called == "copy" and owner not in ("", "copy")
+            assert called not in makers or copies_array, f"line {node.lineno}"
+        elif isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store):
+            assert ast.unparse(node.value) == "self", f"line {node.lineno}"

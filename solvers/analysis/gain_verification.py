@@ -11,12 +11,13 @@ from typing import Any
 from netflow_cli.instances.answers.solution import Column, Solution
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import decimal_places, format_number, to_number
+from netflow_cli.instances.problems.forbidden import closed
 from netflow_cli.instances.problems.gains import GeneralizedFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.certificates import gain_outflow
 from netflow_cli.solvers.certificates import gains as checker
 from netflow_cli.solvers.certificates.gain_rounding import TOLERANCE, UndecidedError, check_rounded
-from netflow_cli.solvers.certificates.gain_terms import WithGains, not_optimal, wrong_value
+from netflow_cli.solvers.certificates.gain_terms import WithGains, flows_of, given, not_optimal, wrong_value
 from netflow_cli.solvers.certificates.rejection import RejectedError
 from netflow_cli.solvers.gains.finishing import exactly
 from netflow_cli.solvers.gains.simplex import driver
@@ -29,6 +30,9 @@ def verify(problem: WithGains, solution: Solution, control: Control) -> str:
         return _verify_no_optimum(problem, solution, control)
     if solution.flows is None:
         solution = replace(solution, flows=Rationals.zeros(problem.arc_count))
+    solution = replace(solution, flows=flows_of(problem, solution))
+    if solution.potentials is not None:
+        solution = replace(solution, potentials=given(solution.potentials, problem.node_count, "duals"))
     if (stated := solution.stats.get("absolute_gap")) and not problem.absolute_gap:
         raise RejectedError(f"the solution claims its value only to within {format_number(stated)}")
     # Finding exact duals may take the very time that an absolute gap is meant to save.
@@ -53,14 +57,14 @@ def _verify_no_optimum(problem: WithGains, solution: Solution, control: Control)
         solution = _agreeing(problem, solution, control)
     elif not infeasible and solution.flows is None:
         solution = replace(solution, flows=_agreeing(problem, solution, control).flows)
-    checker.check(problem, solution)
+    checker.check(problem, solution, control.check)
     return f"{solution.status}, proved by {_whose('Farkas prices' if infeasible else 'ray', found)}"
 
 
 def _verify_exact(problem: WithGains, solution: Solution, control: Control) -> str:
     found = solution.potentials is None
     if found or solution.value is None:
-        value = checker.exact_outcome(problem, solution)
+        value = checker.exact_outcome(problem, solution, control.check)
         if solution.value not in (None, value):
             raise wrong_value(solution, value)
         solution = replace(solution, value=value)
@@ -69,7 +73,7 @@ def _verify_exact(problem: WithGains, solution: Solution, control: Control) -> s
         if own.value != solution.value:
             raise not_optimal(solution.value, own.value)
         solution = replace(solution, potentials=own.potentials)
-    excess = checker.check_exact(problem, solution)
+    excess = checker.check_exact(problem, solution, control.check)
     claim = _claim(solution) + _check_outflow(problem, excess, None, solution.potentials, control)
     return f"{claim}, proved by {_whose('duals', found)}"
 
@@ -98,7 +102,7 @@ def _check_outflow(problem: WithGains, excess: Any, slack: Any, prices: Column |
 
 
 def _agreeing(problem: WithGains, claimed: Solution, control: Control) -> Solution:
-    own = driver.solve(problem, control)
+    own = driver.solve(closed(problem), control)
     if own.status != claimed.status:
         truth = _claim(own) if own.status == "optimal" else f"{own.status}: {own.explanation}"
         raise RejectedError(f"the solution says {claimed.status}, but the problem is {truth}")

@@ -80,7 +80,8 @@ def amount_cut(
     unsent, unmet = left & network.supplying, left & ~network.supplying
     if not unsent.any() or not unmet.any():
         return (), ()
-    what = "matching is not the largest: it can grow" if problem.kind == "asn" else "flow is not the most: more can go"
+    is_matching = isinstance(problem, Assignment)
+    what = "matching is not the largest: it can grow" if is_matching else "flow is not the most: more can go"
     found = _reached(network, flows, unsent, unmet, f"the {what}", control)
     return found.cut, found.bottlenecks
 

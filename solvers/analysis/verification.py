@@ -9,79 +9,74 @@ from dataclasses import replace
 import numpy as np
 
 from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.columns import filled
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import format_number, to_number
 from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
+from netflow_cli.instances.problems.gains import GeneralizedFlow, GeneralizedMinCostFlow
 from netflow_cli.instances.problems.matrices import OfMatrix
 from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.instances.problems.rounding import readable
 from netflow_cli.solvers import registry
 from netflow_cli.solvers.analysis import residual_search
 from netflow_cli.solvers.base.algorithm import load
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.certificates import assignment, conditions, distances, limits, max_flow, min_cost
-from netflow_cli.solvers.certificates.check import check
+from netflow_cli.solvers.certificates.check import check, check_form
+from netflow_cli.solvers.certificates.network import network_of
 from netflow_cli.solvers.certificates.rejection import DualsRejectedError, RejectedError
 from netflow_cli.solvers.paths.distances import tree_flow
 from netflow_cli.solvers.paths.search import reach
 
 Priced = MinCostFlow | MaxFlow | Assignment
 
-_PROOFS = {
-    ("optimal", "max"): "minimum cut",
-    ("optimal", "dyn"): "cut over time",
-    ("optimal", "sp"): "distances and paths",
-    ("unbounded", "max"): "path without a limit",
-    ("unbounded", "dyn"): "path without a limit",
-}
+_PROOFS = (
+    ("optimal", MaxFlow, "minimum cut"),
+    ("optimal", FlowOverTime, "cut over time"),
+    ("optimal", ShortestPaths, "distances and paths"),
+    ("unbounded", MaxFlow, "path without a limit"),
+    ("unbounded", FlowOverTime, "path without a limit"),
+)
 _USUAL_PROOFS = {"optimal": "duals", "infeasible": "overloaded cut", "unbounded": "negative cycle"}
 
 
 def verify(problem: Problem, solution: Solution, control: Control) -> str:
     """The verdict in words. Raises RejectedError if the solution does not stand."""
-    if solution.status not in _USUAL_PROOFS:
-        check(problem, solution)
-    if isinstance(problem, OfMatrix) and problem.is_dense and _is_complete(solution):
-        # Only a search needs the arcs.
-        part, whole = load("netflow_cli.solvers.certificates.matrices:narrowed")(problem, solution)
-        check(part, whole)
-        return _verdict(part, whole, found=False) + (_shortfall(part, whole) if whole.status == "optimal" else "")
-    allowed = limits.without_forbidden(problem, solution)
-    if problem.kind in ("gen", "gmin"):
-        return load("netflow_cli.solvers.analysis.gain_verification:verify")(allowed, solution, control)
+    check_form(problem, solution)
+    if isinstance(problem, GeneralizedFlow | GeneralizedMinCostFlow):
+        return load("netflow_cli.solvers.analysis.gain_verification:verify")(problem, solution, control)
     if solution.status != "optimal":
         whole, found = _with_verdict_proof(problem, solution, control)
     elif isinstance(problem, Priced):
         whole = _proved_flow(problem, solution, control)
-        return _verdict(problem, whole, found=solution.potentials is None) + _shortfall(problem, whole)
-    elif isinstance(allowed, ShortestPaths):
-        whole, found = _with_distances(allowed, solution, control), solution.potentials is None
+        return _verdict(problem, whole, found=solution.potentials is None) + _shortfall(problem, whole, control)
+    elif isinstance(problem, ShortestPaths):
+        whole, found = _with_distances(problem, solution, control), solution.potentials is None
     else:
+        assert isinstance(problem, FlowOverTime)
         whole, found = _with_cut_over_time(problem, solution, control)
-    check(problem, whole)
+    check(problem, whole, control.check)
     return _verdict(problem, whole, found)
 
 
-def _is_complete(solution: Solution) -> bool:
-    if solution.status == "infeasible":
-        return solution.value is None and len(solution.cut) > 0
-    return all(part is not None for part in (solution.value, solution.flows, solution.potentials))
-
-
 def _verdict(problem: Problem, whole: Solution, found: bool) -> str:
-    proof = _PROOFS.get((whole.status, problem.kind), _USUAL_PROOFS[whole.status])
+    special = (name for status, kind, name in _PROOFS if status == whole.status and isinstance(problem, kind))
+    proof = next(special, _USUAL_PROOFS[whole.status])
     claim = (
         whole.status if whole.value is None else f"{whole.status} with value {format_number(to_number(whole.value))}"
     )
     return f"{claim}, proved by " + (f"the {proof} that netflow found" if found else f"the solution's {proof}")
 
 
-def _shortfall(problem: Priced, whole: Solution) -> str:
-    if not isinstance(problem, MinCostFlow) or problem.most or problem.partial or problem.supply.is_integer_array:
+def _shortfall(problem: Priced, whole: Solution, control: Control) -> str:
+    if not isinstance(problem, MinCostFlow) or problem.most or problem.partial:
         return ""
-    if (leftovers := min_cost.flows_and_leftovers(problem, whole)[1]) is None:
+    if problem.supply.is_integer_array and not len(whole.cut) and not len(whole.bottlenecks):
         return ""
-    return f"; the supplies miss by {readable(max(limits.rest_of(problem.supply, leftovers)))}, a rounding error"
+    leftovers, overrun, _ = min_cost.check_feasible(*min_cost.network_and_flows(problem, whole, control.check))
+    misses = {"supplies": 0 if leftovers is None else max(limits.rest_of(problem.supply, leftovers)), "bounds": overrun}
+    return "".join(f"; the {name} miss by {readable(miss)}, a rounding error" for name, miss in misses.items() if miss)
 
 
 def _own_solution(problem: Problem, control: Control) -> Solution:
@@ -105,12 +100,14 @@ def _agreeing_solution(problem: Problem, claimed: Solution, control: Control) ->
 def _with_verdict_proof(problem: Problem, solution: Solution, control: Control) -> tuple[Solution, bool]:
     """Also says whether the proof is ours. An unbounded problem must have a flow, which a file need not show."""
     solution = replace(solution, value=None)
-    if problem.kind == "dyn" and solution.status == "infeasible":
+    if isinstance(problem, FlowOverTime) and solution.status == "infeasible":
         return _with_cut_for_all_time(problem, solution, control)
     if len(solution.ray if solution.status == "unbounded" else [*solution.cut, *solution.bottlenecks]) == 0:
         return _agreeing_solution(problem, solution, control), True
-    if solution.status == "unbounded" and solution.flows is None and problem.kind in ("min", "sp"):
+    if solution.status == "unbounded" and solution.flows is None and isinstance(problem, MinCostFlow | ShortestPaths):
         solution = replace(solution, flows=_agreeing_solution(problem, solution, control).flows)
+    if solution.status == "unbounded" and isinstance(problem, MinCostFlow):
+        solution = _with_cut(problem, solution, control)
     if solution.status == "infeasible":
         try:
             check(problem, solution)
@@ -130,13 +127,17 @@ def _proved_flow(problem: Priced, solution: Solution, control: Control) -> Solut
     if solution.value is None or solution.potentials is None:
         solution = _valued(problem, solution)
     if solution.potentials is None:
-        solution = _with_duals(problem, _with_amount_cut(problem, solution, control), control)
-    elif not len(solution.cut) and not isinstance(problem, MaxFlow):
-        solution = _with_amount_cut(problem, solution, control)
+        solution = _with_duals(problem, _with_cut(problem, solution, control), control)
+    elif not len(solution.cut):
+        # A whole proof needs no search, and so no arcs for the cells of a matrix.
+        with suppress(RejectedError):
+            check(problem, solution, control.check)
+            return solution
+        solution = _with_cut(problem, solution, control)
     try:
-        check(problem, solution)
+        check(problem, solution, control.check)
     except DualsRejectedError as error:
-        raise RejectedError(f"{error}; {_diagnosis(problem, solution, control)}") from None
+        raise RejectedError(f"{error}{_diagnosis(problem, solution, control)}") from None
     return solution
 
 
@@ -146,52 +147,86 @@ def _valued(problem: Priced, solution: Solution) -> Solution:
         flows = max_flow.feasible_flows(problem, solution)
         value = max_flow.value_of(problem, flows)
     else:
-        flows = _flows_and_leftovers(problem, solution)[0]
+        flows = conditions.flows_of(problem, solution)
+        _feasible(problem, flows)
         value = conditions.total_cost(flows, problem.cost)
     if solution.value is not None:
         conditions.check_value(solution, value, "that of the flow")
     return replace(solution, value=value)
 
 
-def _flows_and_leftovers(problem: MinCostFlow | Assignment, solution: Solution) -> tuple[Rationals, Rationals | None]:
+def _feasible(problem: MinCostFlow | Assignment, flows: Rationals) -> min_cost.Feasible:
+    network = network_of(problem)
     if isinstance(problem, MinCostFlow):
-        return min_cost.flows_and_leftovers(problem, solution)
-    flows = assignment.feasible_flows(problem, solution)
-    return flows, limits.leftovers_of(problem, flows, Rationals(np.where(problem.is_left, 1, -1)))
+        return min_cost.check_feasible(network, flows)
+    assignment.check_matching(network, flows)
+    return min_cost.Feasible(limits.leftovers_of(network, flows) if problem.most else None)
 
 
-def _with_amount_cut(problem: Priced, solution: Solution, control: Control) -> Solution:
-    """Where as much as possible must be delivered, the solution with the cut that shows it."""
+def _with_cut(problem: Priced, solution: Solution, control: Control) -> Solution:
+    """The solution with the cut that shows that no more can be delivered, or that no flow keeps the rounded bounds."""
     if isinstance(problem, MaxFlow) or problem.partial:
         return solution
-    if not problem.most and (isinstance(problem, Assignment) or problem.supply.is_integer_array):
+    if _is_dense(problem) and not problem.most and (isinstance(problem, Assignment) or problem.supply.is_integer_array):
         return solution
-    flows, leftovers = _flows_and_leftovers(problem, solution)
-    if leftovers is None:
+    flows = conditions.flows_of(problem, solution)
+    leftovers, overrun, _ = _feasible(problem, flows)
+    if overrun:
+        own = _own_solution(problem, control)
+        return replace(solution, cut=own.cut, bottlenecks=own.bottlenecks)
+    if leftovers is None or solution.status != "optimal":
         return solution
     cut, bottlenecks = residual_search.amount_cut(problem, flows, leftovers, control)
     return replace(solution, cut=cut, bottlenecks=bottlenecks)
 
 
+def _is_dense(problem: Problem) -> bool:
+    return isinstance(problem, OfMatrix) and problem.is_dense
+
+
 def _diagnosis(problem: Priced, solution: Solution, control: Control) -> str:
-    """Whether the flow or the duals are to blame when they do not fit."""
+    """Whether the flow or the duals are to blame when they do not fit. That takes arcs, which a matrix is spared."""
+    if _is_dense(problem):
+        return ""
     with suppress(RejectedError):
         check(problem, replace(solution, potentials=-conditions.potentials_of(problem, solution)))
-        return "with the opposite sign they do, but here the reduced cost is COST + d(TAIL) - d(HEAD)"
+        return "; with the opposite sign they do, but here the reduced cost is COST + d(TAIL) - d(HEAD)"
     try:
-        _with_duals(problem, _with_amount_cut(problem, solution, control), control)
+        _with_duals(problem, _with_cut(problem, replace(solution, tolls=None), control), control)
     except RejectedError as error:
-        return str(error)
-    return "the flow itself is optimal"
+        return f"; {error}"
+    return "; the flow itself is optimal"
 
 
 def _with_duals(problem: Priced, solution: Solution, control: Control) -> Solution:
+    """Tolls that the solution states are kept, and the potentials are found for them."""
     flows = conditions.flows_of(problem, solution)
     if isinstance(problem, MaxFlow):
         potentials, tolls = residual_search.max_flow_duals(problem, flows, control)
     else:
         potentials, tolls = residual_search.cost_duals(problem, flows, control)
-    return replace(solution, potentials=potentials, tolls=tolls)
+    if solution.tolls is None or isinstance(problem, Assignment):
+        return replace(solution, potentials=potentials, tolls=tolls)
+    stated = conditions.by_node(problem, solution.tolls, "toll")
+    if isinstance(problem, MaxFlow):
+        return replace(solution, potentials=_sides_for(problem, stated, control))
+    at_exit, at_entrance = filled(stated, ~problem.supplying, 0), filled(stated, problem.supplying, 0)
+    cost = problem.cost.plus(at_exit.take(problem.tail)).plus(at_entrance.take(problem.head))
+    try:
+        potentials, _ = residual_search.cost_duals(problem.replace(cost=cost, node_capacity=None), flows, control)
+    except RejectedError:
+        raise RejectedError("no duals fit the solution's tolls; the flow itself is optimal") from None
+    return replace(solution, potentials=potentials)
+
+
+def _sides_for(problem: MaxFlow, tolls: Rationals, control: Control) -> Rationals:
+    """The sides of a minimum cut among those that hold just the nodes with a toll."""
+    at_exit, at_entrance = ((tolls.signs() != 0) & side for side in (problem.supplying, ~problem.supplying))
+    capacity = filled(problem.capacity, at_exit[problem.tail] | at_entrance[problem.head], 0)
+    own = _own_solution(problem.replace(capacity=capacity, node_capacity=None), control)
+    if own.potentials is None:
+        raise RejectedError("no cut fits the solution's tolls; the flow itself is optimal")
+    return filled(Rationals.of(own.potentials), at_entrance, 1)
 
 
 def _with_distances(problem: ShortestPaths, solution: Solution, control: Control) -> Solution:
@@ -215,8 +250,8 @@ def _with_distances(problem: ShortestPaths, solution: Solution, control: Control
     return replace(solution, value=stated.total()) if solution.value is None else solution
 
 
-def _with_cut_over_time(problem: Problem, solution: Solution, control: Control) -> tuple[Solution, bool]:
-    lacks_moves = getattr(problem, "earliest_arrival", False) and not solution.moves
+def _with_cut_over_time(problem: FlowOverTime, solution: Solution, control: Control) -> tuple[Solution, bool]:
+    lacks_moves = problem.earliest_arrival and not solution.moves
     if solution.potentials is not None and not lacks_moves:
         return solution, False
     own = _agreeing_solution(problem, solution, control)

@@ -1,39 +1,43 @@
 """The conditions from which the proofs for ordinary flows are built. Each raises RejectedError at the first fault."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.answers.solution import Column, Solution
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.numbers.decimals import Signs
 from netflow_cli.instances.numbers.integers import Indices, Mask
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Exact, Number, format_number, to_number
-from netflow_cli.instances.problems.network import Problem
+from netflow_cli.solvers.certificates.network import Graph, Network
 from netflow_cli.solvers.certificates.rejection import DualsRejectedError, RejectedError
+
+Poll = Callable[[], None]
+
+
+def keep_going() -> None:
+    """The poll of a check that has no time limit."""
 
 
 def first(faults: Mask) -> int | None:
     return int(faults.argmax()) if faults.any() else None
 
 
-def flows_of(problem: Problem, solution: Solution) -> Rationals:
+def flows_of(problem: Graph, solution: Solution) -> Rationals:
     flows = _column(solution.flows, "flows", problem.arc_count, "arcs")
     if flows.infinite is not None:
         raise RejectedError(f"{problem.arc_name(int(flows.infinite.argmax()))} has an infinite flow")
     return flows
 
 
-def potentials_of(problem: Problem, solution: Solution, *, infinite: bool = False) -> Rationals:
+def potentials_of(problem: Graph, solution: Solution, *, infinite: bool = False) -> Rationals:
     potentials = _column(solution.potentials, "duals", problem.node_count, "nodes")
     if potentials.infinite is not None and not infinite:
         raise RejectedError(f"{problem.node_name(int(potentials.infinite.argmax()))} has an infinite dual")
     return potentials
 
 
-def _column(values: Any, name: str, count: int, things: str) -> Rationals:
+def _column(values: Column | None, name: str, count: int, things: str) -> Rationals:
     if values is None and count:
         raise RejectedError(f"the solution has no {name}")
     try:
@@ -43,6 +47,27 @@ def _column(values: Any, name: str, count: int, things: str) -> Rationals:
     if len(column) != count:
         raise RejectedError(f"the solution has {len(column)} {name} for {count} {things}")
     return column
+
+
+def by_node(problem: Graph, values: Column, name: str) -> Rationals:
+    column = _column(values, f"{name}s", problem.node_count, "nodes")
+    if column.infinite is not None:
+        raise RejectedError(f"{problem.node_name(int(column.infinite.argmax()))} has an infinite {name}")
+    return column
+
+
+def check_absent(problem: Graph, values: Column, name: str) -> None:
+    column = by_node(problem, values, name)
+    if (node := first(column.signs() != 0)) is not None:
+        raise RejectedError(
+            f"the solution gives {problem.node_name(node)} the {name} {format_number(column[node])}, "
+            f"but such an answer has no {name}s"
+        )
+
+
+def is_priced_optimum(solution: Solution) -> bool:
+    """Whether the solution is an optimum with duals, and lists no arcs by their numbers."""
+    return solution.status == "optimal" and solution.potentials is not None and not solution.elements
 
 
 def indices(values: Sequence[int], count: int, thing: str) -> Indices:
@@ -59,7 +84,7 @@ def total_cost(flows: Rationals, cost: Rationals) -> Exact:
     return flows.dot(cost)
 
 
-def net_outflow(problem: Problem, flows: Rationals) -> Rationals:
+def net_outflow(problem: Graph, flows: Rationals) -> Rationals:
     return flows.net_outflow(problem.node_count, problem.tail, problem.head)
 
 
@@ -67,25 +92,13 @@ def differ(left: Rationals, right: Rationals) -> Mask:
     return left.below(right) | right.below(left)
 
 
-class ReducedCosts:
-    """cost + potential(tail) - potential(head), with an infinite potential taken as 0.
-
-    A proof needs only the signs, and a message one value, so no column of long numbers is made.
-    """
-
-    def __init__(self, problem: Problem, cost: Rationals, potentials: Rationals) -> None:
-        self._tail, self._head, self._cost, self._potentials = problem.tail, problem.head, cost, potentials
-        self._signs = cost.reduced_signs(potentials, problem.tail, problem.head)
-
-    def signs(self) -> Signs:
-        return self._signs
-
-    def __getitem__(self, arc: int) -> Number:
-        one = slice(arc, arc + 1)
-        return self._cost.take(one).reduced(self._potentials, self._tail[one], self._head[one])[0]
+def check_unused(problem: Graph, flows: Rationals, cost: Rationals, name: str = "cost") -> None:
+    """No forbidden arc carries flow."""
+    if cost.infinite is not None and (arc := first(cost.infinite & (flows.signs() != 0))) is not None:
+        raise RejectedError(f"{problem.arc_name(arc)} is used, but its {name} of inf forbids it")
 
 
-def check_bounds(problem: Problem, flows: Rationals, lower: Rationals, capacity: Rationals) -> None:
+def check_bounds(problem: Graph, flows: Rationals, lower: Rationals, capacity: Rationals) -> None:
     short = flows.below(lower)
     if (arc := first(short | capacity.below(flows))) is not None:
         side, bound = ("below its lower bound", lower) if short[arc] else ("above its capacity", capacity)
@@ -94,7 +107,7 @@ def check_bounds(problem: Problem, flows: Rationals, lower: Rationals, capacity:
         )
 
 
-def check_balance(problem: Problem, flows: Rationals, supply: Rationals) -> None:
+def check_balance(problem: Graph, flows: Rationals, supply: Rationals) -> None:
     net = net_outflow(problem, flows)
     if (node := first(differ(net, supply))) is not None:
         raise RejectedError(
@@ -114,26 +127,26 @@ def check_value(solution: Solution, actual: Number, what: str) -> None:
         raise RejectedError(f"the stated value is {format_number(stated)}, but {what} is {format_number(actual)}")
 
 
-def check_slackness(
-    problem: Problem,
-    flows: Rationals,
-    lower: Rationals,
-    capacity: Rationals,
-    reduced: ReducedCosts,
-    sign: int = 1,
-) -> None:
-    """No arc can change its flow at a profit. With `sign` -1 the aim is the greatest cost."""
-    dear, cheap = (reduced.signs() > 0, reduced.signs() < 0)[::sign]
-    if (arc := first((dear & lower.below(flows)) | (cheap & flows.below(capacity)))) is not None:
+def check_slackness(network: Network, flows: Rationals, potentials: Rationals, head: Indices, sign: int = 1) -> None:
+    """No arc can change its flow at a profit. With `sign` -1 the aim is the greatest cost.
+
+    The reduced cost is cost + potentials[tail] - potentials[head]. A proof needs only its sign.
+    """
+    cost, lower, capacity = network.cost, network.lower, network.capacity
+    signs = cost.reduced_signs(potentials, network.tail, head)
+    dear, cheap = (signs > 0, signs < 0)[::sign]
+    faults = (dear & lower.below(flows)) | (cheap & flows.below(capacity))
+    if (arc := first(faults if cost.infinite is None else faults & ~cost.infinite)) is not None:
         side, bound = ("above its lower bound", lower) if dear[arc] else ("below its capacity", capacity)
+        reduced = cost[arc] + potentials[network.tail[arc]] - potentials[head[arc]]
         raise DualsRejectedError(
-            f"the duals do not prove optimality: {problem.arc_name(arc)} has reduced cost "
-            f"{format_number(reduced[arc])}, yet carries {format_number(flows[arc])}, "
+            f"the duals do not prove optimality: {network.arc_name(arc)} has reduced cost "
+            f"{format_number(reduced)}, yet carries {format_number(flows[arc])}, "
             f"{side} {format_number(bound[arc])}"
         )
 
 
-def unlimited_ray(problem: Problem, ray: Sequence[int], capacity: Rationals) -> Rationals:
+def unlimited_ray(problem: Graph, ray: Sequence[int], capacity: Rationals) -> Rationals:
     """One unit of flow for each time that an arc is listed, none of which may have a limit."""
     arcs = indices(ray, problem.arc_count, "arcs")
     if (place := first(~capacity.infinite_mask()[arcs])) is not None:
@@ -145,17 +158,12 @@ def unlimited_ray(problem: Problem, ray: Sequence[int], capacity: Rationals) -> 
     return Rationals(np.bincount(arcs, minlength=problem.arc_count))
 
 
-def check_negative_cycle(problem: Problem, ray: Sequence[int], capacity: Rationals, cost: Rationals) -> None:
+def check_negative_cycle(
+    problem: Graph, ray: Sequence[int], capacity: Rationals, cost: Rationals, name: str = "cost"
+) -> None:
     direction = unlimited_ray(problem, ray, capacity)
+    check_unused(problem, direction, cost, name)
     if (node := first(net_outflow(problem, direction).signs() != 0)) is not None:
         raise RejectedError(f"the listed arcs are not a cycle: it breaks at {problem.node_name(node)}")
     if (cycle_cost := total_cost(direction, cost)) >= 0:
         raise RejectedError(f"the listed cycle is not negative: its arcs add up to {format_number(cycle_cost)}")
-
-
-def uniform(count: int, value: int) -> Rationals:
-    return Rationals(np.full(count, value, np.int64))
-
-
-def unlimited(count: int) -> Rationals:
-    return Rationals(np.zeros(count, np.int64), 1, np.ones(count, bool))

@@ -17,6 +17,7 @@ from netflow_cli.instances.numbers.rationals import Rationals, common_denominato
 from netflow_cli.instances.numbers.scalars import Exact, format_number, ratio
 from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers.certificates import conditions
+from netflow_cli.solvers.certificates.network import unlimited
 from netflow_cli.solvers.certificates.rejection import RejectedError
 from netflow_cli.solvers.certificates.timelines import (
     column,
@@ -140,13 +141,13 @@ def _priced(
 ) -> Iterator[Exact | float]:
     """Each row is a cut: how often each period crosses it, and which nodes are ever on which side."""
     capacity, sources, sinks = problem.timetable.capacity, problem.sources, problem.sinks
-    supply = conditions.unlimited(problem.node_count) if problem.supply is None else problem.supply
+    supply = unlimited(problem.node_count) if problem.supply is None else problem.supply
     limits = supply.take(np.r_[sources, sinks])
     scale = common_denominator(capacity, limits)
     counts = np.hstack((crossings, ever_outside[:, sources].astype(np.int64), ever_inside[:, sinks].astype(np.int64)))
     prices = np.concatenate((capacity.over(scale), abs(limits.over(scale))))
-    unlimited = counts[:, np.r_[capacity.infinite_mask(), limits.infinite_mask()]].any(axis=1)
+    is_endless = counts[:, np.r_[capacity.infinite_mask(), limits.infinite_mask()]].any(axis=1)
     totals = integers.holding(counts, integers.magnitude(counts) * integers.total(prices)) @ prices
     return (
-        math.inf if endless else ratio(total, scale) for total, endless in zip(totals.tolist(), np.ravel(unlimited))
+        math.inf if endless else ratio(total, scale) for total, endless in zip(totals.tolist(), np.ravel(is_endless))
     )

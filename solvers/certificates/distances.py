@@ -13,15 +13,17 @@ from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import format_number
 from netflow_cli.instances.problems.classic import ShortestPaths
 from netflow_cli.solvers.certificates import conditions
+from netflow_cli.solvers.certificates.conditions import Poll
 from netflow_cli.solvers.certificates.elements import check_elements
+from netflow_cli.solvers.certificates.network import uniform, unlimited
 from netflow_cli.solvers.certificates.rejection import RejectedError
 
 
-def check(problem: ShortestPaths, solution: Solution) -> None:
+def check(problem: ShortestPaths, solution: Solution, poll: Poll) -> None:
     if solution.status == "infeasible":
         raise RejectedError("a shortest-path problem is never infeasible: a node out of reach has distance inf")
     if solution.status == "unbounded":
-        conditions.check_negative_cycle(problem, solution.ray, conditions.unlimited(problem.arc_count), problem.length)
+        conditions.check_negative_cycle(problem, solution.ray, unlimited(problem.arc_count), problem.length, "length")
         served = _served_nodes(problem, feasible_flows(problem, solution))
         if (place := conditions.first(~served[problem.tail[np.asarray(solution.ray)]])) is not None:
             raise RejectedError(f"no flow from the source reaches {problem.arc_name(solution.ray[place])} on the cycle")
@@ -38,19 +40,24 @@ def check(problem: ShortestPaths, solution: Solution) -> None:
     if (arc := conditions.first(astray & (flows.signs() != 0))) is not None:
         raise RejectedError(f"{problem.arc_name(arc)} carries flow, but by the distances it is on no shortest path")
     conditions.check_value(solution, distances.total(), "the sum of the finite distances")
+    poll()
     check_elements(problem, solution.elements, flows, problem.length)
 
 
 def slack_of(problem: ShortestPaths, distances: Rationals) -> Signs:
-    """The sign of what each arc from a reached node adds to the distance of its head, once none is seen to save."""
+    """The sign of what each arc from a reached node adds to the distance of its head, once none is seen to save.
+
+    It is 1 for a forbidden arc.
+    """
     source = problem.required_source()
     if distances[source] != 0:
         raise RejectedError(
             f"the source, {problem.node_name(source)}, has distance {format_number(distances[source])}, not 0"
         )
     far = distances.infinite_mask()
-    slack = problem.length.reduced_signs(distances, problem.tail, problem.head)
-    if (arc := conditions.first(~far[problem.tail] & (far[problem.head] | (slack < 0)))) is not None:
+    forbidden = problem.length.infinite_mask()
+    slack = np.where(forbidden, np.int8(1), problem.length.reduced_signs(distances, problem.tail, problem.head))
+    if (arc := conditions.first(~forbidden & ~far[problem.tail] & (far[problem.head] | (slack < 0)))) is not None:
         tail, head = problem.tail[arc], problem.head[arc]
         raise RejectedError(
             f"{problem.node_name(head)} has distance {format_number(distances[head])}, but {problem.arc_name(arc)} "
@@ -61,7 +68,8 @@ def slack_of(problem: ShortestPaths, distances: Rationals) -> Signs:
 
 def feasible_flows(problem: ShortestPaths, solution: Solution) -> Rationals:
     flows = conditions.flows_of(problem, solution)
-    conditions.check_bounds(problem, flows, Rationals.zeros(len(flows)), conditions.unlimited(len(flows)))
+    conditions.check_unused(problem, flows, problem.length, "length")
+    conditions.check_bounds(problem, flows, Rationals.zeros(len(flows)), unlimited(len(flows)))
     return flows
 
 
@@ -69,7 +77,7 @@ def _served_nodes(problem: ShortestPaths, flows: Rationals) -> Mask:
     """The source, and the nodes at which a unit from it ends."""
     net, source = conditions.net_outflow(problem, flows), problem.required_source()
     served = net.signs() != 0
-    faulty = served & conditions.differ(net, conditions.uniform(len(net), -1))
+    faulty = served & conditions.differ(net, uniform(len(net), -1))
     served[source], faulty[source] = True, False
     if (node := conditions.first(faulty)) is not None:
         raise RejectedError(

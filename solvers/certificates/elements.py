@@ -9,12 +9,12 @@ from netflow_cli.instances.answers.solution import Element
 from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
 from netflow_cli.instances.numbers.scalars import format_number
-from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers.certificates import conditions
+from netflow_cli.solvers.certificates.network import Graph
 from netflow_cli.solvers.certificates.rejection import RejectedError
 
 
-def check_elements(problem: Problem, elements: Sequence[Element], flows: Rationals, unit_value: Rationals) -> None:
+def check_elements(problem: Graph, elements: Sequence[Element], flows: Rationals, unit_value: Rationals) -> None:
     """An element walks an arc backwards where its flow is negative. Having no elements claims nothing."""
     if not elements:
         return

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from netflow_cli.instances.answers.solution import Element
 from netflow_cli.instances.numbers.scalars import format_number
 from netflow_cli.instances.problems.network import Problem
+from netflow_cli.solvers.certificates.conditions import Poll
 from netflow_cli.solvers.certificates.rejection import RejectedError
 
 # How many nodes an element leaves with a deficit, and how many with an excess.
@@ -36,9 +37,10 @@ class Ledger(NamedTuple):
     rounded: bool = False
 
 
-def check_elements(problem: Problem, elements: Sequence[Element], ledger: Ledger) -> None:
+def check_elements(problem: Problem, elements: Sequence[Element], ledger: Ledger, poll: Poll) -> None:
     tail, head, total = problem.tail.tolist(), problem.head.tolist(), [0] * problem.arc_count
     for index, element in enumerate(elements, 1):
+        poll()
         if element.kind not in _IMBALANCES or len(element.arcs) != len(element.flows):
             raise RejectedError(f"element {index} needs a flow for each arc, and a kind: {', '.join(_IMBALANCES)}")
         excess: dict[int, Any] = defaultdict(int)

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from netflow_cli.instances.answers.solution import Column, Solution
 from netflow_cli.instances.problems.gains import GeneralizedFlow
 from netflow_cli.solvers.certificates import gain_terms as terms
+from netflow_cli.solvers.certificates.conditions import Poll, keep_going
 from netflow_cli.solvers.certificates.gain_elements import Ledger, check_elements
 from netflow_cli.solvers.certificates.gain_terms import NOISE, WithGains, doubles, fractions
 from netflow_cli.solvers.certificates.rejection import RejectedError
@@ -43,11 +44,11 @@ class Checked(NamedTuple):
     excess: NDArray[Any]
 
 
-def check_rounded(problem: WithGains, solution: Solution, reference: Solution) -> Checked:
+def check_rounded(problem: WithGains, solution: Solution, reference: Solution, poll: Poll = keep_going) -> Checked:
     """`reference` is an optimum that was found from the problem alone. The solution need not state its value."""
     with np.errstate(all="ignore"):
         try:
-            return _Check(problem, solution, reference).run()
+            return _Check(problem, solution, reference).run(poll)
         except OverflowError:
             raise RejectedError("its numbers are beyond the range of floating point, so they must be exact") from None
 
@@ -70,7 +71,7 @@ class _Yardstick:
         return np.add(arriving, np.bincount(problem.tail, size, problem.node_count), dtype=float)
 
     def _least_capacity(self) -> float:
-        capacity = self.problem.capacity.floats()
+        capacity = terms.capacity_of(self.problem).floats()
         return float(capacity[capacity > 0].min(initial=1))
 
     def widest_volume(self) -> Floats:
@@ -78,7 +79,7 @@ class _Yardstick:
         problem, gain = self.problem, self.gain
         leaving, arriving = self.price[problem.tail], gain * self.price[problem.head]
         tight = np.abs(self.cost + leaving - arriving) <= TOLERANCE * (np.abs(leaving) + np.abs(arriving))
-        width = np.maximum(np.abs(terms.lower_of(problem).floats()), np.abs(problem.capacity.floats()))
+        width = np.maximum(np.abs(terms.lower_of(problem).floats()), np.abs(terms.capacity_of(problem).floats()))
         ways: list[list[tuple[int, float, float]]] = [[] for _ in range(problem.node_count)]
         for tail, head, factor, most in zip(
             *(each[tight].tolist() for each in (problem.tail, problem.head, gain, width))
@@ -108,7 +109,7 @@ class _Check:
 
     def __init__(self, problem: WithGains, solution: Solution, reference: Solution) -> None:
         self.problem, self.solution, self.reference = problem, solution, reference
-        self.stated_flow = terms.given(solution.flows, problem.arc_count, "flows")
+        self.stated_flow = terms.flows_of(problem, solution)
         self.stated_price = terms.given(solution.potentials, problem.node_count, "duals")
         self.yardstick = yardstick = _Yardstick(problem, reference)
         amount = np.abs(doubles(self.stated_flow))
@@ -124,21 +125,21 @@ class _Check:
         self.in_fractions = dear or not (volume <= _OUTSIZED * self.volume).all()
         self.convert = convert = fractions if self.in_fractions else doubles
         self.flow, self.gain, self.cost = map(convert, (self.stated_flow, problem.gain, terms.cost_of(problem)))
-        self.lower, self.capacity = convert(terms.lower_of(problem)), convert(problem.capacity)
+        self.lower, self.capacity = convert(terms.lower_of(problem)), convert(terms.capacity_of(problem))
         self.excess = np.zeros(problem.node_count, self.flow.dtype)
         np.add.at(self.excess, problem.head, self.gain * self.flow)
         np.subtract.at(self.excess, problem.tail, self.flow)
         number = terms.finite if self.in_fractions else float
         self.terminals = {node: number(price) for node, price in terms.terminals_of(problem).items()}
 
-    def run(self) -> Checked:
+    def run(self, poll: Poll) -> Checked:
         slack = self._check_feasible()
         size = float(np.abs(self.yardstick.cost * self.amount).sum())
         size += sum(float(price) * self.volume[node] for node, price in self.terminals.items())
         allowed = self._check_value(size)
         self._check_prices(allowed)
         if self.solution.elements:
-            self._check_elements(allowed + TOLERANCE * size)
+            self._check_elements(allowed + TOLERANCE * size, poll)
         return Checked(slack, self.excess)
 
     def _check_feasible(self) -> Floats:
@@ -195,13 +196,13 @@ class _Check:
             arc = int(arcs[missed.argmax()])
             raise terms.not_proved(problem, arc, float(reduced[arc]), self.stated_flow[arc])
 
-    def _check_elements(self, allowed: float) -> None:
+    def _check_elements(self, allowed: float, poll: Poll) -> None:
         """An element may show the rounding errors of the whole flow."""
         columns = (each.tolist() for each in (self.flow, self.gain, self.cost))
         slacks = ((TOLERANCE * size).tolist() for size in (self.amount, self.volume))
         number = terms.finite if self.in_fractions else float
         ledger = Ledger._make((number, *columns, self.terminals, *slacks, allowed, True))
-        check_elements(self.problem, self.solution.elements, ledger)
+        check_elements(self.problem, self.solution.elements, ledger, poll)
 
 
 def _price_sizes(prices: Column) -> Floats:

@@ -6,9 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netflow_cli.instances.answers.solution import Column, Solution
+from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.numbers.columns import filled
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Exact, format_number, to_number
 from netflow_cli.instances.problems.gains import GeneralizedFlow, GeneralizedMinCostFlow
+from netflow_cli.solvers.certificates import conditions
 from netflow_cli.solvers.certificates.rejection import RejectedError
 
 WithGains = GeneralizedFlow | GeneralizedMinCostFlow
@@ -22,11 +25,36 @@ def terminals_of(problem: WithGains) -> dict[int, Exact]:
 
 
 def lower_of(problem: WithGains) -> Rationals:
-    return Rationals.zeros(problem.arc_count) if isinstance(problem, GeneralizedFlow) else problem.lower
+    return (
+        Rationals.zeros(problem.arc_count)
+        if isinstance(problem, GeneralizedFlow)
+        else _if_allowed(problem, problem.lower)
+    )
+
+
+def capacity_of(problem: WithGains) -> Rationals:
+    return problem.capacity if isinstance(problem, GeneralizedFlow) else _if_allowed(problem, problem.capacity)
 
 
 def cost_of(problem: WithGains) -> Rationals:
-    return Rationals.zeros(problem.arc_count) if isinstance(problem, GeneralizedFlow) else problem.cost
+    return (
+        Rationals.zeros(problem.arc_count)
+        if isinstance(problem, GeneralizedFlow)
+        else _if_allowed(problem, problem.cost)
+    )
+
+
+def _if_allowed(problem: GeneralizedMinCostFlow, column: Rationals) -> Rationals:
+    """A forbidden arc carries nothing, so its bounds and its cost count as 0."""
+    return column if problem.cost.infinite is None else filled(column, problem.cost.infinite, 0)
+
+
+def flows_of(problem: WithGains, solution: Solution) -> Column:
+    """The flows, once no forbidden arc is seen to carry any."""
+    flows = given(solution.flows, problem.arc_count, "flows")
+    if isinstance(problem, GeneralizedMinCostFlow) and problem.cost.infinite is not None:
+        conditions.check_unused(problem, Rationals.of(flows), problem.cost)
+    return flows
 
 
 def supply_of(problem: WithGains) -> Rationals:
@@ -37,11 +65,20 @@ def given(column: Column | None, count: int, name: str) -> Column:
     """A column of the solution, which must be complete and finite."""
     if column is None:
         raise RejectedError(f"the solution has no {name}")
+    if not is_floating(column):
+        try:
+            column = Rationals.of(column, name)
+        except InputError as error:
+            raise RejectedError(str(error)) from None
     if len(column) != count:
         raise RejectedError(f"the solution has {len(column)} {name}, and {count} are needed")
     if not (np.isfinite(column).all() if isinstance(column, np.ndarray) else column.infinite is None):
         raise RejectedError(f"the {name} must be finite")
     return column
+
+
+def is_floating(column: Column | None) -> bool:
+    return isinstance(column, np.ndarray) and column.dtype.kind == "f" and column.ndim == 1
 
 
 def doubles(column: Column) -> NDArray[np.float64]:
@@ -64,7 +101,7 @@ def shown(value: Any) -> str:
 
 
 def out_of_bounds(problem: WithGains, arc: int, flow: Any) -> RejectedError:
-    bounds = f"{shown(lower_of(problem)[arc])} to {shown(problem.capacity[arc])}"
+    bounds = f"{shown(lower_of(problem)[arc])} to {shown(capacity_of(problem)[arc])}"
     return RejectedError(f"{problem.arc_name(arc)} carries {shown(flow)}, outside its bounds, {bounds}")
 
 

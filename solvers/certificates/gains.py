@@ -7,76 +7,95 @@ point, see gain_rounding.py.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from netflow_cli.instances.answers.solution import Column, Solution
+from netflow_cli.instances.numbers.decimals import Signs
+from netflow_cli.instances.numbers.integers import Mask
 from netflow_cli.instances.numbers.rationals import Rationals
-from netflow_cli.instances.numbers.scalars import Exact, simplest
+from netflow_cli.instances.numbers.scalars import Exact, ratio, simplest
 from netflow_cli.instances.problems.gains import GeneralizedFlow
 from netflow_cli.solvers.certificates import gain_terms as terms
+from netflow_cli.solvers.certificates.conditions import Poll, first, keep_going
 from netflow_cli.solvers.certificates.gain_elements import Ledger, check_elements
 from netflow_cli.solvers.certificates.gain_rounding import check_rounded
-from netflow_cli.solvers.certificates.gain_terms import WithGains, cost_of, lower_of, shown, supply_of, terminals_of
+from netflow_cli.solvers.certificates.gain_terms import (
+    WithGains,
+    capacity_of,
+    cost_of,
+    lower_of,
+    shown,
+    supply_of,
+    terminals_of,
+)
 from netflow_cli.solvers.certificates.rejection import RejectedError
 
+# Exact steps between two polls.
+_BATCH = 256
+# Products and sums of three doubles in this range neither overflow nor underflow.
+_SMALLEST, _LARGEST = 1e-100, 1e100
 
-def check(problem: WithGains, solution: Solution) -> None:
+
+def check(problem: WithGains, solution: Solution, poll: Poll = keep_going) -> None:
     """For an algorithm's answer. A rounded one is its own reference, so one from elsewhere must go to `verify`."""
     if solution.status == "infeasible":
-        _check_farkas_prices(problem, solution)
+        _check_farkas_prices(problem, solution, poll)
     elif solution.status == "unbounded":
-        exact_outcome(problem, solution)
-        _check_ray(problem, solution)
+        exact_outcome(problem, solution, poll)
+        _check_ray(problem, solution, poll)
     elif solution.status != "optimal":
         raise RejectedError("the solution gives no verdict")
     elif is_rounded(solution):
-        check_rounded(problem, solution, solution)
+        check_rounded(problem, solution, solution, poll)
     else:
-        check_exact(problem, solution)
+        check_exact(problem, solution, poll)
 
 
 def is_rounded(solution: Solution) -> bool:
-    return isinstance(solution.flows, np.ndarray) or any(map(solution.stats.get, ("gap", "absolute_gap")))
+    return terms.is_floating(solution.flows) or any(map(solution.stats.get, ("gap", "absolute_gap")))
 
 
-def check_exact(problem: WithGains, solution: Solution) -> list[Exact]:
+def check_exact(problem: WithGains, solution: Solution, poll: Poll = keep_going) -> list[Exact]:
     """Gives each node's excess."""
-    flow = _exact(solution.flows, problem.arc_count, "flows")
-    excess = _check_feasible(problem, flow)
-    value = _value(problem, flow, excess)
+    flows = Rationals.of(terms.flows_of(problem, solution))
+    flow, cost = flows.tolist(), cost_of(problem)
+    excess = _check_feasible(problem, flows, flow, poll)
+    value = _value(problem, flow, excess, poll)
     if solution.value != value:
         raise terms.wrong_value(solution, value)
-    price = _exact(solution.potentials, problem.node_count, "duals")
+    prices = _exact(solution.potentials, problem.node_count, "duals")
     for node, fixed in terminals_of(problem).items():
-        if price[node] != fixed:
-            raise terms.wrong_price(problem, node, price[node], fixed)
-    for arc, (tail, head, lower, capacity, cost, gain) in enumerate(_arcs(problem)):
-        reduced = cost + price[tail] - gain * price[head]
-        if (reduced > 0 and flow[arc] != lower) or (reduced < 0 and flow[arc] != capacity):
-            raise terms.not_proved(problem, arc, reduced, flow[arc])
+        if prices[node] != fixed:
+            raise terms.wrong_price(problem, node, prices[node], fixed)
+    signs = _reduced_signs(problem, cost, prices, poll)
+    faults = ((signs > 0) & lower_of(problem).below(flows)) | ((signs < 0) & flows.below(capacity_of(problem)))
+    if (arc := first(faults)) is not None:
+        reduced = cost[arc] + prices[problem.tail[arc]] - problem.gain[arc] * prices[problem.head[arc]]
+        raise terms.not_proved(problem, arc, reduced, flow[arc])
     if solution.elements:
-        data = problem.gain.tolist(), cost_of(problem).tolist(), terminals_of(problem)
+        data = problem.gain.tolist(), cost.tolist(), terminals_of(problem)
         ledger = Ledger(terms.finite, flow, *data, [0] * problem.arc_count, [0] * problem.node_count, 0)
-        check_elements(problem, solution.elements, ledger)
+        check_elements(problem, solution.elements, ledger, poll)
     return excess
 
 
-def exact_outcome(problem: WithGains, solution: Solution) -> Exact:
+def exact_outcome(problem: WithGains, solution: Solution, poll: Poll = keep_going) -> Exact:
     """The value of the flow, which must be exactly feasible."""
-    flow = _exact(solution.flows, problem.arc_count, "flows")
-    return simplest(_value(problem, flow, _check_feasible(problem, flow)))
+    flows = Rationals.of(terms.flows_of(problem, solution))
+    flow = flows.tolist()
+    return simplest(_value(problem, flow, _check_feasible(problem, flows, flow, poll), poll))
 
 
-def _check_feasible(problem: WithGains, flow: Sequence[Exact]) -> list[Exact]:
-    """Check the bounds and the balance of an exact flow, and give each node's excess."""
-    for arc, (_, _, lower, capacity, _, _) in enumerate(_arcs(problem)):
-        if not lower <= flow[arc] <= capacity:
-            raise terms.out_of_bounds(problem, arc, flow[arc])
-    excess, terminals = _excess(problem, flow), terminals_of(problem)
-    for node, supply in enumerate(supply_of(problem)):
+def _check_feasible(problem: WithGains, flows: Rationals, flow: Sequence[Exact], poll: Poll) -> list[Exact]:
+    """Check the bounds and the balance of an exact flow, given as a column and as a list. Gives each node's excess."""
+    if (arc := first(flows.below(lower_of(problem)) | capacity_of(problem).below(flows))) is not None:
+        raise terms.out_of_bounds(problem, arc, flow[arc])
+    excess, terminals = _excess(problem, flow, poll), terminals_of(problem)
+    for node, supply in enumerate(supply_of(problem).tolist()):
         if node not in terminals and excess[node] != -supply:
             raise terms.unbalanced(problem, node, excess[node] + supply)
     if isinstance(problem, GeneralizedFlow) and problem.seeks_least_outflow and excess[problem.source] > 0:
@@ -84,61 +103,97 @@ def _check_feasible(problem: WithGains, flow: Sequence[Exact]) -> list[Exact]:
     return excess
 
 
-def _check_farkas_prices(problem: WithGains, solution: Solution) -> None:
+def _reduced_signs(problem: WithGains, cost: Rationals, prices: Rationals, poll: Poll) -> Signs:
+    """Doubles decide, and fractions only where the doubles' error leaves a doubt."""
+    tail, head, estimates = problem.tail, problem.head, _estimates(prices)
+    own, leaving, arriving = _estimates(cost), estimates[tail], _estimates(problem.gain) * estimates[head]
+    reduced, error = own + leaving - arriving, terms.NOISE * (abs(own) + abs(leaving) + abs(arriving))
+    signs = (reduced > error).view(np.int8) - (reduced < -error).view(np.int8)
+    doubtful = (signs == 0) & (error != 0)
+    price, costs, gains = prices.tolist(), cost.take(doubtful).tolist(), problem.gain.take(doubtful).tolist()
+    for arc, each, gain in zip(_polled(doubtful, poll), costs, gains):
+        left, right = each + price[tail[arc]], gain * price[head[arc]]
+        signs[arc] = 0 if left == right else 1 if left > right else -1
+    return signs
+
+
+def _estimates(column: Rationals) -> NDArray[np.float64]:
+    """The entries as doubles, with NaN for those that are too large or too small to be relied on."""
+    try:
+        values = column.floats()
+    except OverflowError:
+        return np.full(len(column), np.nan)
+    return np.where(((abs(values) > _SMALLEST) & (abs(values) < _LARGEST)) | (column.signs() == 0), values, np.nan)
+
+
+def _check_farkas_prices(problem: WithGains, solution: Solution, poll: Poll) -> None:
     """In any feasible flow the arcs add, at these prices, exactly what the demands are worth beyond the supplies."""
     if isinstance(problem, GeneralizedFlow):
         raise RejectedError("a 'p gen' problem is never infeasible: it allows the zero flow")
-    price = _exact(solution.potentials, problem.node_count, "duals")
-    needed = -sum(each * supply for each, supply in zip(price, problem.supply))
-    most = 0
-    for arc, (tail, head, lower, capacity, _, gain) in enumerate(_arcs(problem)):
-        worth = gain * price[head] - price[tail]
-        if worth > 0 and capacity == math.inf:
-            raise RejectedError(f"at these prices {problem.arc_name(arc)}, which has no capacity limit, adds value")
-        most += worth * (capacity if worth > 0 else lower)
+    prices, capacity = _exact(solution.potentials, problem.node_count, "duals"), capacity_of(problem)
+    signs = _reduced_signs(problem, Rationals.zeros(problem.arc_count), prices, poll)
+    if (arc := first((signs < 0) & capacity.infinite_mask())) is not None:
+        raise RejectedError(f"at these prices {problem.arc_name(arc)}, which has no capacity limit, adds value")
+    # The arcs add the most if those that add value are full, and the others at their lower bounds.
+    price, best = prices.tolist(), Rationals.where(signs < 0, capacity, lower_of(problem))
+    most = sum(each * excess for each, excess in zip(price, _excess(problem, best.tolist(), poll)) if each)
+    needed = -sum(each * supply for each, supply in zip(price, problem.supply.tolist()) if each)
     if most >= needed:
         raise RejectedError(
             f"the prices do not prove infeasibility: the arcs can add {shown(most)}, and {shown(needed)} is needed"
         )
 
 
-def _check_ray(problem: WithGains, solution: Solution) -> None:
+def _check_ray(problem: WithGains, solution: Solution, poll: Poll) -> None:
     if not len(solution.ray) or len(solution.ray) != len(solution.ray_amounts):
         raise RejectedError("an unbounded verdict needs a ray: arcs, each with an amount")
     ray: list[Exact] = [0] * problem.arc_count
-    for arc, amount in zip(solution.ray, _exact(Rationals.of(solution.ray_amounts), len(solution.ray), "amounts")):
+    amounts, capacity = _exact(Rationals.of(solution.ray_amounts), len(solution.ray), "amounts"), capacity_of(problem)
+    for arc, amount in zip(solution.ray, amounts.tolist()):
         if not 0 <= arc < problem.arc_count:
             raise RejectedError(f"the ray names arc {arc + 1}, but there are {problem.arc_count} arcs")
-        if amount < 0 or (amount > 0 and problem.capacity[arc] != math.inf):
+        if amount < 0 or (amount > 0 and capacity[arc] != math.inf):
             raise RejectedError(f"the flow on {problem.arc_name(arc)} cannot follow the ray for ever: it is bounded")
         ray[arc] += amount
-    excess, terminals = _excess(problem, ray), terminals_of(problem)
+    excess, terminals = _excess(problem, ray, poll), terminals_of(problem)
     for node, surplus in enumerate(excess):
         if surplus and node not in terminals:
             raise RejectedError(f"the ray leaves {problem.node_name(node)} out of balance by {shown(surplus)}")
-    change = _value(problem, ray, excess)
+    change = _value(problem, ray, excess, poll)
     if not (change > 0 if isinstance(problem, GeneralizedFlow) else change < 0):
         raise RejectedError(f"the ray does not improve the value: it changes it by {shown(change)}")
 
 
-def _arcs(problem: WithGains) -> Iterator[tuple[Any, ...]]:
-    ends = problem.tail.tolist(), problem.head.tolist()
-    return zip(*ends, lower_of(problem), problem.capacity, cost_of(problem), problem.gain)
+def _polled(chosen: Mask, poll: Poll) -> Iterator[int]:
+    arcs = np.flatnonzero(chosen)
+    for start in range(0, len(arcs), _BATCH):
+        poll()
+        yield from arcs[start : start + _BATCH].tolist()
 
 
-def _excess(problem: WithGains, flow: Sequence[Exact]) -> list[Exact]:
+def _excess(problem: WithGains, flow: Sequence[Exact], poll: Poll) -> list[Exact]:
     excess: list[Exact] = [0] * problem.node_count
-    for tail, head, gain, amount in zip(problem.tail.tolist(), problem.head.tolist(), problem.gain.tolist(), flow):
-        if amount:
-            excess[tail] -= amount
-            excess[head] += gain * amount
+    used = np.array(list(map(bool, flow)), bool)
+    ends = problem.tail[used].tolist(), problem.head[used].tolist()
+    for arc, tail, head, gain in zip(_polled(used, poll), *ends, problem.gain.take(used).tolist()):
+        excess[tail] -= flow[arc]
+        excess[head] += gain * flow[arc]
     return excess
 
 
-def _value(problem: WithGains, flow: Sequence[Exact], excess: Sequence[Exact]) -> Exact:
-    worth = sum(price * excess[node] for node, price in terminals_of(problem).items())
-    return worth + sum(cost * amount for cost, amount in zip(cost_of(problem).tolist(), flow) if amount)
+def _value(problem: WithGains, flow: Sequence[Exact], excess: Sequence[Exact], poll: Poll) -> Exact:
+    """The terms are added up by their denominators first, as a sum with many of them grows long."""
+    column, sums = cost_of(problem), Counter[int]()
+    cost = column.tolist()
+    for arc in _polled(column.signs() != 0, poll):
+        if amount := flow[arc]:
+            sums[cost[arc].denominator * amount.denominator] += cost[arc].numerator * amount.numerator
+    value: Exact = sum(price * excess[node] for node, price in terminals_of(problem).items())
+    for denominator, numerator in sums.items():
+        poll()
+        value += ratio(numerator, denominator)
+    return value
 
 
-def _exact(column: Column | None, count: int, name: str) -> list[Exact]:
-    return Rationals.of(terms.given(column, count, name)).tolist()
+def _exact(column: Column | None, count: int, name: str) -> Rationals:
+    return Rationals.of(terms.given(column, count, name))

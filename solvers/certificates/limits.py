@@ -1,42 +1,25 @@
-"""The conditions for supplies that are limits, for limits at nodes, and for forbidden arcs."""
+"""The conditions for supplies that are limits, and for limits at nodes."""
 
-import copy
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from netflow_cli.instances.answers.solution import Solution
-from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.columns import filled, magnitudes
-from netflow_cli.instances.numbers.integers import Mask
+from netflow_cli.instances.numbers.integers import Indices, Mask
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Exact, Number, format_number
-from netflow_cli.instances.problems.forbidden import closed, forbidden_arcs
-from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.classic import MaxFlow
 from netflow_cli.solvers.certificates import conditions
 from netflow_cli.solvers.certificates.conditions import first
+from netflow_cli.solvers.certificates.network import Network, unlimited
 from netflow_cli.solvers.certificates.rejection import DualsRejectedError, RejectedError
 
 
-def without_forbidden(problem: Problem, solution: Solution) -> Problem:
-    """The problem on which to check the rest, once the solution is seen to use no forbidden arc."""
-    if (forbidden := forbidden_arcs(problem)) is None:
-        return problem
-    used = np.zeros(problem.arc_count, bool)
-    if solution.flows is not None:
-        used |= conditions.flows_of(problem, solution).signs() != 0
-    if len(solution.ray):
-        used[conditions.indices(solution.ray, problem.arc_count, "arcs")] = True
-    if (arc := first(used & forbidden)) is not None:
-        price = "length" if problem.kind == "sp" else "cost"
-        raise RejectedError(f"{problem.arc_name(arc)} is used, but its {price} of inf forbids it")
-    return closed(problem)
-
-
-def leftovers_of(problem: Problem, flows: Rationals, supply: Rationals) -> Rationals:
+def leftovers_of(problem: Network, flows: Rationals) -> Rationals:
     """What each node keeps back or goes without, once it is seen to stay between 0 and its supply."""
+    supply = problem.supply
     net, side = conditions.net_outflow(problem, flows), supply.signs()
     rest = supply.minus(net)
     if (node := first((rest.signs() * side < 0) | ((net.signs() != side) & (net.signs() != 0)))) is not None:
@@ -48,10 +31,10 @@ def leftovers_of(problem: Problem, flows: Rationals, supply: Rationals) -> Ratio
     return magnitudes(rest)
 
 
-def check_stated_leftovers(problem: Problem, solution: Solution, leftovers: Rationals | None) -> None:
+def check_stated_leftovers(problem: Network, solution: Solution, leftovers: Rationals | None) -> None:
     if solution.leftovers is not None:
         actual = Rationals.zeros(problem.node_count) if leftovers is None else leftovers
-        stated = _by_node(problem, solution.leftovers, "leftover")
+        stated = conditions.by_node(problem, solution.leftovers, "leftover")
         if (node := first(conditions.differ(stated, actual))) is not None:
             raise RejectedError(
                 f"the solution leaves {format_number(stated[node])} unsent or unmet at {problem.node_name(node)}, "
@@ -65,7 +48,7 @@ def rest_of(supply: Rationals, leftovers: Rationals) -> tuple[Exact, Exact]:
     return leftovers.take(side > 0).total(), leftovers.take(side < 0).total()
 
 
-def check_amount(problem: Any, solution: Solution, leftovers: Rationals) -> None:
+def check_amount(problem: Network, solution: Solution, leftovers: Rationals) -> None:
     """No flow delivers more: one side is served in full, or all that is unsent is held in by the cut."""
     unsent, unmet = rest_of(problem.supply, leftovers)
     if not unsent or not unmet:
@@ -80,7 +63,7 @@ def check_amount(problem: Any, solution: Solution, leftovers: Rationals) -> None
         )
 
 
-def check_choice(problem: Any, leftovers: Rationals, potentials: Rationals, *, any_amount: bool) -> None:
+def check_choice(problem: Network, leftovers: Rationals, potentials: Rationals, *, any_amount: bool) -> None:
     """No other choice of suppliers or of demands pays; nor, if `any_amount` will do, a unit more or less."""
     side = problem.supply.signs()
     spare, active = leftovers.signs() > 0, leftovers.below(magnitudes(problem.supply))
@@ -104,23 +87,24 @@ def check_choice(problem: Any, leftovers: Rationals, potentials: Rationals, *, a
                 )
 
 
-def _with_dual(problem: Problem, potentials: Rationals, node: int) -> str:
+def _with_dual(problem: Network, potentials: Rationals, node: int) -> str:
     return f"{problem.node_name(node)} has dual {format_number(potentials[node])}"
 
 
-def carried_from(problem: Any, cut: Sequence[int], bottlenecks: Sequence[int]) -> tuple[Mask, Number, Number]:
+def carried_from(problem: Network, cut: Sequence[int], bottlenecks: Sequence[int]) -> tuple[Mask, Number, Number]:
     """The nodes of a cut, and the least and the most that any flow carries away from them, net."""
     inside, crossing = np.zeros((2, problem.node_count), bool)
     if len(cut) or not len(bottlenecks):
         inside[conditions.indices(cut, problem.node_count, "nodes")] = True
-    limits = conditions.unlimited(problem.node_count) if problem.node_capacity is None else problem.node_capacity
+    limits = unlimited(problem.node_count) if problem.node_capacity is None else problem.node_capacity
     if len(bottlenecks):
         crossing[conditions.indices(bottlenecks, problem.node_count, "nodes")] = True
         if (node := first(crossing & limits.infinite_mask())) is not None:
             raise RejectedError(f"{problem.node_name(node)} is listed as a bottleneck, but has no capacity")
     exit_inside, entrance_inside = inside ^ (crossing & problem.supplying), inside ^ (crossing & ~problem.supplying)
     from_inside, to_inside = exit_inside[problem.tail], entrance_inside[problem.head]
-    leaving, entering = from_inside & ~to_inside, to_inside & ~from_inside
+    allowed = ~problem.cost.infinite_mask()
+    leaving, entering = from_inside & ~to_inside & allowed, to_inside & ~from_inside & allowed
 
     def most_across(along: Mask, against: Mask, nodes: Mask) -> Number:
         room = problem.capacity.take(along)
@@ -132,56 +116,66 @@ def carried_from(problem: Any, cut: Sequence[int], bottlenecks: Sequence[int]) -
     return inside, least, most_across(leaving, entering, crossing & entrance_inside)
 
 
-def check_throughput(problem: Any, flows: Rationals) -> Mask:
-    """No node passes more than its capacity. Gives the nodes that pass less."""
+def throughput(problem: Network | MaxFlow, flows: Rationals) -> Rationals:
+    """The larger of what leaves each node and what enters it."""
+    leaving, entering = _through_sides(problem, flows)
+    return Rationals.where(leaving.below(entering), entering, leaving)
+
+
+def _through_sides(problem: Network | MaxFlow, flows: Rationals) -> tuple[Rationals, Rationals]:
     count = problem.node_count
-    amounts = magnitudes(conditions.net_outflow(_two_sided(problem), flows))
-    limits = Rationals.concatenate(problem.node_capacity, problem.node_capacity)
-    if (place := first(limits.below(amounts))) is not None:
-        raise RejectedError(
-            f"{format_number(amounts[place])} {'leaves' if place < count else 'enters'} "
-            f"{problem.node_name(place % count)}, above its capacity {format_number(limits[place])}"
-        )
-    slack = amounts.below(limits)
-    return np.where(problem.supplying, slack[:count], slack[count:])
+    amounts = magnitudes(flows.net_outflow(2 * count, problem.tail, problem.head + count))
+    return amounts.take(slice(count)), amounts.take(slice(count, None))
 
 
-def check_unlimited_nodes(problem: Any, ray: Sequence[int]) -> None:
+def check_throughput(problem: Network | MaxFlow, flows: Rationals) -> None:
+    """No node passes more than its capacity."""
+    if (limits := problem.node_capacity) is None:
+        return
+    for verb, amounts in zip(("leaves", "enters"), _through_sides(problem, flows)):
+        if (node := first(limits.below(amounts))) is not None:
+            raise RejectedError(
+                f"{format_number(amounts[node])} {verb} {problem.node_name(node)}, "
+                f"above its capacity {format_number(limits[node])}"
+            )
+
+
+def check_unlimited_nodes(problem: Network | MaxFlow, ray: Sequence[int]) -> None:
+    if (limits := problem.node_capacity) is None:
+        return
     nodes = np.r_[problem.tail[np.asarray(ray)], problem.head[np.asarray(ray)]]
-    if (place := first(~problem.node_capacity.infinite_mask()[nodes])) is not None:
+    if (place := first(~limits.infinite_mask()[nodes])) is not None:
         raise RejectedError(
             f"the listed arcs do not prove unboundedness: {problem.node_name(nodes[place])} has capacity "
-            f"{format_number(problem.node_capacity[nodes[place]])}"
+            f"{format_number(limits[nodes[place]])}"
         )
 
 
-def with_tolls(problem: Any, solution: Solution, flows: Rationals, potentials: Rationals) -> tuple[Any, Rationals]:
-    """The network and the potentials whose reduced costs include the tolls, once only full nodes are seen to charge."""
+def tolls_of(problem: Network | MaxFlow, solution: Solution, flows: Rationals) -> Rationals | None:
+    """The tolls, if there are any, once only full nodes are seen to charge."""
     if solution.tolls is None:
-        return problem, potentials
-    tolls = _by_node(problem, solution.tolls, "toll")
-    slack = True if problem.node_capacity is None else check_throughput(problem, flows)
+        return None
+    tolls, slack = conditions.by_node(problem, solution.tolls, "toll"), np.ones(problem.node_count, bool)
+    if (limits := problem.node_capacity) is not None:
+        leaving, entering = _through_sides(problem, flows)
+        slack = np.where(problem.supplying, leaving.below(limits), entering.below(limits))
     if (node := first((tolls.signs() < 0) | ((tolls.signs() > 0) & slack))) is not None:
         raise DualsRejectedError(
             f"the duals do not prove optimality: {problem.node_name(node)} has the toll {format_number(tolls[node])}, "
             + ("which is negative" if tolls[node] < 0 else "but is not at a capacity")
         )
+    return tolls if tolls.any() else None
+
+
+def with_tolls(
+    problem: Network | MaxFlow, solution: Solution, flows: Rationals, potentials: Rationals
+) -> tuple[Rationals, Indices]:
+    """Potentials whose reduced costs include the tolls, and the row of each arc's head in them.
+
+    With tolls, row v is for the arcs that leave node v, and row n + v for those that enter it.
+    """
+    if (tolls := tolls_of(problem, solution, flows)) is None:
+        return potentials, problem.head
     at_exit = potentials.plus(filled(tolls, ~problem.supplying, 0))
-    return _two_sided(problem), Rationals.concatenate(at_exit, potentials.minus(filled(tolls, problem.supplying, 0)))
-
-
-def _two_sided(problem: Problem) -> Any:
-    """The network in which arcs leave node v and enter node n + v, of the same name."""
-    view, count = copy.copy(problem), problem.node_count
-    vars(view).update(head=problem.head + count, node_count=2 * count, labels=2 * list(problem.labels))
-    return view
-
-
-def _by_node(problem: Problem, values: Any, name: str) -> Rationals:
-    try:
-        column = Rationals.of(values, f"{name}s")
-    except InputError as error:
-        raise RejectedError(str(error)) from None
-    if len(column) != problem.node_count or column.infinite is not None:
-        raise RejectedError(f"the solution needs a finite {name} for each of the {problem.node_count} nodes")
-    return column
+    at_entrance = potentials.minus(filled(tolls, problem.supplying, 0))
+    return Rationals.concatenate(at_exit, at_entrance), problem.head + problem.node_count

@@ -4,9 +4,7 @@ A cell without flow and without a limit asks only for a reduced cost that is not
 of the matrix at a time: in floating point with a bound on the error, and exactly where that leaves a doubt.
 """
 
-import copy
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +13,12 @@ from numpy.typing import NDArray
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.deferred import Scattered, nonzero_entries
 from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.cells import Cells
+from netflow_cli.instances.problems.classic import Assignment, MinCostFlow
+from netflow_cli.instances.problems.matrices import OfMatrix
 from netflow_cli.solvers.certificates import conditions
+from netflow_cli.solvers.certificates.conditions import Poll
+from netflow_cli.solvers.certificates.network import Network, matching_network, unlimited
 from netflow_cli.solvers.certificates.rejection import RejectedError
 
 Places = NDArray[np.int64]
@@ -25,38 +28,56 @@ _BLOCK = 1 << 16
 _NO_CELLS = np.zeros(0, np.int64)
 
 
-def narrowed(problem: Any, solution: Solution) -> tuple[Any, Solution]:
-    """A problem and a solution that pass the usual checks just if these would."""
-    if problem.serves_shorter_side:
-        problem = _for_shorter_side(problem, solution)
-    if not problem.is_dense or solution.status == "unbounded" or solution.elements:
-        return problem, solution
-    cells = _crossing(problem, solution)
-    if solution.status == "infeasible":
-        return problem.part(cells), replace(solution, flows=None, ray=())
-    flows = solution.flows if isinstance(solution.flows, Scattered) else conditions.flows_of(problem, solution)
-    if len(flows) != problem.arc_count:
-        conditions.flows_of(problem, solution)
+def narrowed(problem: OfMatrix, solution: Solution, poll: Poll) -> tuple[Network, Rationals]:
+    """Some of the cells, and the flows on them. They pass the checks of an optimum just if all cells would."""
+    flows = solution.flows
+    if not isinstance(flows, Scattered) or len(flows) != problem.arc_count:
+        flows = conditions.flows_of(problem, solution)
     used, amounts = nonzero_entries(flows)
-    cells = np.union1d(used, np.r_[cells, _underpriced(problem, conditions.potentials_of(problem, solution), used)])
-    flows = Scattered(len(cells), np.searchsorted(cells, used), amounts)
-    return problem.part(cells), replace(solution, flows=flows, ray=())
+    sign = -1 if isinstance(problem, Assignment) and problem.maximize else 1
+    underpriced = _underpriced(problem.cells, sign, conditions.potentials_of(problem, solution), used, poll)
+    cells = np.sort(np.concatenate((used, _crossing(problem, solution), underpriced)))
+    cells = cells[np.diff(cells, prepend=-1) > 0]
+    return _network_on(problem, cells), Scattered(len(cells), np.searchsorted(cells, used), amounts)
 
 
-def _for_shorter_side(problem: Any, solution: Solution) -> Any:
-    """An optimum matches all of the shorter side. A cut that refutes this has more of that side than of the other."""
+def across_cut(problem: OfMatrix, solution: Solution) -> Network:
+    """The cells that bear on a proof of infeasibility."""
+    return _network_on(problem, _crossing(problem, solution))
+
+
+def _network_on(problem: OfMatrix, cells: Places) -> Network:
+    rows, columns = problem.cells.places(cells)
+    tail, head = rows.astype(np.int32), (columns + problem.cells.shape[0]).astype(np.int32)
+    cost = problem.cells.column(cells)
+
+    def arc_name(arc: int) -> str:
+        return f"the pair of {problem.node_name(int(tail[arc]))} and {problem.node_name(int(head[arc]))}"
+
+    if isinstance(problem, Assignment):
+        return matching_network(problem, tail, head, cost, arc_name)
+    assert isinstance(problem, MinCostFlow)
+    amounts = Rationals.zeros(len(cells)), unlimited(len(cells)), problem.supply
+    return Network(tail, head, cost, *amounts, None, problem.most, problem.partial, problem.node_name, arc_name)
+
+
+def check_shorter_side_matched(problem: OfMatrix, flows: Rationals) -> None:
+    count, wanted = np.count_nonzero(flows.signs()), min(problem.cells.shape)
+    if count < wanted:
+        raise RejectedError(f"every {_shorter_side(problem)} must be matched, but only {count:,} of {wanted:,} are")
+
+
+def check_shorter_side_listed(problem: OfMatrix, solution: Solution) -> None:
+    """A cut that leaves some of the shorter side unmatched has more of that side than of the other."""
+    side = _shorter_side(problem)
+    is_row = np.unique(conditions.indices(solution.cut, problem.node_count, "nodes")) < problem.cells.shape[0]
+    if 2 * np.count_nonzero(is_row == (side == "row")) <= len(is_row):
+        raise RejectedError(f"the listed nodes do not prove infeasibility: most of them must be {side}s")
+
+
+def _shorter_side(problem: OfMatrix) -> str:
     rows, columns = problem.cells.shape
-    side = "row" if rows < columns else "column"
-    if solution.status == "optimal" and solution.flows is not None and len(solution.flows) == problem.arc_count:
-        if (count := len(nonzero_entries(solution.flows)[0])) < min(rows, columns):
-            raise RejectedError(f"every {side} must be matched, but only {count:,} of {min(rows, columns):,} are")
-    elif solution.status == "infeasible":
-        is_row = np.unique(conditions.indices(solution.cut, problem.node_count, "nodes")) < rows
-        if 2 * np.count_nonzero(is_row == (side == "row")) <= len(is_row):
-            raise RejectedError(f"the listed nodes do not prove infeasibility: most of them must be {side}s")
-        problem = copy.copy(problem)
-        problem.most = False
-    return problem
+    return "row" if rows < columns else "column"
 
 
 def _blocks(matrix: NDArray[Any]) -> Iterator[tuple[slice, slice]]:
@@ -74,7 +95,7 @@ def _places(mask: NDArray[np.bool_], block: tuple[slice, slice]) -> tuple[Places
     return rows + block[0].start, columns + block[1].start
 
 
-def _crossing(problem: Any, solution: Solution) -> Places:
+def _crossing(problem: OfMatrix, solution: Solution) -> Places:
     """The allowed cells across the cut, each way; but no more than there are nodes, which carry any net supply."""
     if not len(solution.cut):
         return _NO_CELLS
@@ -92,28 +113,30 @@ def _crossing(problem: Any, solution: Solution) -> Places:
     return np.concatenate(found)
 
 
-def _underpriced(problem: Any, potentials: Rationals, used: Places) -> Places:
+def _underpriced(costs: Cells, sign: int, potentials: Rationals, used: Places, poll: Poll) -> Places:
     """One cell, other than those in use, whose reduced cost promises a better solution; or none."""
-    matrix, sign = problem.cells.entries, -1 if getattr(problem, "maximize", False) else 1
+    matrix = costs.entries
     # Where a reduced cost is near 0 the entry is no larger than the two potentials, so they bear its error too.
     share, least = (2.0**-22, 1e-44) if matrix.dtype == np.float32 else (2.0**-47, 1e-300)
     with np.errstate(all="ignore"):
         try:
             price = sign * potentials.floats()
         except OverflowError:
-            price = np.full(problem.node_count, np.nan)
+            price = np.full(len(potentials), np.nan)
         error = np.abs(price) * share + least
         if matrix.dtype.kind != "f" and potentials.is_integer_array and np.abs(price).max(initial=0) < 2**51:
             error[:] = 0
         low, high = (price - error)[: len(matrix)], (price + error)[len(matrix) :]
         for block in _blocks(matrix):
+            poll()
             entries = matrix[block]
             reach = high[block[1]] - low[block[0], None]
             rows, columns = _places(~(entries >= reach if sign > 0 else entries <= -reach), block)
             if len(rows):
                 cells = rows * matrix.shape[1] + columns
-                cost = problem.cells.column(cells)
-                signs = cost.reduced_signs(potentials, rows, columns + len(matrix))
-                if len(faults := np.setdiff1d(cells[(sign * signs < 0) & ~cost.infinite_mask()], used)):
+                cost = costs.column(cells)
+                signs = cost.reduced_signs(potentials, rows.astype(np.int32), (columns + len(matrix)).astype(np.int32))
+                faults = cells[(sign * signs < 0) & ~cost.infinite_mask()]
+                if len(faults) and len(faults := np.setdiff1d(faults, used)):
                     return faults[:1]
     return _NO_CELLS

@@ -8,26 +8,29 @@ from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Exact, format_number
 from netflow_cli.instances.problems.classic import MaxFlow
 from netflow_cli.solvers.certificates import conditions, limits
+from netflow_cli.solvers.certificates.conditions import Poll
 from netflow_cli.solvers.certificates.elements import check_elements
+from netflow_cli.solvers.certificates.network import uniform
 from netflow_cli.solvers.certificates.rejection import DualsRejectedError, RejectedError
 
 
-def check(problem: MaxFlow, solution: Solution) -> None:
+def check(problem: MaxFlow, solution: Solution, poll: Poll) -> None:
     if solution.status == "infeasible":
         raise RejectedError("a maximum-flow problem is never infeasible: sending nothing is a flow")
     if solution.status == "unbounded":
         direction = conditions.unlimited_ray(problem, solution.ray, problem.capacity)
         if _leaks(problem, conditions.net_outflow(problem, direction)).any() or value_of(problem, direction) <= 0:
             raise RejectedError("the listed arcs are not a path from the source to the sink")
-        if problem.node_capacity is not None:
-            limits.check_unlimited_nodes(problem, solution.ray)
+        limits.check_unlimited_nodes(problem, solution.ray)
         if solution.flows is not None:
             feasible_flows(problem, solution)
         return
     flows = feasible_flows(problem, solution)
     conditions.check_value(solution, value_of(problem, flows), "the net flow out of the source")
     _check_saturated_cut(problem, solution, flows)
-    check_elements(problem, solution.elements, flows, _value_per_unit(problem))
+    if solution.elements:
+        poll()
+        check_elements(problem, solution.elements, flows, _value_per_unit(problem))
 
 
 def feasible_flows(problem: MaxFlow, solution: Solution) -> Rationals:
@@ -39,13 +42,13 @@ def feasible_flows(problem: MaxFlow, solution: Solution) -> Rationals:
             f"{problem.node_name(node)} is out of balance: outflow less inflow is {format_number(net[node])}, "
             "and should be 0"
         )
-    if problem.node_capacity is not None:
-        limits.check_throughput(problem, flows)
+    limits.check_throughput(problem, flows)
     return flows
 
 
 def value_of(problem: MaxFlow, flows: Rationals) -> Exact:
-    return conditions.total_cost(_value_per_unit(problem), flows)
+    is_source = problem.supplying
+    return flows.take(is_source.take(problem.tail)).total() - flows.take(is_source.take(problem.head)).total()
 
 
 def _leaks(problem: MaxFlow, net_outflow: Rationals) -> Mask:
@@ -63,18 +66,21 @@ def _check_saturated_cut(problem: MaxFlow, solution: Solution, flows: Rationals)
     """A toll of 1 puts a node's own limit in the cut."""
     sides = conditions.potentials_of(problem, solution)
     sink_side = sides.signs() != 0
-    if (node := conditions.first(sink_side & conditions.differ(sides, conditions.uniform(len(sides), 1)))) is not None:
+    if (node := conditions.first(sink_side & conditions.differ(sides, uniform(len(sides), 1)))) is not None:
         raise RejectedError(
             f"{problem.node_name(node)} has dual {format_number(sides[node])}, but the sides of a cut are 0 and 1"
         )
     if sink_side[list(problem.sources)].any() or not sink_side[list(problem.sinks)].all():
         raise RejectedError("the duals are not a cut: the source must have 0 and the sink 1")
-    network, sides = limits.with_tolls(problem, solution, flows, sides)
-    if solution.tolls is not None:
-        sink_side = sides.signs() > 0
-    from_sink_side, to_sink_side = sink_side[network.tail], sink_side[network.head]
-    unfilled = to_sink_side & ~from_sink_side & flows.below(problem.capacity)
-    returning = from_sink_side & ~to_sink_side & (flows.signs() != 0)
+    if (tolls := limits.tolls_of(problem, solution, flows)) is not None:
+        odd = (tolls.signs() != 0) & conditions.differ(tolls, uniform(len(tolls), 1))
+        if (node := conditions.first(odd)) is not None:
+            raise RejectedError(
+                f"{problem.node_name(node)} has the toll {format_number(tolls[node])}, but those of a cut are 0 and 1"
+            )
+    sides, head = limits.with_tolls(problem, solution, flows, sides)
+    rise = sides.signs().take(head) - sides.signs().take(problem.tail)
+    unfilled, returning = (rise > 0) & flows.below(problem.capacity), (rise < 0) & (flows.signs() != 0)
     if (arc := conditions.first(unfilled | returning)) is not None:
         fault = f"across it, below its capacity {format_number(problem.capacity[arc])}"
         raise DualsRejectedError(

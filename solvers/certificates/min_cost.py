@@ -1,82 +1,149 @@
 """Proofs for minimum-cost flow: complementary slackness, an overloaded cut, or a negative cycle without a limit.
 
-Where supplies are limits, or miss by a rounding error, a cut proves the amount delivered, and the duals its cost.
+Where supplies are limits, or miss by a rounding error, a cut proves the amount delivered, and the duals its cost. A
+flow may pass a rounded bound by a rounding error, but only beside an overloaded cut, which shows that it has to.
 """
 
 from contextlib import suppress
+from typing import NamedTuple
 
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Exact, format_number
+from netflow_cli.instances.problems import rounding
 from netflow_cli.instances.problems.classic import MinCostFlow
-from netflow_cli.instances.problems.rounding import is_rounding_error, readable
+from netflow_cli.instances.problems.matrices import OfMatrix
 from netflow_cli.solvers.certificates import conditions, limits
+from netflow_cli.solvers.certificates.conditions import Poll
 from netflow_cli.solvers.certificates.elements import check_elements
+from netflow_cli.solvers.certificates.network import Network, network_of
 from netflow_cli.solvers.certificates.rejection import DualsRejectedError, RejectedError
 
 
-def check(problem: MinCostFlow, solution: Solution) -> None:
+class Feasible(NamedTuple):
+    """There are `leftovers` if the supplies are limits, or if the flow misses them by a rounding error.
+
+    `overrun` is the total by which it passes rounded bounds. `breach` names the first such bound.
+    """
+
+    leftovers: Rationals | None
+    overrun: Exact = 0
+    breach: str = ""
+
+
+def check(problem: MinCostFlow, solution: Solution, poll: Poll) -> None:
     if solution.status == "infeasible":
-        _check_overload(problem, solution)
+        check_overload(network_for_cut(problem, solution), solution)
         return
-    flows, leftovers = flows_and_leftovers(problem, solution)
+    network, flows = network_and_flows(problem, solution, poll)
+    leftovers, overrun, breach = check_feasible(network, flows)
+    if overrun:
+        try:
+            check_overload(network, solution)
+        except RejectedError:
+            raise RejectedError(f"{breach}, and no cut shows that a flow within the bounds is impossible") from None
     if solution.status == "unbounded":
-        conditions.check_negative_cycle(problem, solution.ray, problem.capacity, problem.cost)
-        if problem.node_capacity is not None:
-            limits.check_unlimited_nodes(problem, solution.ray)
+        conditions.check_negative_cycle(network, solution.ray, network.capacity, network.cost)
+        limits.check_unlimited_nodes(network, solution.ray)
         return
-    conditions.check_value(solution, conditions.total_cost(flows, problem.cost), "the cost of the flow")
-    limits.check_stated_leftovers(problem, solution, leftovers)
-    potentials = conditions.potentials_of(problem, solution)
+    conditions.check_value(solution, conditions.total_cost(flows, network.cost), "the cost of the flow")
+    limits.check_stated_leftovers(network, solution, leftovers)
+    potentials = conditions.potentials_of(network, solution)
     if leftovers is not None:
-        if not problem.partial:
-            limits.check_amount(problem, solution, leftovers)
-        limits.check_choice(problem, leftovers, potentials, any_amount=problem.partial)
-    network, potentials = limits.with_tolls(problem, solution, flows, potentials)
-    reduced = conditions.ReducedCosts(network, problem.cost, potentials)
-    conditions.check_slackness(problem, flows, problem.lower, problem.capacity, reduced)
-    check_elements(problem, solution.elements, flows, problem.cost)
+        if not network.partial and not overrun:
+            limits.check_amount(network, solution, leftovers)
+        limits.check_choice(network, leftovers, potentials, any_amount=network.partial)
+    conditions.check_slackness(network, flows, *limits.with_tolls(network, solution, flows, potentials))
+    check_elements(network, solution.elements, flows, network.cost)
 
 
-def flows_and_leftovers(problem: MinCostFlow, solution: Solution) -> tuple[Rationals, Rationals | None]:
-    """A feasible flow. There are leftovers if the supplies are limits, or if it misses them by a rounding error."""
-    flows = conditions.flows_of(problem, solution)
-    conditions.check_bounds(problem, flows, problem.lower, problem.capacity)
-    if problem.node_capacity is not None:
-        limits.check_throughput(problem, flows)
-    if problem.most or problem.partial:
-        return flows, limits.leftovers_of(problem, flows, problem.supply)
+def network_for_cut(problem: MinCostFlow, solution: Solution) -> Network:
+    if isinstance(problem, OfMatrix) and problem.is_dense:
+        from netflow_cli.solvers.certificates import matrices
+
+        return matrices.across_cut(problem, solution)
+    return network_of(problem)
+
+
+def network_and_flows(problem: MinCostFlow, solution: Solution, poll: Poll) -> tuple[Network, Rationals]:
+    if isinstance(problem, OfMatrix) and problem.is_dense and conditions.is_priced_optimum(solution):
+        from netflow_cli.solvers.certificates import matrices
+
+        return matrices.narrowed(problem, solution, poll)
+    return network_of(problem), conditions.flows_of(problem, solution)
+
+
+def check_feasible(network: Network, flows: Rationals) -> Feasible:
+    conditions.check_unused(network, flows, network.cost)
+    overrun, breach = _check_bounds(network, flows)
+    if network.most or network.partial:
+        return Feasible(limits.leftovers_of(network, flows))
     try:
-        conditions.check_balance(problem, flows, problem.supply)
+        conditions.check_balance(network, flows, network.supply)
     except RejectedError as imbalance:
-        return flows, _rounding_errors(problem, flows, imbalance)
-    return flows, None
+        return Feasible(_rounding_errors(network, flows, imbalance), overrun, breach)
+    return Feasible(None, overrun, breach)
 
 
-def _rounding_errors(problem: MinCostFlow, flows: Rationals, imbalance: RejectedError) -> Rationals:
+def _check_bounds(network: Network, flows: Rationals) -> tuple[Exact, str]:
+    """The bounds of arcs and nodes hold, but for rounding errors. Gives their total, and words for the first."""
+    try:
+        conditions.check_bounds(network, flows, network.lower, network.capacity)
+        limits.check_throughput(network, flows)
+    except RejectedError as error:
+        if network.most or network.partial:
+            raise
+        breach = str(error)
+    else:
+        return 0, ""
+    lower, short = _widened(network.lower, flows, -1)
+    capacity, over = _widened(network.capacity, flows, 1)
+    conditions.check_bounds(network, flows, lower, capacity)
+    if network.node_capacity is None:
+        return short + over, breach
+    node_capacity, through = _widened(network.node_capacity, limits.throughput(network, flows), 1)
+    limits.check_throughput(network._replace(node_capacity=node_capacity), flows)
+    return short + over + through, breach
+
+
+def _widened(bounds: Rationals, amounts: Rationals, sign: int) -> tuple[Rationals, Exact]:
+    """The bounds, with each amount in place of one that it passes by a rounding error; and the total of those errors.
+
+    The sign is 1 for upper bounds, and -1 for lower ones.
+    """
+    rows = (bounds.below(amounts) if sign > 0 else amounts.below(bounds)).nonzero()[0]
+    rows = rows[bounds.take(rows).rounded_mask()]
+    errors = amounts.take(rows).minus(bounds.take(rows))
+    errors = errors if sign > 0 else -errors
+    slight = ~rounding.margins(bounds.take(rows)).below(errors)
+    return bounds.replaced(rows[slight], amounts.take(rows[slight])), errors.take(slight).total()
+
+
+def _rounding_errors(network: Network, flows: Rationals, imbalance: RejectedError) -> Rationals:
     with suppress(RejectedError):
-        leftovers = limits.leftovers_of(problem, flows, problem.supply)
-        if is_rounding_error(problem.supply, max(limits.rest_of(problem.supply, leftovers))):
+        leftovers = limits.leftovers_of(network, flows)
+        if rounding.is_rounding_error(network.supply, max(limits.rest_of(network.supply, leftovers))):
             return leftovers
     raise imbalance
 
 
-def _check_overload(problem: MinCostFlow, solution: Solution) -> None:
+def check_overload(network: Network, solution: Solution) -> None:
     """The net supply of the nodes lies outside what can be carried across their boundary (Hoffman's condition)."""
-    inside, least, most = limits.carried_from(problem, solution.cut, solution.bottlenecks)
-    offered, wanted = (problem.supply.take(inside & side).total() for side in (problem.supplying, ~problem.supplying))
+    inside, least, most = limits.carried_from(network, solution.cut, solution.bottlenecks)
+    offered, wanted = (network.supply.take(inside & side).total() for side in (network.supplying, ~network.supplying))
     if wanted > most or offered < least:
         return
     net = offered + wanted
-    if problem.most or problem.partial or least <= net <= most:
-        limited = problem.most or problem.partial
+    if network.most or network.partial or least <= net <= most:
+        limited = network.most or network.partial
         supply = f"anything from {format_number(wanted)} to {format_number(offered)}" if limited else format_number(net)
         raise RejectedError(
             f"the listed nodes do not prove infeasibility: their net supply is {supply}, "
             f"and their arcs can carry away anything from {format_number(least)} to {format_number(most)}"
         )
     miss: Exact = net - most if net > most else least - net  # type: ignore[assignment]
-    if not problem.supply.is_integer_array and is_rounding_error(problem.supply, miss):
+    if not network.supply.is_integer_array and rounding.is_too_slight_for_proof(network.supply, miss):
         raise DualsRejectedError(
-            f"the listed nodes do not prove infeasibility: they miss by {readable(miss)}, which is a rounding error"
+            f"the listed nodes do not prove infeasibility: they miss by {rounding.readable(miss)}, "
+            "which is a rounding error"
         )

@@ -5,8 +5,6 @@ cut for one step less lets less through. Earliest arrival: it also fills a cut f
 cut that lasts for ever lets less than the amount through. Unbounded: a path without a limit arrives in time.
 """
 
-from typing import Any
-
 import numpy as np
 
 from netflow_cli.instances.answers.solution import Solution
@@ -14,22 +12,23 @@ from netflow_cli.instances.numbers.integers import Integers
 from netflow_cli.instances.numbers.scalars import Exact, format_number, to_number
 from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers.certificates import conditions
+from netflow_cli.solvers.certificates.conditions import Poll
 from netflow_cli.solvers.certificates.cuts_over_time import capacity_for_ever, capacity_until, moving_capacities
 from netflow_cli.solvers.certificates.rejection import RejectedError
 from netflow_cli.solvers.certificates.schedules import Arrivals, check_schedule
 from netflow_cli.solvers.certificates.timelines import column, shifted
 
 
-def check(problem: FlowOverTime, solution: Solution) -> None:
+def check(problem: FlowOverTime, solution: Solution, poll: Poll) -> None:
     if solution.status == "unbounded":
         _check_unlimited_path(problem, solution)
     elif solution.status == "infeasible":
         _check_never_arrives(problem, solution)
     else:
-        _check_optimal(problem, solution)
+        _check_optimal(problem, solution, poll)
 
 
-def _check_optimal(problem: FlowOverTime, solution: Solution) -> None:
+def _check_optimal(problem: FlowOverTime, solution: Solution, poll: Poll) -> None:
     amount = problem.amount
     horizon = problem.deadline if amount is None else _stated_horizon(solution)
     arrivals = check_schedule(problem, solution, horizon)
@@ -45,6 +44,7 @@ def _check_optimal(problem: FlowOverTime, solution: Solution) -> None:
     proved = horizon if amount is None else horizon - 1
     if proved < 0:
         return
+    poll()
     capacity = capacity_until(problem, solution, proved)
     if amount is not None and capacity >= amount:
         raise RejectedError(
@@ -58,6 +58,7 @@ def _check_optimal(problem: FlowOverTime, solution: Solution) -> None:
         for time, bound, arrived in zip(
             horizons, moving_capacities(problem, solution, horizons), arrivals.by(horizons)
         ):
+            poll()
             _check_filled(bound, arrived, int(time))
 
 
@@ -68,7 +69,7 @@ def _stated_horizon(solution: Solution) -> int:
     return horizon
 
 
-def _check_filled(capacity: Exact | float, arrived: Any, horizon: int) -> None:
+def _check_filled(capacity: Exact | float, arrived: Exact, horizon: int) -> None:
     if capacity != arrived:
         raise RejectedError(
             f"the duals do not prove optimality: the schedule delivers {format_number(arrived)} by time "

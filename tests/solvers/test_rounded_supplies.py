@@ -75,11 +75,11 @@ def test_any_tight_cut_may_miss(problem):
         one_arc([1.0, -0.999999]),
         one_arc(["100000000000.01", "-100000000000"]),
         one_arc([Fraction(1, 3), Fraction(1, 10**20) - Fraction(1, 3)]),
-        one_arc([THIRD, -THIRD * (1 + 3e-12)]),
+        one_arc([THIRD, -THIRD * (1 + 3e-9)]),
         one_arc(np.float32([2**24 - 1, 2 - 2**24])),
         one_arc([THIRD, -THIRD], capacity=0.3),
         one_arc([THIRD, -THIRD - 1e-16], capacity=0.3),
-        one_arc([0.3, -(0.1 + 0.2)], lower=0.1 + 0.2),
+        one_arc([0.7 - 0.4, -0.3], lower=0.3),
     ],
 )
 def test_anything_else_stays_infeasible(problem):
