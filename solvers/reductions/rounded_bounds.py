@@ -8,11 +8,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.columns import spread
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Exact
 from netflow_cli.instances.problems import rounding
 from netflow_cli.instances.problems.classic import MinCostFlow
+from netflow_cli.instances.problems.network import Problem
 
 
 def may_explain(network: MinCostFlow, given: Rationals, cut: Sequence[int]) -> bool:
@@ -57,3 +59,14 @@ class Elastic:
         capacity = network.capacity.plus(spread(rise, self._raised, count))
         lower = network.lower.minus(spread(fall, self._lowered, count))
         return network.replace(capacity=capacity, lower=lower), rise.total() + fall.total()
+
+
+def admitting(problem: Problem, solution: Solution) -> Problem:
+    """The problem with each bound that the solution's flow passes moved to that flow."""
+    if not isinstance(problem, MinCostFlow):
+        return problem
+    flows, lower, capacity = Rationals.of(solution.flows), problem.lower, problem.capacity
+    return problem.replace(
+        lower=Rationals.where(flows.below(lower), flows, lower),
+        capacity=Rationals.where(capacity.below(flows), flows, capacity),
+    )

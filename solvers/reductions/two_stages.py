@@ -14,6 +14,7 @@ from netflow_cli.instances.numbers.columns import filled
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.instances.problems.forbidden import closed, forbidden_arcs
+from netflow_cli.solvers.reductions.rounded_bounds import admitting
 
 _ANSWERS = ("delivered", "shortfall")
 
@@ -22,7 +23,7 @@ def route_again(problem: Any, first: Solution, name: str, solve: Callable[[MinCo
     """`first` is the answer of `auto`, and `solve` runs the algorithm of that name."""
     if first.status != "optimal":
         return first
-    second = solve(_with_amounts_of(closed(problem), Rationals.of(first.flows)))
+    second = solve(_with_amounts_of(closed(admitting(problem, first)), Rationals.of(first.flows)))
     flows, forbidden = Rationals.of(second.flows), forbidden_arcs(problem)
     prefix = f"amounts_{first.algorithm}_".replace("-", "_")
     stats = {key if key in _ANSWERS else prefix + key: count for key, count in first.stats.items()}

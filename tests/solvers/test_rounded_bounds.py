@@ -76,6 +76,13 @@ def test_planar_algorithms_take_them(name, algo):
         assert proved(MISSING[name], algo).status == "optimal"
 
 
+def test_so_does_one_that_needs_two_stages():
+    arcs = {"tail": [0, 0, 0, 2, 3, 2, 2, 3, 4, 5], "head": [1, 1, 1, 3, 4, 4, 5, 6, 7, 6]}
+    supply = [10**9, -(10**9), *[0.1 + 0.2] * 3, *[-0.3] * 3]
+    solution = proved(nf.MinCostFlow(**arcs, cost=1, capacity=[1e9 / 3] * 3 + [9] * 7, supply=supply), "outerplanar")
+    assert solution.status == "optimal" and "further nodes" in solution.warnings[-1]
+
+
 def test_they_give_way_by_the_least_amount():
     with pytest.warns(UserWarning, match="the bounds miss by 1e-16"):
         solution = nf.solve(thirds())
