@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class NotApplicableError(InputError):
     """The chosen algorithm cannot solve this problem. The message gives the reason."""
+
+
+class InternalError(RuntimeError):
+    """An algorithm, ours or a plug-in's, has gone wrong. The input is not at fault, and no answer is given."""

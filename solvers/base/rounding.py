@@ -20,6 +20,9 @@ _SAMPLE = 500
 # An entry this many times the usual size does not set the unit, which would leave the others too few digits.
 _OUTLYING = 1000
 
+# A plug-in that works in doubles can cause this, for example.
+WRONG_ROUND = "long numbers are solved in rounds, which need exact answers for 64-bit integers, and one was wrong"
+
 
 class Forest(NamedTuple):
     """Each node but the roots, after its parent. `direction` is 1 where the arc points down, and -1 where up."""
@@ -109,6 +112,11 @@ def exact_exponent(*columns: Decimals) -> int | None:
     if any(column.values.dtype.kind == "f" for column in columns):
         return None
     return min(column.exponent if column.values.dtype == np.int64 else -column.span()[0] for column in columns)
+
+
+def last_digit(*columns: Decimals) -> int:
+    """An exponent at which all entries are whole."""
+    return min(-column.span()[0] for column in columns)
 
 
 def order_of(column: Decimals) -> int:

@@ -8,7 +8,6 @@ Infinite capacities: a finite limit stands in, and is squared until the prices s
 is unbounded exactly if the uncapacitated arcs alone can make a profit.
 """
 
-import copy
 import math
 from collections import Counter
 from collections.abc import Callable
@@ -18,6 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.decimals import Rows
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Exact, simplest
 from netflow_cli.instances.problems.gains import GeneralizedFlow
@@ -90,7 +90,7 @@ class _Runs:
 
     def _solve_within(self, problem: GeneralizedFlow, limit: int, control: Control, asked: Control) -> Solution | None:
         """The solution with `limit` for infinity, if it is proved right without that limit."""
-        finite = _with_capacity(problem, capped(problem.capacity, limit))
+        finite = problem.replace(capacity=capped(problem.capacity, limit))
         answer = self._most_value(finite, control)
         if answer.is_exact and _limit_binds(problem, answer.price):
             return None
@@ -129,7 +129,7 @@ class _Runs:
         """A profitable flow on the uncapacitated arcs, if there is one."""
         if problem.capacity.infinite is None:
             return {}
-        unit = _with_capacity(problem, Rationals(problem.capacity.infinite.astype(np.int64)))
+        unit = problem.replace(capacity=Rationals(problem.capacity.infinite.astype(np.int64)))
         flow = list(self._most_value(unit, control).flow)
         return {arc: x for arc, x in enumerate(flow) if x} if verdicts.exact_value(problem, flow, control) > 0 else {}
 
@@ -142,7 +142,7 @@ class _Runs:
             return answer.flow
         residual = _residual(problem, arcs, flow, outflow, control)
         while True:
-            change = self._circulate(_with_capacity(residual, capped(residual.capacity, limit)), control)
+            change = self._circulate(residual.replace(capacity=capped(residual.capacity, limit)), control)
             if _holds_without_limit(residual, change, control):
                 break
             control, limit = exactly(control), limit**2
@@ -165,12 +165,6 @@ def _holds_without_limit(problem: GeneralizedFlow, answer: Answer, control: Cont
 def _limit_binds(problem: GeneralizedFlow, price: Values) -> bool:
     arcs = np.flatnonzero(problem.capacity.infinite_mask()).tolist()
     return any(problem.gain[arc] * price[problem.head[arc]] > price[problem.tail[arc]] for arc in arcs)
-
-
-def _with_capacity(problem: GeneralizedFlow, capacity: Rationals) -> GeneralizedFlow:
-    changed = copy.copy(problem)
-    changed.capacity = capacity
-    return changed
 
 
 def _fed_by_loop(problem: GeneralizedFlow, sink: int) -> GeneralizedFlow:
@@ -199,7 +193,7 @@ def _merged(problem: GeneralizedFlow, sink: int, price: Exact) -> GeneralizedFlo
 
 
 def _residual(
-    problem: GeneralizedFlow, arcs: Any, flow: list[Fraction], outflow: Exact, control: Control
+    problem: GeneralizedFlow, arcs: Rows, flow: list[Fraction], outflow: Exact, control: Control
 ) -> GeneralizedFlow:
     """These arcs forwards, then backwards, then an arc by which a new node collects up to `outflow` from the source."""
     gains, room, delivered, inverses = [], [], [], []

@@ -10,6 +10,18 @@ The next round takes the residual arcs still in doubt, with reduced costs in uni
 better potentials, after the engine has found a circulation if there is a negative cycle. Then all arcs are checked
 again. Digits in which nothing is wrong take no round.
 
+The rounds end, whichever optimum the engine returns:
+
+1. The window is 2w. A round's unit is at most 10 windows over `most_units`, which is at least 200n.
+2. The round's prices are the closest to zero, so they lie within w of each other. The arcs that it did not see, and
+   those whose costs it cut back, therefore keep their flows and their right signs.
+3. The other arcs were rounded by less than a unit, so they are now wrong by less than a unit. The next window is at
+   most 2n units, which is a tenth of this one.
+4. No unit is finer than the last digit of the reduced costs, so no round adds a digit to the potentials. A wrong
+   reduced cost is at least that last digit, and the window cannot shrink below it.
+
+So there is at most a round for each digit of the first window. Step 4 holds for any engine, and step 3 is checked.
+
 Tardos, A strongly polynomial minimum cost circulation algorithm, Combinatorica 5, 1985.
 """
 
@@ -19,13 +31,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances.errors import NotApplicableError
+from netflow_cli.instances.errors import InternalError
 from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.decimals import DOWN, NEAREST, UP, Decimals, Rows, Signs, Term, signs_of
 from netflow_cli.instances.numbers.integers import Integers, Mask
 from netflow_cli.solvers.base import rounding
 from netflow_cli.solvers.base.control import Control
-from netflow_cli.solvers.base.rounding import Forest, rows_of
+from netflow_cli.solvers.base.rounding import WRONG_ROUND, Forest, rows_of
 from netflow_cli.solvers.base.structures.forests import Forests
 from netflow_cli.solvers.base.width import NARROW
 from netflow_cli.solvers.mincost.standard_form import Outcome, StandardForm, standard_form
@@ -33,12 +45,10 @@ from netflow_cli.solvers.paths.search import shortest_paths
 
 # With fewer units than this, too many costs tie; a larger network takes the wide kernels instead.
 _LEAST_FIRST_UNITS = 10**6
+# A round takes a digit off the window, but for the slack with which logarithms are rounded.
+_LEAST_DIGITS_GAINED = 0.99
 
-# Only a plug-in can be refused so: one that works in doubles, say.
-WRONG_ROUND = "long numbers are solved in rounds, which need exact answers for 64-bit integers, and one was wrong"
-
-# Called with a form, and the exponent of its unit of cost.
-Run = Callable[[StandardForm, int], Outcome]
+Run = Callable[[StandardForm], Outcome]
 
 
 class Optimum(NamedTuple):
@@ -57,11 +67,15 @@ def optimize(run: Run, form: StandardForm, cost: Decimals, control: Control, *, 
     return _Rounds(run, form, cost, control).solve(near)
 
 
+def _most_units(node_count: int) -> int:
+    """The cost of a path then fits int64 with room for every engine's prices, and a round gains on n * unit."""
+    return min(10**17, max(2**59 // (node_count + 1), 200 * node_count))
+
+
 class _Rounds:
     def __init__(self, run: Run, form: StandardForm, cost: Decimals, control: Control) -> None:
         self.run, self.form, self.cost, self.control = run, form, cost, control
-        # The cost of a path then fits int64 with room for every engine's prices, and a round gains on n * unit.
-        self.most_units = min(10**17, max(2**59 // (form.node_count + 1), 200 * form.node_count))
+        self.most_units = _most_units(form.node_count)
 
     def solve(self, near: bool) -> Optimum | None:
         form, exponent, is_exact = self.form, *self._first_unit()
@@ -71,7 +85,9 @@ class _Rounds:
         if form.uncapacitated is not None and np.count_nonzero(form.uncapacitated & (form.cost < 0)):
             form = form._replace(uncapacitated=None)
         form = form._replace(cost=units, max_cost=integers.magnitude(units))
-        outcome = self.run(form, exponent)
+        if form.scales is not None:
+            form = form._replace(scales=(form.scales[0], form.scales[1] * rounding.power_of_ten(-exponent)))
+        outcome = self.run(form)
         if outcome.flow is None or outcome.potential is None:
             return None
         flow = integers.compact(outcome.flow)
@@ -107,8 +123,10 @@ class _Rounds:
                 wrong = rows_of(np.where(signs < 0, can_rise, can_fall & (signs > 0)))
                 if not len(wrong):
                     return Optimum(flow, potential, signs)
-                if (narrower := self._log_window(potential, wrong, signs)) < window - 1:
+                if (narrower := self._log_window(potential, wrong, signs)) < window - _LEAST_DIGITS_GAINED:
                     break
+            else:
+                raise InternalError(WRONG_ROUND)
             window = narrower
             flow, rounded, tight = self._round(flow, potential, window, can_rise, can_fall)
 
@@ -133,7 +151,7 @@ class _Rounds:
         rising, falling = rows_of(in_doubt & can_rise), rows_of(in_doubt & can_fall)
         arcs, exponent = np.concatenate((rising, falling)), rounding.exponent_for(window, self.most_units)
         reduced = Decimals.sum_of(*self._reduced(potential, arcs))
-        exponent = max(exponent, -reduced.span()[0])
+        exponent = max(exponent, rounding.last_digit(reduced))
         # Rounded up, a cycle is negative only if it truly is, and flow is not moved for nothing.
         up, down = reduced.take(slice(len(rising))), reduced.take(slice(len(rising), None))
         units = np.concatenate(
@@ -149,14 +167,22 @@ class _Rounds:
         paths = shortest_paths(form.node_count, circulation.tail, circulation.head, units, None, self.control)
         prices = paths.distance
         if paths.cycle:
-            if (found := self.run(circulation, exponent).flow) is None:
-                raise NotApplicableError(WRONG_ROUND)
-            change, flow = integers.compact(found), flow.copy()
+            change, flow = self._circulate(circulation), flow.copy()
             flow[falling] -= change[len(rising) :]
             flow[rising] += change[: len(rising)]
             prices = self._closest_prices(circulation, change)
         rounded = Decimals.sum_of((1, potential, None), (1, Decimals.of_units(prices, exponent), None))
         return flow, rounded, arcs[rounding.reduced_units(circulation.tail, circulation.head, units, prices) == 0]
+
+    def _circulate(self, circulation: StandardForm) -> Integers:
+        """The engine's flow, once it is seen to be a circulation. `_closest_prices` shows that it is the cheapest."""
+        found = self.run(circulation).flow
+        if found is None or np.count_nonzero((found < 0) | (found > circulation.capacity)):
+            raise InternalError(WRONG_ROUND)
+        flow = integers.compact(found)
+        if np.count_nonzero(integers.net_outflow(circulation.node_count, circulation.tail, circulation.head, flow)):
+            raise InternalError(WRONG_ROUND)
+        return flow
 
     def _closest_prices(self, form: StandardForm, flow: Integers) -> Integers:
         """An engine's potentials may drift apart wherever its arcs allow, and so spoil the arcs that it did not see."""
@@ -166,5 +192,5 @@ class _Rounds:
         length = np.concatenate((form.cost[rising], -form.cost[falling]))
         paths = shortest_paths(form.node_count, tail, head, length, None, self.control)
         if paths.cycle:
-            raise NotApplicableError(WRONG_ROUND)
+            raise InternalError(WRONG_ROUND)
         return paths.distance

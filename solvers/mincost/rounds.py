@@ -8,23 +8,29 @@ its true bounds. That leaves at most a unit of excess for each node and arc, whi
 arcs without reduced cost. Mostly it all cancels there. What does not is the next round's supply, in the residual
 network, and sets the next unit; so digits in which nothing changes take no round.
 
+The rounds end. A round counts its supply in up to 10^17 units and leaves only a few for each node and arc, so the next
+unit is finer. No later unit is finer than the last digit of the amounts, and a round in that unit rounds nothing, so it
+leaves nothing. An engine whose answer does not let the unit shrink has answered wrongly.
+
 Every round's arcs are among the problem's own or their reverses, so a planar network stays planar.
 """
 
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from netflow_cli.instances.errors import NotApplicableError
+from netflow_cli.instances.errors import InternalError
 from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.decimals import NEAREST, UP, Decimals, Rows, Signs, signs_of
 from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
 from netflow_cli.instances.numbers.scalars import Exact
 from netflow_cli.solvers.base import rounding
 from netflow_cli.solvers.base.control import Control
-from netflow_cli.solvers.base.rounding import Forest, Tally, rows_of
+from netflow_cli.solvers.base.rounding import WRONG_ROUND, Forest, Tally, rows_of
 from netflow_cli.solvers.base.structures.forests import Forests
-from netflow_cli.solvers.mincost.cost_rounds import WRONG_ROUND, Optimum, optimize
+from netflow_cli.solvers.mincost.cost_rounds import Optimum, optimize
 from netflow_cli.solvers.mincost.standard_form import Engine, Outcome, StandardForm, standard_form
 
 # The wide kernels hold 90 times as much. Fewer units would leave more flows too small to take their corrections.
@@ -73,7 +79,9 @@ class _Rounds:
         network, signs = self.network, self.network.cost.signs()
         is_exact = self._choose_first_unit(signs)
         capacity = network.capacity.to_units(self.exponent, UP)
-        found = self._round(network.tail, network.head, capacity, network.infinite, network.cost, signs, network.supply)
+        scales = network.flow_scale * rounding.power_of_ten(-self.exponent), network.cost_scale
+        form_with = partial(standard_form, network.tail, network.head, capacity, signs)
+        found = self._round(partial(form_with, infinite=network.infinite, scales=scales), network.cost, network.supply)
         if not isinstance(found, Optimum):
             return Result(self.tally, cut=found)
         if network.infinite is not None and np.count_nonzero(network.infinite & (found.signs < 0)):
@@ -84,9 +92,7 @@ class _Rounds:
         flow.add(moved, Decimals.of_units(found.flow[moved], self.exponent))
         signs = found.signs
         while unsent := self._even_out(flow, signs):
-            before, self.exponent = self.exponent, rounding.exponent_for(rounding.log_size(unsent), _UNITS)
-            if self.exponent >= before:
-                raise NotApplicableError(WRONG_ROUND)
+            self._refine_unit(unsent)
             found = self._residual_round(flow, potential)
             if not isinstance(found, Optimum):
                 return Result(self.tally, cut=found)
@@ -113,41 +119,41 @@ class _Rounds:
                 self.exponent = narrow
         return False
 
+    @cached_property
+    def _finest_exponent(self) -> int:
+        return rounding.last_digit(self.network.capacity, self.network.supply)
+
+    def _refine_unit(self, unsent: Exact) -> None:
+        exponent = max(rounding.exponent_for(rounding.log_size(unsent), _UNITS), self._finest_exponent)
+        if exponent >= self.exponent:
+            raise InternalError(WRONG_ROUND)
+        self.exponent = exponent
+
     def _round(
-        self,
-        tail: Indices,
-        head: Indices,
-        room: Integers,
-        infinite: Mask | None,
-        cost: Decimals,
-        cost_signs: Signs,
-        excess: Decimals,
+        self, form_with: Callable[[Integers], StandardForm], cost: Decimals, excess: Decimals, *, near: bool = False
     ) -> Optimum | Mask:
-        """The optimum for the rounded excesses, or a cut that proves the problem infeasible."""
+        """The optimum for the rounded excesses, or a cut that proves the problem infeasible.
+
+        `form_with` gives the round's form for some supplies.
+        """
         supply = excess.to_units(self.exponent, NEAREST)
         if surplus := integers.total(supply):
             supply[np.abs(supply).argmax()] -= surplus
-        form, near = standard_form(tail, head, room, cost_signs, supply, infinite), tail is not self.network.tail
+        form = form_with(supply)
         if found := optimize(self._run, form, cost, self.control, near=near):
             return found
         from netflow_cli.solvers.maxflow.routing import route
 
-        routing = route(tail, head, form.capacity, supply, self.control)
+        routing = route(form.tail, form.head, form.capacity, supply, self.control)
         if self._is_overloaded(routing.cut):
             return routing.cut
         # Only the rounding has overloaded the cut, so little is left over, for the next round.
-        supply = integers.net_outflow(len(supply), tail, head, routing.flow)
-        form = standard_form(tail, head, room, cost_signs, supply, infinite)
+        form = form_with(integers.net_outflow(len(supply), form.tail, form.head, routing.flow))
         if found := optimize(self._run, form, cost, self.control, near=near):
             return found
-        raise NotApplicableError(WRONG_ROUND)
+        raise InternalError(WRONG_ROUND)
 
-    def _run(self, form: StandardForm, cost_exponent: int) -> Outcome:
-        network = self.network
-        if form.tail is network.tail:
-            flow_scale = network.flow_scale * rounding.power_of_ten(-self.exponent)
-            cost_scale = network.cost_scale * rounding.power_of_ten(-cost_exponent)
-            form = form._replace(scales=(flow_scale, cost_scale))
+    def _run(self, form: StandardForm) -> Outcome:
         outcome = self.engine(form, self.control, **self.options)
         self.tally.add(outcome.stats, outcome.algorithm)
         return outcome
@@ -184,7 +190,8 @@ class _Rounds:
         infinite = None
         if network.infinite is not None:
             infinite = np.concatenate((network.infinite[rising], np.zeros(len(falling), bool)))
-        found = self._round(tail, head, room, infinite, cost, cost.signs(), flow.excess)
+        form_with = partial(standard_form, tail, head, room, cost.signs(), infinite=infinite)
+        found = self._round(form_with, cost, flow.excess, near=True)
         if isinstance(found, Optimum):
             change = np.zeros(len(network.tail), np.int64)
             change[rising] = found.flow[: len(rising)]

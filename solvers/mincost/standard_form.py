@@ -43,6 +43,11 @@ class StandardForm(NamedTuple):
     def arc_count(self) -> int:
         return len(self.tail)
 
+    @property
+    def has_own_arcs(self) -> bool:
+        """Whether the arcs are the problem's own, in their order."""
+        return self.scales is not None
+
     def width(self, price_bound: int = 0) -> Width:
         """The narrowest width for the data, the total supply, 8nC, and an engine's own bound on its prices."""
         return required_width(*self._bounds(price_bound))

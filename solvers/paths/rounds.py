@@ -6,18 +6,22 @@ length is within that, and takes their next digits.
 
 Without negative lengths, rounding down keeps the reduced ones from being negative. With them, rounding up makes sure
 that a negative cycle is a true one.
+
+The rounds end. Each counts 2n of the last round's units in at least 400n of its own, so the unit shrinks. Once it is
+down to the last digit of the lengths, nothing is rounded and no arc can shorten the tree, which is checked.
 """
 
 import math
 
 import numpy as np
 
+from netflow_cli.instances.errors import InternalError
 from netflow_cli.instances.numbers.decimals import DOWN, UP, Decimals, Rows, Term, signs_of
 from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
 from netflow_cli.solvers.base import rounding
 from netflow_cli.solvers.base.control import Control
-from netflow_cli.solvers.base.rounding import Forest, Tally, rows_of
+from netflow_cli.solvers.base.rounding import WRONG_ROUND, Forest, Tally, rows_of
 from netflow_cli.solvers.base.structures.forests import Forests
 from netflow_cli.solvers.paths.search import Paths, shortest_paths
 
@@ -73,6 +77,8 @@ def search_in_rounds(
         arcs = arcs[paths.reached[tail[arcs]]]
         if not np.count_nonzero(signs_of(*slack(distance, arcs)) < 0):
             return paths, rounding.divided(distance, factor)
+        if exponent <= rounding.last_digit(length.take(np.concatenate((tree_arcs, arcs)))):
+            raise InternalError(WRONG_ROUND)
         rounded = Decimals.sum_of((1, rounded, None), (1, Decimals.of_units(paths.distance, exponent), None))
         arcs = np.concatenate((tree_arcs, arcs))
         ends, reduced = (tail[arcs], head[arcs]), Decimals.sum_of(*slack(rounded, arcs))

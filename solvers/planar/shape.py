@@ -1,8 +1,7 @@
 """Whether a network is planar, outerplanar or (s,t)-planar, and if not, why not."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, Self
-from weakref import WeakKeyDictionary
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -10,15 +9,21 @@ from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import NotApplicableError
 from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow
+from netflow_cli.instances.problems.gains import GeneralizedFlow
 from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.mincost.engine import Engine, Outcome, solve_with
 from netflow_cli.solvers.mincost.standard_form import StandardForm
 from netflow_cli.solvers.planar.embedding import Embedding, Obstruction, embed, outerplanar_obstruction
 from netflow_cli.solvers.planar.kernels.peeling import Peeling
 
+_Shape = Literal["planar", "outerplanar"]
+
 # Describing a problem and listing its algorithms ask the same questions, and each answer takes an embedding.
-_REASONS: WeakKeyDictionary[Problem, dict[str, str | None]] = WeakKeyDictionary()
+# The answers are kept by a digest of the arcs, since a problem can change.
+_OBSTRUCTIONS: dict[tuple[_Shape, int, bytes], Obstruction | None] = {}
+_MOST_KEPT = 16
 
 
 class Graph(NamedTuple):
@@ -35,17 +40,17 @@ class Graph(NamedTuple):
         return cls(problem.node_count, problem.tail, problem.head, problem.labels)
 
     @classmethod
-    def with_return_arc(cls, problem: Any) -> Self:
-        """The graph of a problem with a source and a sink, after a first arc from the sink to the source."""
-        tail, head = np.insert(problem.tail, 0, problem.sink), np.insert(problem.head, 0, problem.source)
-        ends = f"{problem.labels[problem.sink]} -> {problem.labels[problem.source]}"
+    def with_return_arc(cls, problem: Problem, source: int, sink: int) -> Self:
+        """The problem's graph, after a first arc from the sink to the source."""
+        tail, head = np.insert(problem.tail, 0, sink), np.insert(problem.head, 0, source)
+        ends = f"{problem.labels[sink]} -> {problem.labels[source]}"
         return cls(problem.node_count, tail, head, problem.labels, f"with a return arc {ends}, the network")
 
     def embedding(self, control: Control) -> Embedding:
         """Raises NotApplicableError if the graph is not planar."""
         result = embed(self.node_count, self.tail, self.head, control)
         if isinstance(result, Obstruction):
-            raise NotApplicableError(f"{self.name} is not planar: {result.describe(self.labels)}")
+            raise NotApplicableError(self.refusal("planar", result))
         return result
 
     def peeling(self, control: Control) -> Peeling:
@@ -53,8 +58,11 @@ class Graph(NamedTuple):
         peeling = Peeling(self.node_count, self.tail, self.head, control)
         if not peeling.recognise():
             obstruction = outerplanar_obstruction(self.node_count, self.tail, self.head, control)
-            raise NotApplicableError(f"{self.name} is not outerplanar: {obstruction.describe(self.labels)}")
+            raise NotApplicableError(self.refusal("outerplanar", obstruction))
         return peeling
+
+    def refusal(self, shape: _Shape, obstruction: Obstruction) -> str:
+        return f"{self.name} is not {shape}: {obstruction.describe(self.labels)}"
 
 
 def solve_drawn(
@@ -65,7 +73,7 @@ def solve_drawn(
 
     def drawn(form: StandardForm, control: Control) -> Outcome:
         graph = Graph(form.node_count, form.tail, form.head, problem.labels)
-        return engine(unused.pop() if unused and form.tail is problem.tail else draw(graph, control), form, control)
+        return engine(unused.pop() if unused and form.has_own_arcs else draw(graph, control), form, control)
 
     return solve_with(drawn, problem, control)
 
@@ -73,31 +81,50 @@ def solve_drawn(
 def describe(problem: Problem, control: Control) -> dict[str, bool]:
     """The keys are planar, outerplanar, and st_planar if the problem has one source and one sink."""
     outerplanar = Peeling(problem.node_count, problem.tail, problem.head, control).recognise()
-    has_ends = getattr(problem, "source", None) is not None and getattr(problem, "sink", None) is not None
-    has_ends = has_ends and (not isinstance(problem, MaxFlow) or len(problem.sources) + len(problem.sinks) == 2)
-    st_planar = has_ends and st_planar_obstacle(problem, control) is None
-    planar = outerplanar or st_planar or _reason(problem, Graph.of(problem), Graph.embedding, control) is None
-    return {"planar": planar, "outerplanar": outerplanar, **({"st_planar": st_planar} if has_ends else {})}
+    ends = _one_pair(problem)
+    st_planar = ends is not None and _reason(Graph.with_return_arc(problem, *ends), "planar", control) is None
+    planar = outerplanar or st_planar or planar_obstacle(problem, control) is None
+    return {"planar": planar, "outerplanar": outerplanar, **({"st_planar": st_planar} if ends else {})}
 
 
 def planar_obstacle(problem: Problem, control: Control) -> str | None:
-    return _reason(problem, Graph.of(problem), Graph.embedding, control)
+    return _reason(Graph.of(problem), "planar", control)
 
 
 def outerplanar_obstacle(problem: Problem, control: Control) -> str | None:
-    return _reason(problem, Graph.of(problem), Graph.peeling, control)
+    return _reason(Graph.of(problem), "outerplanar", control)
 
 
-def st_planar_obstacle(problem: Problem, control: Control) -> str | None:
-    return _reason(problem, Graph.with_return_arc(problem), Graph.embedding, control)
+def st_planar_obstacle(problem: MaxFlow | FlowOverTime, control: Control) -> str | None:
+    assert problem.source is not None and problem.sink is not None
+    return _reason(Graph.with_return_arc(problem, problem.source, problem.sink), "planar", control)
 
 
-def _reason(problem: Problem, graph: Graph, test: Callable[[Graph, Control], object], control: Control) -> str | None:
-    reasons, question = _REASONS.setdefault(problem, {}), f"{test.__name__} of {graph.name}"
-    if question not in reasons:
-        try:
-            test(graph, control)
-            reasons[question] = None
-        except NotApplicableError as refusal:
-            reasons[question] = str(refusal)
-    return reasons[question]
+def _one_pair(problem: Problem) -> tuple[int, int] | None:
+    """The source and the sink, if the problem has just one of each."""
+    if not isinstance(problem, MaxFlow | GeneralizedFlow | FlowOverTime):
+        return None
+    if isinstance(problem, MaxFlow) and len(problem.sources) + len(problem.sinks) > 2:
+        return None
+    return None if problem.source is None or problem.sink is None else (problem.source, problem.sink)
+
+
+def _reason(graph: Graph, shape: _Shape, control: Control) -> str | None:
+    from hashlib import blake2b
+
+    key = shape, graph.node_count, blake2b(np.concatenate((graph.tail, graph.head)).data).digest()
+    try:
+        obstruction = _OBSTRUCTIONS[key]
+    except KeyError:
+        if len(_OBSTRUCTIONS) >= _MOST_KEPT:
+            _OBSTRUCTIONS.clear()
+        obstruction = _OBSTRUCTIONS[key] = _obstruction(graph, shape, control)
+    return None if obstruction is None else graph.refusal(shape, obstruction)
+
+
+def _obstruction(graph: Graph, shape: _Shape, control: Control) -> Obstruction | None:
+    network = graph.node_count, graph.tail, graph.head, control
+    if shape == "outerplanar":
+        return None if Peeling(*network).recognise() else outerplanar_obstruction(*network)
+    result = embed(*network)
+    return result if isinstance(result, Obstruction) else None

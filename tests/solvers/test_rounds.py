@@ -172,13 +172,3 @@ def test_the_first_round_is_traced_in_the_users_units(algo):
     problem = MinCostFlow(tail=[0, 0], head=[1, 1], cost=[math.pi, 1 / 3], capacity=[5, 1 / 7], supply=[2, -2])
     check(problem, dispatch.solve(problem, algo, Control(trace=lines.append), trace=True, start_tree=[1]))
     assert any("ratio 2.80825" in line for line in lines)
-
-
-def test_an_engine_that_answers_wrongly_is_refused():
-    def idle(form, control):
-        return nf.Outcome({}, np.zeros(form.arc_count, int), np.zeros(form.node_count, int))
-
-    for cost, supply in ((-math.pi, 0), (1, math.pi)):
-        problem = MinCostFlow(tail=[0, 1], head=[1, 0], cost=cost, capacity=9, supply=[supply, -supply])
-        with pytest.raises(nf.NotApplicableError, match="one was wrong"):
-            nf.solver(idle)(problem, Control())

@@ -140,7 +140,7 @@ class GainTree:
         if not lead >= -self._clear or arc ^ 1 == self._parent_arc[near] or not self._is_usable(arc):
             return False
         offer = self.label[near] * self.network.gain[arc]
-        if self._discount is not ONE:
+        if self._discount != ONE:
             offer /= self._discount
         if (lead <= self._clear and offer <= self.label[far]) or (far == self.network.source and not self.to_source):
             return False

@@ -8,7 +8,7 @@ import pytest
 
 from netflow_cli.instances.errors import NotApplicableError
 from netflow_cli.instances.generators import generate
-from netflow_cli.instances.problems.classic import MaxFlow
+from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow
 from netflow_cli.solvers import registry
 from netflow_cli.solvers.base.control import Control, TimeLimitReachedError
 from netflow_cli.solvers.planar import embedding, shape
@@ -112,3 +112,11 @@ def test_an_embedding_on_its_own_thread_can_be_abandoned(monkeypatch):
     with pytest.raises(TimeLimitReachedError):
         graph.embedding(Impatient())
     started[0].join()
+
+
+def test_a_problem_whose_arcs_change_is_judged_anew():
+    tail, head = np.triu_indices(5, 1)
+    problem = MinCostFlow(tail=tail, head=head, cost=1)
+    assert "K5" in shape.planar_obstacle(problem, Control())
+    problem.head = tail
+    assert shape.planar_obstacle(problem, Control()) is None
