@@ -1,4 +1,8 @@
-"""Maximum flow and minimum cut by push-relabel or by search trees. The methods are in kernels/."""
+"""Maximum flow and minimum cut by push-relabel or by search trees. The methods are in kernels/.
+
+The flow never runs both ways between two nodes. Opposite arcs that the graph has paired carry only their net flow, so a
+further pass is needed only where it has not.
+"""
 
 import math
 from typing import Any
@@ -13,6 +17,7 @@ from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.width import NARROW, Width, fitting_width
 from netflow_cli.solvers.maxflow.kernels import paired_graph, search_trees
 from netflow_cli.solvers.maxflow.network import Capacities, end_supplies, finite_capacities, in_rounds, optimal
+from netflow_cli.solvers.maxflow.one_way import keep_one_way
 from netflow_cli.solvers.maxflow.routing import Engine, by_push_relabel, route
 
 
@@ -54,8 +59,10 @@ def _solve_folded(
     ends = problem.source, problem.sink
     graph = width.kernel(paired_graph).PairedGraph(tail, head, capacity, supply, None, ends, control)
     stats = engine(graph, width, control)
+    may_run_both_ways = graph.repeats_a_neighbour()
     flow, value = graph.finish()
-    return optimal(flow, value, graph.cut, scale, dict(stats))
+    solution = optimal(flow, value, graph.cut, scale, dict(stats))
+    return keep_one_way(problem, solution, control) if may_run_both_ways else solution
 
 
 def _solve_beyond_64_bits(engine: Engine, problem: MaxFlow, network: Capacities, control: Control) -> Solution:
@@ -63,4 +70,5 @@ def _solve_beyond_64_bits(engine: Engine, problem: MaxFlow, network: Capacities,
     offered = network.bound + 1
     capacity = np.where((problem.head == problem.source) | (problem.tail == problem.sink), 0, network.capacity)
     routing = route(problem.tail, problem.head, capacity, end_supplies(problem, offered), control, engine=engine)
-    return optimal(routing.flow, offered - routing.unrouted, routing.cut, network.scale, dict(routing.stats))
+    solution = optimal(routing.flow, offered - routing.unrouted, routing.cut, network.scale, dict(routing.stats))
+    return keep_one_way(problem, solution, control)

@@ -6,9 +6,12 @@ the source; likewise for the sink. Arcs from the one set straight to the other a
 ties, every node is in one of the sets. The others form the next round's network, whose unit is set by the gap.
 
 That network comes from the last by contracting and deleting arcs, so a planar one stays planar.
+
+The rounds end. After the first, a round's unit is at most 20 gaps over its limit of at least 400m units, and its cut
+loses less than a unit on each arc. So its gap is below a tenth of the last, which is checked. Its unit is no finer than
+the last digit of its capacities, so no round adds a digit, and a gap that shrinks below that digit is 0.
 """
 
-import copy
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -16,6 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.errors import InternalError
 from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.decimals import DOWN, Decimals, Rows
 from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
@@ -24,9 +28,10 @@ from netflow_cli.instances.numbers.scalars import Exact, simplest
 from netflow_cli.instances.problems.classic import MaxFlow
 from netflow_cli.solvers.base import rounding
 from netflow_cli.solvers.base.control import Control
-from netflow_cli.solvers.base.rounding import Forest, Tally, rows_of
+from netflow_cli.solvers.base.rounding import WRONG_ROUND, Forest, Tally, rows_of
 from netflow_cli.solvers.base.structures.forests import Forests
 from netflow_cli.solvers.base.width import NARROW
+from netflow_cli.solvers.maxflow.one_way import net_flows
 
 _SOURCE, _SINK = 0, 1
 
@@ -49,20 +54,19 @@ class _Level(NamedTuple):
 
 def solve_in_rounds(problem: MaxFlow, solve: Callable[[MaxFlow], Solution], control: Control) -> Solution:
     (capacity,), factor = rounding.in_decimals(problem.capacity)
-    # The capacities of any cut then add up within int64, and a round gains on m * unit.
-    limit = min(10**17, max(2**60 // (problem.arc_count + 1), 400 * problem.arc_count))
     # Half the narrow range, so that opposite arcs can share their room.
     exponent = rounding.exponent_for(rounding.usual_log_size(capacity), NARROW.arc_limit // 2)
     tally, network = Tally(), problem
     levels: list[_Level] = []
     value: Exact = 0
+    gap: Exact = 0
     while True:
-        units = capacity.to_units(exponent, DOWN, limit)
-        rounded = copy.copy(network)
-        rounded.capacity = Rationals(units, 1, network.capacity.infinite)
-        answer = solve(rounded)
+        units = capacity.to_units(exponent, DOWN, _most_units(network))
+        answer = solve(network.replace(capacity=Rationals(units, 1, network.capacity.infinite)))
         tally.add(answer.stats, answer.algorithm)
         if answer.status != "optimal":
+            if levels and answer.status != "unknown":
+                raise InternalError(WRONG_ROUND)
             return answer
         flow = Decimals.of_units(np.asarray(answer.flows), exponent)
         sink_side = Rationals.of(answer.potentials).signs() != 0
@@ -70,7 +74,9 @@ def solve_in_rounds(problem: MaxFlow, solve: Callable[[MaxFlow], Solution], cont
         crossing = kernel.across(sink_side)
         crossing = crossing[sink_side[network.head[crossing]]]
         sent = flow.take(crossing).total()
-        value, gap = value + sent, capacity.take(crossing).total() - sent
+        value, last_gap, gap = value + sent, gap, capacity.take(crossing).total() - sent
+        if gap < 0 or (levels and 10 * gap > last_gap):
+            raise InternalError(WRONG_ROUND)
         if not gap:
             break
         level, rooms, tail, head = _contract(network, capacity, units, flow, sink_side, gap, kernel)
@@ -80,13 +86,19 @@ def solve_in_rounds(problem: MaxFlow, solve: Callable[[MaxFlow], Solution], cont
         if not len(rooms):
             flow, sink_side = rooms, np.arange(node_count) == _SINK
             break
-        capacity, exponent = rooms, rounding.exponent_for(rounding.log_size(gap) + math.log10(2), limit)
         network = MaxFlow(tail=tail, head=head, capacity=0, source=_SOURCE, sink=_SINK, node_count=node_count)
+        exponent = rounding.exponent_for(rounding.log_size(2 * gap), _most_units(network))
+        capacity, exponent = rooms, max(exponent, rounding.last_digit(rooms))
     for level in reversed(levels):
-        flow, sink_side = _expand(level, flow), sink_side[level.merged]
+        flow, sink_side = _expand(level, flow, control), sink_side[level.merged]
     flows, sides = rounding.divided(flow, factor), Rationals(sink_side.astype(np.int64))
     value = simplest(rounding.quotient(value, factor))
     return Solution("optimal", value, flows, sides, dict(tally.stats), tally.algorithm)
+
+
+def _most_units(network: MaxFlow) -> int:
+    """The capacities of any cut then add up within int64, and a round gains on m * unit."""
+    return min(10**17, max(2**60 // (network.arc_count + 1), 400 * network.arc_count))
 
 
 def _contract(
@@ -120,7 +132,7 @@ def _contract(
     return level, rooms.take(kept), tail[kept], head[kept]
 
 
-def _expand(level: _Level, inner_flow: Decimals) -> Decimals:
+def _expand(level: _Level, inner_flow: Decimals, control: Control) -> Decimals:
     """A level's exact flow: its own, the next level's, and what brings that from the source and to the sink."""
     problem, added, forward = level.problem, Decimals.concatenate(level.filled, inner_flow), level.signs > 0
     ends = problem.tail[level.arcs], problem.head[level.arcs]
@@ -131,4 +143,8 @@ def _expand(level: _Level, inner_flow: Decimals) -> Decimals:
     table.add(level.trees.arc, change, 1)
     table.add(level.arcs[forward], added.take(forward), 1)
     table.add(level.arcs[~forward], added.take(~forward), -1)
+    # What was added to an arc may run against the flow on its opposite.
+    if changes := net_flows(problem, Rationals(Decimals(*table.finish())), control):
+        arcs, net = changes
+        table.put(arcs, (1, rounding.in_decimals(net)[0][0], None))
     return Decimals(*table.finish())

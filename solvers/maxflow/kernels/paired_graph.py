@@ -6,7 +6,7 @@ arc from the source or into the sink is not laid out at all: its room counts as 
 An engine moves excess until none can reach a deficit, and marks in `cut` the nodes that reach none. It then brings each
 node's excess back between zero and its `supply`, which makes the arcs carry a flow.
 
-The narrow build takes at most 32 bytes an arc, the resulting flow included, and 21 a node.
+The narrow build takes at most 32 bytes an arc, the resulting flow included, and 25 a node.
 """
 
 from typing import Any
@@ -70,6 +70,21 @@ class PairedGraph(Kernel):
             self._lay_out()
             memcpy(self.excess, self.supply, self.node_count * cython.sizeof(Excess))
         self.raise_if_stopped()
+
+    def repeats_a_neighbour(self) -> bool:
+        """Whether several pairs of residual arcs join the same two nodes. Only then can the flow run both ways."""
+        first: cython.p_int = self.first
+        arcs: cython.pointer[Arc] = self.arcs
+        # For each node, one more than the last node that had an arc to it.
+        seen_from: cython.p_int = cython.cast(cython.p_int, self.allocate(self.node_count, cython.sizeof(cython.int)))
+        v: cython.int
+        a: cython.int
+        for v in range(self.node_count):
+            for a in range(first[v], first[v + 1]):
+                if seen_from[arcs[a].head] == v + 1:
+                    return True
+                seen_from[arcs[a].head] = v + 1
+        return False
 
     def finish(self) -> tuple[Any, int]:
         """The flow on the input arcs, and what it adds to the start's value. This uses the graph up."""

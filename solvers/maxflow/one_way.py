@@ -1,0 +1,55 @@
+"""Take from a maximum flow what only runs to and fro between two nodes.
+
+The flow stays a maximum one, and a minimum cut fits every such flow, so the proof stands.
+"""
+
+import numpy as np
+
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.errors import InternalError
+from netflow_cli.instances.numbers.columns import filled
+from netflow_cli.instances.numbers.integers import Indices
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.classic import MaxFlow
+from netflow_cli.solvers.base.control import Control
+from netflow_cli.solvers.maxflow.kernels.two_way import TwoWayPairs
+
+
+def keep_one_way(problem: MaxFlow, solution: Solution, control: Control) -> Solution:
+    if solution.status == "optimal" and solution.flows is not None:
+        flows = Rationals.of(solution.flows)
+        if changes := net_flows(problem, flows, control):
+            solution.flows = flows.replaced(*changes)
+    return solution
+
+
+def net_flows(problem: MaxFlow, flows: Rationals, control: Control) -> tuple[Indices, Rationals] | None:
+    """The arcs whose flow runs both ways or round a loop, if there are any, and what they should carry instead.
+
+    The net flow between two nodes stays on the first of the arcs that carried it.
+    """
+    tail, head = np.ascontiguousarray(problem.tail, np.int32), np.ascontiguousarray(problem.head, np.int32)
+    if len(flows) != len(tail):
+        raise InternalError(f"the algorithm gave {len(flows):,} flows for {len(tail):,} arcs")
+    arcs, pair = TwoWayPairs(control).find(problem.node_count, tail, head, flows.signs() > 0)
+    if not len(arcs):
+        return None
+    # Each pair is taken apart from the others, with 2 * pair for its lower node and the next number for its higher.
+    origin, target = 2 * pair + (tail[arcs] > head[arcs]), 2 * pair + (head[arcs] > tail[arcs])
+    order = np.argsort(origin, kind="stable")
+    arcs, origin, target = arcs[order], origin[order], target[order]
+    carried = flows.take(arcs)
+    net = carried.net_outflow(2 * int(pair.max()) + 2, origin, target).take(origin)
+    # What is left of the net flow once this arc and the parallel ones before it have kept all of theirs.
+    left = net.minus(_running_totals(carried, origin))
+    kept = carried.plus(filled(left, left.signs() > 0, 0))
+    return arcs, filled(kept, kept.signs() < 0, 0)
+
+
+def _running_totals(amounts: Rationals, group: Indices) -> Rationals:
+    """Each amount plus those before it in its group. The groups are in order, and each pass doubles the reach."""
+    reach = 1
+    while len(later := reach + np.flatnonzero(group[reach:] == group[:-reach])):
+        amounts = amounts.replaced(later, amounts.take(later).plus(amounts.take(later - reach)))
+        reach *= 2
+    return amounts
