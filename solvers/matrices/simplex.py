@@ -2,7 +2,7 @@
 
 What stays unsent or unmet pays a penalty. While some of both stays, and a pair could join the two, the penalty rises.
 If none could, the nodes on the side of the unsent supply are a cut that proves the amount, and no higher penalty would
-change the flow. With a penalty of 0, only what pays is delivered.
+change the flow. With a penalty of 0, only what pays is delivered, and not what merely costs nothing.
 
 Beside the matrix, which is never copied, it takes a few hundred bytes for each row and column.
 """
@@ -91,7 +91,7 @@ def deliver(
     kernel = MatrixSimplex(matrix, maximize, words, (offered, wanted), is_tall, control)
     if only_what_pays:
         kernel.approach(0, scarce)
-        kernel.finish()
+        kernel.finish(deliver_least=True)
         cut, rises = None, 0
     else:
         cut, rises = _raise_penalty(kernel, *_first_penalty(matrix, maximize), scarce)

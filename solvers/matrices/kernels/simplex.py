@@ -9,6 +9,9 @@ cost, rounded, as their cost in another sweep. An exact sweep without a pivot pr
 
 The root's arcs cost `penalty` on the side that has less in all, and nothing on the other. Those of a side with
 some to spare are candidates too, since the choice among its nodes takes them in as often as it takes in cells.
+
+To leave what saves nothing, the exact sweeps take a fraction of a unit off the cost of unsent supply. A cycle has at
+most one such arc each way, and otherwise costs whole units, so this decides only ties. The exact prices leave it out.
 """
 
 from typing import Any
@@ -51,6 +54,8 @@ DRIFT = cython.declare(cython.double, 2.0**-44)
 LARGEST_COST = cython.declare(cython.double, 1e290)
 # An exact number is scaled by 2^(-32 * its words) to make a double, whose range ends near this many words.
 MOST_WORDS = cython.declare(cython.int, 30)
+# In units of the exact prices. A double holds it exactly beside a whole price below 2^51.
+TIE_BREAK = cython.declare(cython.double, 0.25)
 
 
 @cython.final
@@ -90,6 +95,8 @@ class MatrixSimplex(Basis):
     word_weight: cython.double[30]
     exact_cost: Word[30]
     price_bound: cython.p_double  # below the exact price of a row, and above that of a column
+    tie_break: cython.double  # TIE_BREAK or 0
+    tie_price: cython.p_double  # what the tie break adds to the exact price of each node
 
     out_of_range = cython.declare(cython.bint, visibility="readonly")
     sweeps = cython.declare(cython.longlong, visibility="readonly")
@@ -123,6 +130,7 @@ class MatrixSimplex(Basis):
         self.candidates = cython.cast(cython.pointer[Arc], self.allocate(self.candidate_count, cython.sizeof(Arc)))
         self.buffer = cython.cast(cython.p_double, self.allocate(self.stretch_length, cython.sizeof(cython.double)))
         self.price_bound = cython.cast(cython.p_double, self.allocate(self.root + 1, cython.sizeof(cython.double)))
+        self.tie_price = cython.cast(cython.p_double, self.allocate(self.root + 1, cython.sizeof(cython.double)))
         self._forget_candidates()
 
     def approach(self, penalty: cython.double, scarce: cython.double) -> None:
@@ -142,8 +150,9 @@ class MatrixSimplex(Basis):
                     break
         self.raise_if_stopped()
 
-    def finish(self) -> None:
+    def finish(self, deliver_least: cython.bint = False) -> None:
         """Pivot until the tree is exactly optimal for the penalty, or the numbers are out of range."""
+        self.tie_break = TIE_BREAK if deliver_least else 0
         self.is_exact, self.relative_error, self.absolute_error = True, 2.0**-50, 0
         pivots: cython.longlong = 0
         self.outgrown = True
@@ -323,8 +332,8 @@ class MatrixSimplex(Basis):
         arc: Arc = Arc(v, self.root, 0) if v < self.rows else Arc(self.root, v, 0)
         arc.cost = self._entry_cost(arc)
         if self.is_exact:
-            is_in_doubt: cython.bint = arc.cost < (-self.price_bound[v] if v < self.rows else self.price_bound[v])
-            arc.cost = self._exact_reduced_cost(arc) if is_in_doubt else INFINITY
+            bound: cython.double = self.tie_break - self.price_bound[v] if v < self.rows else self.price_bound[v]
+            arc.cost = self._exact_reduced_cost(arc) if arc.cost < bound else INFINITY
         return arc
 
     @cython.cfunc
@@ -422,7 +431,11 @@ class MatrixSimplex(Basis):
             leading: cython.double = words_leading(price, width, cython.address(dropped))
             self.cost[v], self.price_bound[v] = 0, ldexp(leading * fives, 64 * dropped + self.exponent)
             largest = max(largest, fabs(self.price_bound[v]))
+            parent: cython.int = self.nodes[v].parent
+            self.tie_price[v] = self.tie_break if parent == self.root and v < self.rows else self.tie_price[parent]
         if self.is_whole and self.exponent == 0 and largest < 2.0**51:  # doubles are exact
+            for v in range(self.root):
+                self.price_bound[v] += self.tie_price[v]
             return
         for v in range(self.root):
             # Near a reduced cost of 0 an entry is no larger than its two prices together, so they bear its error too.
@@ -444,7 +457,10 @@ class MatrixSimplex(Basis):
         words_add(reduced, reduced, self.exact_price + arc.head * width, True, width)
         dropped: cython.int = 0
         leading: cython.double = words_leading(reduced, width, cython.address(dropped))
-        return leading * self.word_weight[dropped]
+        tie: cython.double = self.tie_price[arc.tail] - (
+            self.tie_break if arc.head == self.root else self.tie_price[arc.head]
+        )
+        return leading * self.word_weight[dropped] + tie * self.word_weight[0]
 
     def prices(self) -> tuple[Any, int]:
         """After `finish`, the exact price of each node in units of 10^exponent, and the cost of the flow."""
