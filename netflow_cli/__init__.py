@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from netflow_cli.graphs import from_networkx as from_networkx
     from netflow_cli.instances.answers.solution import Solution as Solution
     from netflow_cli.instances.errors import InputError as InputError
+    from netflow_cli.instances.errors import InternalError as InternalError
     from netflow_cli.instances.errors import NotApplicableError as NotApplicableError
     from netflow_cli.instances.generators import generate as generate
     from netflow_cli.instances.numbers.rationals import Rationals as Rationals
@@ -32,11 +33,11 @@ if TYPE_CHECKING:
     from netflow_cli.instances.problems.network import Problem as Problem
     from netflow_cli.instances.problems.options import Option as Option
     from netflow_cli.instances.problems.over_time import FlowOverTime as FlowOverTime
+    from netflow_cli.plug_ins import solver as solver
     from netflow_cli.solvers.base.algorithm import Algorithm as Algorithm
     from netflow_cli.solvers.base.control import Control as Control
     from netflow_cli.solvers.certificates.rejection import RejectedError as RejectedError
     from netflow_cli.solvers.mincost.engine import Outcome as Outcome
-    from netflow_cli.solvers.mincost.engine import solver as solver
     from netflow_cli.solvers.mincost.standard_form import StandardForm as StandardForm
 
 __version__ = "0.1.0"
@@ -45,7 +46,7 @@ _NAMES = {
     "api": ("explain", "read", "solve", "verify", "write"),
     "graphs": ("from_networkx",),
     "instances.problems.classic": ("Assignment", "MaxFlow", "MinCostFlow", "ShortestPaths"),
-    "instances.errors": ("InputError", "NotApplicableError"),
+    "instances.errors": ("InputError", "InternalError", "NotApplicableError"),
     "instances.problems.gains": ("GeneralizedFlow", "GeneralizedMinCostFlow"),
     "instances.generators": ("generate",),
     "instances.problems.network": ("Problem",),
@@ -53,10 +54,11 @@ _NAMES = {
     "instances.problems.over_time": ("FlowOverTime",),
     "instances.numbers.rationals": ("Rationals",),
     "instances.answers.solution": ("Solution",),
+    "plug_ins": ("solver",),
     "solvers.base.algorithm": ("Algorithm",),
     "solvers.certificates.rejection": ("RejectedError",),
     "solvers.base.control": ("Control",),
-    "solvers.mincost.engine": ("Outcome", "solver"),
+    "solvers.mincost.engine": ("Outcome",),
     "solvers.mincost.standard_form": ("StandardForm",),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}

@@ -4,7 +4,6 @@ import os
 import reprlib
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Literal, cast
 
@@ -16,7 +15,7 @@ from netflow_cli.instances.answers.start import Start, matched
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.instances.numbers.rationals import Rationals
-from netflow_cli.instances.problems.matrices import OfMatrix
+from netflow_cli.instances.problems.arguments import truth
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.instances.problems.questions import QUESTIONS
 from netflow_cli.labelled import LabelledSolution
@@ -24,7 +23,6 @@ from netflow_cli.parsers.text.source import Readable
 from netflow_cli.solvers import dispatch, registry
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.certificates.rejection import RejectedError
-from netflow_cli.solvers.registry import starts
 
 if TYPE_CHECKING:
     from netflow_cli.instances.answers.explanation import Explanation
@@ -64,10 +62,10 @@ def write(what: Problem | Solution, path: str | os.PathLike[str]) -> None:
     """
     _require(isinstance(path, str | os.PathLike), "path must be the name of a file", path)
     if isinstance(what, LabelledSolution):
-        parsers.write(path, what.problem, _as_edited(what))
+        parsers.write(path, _asked(what.problem, {}), what.as_edited())
     else:
         _require(isinstance(what, Problem), "expected a problem, or a solution that solve gave", what)
-        parsers.write(path, cast(Problem, what))
+        parsers.write(path, _asked(cast(Problem, what), {}))
 
 
 def solve(
@@ -79,6 +77,7 @@ def solve(
     decompose: bool = False,
     threads: int = 1,
     start: Solution | Readable | None = None,
+    check: bool = False,
     **options: Any,
 ) -> LabelledSolution:
     """Solve a problem. The solution's `status` is "optimal", "infeasible", "unbounded" or, out of time, "unknown".
@@ -89,23 +88,26 @@ def solve(
     decompose: also give the flow as paths and cycles, in `elements`.
     threads: the most cores to use.
     start: an earlier solution, or the path or open file of one, to a problem like this. It changes only the time.
+    check: prove the answer before returning it, as `netflow solve` does. A wrong one raises InternalError.
     options: the algorithm's options and the problem's questions, spelt as their flags with underscores for dashes.
 
     Raises InputError for a bad argument, and NotApplicableError if the algorithm cannot solve this problem.
     """
     _require(isinstance(algo, str), "algo must be the name of an algorithm", algo)
-    _require(isinstance(threads, Integral) and threads >= 1, "threads must be a whole number, 1 or more", threads)
+    is_count = isinstance(threads, (int, np.integer)) and threads >= 1
+    _require(is_count, "threads must be a whole number, 1 or more", threads)
     problem = _asked(problem, options)
     control = Control(_seconds(time_limit), threads=int(threads), exact=bool(exact), trace=_show)
-    if isinstance(start, Solution) and algo == "auto" and isinstance(problem, OfMatrix) and problem.is_dense:
+    options.update(decompose=decompose, check=truth(check, "check"))
+    if isinstance(start, Solution) and registry.takes_in_place(registry.find(algo), problem):
         # Making the arcs to lay a start onto takes longer than solving the matrix in place.
-        solution = dispatch.solve(problem, algo, control, decompose=decompose, **options)
+        solution = dispatch.solve(problem, algo, control, **options)
         solution.stats = {"start_used": 0, **solution.stats}
         return LabelledSolution.of(problem, solution)
     if start is not None:
-        starts.check_start(registry.find(algo).name, problem)
+        dispatch.check_start(algo, problem)
         options["start"] = _laid_onto(problem, start)
-    return LabelledSolution.of(problem, dispatch.solve(problem, algo, control, decompose=decompose, **options))
+    return LabelledSolution.of(problem, dispatch.solve(problem, algo, control, **options))
 
 
 def _laid_onto(problem: Problem, start: Solution | Readable) -> Start:
@@ -114,16 +116,16 @@ def _laid_onto(problem: Problem, start: Solution | Readable) -> Start:
 
         _require(_is_readable(start), "start must be a Solution, a path or an open file", start)
         return read_start(start, problem)
-    start = _as_edited(start)
+    start = start.as_edited()
     if start.flows is None:
         return Start(Rationals.zeros(problem.arc_count))
     flows = Rationals.of(start.flows, "flow")
     potentials = None if start.potentials is None else Rationals.of(start.potentials, "potential")
-    earlier = start.problem if isinstance(start, LabelledSolution) else problem
+    earlier = _asked(start.problem, {}) if isinstance(start, LabelledSolution) else problem
     fits = len(flows) == earlier.arc_count and (potentials is None or len(potentials) == earlier.node_count)
     _require(fits, "start must have a flow for each arc of its problem, and a potential for each node or none", start)
     if earlier.labels == problem.labels:
-        if earlier.tail is problem.tail and earlier.head is problem.head:
+        if np.array_equal(earlier.tail, problem.tail) and np.array_equal(earlier.head, problem.head):
             return Start(flows, potentials)
         nodes = np.arange(problem.node_count, dtype=np.int32)
     else:
@@ -142,7 +144,7 @@ def verify(problem: Problem, solution: Solution | Readable, **questions: Any) ->
     """
     from netflow_cli.solvers.analysis import verification
 
-    problem = _asked(problem, questions).asking(**questions)
+    problem = _asked_only(problem, questions)
     return verification.verify(problem, _claimed(solution, problem), Control())
 
 
@@ -165,7 +167,7 @@ def explain(
     """
     from netflow_cli.solvers.analysis.explain import answers
 
-    problem = _asked(problem, questions).asking(**questions)
+    problem = _asked_only(problem, questions)
     answers.check_explainable(problem)
     claimed = None if solution is None else _claimed(solution, problem)
     return answers.explain(problem, claimed, _picked(arcs, problem), Control(_seconds(time_limit)))
@@ -192,7 +194,7 @@ def _claimed(solution: Solution | Readable, problem: Problem) -> Solution:
             solution = read_solution(solution, problem)
         except MismatchError as error:
             raise RejectedError(str(error)) from None
-    return _as_edited(solution)
+    return solution.as_edited()
 
 
 def _seconds(time_limit: float | None) -> float | None:
@@ -204,22 +206,19 @@ def _seconds(time_limit: float | None) -> float | None:
 
 
 def _asked(problem: Problem, options: dict[str, Any]) -> Problem:
-    """The problem with the questions among the options set. They are removed from the options."""
+    """The problem, checked again, with the questions among the options set. They are removed from the options."""
     if not isinstance(problem, Problem):
         maker = "from_networkx(graph)" if hasattr(problem, "adjacency") else "read(path) or MinCostFlow(...)"
         raise InputError(f"expected a problem, not a {type(problem).__name__}; make one with {maker}")
+    problem.validate()
     answers = {name: options.pop(name) for name in list(options) if name in QUESTIONS}
     return problem.asking(**answers) if answers else problem
 
 
-def _as_edited(solution: Solution) -> Solution:
-    """Users see `flow` and `potential`, which may be copies; so a change to one must be what is judged."""
-    columns: dict[str, Any] = {}
-    for name in vars(solution).keys() & {"flow", "potential"}:
-        values = getattr(solution, name)
-        as_it_is = values is None or getattr(values, "dtype", None) == "float64"
-        columns[f"{name}s"] = values if as_it_is else Rationals.of(values, name)
-    return replace(solution, **columns)
+def _asked_only(problem: Problem, questions: dict[str, Any]) -> Problem:
+    """As `_asked`, where anything but a question is refused."""
+    asked = _asked(problem, questions)
+    return asked.asking(**questions) if questions else asked
 
 
 def _is_readable(source: object) -> bool:

@@ -9,29 +9,34 @@ from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow
 
+_DECIDING_THE_SUPPLIES = frozenset(("tail", "head", "capacity", "node_capacity", "cost"))
+
 
 class CheapestMaximum(MinCostFlow):
     """Its supplies follow its capacities, so that they never bind."""
 
+    __slots__ = ("_maximum",)
+
     def __init__(self, maximum: MaxFlow, cost: Rationals) -> None:
-        network = {name: getattr(maximum, name) for name in ("tail", "head", "capacity", "node_capacity", "labels")}
-        super().__init__(**network, cost=cost, most=True)
-        self._ends = maximum.sources, maximum.sinks
-        self.supply = self._ample_supplies(vars(self))
+        self._maximum = maximum
+        columns: dict[str, Any] = maximum.columns("arcs") | maximum.columns("nodes")
+        super().__init__(tail=maximum.tail, head=maximum.head, labels=maximum.labels, cost=cost, most=True, **columns)
 
-    def _checked(self, columns: dict[str, Any], *allowed: Any) -> dict[str, Any]:
-        checked = super()._checked(columns, *allowed)
-        return checked if "supply" in columns else checked | {"supply": self._ample_supplies(vars(self) | checked)}
+    def _take(self, given: dict[str, Any]) -> None:
+        follows = given.get("supply") is None and not _DECIDING_THE_SUPPLIES.isdisjoint(given)
+        super()._take(given)
+        if follows:
+            super()._take({"supply": self._ample_supplies()})
 
-    def _ample_supplies(self, data: dict[str, Any]) -> Rationals:
+    def _ample_supplies(self) -> Rationals:
         """More than the capacity of a cut: round what the sources reach through arcs and nodes without a limit."""
         from netflow_cli.solvers.base.control import Control
         from netflow_cli.solvers.paths.search import reach
 
-        tail, head, capacity, limits = (data[name] for name in ("tail", "head", "capacity", "node_capacity"))
-        (sources, sinks), start = self._ends, self.node_count
+        tail, head, capacity, limits = self.tail, self.head, self.capacity, self.node_capacity
+        sources, sinks, start = self._maximum.sources, self._maximum.sinks, self.node_count
         free = np.ones(start, bool) if limits is None else limits.infinite_mask()
-        unlimited = capacity.infinite_mask() & ~data["cost"].infinite_mask() & free[tail]
+        unlimited = capacity.infinite_mask() & ~self.cost.infinite_mask() & free[tail]
         arcs = np.r_[tail[unlimited], [start] * len(sources)], np.r_[head[unlimited], sources]
         reached = reach(start + 1, *arcs, start, Control()).reached[:-1]
         for sink in sinks:

@@ -12,9 +12,10 @@ from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import to_number
+from netflow_cli.instances.problems.arguments import truth
 from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow, ShortestPaths
 from netflow_cli.instances.problems.gains import GeneralizedFlow, GeneralizedMinCostFlow
-from netflow_cli.instances.problems.network import Problem, truth
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.labelled import MultigraphLabels
 
 

@@ -1,20 +1,18 @@
 """A solution in terms of the names that its user knows."""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from numpy.typing import NDArray
 
-from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.answers.solution import Column, Solution
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Number
 from netflow_cli.instances.problems import matrices
 from netflow_cli.instances.problems.network import Problem
-
-_FIELDS = tuple(each.name for each in fields(Solution))
 
 
 class MultigraphLabels(list[Hashable]):
@@ -33,19 +31,22 @@ class LabelledSolution(Solution):
 
     @classmethod
     def of(cls, problem: Problem, solution: Solution) -> "LabelledSolution":
+        """The two then share all their parts."""
         labelled = object.__new__(cls)
-        vars(labelled).update({name: getattr(solution, name) for name in _FIELDS}, problem=problem)
+        labelled.__dict__ = {**solution.__dict__, "problem": problem}
         return labelled
 
     def floats(self) -> "LabelledSolution":
         """The solution with `value`, `flow` and `potential` in float64. Rounded so, it is no longer a proof."""
         try:
-            columns: dict[str, Any] = {
-                name: column.floats()
-                for name in ("flows", "potentials", "leftovers", "tolls")
-                if isinstance(column := getattr(self, name), Rationals)
-            }
-            return replace(self, value=None if self.value is None else float(self.value), **columns)
+            return replace(
+                self,
+                value=None if self.value is None else float(self.value),
+                flows=_in_floats(self.flows),
+                potentials=_in_floats(self.potentials),
+                leftovers=_in_floats(self.leftovers),
+                tolls=_in_floats(self.tolls),
+            )
         except OverflowError:
             raise InputError("this solution holds a number beyond the range of a float64") from None
 
@@ -78,3 +79,7 @@ class LabelledSolution(Solution):
     def matrix(self) -> Any:
         """The flow, as the kind of matrix that `from_matrix` was given: int64 if whole, or else float64."""
         return None if self.flows is None else matrices.flow_matrix(self.problem, self.flows)
+
+
+def _in_floats(column: Column | None) -> Any:
+    return column.floats() if isinstance(column, Rationals) else column

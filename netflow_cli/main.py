@@ -13,7 +13,7 @@ import click
 
 from netflow_cli import __version__
 from netflow_cli.commands import exits
-from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.errors import InputError, InternalError
 from netflow_cli.terminal.messages import complain, warn
 
 # The summaries stand here so that the help loads no command.
@@ -80,6 +80,9 @@ def _faults_as_exit_codes() -> Iterator[None]:
     except InputError as error:
         complain(str(error))
         raise SystemExit(exits.BAD_INPUT) from None
+    except InternalError as error:
+        complain(f"internal error: {error}. The fault is the algorithm's; another --algo may solve this problem")
+        raise SystemExit(exits.FAILED) from None
     except MemoryError:
         complain("out of memory: the problem is too large for what this process may use")
         raise SystemExit(exits.BAD_INPUT) from None

@@ -1,4 +1,4 @@
-"""Run a named algorithm on a problem."""
+"""Run a named algorithm on a problem, and check its answer."""
 
 import time
 import warnings
@@ -9,17 +9,17 @@ import numpy as np
 
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.answers.start import Start
-from netflow_cli.instances.errors import InputError, NotApplicableError
+from netflow_cli.instances.errors import InputError, InternalError, NotApplicableError
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers import registry
 from netflow_cli.solvers.base.algorithm import Algorithm, load
 from netflow_cli.solvers.base.control import Control, TimeLimitReachedError
-from netflow_cli.solvers.registry import starts
 
 _DECOMPOSERS = {
     **dict.fromkeys(("min", "max", "asn", "sp"), "netflow_cli.solvers.analysis.decomposition:decompose"),
     **dict.fromkeys(("gen", "gmin"), "netflow_cli.solvers.analysis.gain_decomposition:decompose"),
 }
+_KINDS_WITH_A_START = ("min", "asn")
 
 
 def solve(
@@ -30,6 +30,7 @@ def solve(
     *,
     decompose: bool = False,
     start: Start | None = None,
+    check: bool = False,
     **options: Any,
 ) -> Solution:
     """Solve for a user: check the options, time the run, and answer "unknown" at the time limit."""
@@ -37,25 +38,25 @@ def solve(
     check_options(algorithm, options)
     if decompose and problem.kind not in _DECOMPOSERS:
         raise InputError(f"--decompose does not apply to a 'p {problem.kind}' problem: its schedule gives the routes")
+    run = _run_or_refuse
     if start is not None:
-        starts.check_start(name, problem)
-        mend = algorithm._replace(problems=("min",), run=partial(starts.solver(name), start=start))
+        check_start(name, problem)
+        run = partial(_run_from, start, _repairing(algorithm, start))
     registry.preload(algorithm, problem)
     began = time.perf_counter()
     try:
-        if start is None:
-            solution = _run_or_refuse(algorithm, problem, control, options)
-        else:
-            solution = _run_from(start, mend, algorithm, problem, control, options)
+        solution = run(algorithm, problem, control, options)
         if problem.opposite is not None and solution.status == "optimal":
             load("netflow_cli.solvers.reductions.one_way:cancel_opposites")(problem, solution)
         seconds = time.perf_counter() - began
         if decompose and solution.status == "optimal":
             solution.elements = load(_DECOMPOSERS[problem.kind])(problem, solution, control)
+        solution.stats["solve_seconds"] = seconds
+        if check:
+            _check_answer(problem, solution, name, control)
     except TimeLimitReachedError:
         solution = Solution("unknown", algorithm=name, explanation="the time limit was reached")
-        seconds = time.perf_counter() - began
-    solution.stats["solve_seconds"] = seconds
+        solution.stats["solve_seconds"] = time.perf_counter() - began
     for text in solution.warnings:
         warnings.warn(text, stacklevel=3)
     return solution
@@ -72,6 +73,42 @@ def check_options(algorithm: Algorithm, options: dict[str, Any]) -> None:
             raise InputError(f"{declared[name].flag} must be {expected}, not {value!r}")
 
 
+def check_start(name: str, problem: Problem | None = None) -> None:
+    """Refuse a start that the algorithm of this name, or the problem, cannot take."""
+    if problem is not None and problem.kind not in _KINDS_WITH_A_START:
+        raise InputError(f"--start applies to 'p min' and 'p asn' problems, and this is a 'p {problem.kind}' problem")
+    if registry.find(name).run_from is None:
+        able = ", ".join(each.name for each in registry.algorithms().values() if each.run_from is not None)
+        raise NotApplicableError(f"{name} cannot use a start; leave out --start, or choose from {able}")
+
+
+def _check_answer(problem: Problem, solution: Solution, name: str, control: Control) -> None:
+    if solution.status == "unknown":
+        return
+    control.progress("checking the answer")
+    began = time.perf_counter()
+    from netflow_cli.solvers.certificates.check import check
+    from netflow_cli.solvers.certificates.rejection import RejectedError
+
+    try:
+        if _has_proof(solution):
+            check(problem, solution, control.check)
+        else:
+            load("netflow_cli.solvers.analysis.verification:verify")(problem, solution, control)
+    except RejectedError as error:
+        raise InternalError(
+            f"the answer of {solution.algorithm or name} failed its check, so it is not given: {error}"
+        ) from None
+    solution.stats["check_seconds"] = time.perf_counter() - began
+
+
+def _has_proof(solution: Solution) -> bool:
+    """A plug-in may leave the proof out. It is then searched for, as for any other program's answer."""
+    if solution.status == "optimal":
+        return solution.potentials is not None and solution.value is not None
+    return solution.potentials is not None or len(solution.cut) + len(solution.bottlenecks) + len(solution.ray) > 0
+
+
 def _run_or_refuse(algorithm: Algorithm, problem: Problem, control: Control, options: dict[str, Any]) -> Solution:
     control.check()
     try:
@@ -82,16 +119,21 @@ def _run_or_refuse(algorithm: Algorithm, problem: Problem, control: Control, opt
         raise NotApplicableError(f"{algorithm.name} does not apply: {error}.{remedy}") from None
 
 
+def _repairing(algorithm: Algorithm, start: Start) -> Algorithm:
+    """The algorithm as it runs from this start."""
+    assert algorithm.run_from is not None
+    return algorithm._replace(problems=("min",), run=partial(load(algorithm.run_from), start=start), run_on_matrix=None)
+
+
 def _run_from(
-    start: Start, mend: Algorithm, algorithm: Algorithm, problem: Problem, control: Control, options: dict[str, Any]
+    start: Start, repair: Algorithm, algorithm: Algorithm, problem: Problem, control: Control, options: dict[str, Any]
 ) -> Solution:
     from netflow_cli.solvers.reductions.warm_start import UselessStartError
 
     try:
-        solution = _run_or_refuse(mend, problem, control, options)
+        solution, is_used = _run_or_refuse(repair, problem, control, options), True
     except UselessStartError:
-        solution = _run_or_refuse(algorithm, problem, control, options)
+        solution, is_used = _run_or_refuse(algorithm, problem, control, options), False
     given = int(np.count_nonzero(start.flows.signs())) + start.dropped
-    used = {"start_used": int("start_faults" in solution.stats), "start_flows": given, "start_flows_kept": 0}
-    solution.stats = used | solution.stats
+    solution.stats = {"start_used": int(is_used), "start_flows": given, "start_flows_kept": 0} | solution.stats
     return solution

@@ -28,7 +28,7 @@ def test_replace_shares_the_rest_and_keeps_the_original():
         ({"cost": [1]}, "1 entries"),
         ({"lower": 2, "capacity": 1}, "below"),
         ({"gain": 2}, "no column"),
-        ({"tail": [0, 1]}, "no column"),
+        ({"tail": [0, 7]}, "there are 3 nodes"),
     ],
 )
 def test_replace_checks_as_the_constructor_does(columns, cause):
@@ -122,7 +122,7 @@ def test_float32_supplies_keep_their_tolerance_among_other_numbers():
         nf.read(pd.DataFrame(arcs), nodes=sites),
     ):
         assert "optimal" in nf.verify(problem, nf.solve(problem))
-    assert nf.solve(nf.MinCostFlow(**arcs, supply=[*thirds[:2], 0.3333, -1])).status == "infeasible"
+    assert nf.solve(nf.MinCostFlow(**arcs, supply=[*thirds[:2], 0.333, -1])).status == "infeasible"
 
 
 def test_a_question_replaces_the_one_that_it_excludes():

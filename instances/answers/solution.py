@@ -1,9 +1,8 @@
 """The answer to a problem, with its proof. Nodes and arcs are numbered from 0."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -84,43 +83,71 @@ class Solution:
     tolls: Rationals | None = None
     bottlenecks: Sequence[int] = ()
     warnings: Sequence[str] = ()
+    # For each column whose array the user has seen or set: the column at that time, and the array.
+    _arrays: dict[str, tuple[Column | None, Any]] = field(default_factory=dict, init=False)
 
-    @cached_property
+    @property
     def flow(self) -> NDArray[Any] | None:
         """The flow on each arc: int64 where that is exact, otherwise int and Fraction objects, or floats."""
-        return None if self.flows is None else np.asarray(self.flows)
+        return self._array("flow", self.flows)
 
-    @cached_property
+    @flow.setter
+    def flow(self, values: Any) -> None:
+        self._arrays["flow"] = self.flows, values
+
+    @property
     def potential(self) -> NDArray[Any] | None:
         """The dual value of each node, in the same form as `flow`."""
-        return None if self.potentials is None else np.asarray(self.potentials)
+        return self._array("potential", self.potentials)
 
-    @cached_property
+    @potential.setter
+    def potential(self, values: Any) -> None:
+        self._arrays["potential"] = self.potentials, values
+
+    @property
     def leftover(self) -> NDArray[Any] | None:
         """What stays unsent or unmet at each node, in the same form as `flow`."""
-        return None if self.leftovers is None else np.asarray(self.leftovers)
+        return self._array("leftover", self.leftovers)
 
-    @cached_property
+    @leftover.setter
+    def leftover(self, values: Any) -> None:
+        self._arrays["leftover"] = self.leftovers, values
+
+    @property
     def toll(self) -> NDArray[Any] | None:
         """The dual value of each node's capacity, in the same form as `flow`."""
-        return None if self.tolls is None else np.asarray(self.tolls)
+        return self._array("toll", self.tolls)
+
+    @toll.setter
+    def toll(self, values: Any) -> None:
+        self._arrays["toll"] = self.tolls, values
+
+    def as_edited(self) -> Self:
+        """A copy whose columns hold what the arrays now show. An array may be a copy, which its user may change."""
+        return replace(
+            self,
+            flows=self._edited("flow", self.flows),
+            potentials=self._edited("potential", self.potentials),
+            leftovers=self._edited("leftover", self.leftovers),
+            tolls=self._edited("toll", self.tolls),
+        )
 
     def __repr__(self) -> str:
         value = format_number(self.value) if isinstance(self.value, Number) else self.value
         return f"<Solution: {self.status}, value {value}, by {self.algorithm or 'an unnamed algorithm'}>"
 
+    def _has_array(self, name: str, column: Column | None) -> bool:
+        """An array that was made of an earlier column is stale."""
+        return name in self._arrays and self._arrays[name][0] is column
 
-class _Watched:
-    """A new column makes the array that was made of the old one stale. A `__setattr__` would slow every field."""
+    def _array(self, name: str, column: Column | None) -> Any:
+        if not self._has_array(name, column):
+            self._arrays[name] = column, None if column is None else np.asarray(column)
+        return self._arrays[name][1]
 
-    def __init__(self, name: str) -> None:
-        self.name, self.array_name = name, name.removesuffix("s")
-
-    def __set__(self, solution: Solution, column: Any) -> None:
-        held = vars(solution)
-        held[self.name] = column
-        held.pop(self.array_name, None)
-
-
-for _name in ("flows", "potentials", "leftovers", "tolls"):
-    setattr(Solution, _name, _Watched(_name))
+    def _edited(self, name: str, column: Column | None) -> Any:
+        if not self._has_array(name, column):
+            return column
+        values = self._arrays[name][1]
+        as_it_is = values is None or (isinstance(values, np.ndarray) and values.dtype == np.float64)
+        return values if as_it_is else Rationals.of(values, name)

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.memory import require_memory
-from netflow_cli.instances.problems.network import MAX_ARCS, MAX_NODES, Problem
+from netflow_cli.instances.problems.arguments import MAX_ARCS, MAX_NODES
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.instances.problems.options import Option
 
 # With these limits, a sum of capacities over every arc stays within 64 bits.

@@ -13,8 +13,8 @@ from netflow_cli.instances.generators import family
 from netflow_cli.instances.generators.family import MAX_AMOUNT, Family, count, percent, require, require_room
 from netflow_cli.instances.generators.stream import Stream
 from netflow_cli.instances.numbers.integers import Integers
+from netflow_cli.instances.problems.arguments import MAX_ARCS
 from netflow_cli.instances.problems.classic import MinCostFlow
-from netflow_cli.instances.problems.network import MAX_ARCS
 
 # Each node's share of the random arcs is proportional to a draw from 1 to this.
 _WEIGHTS = 32

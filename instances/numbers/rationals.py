@@ -113,7 +113,8 @@ class Rationals:
         else:  # a float32 with a fraction stays one, since it counts as rounded
             places = 0 if ((array == np.rint(array)) & (np.abs(array) <= 2**24) | infinite).all() else -1
         if places < 0:
-            return cls(Decimals(array), 1, infinite)
+            # An array with infinities is not shared, since its owner could change it and not the mask.
+            return cls(Decimals(array.copy() if np.count_nonzero(infinite) else array), 1, infinite)
         return cls(np.rint(np.where(infinite, 0, array) * 10**places).astype(np.int64), 10**places, infinite)
 
     @classmethod
@@ -159,6 +160,20 @@ class Rationals:
 
     def __len__(self) -> int:
         return len(self._numerator if self.decimals is None else self.decimals)
+
+    def checked_length(self, name: str) -> int:
+        """The length, once the arrays are seen to hold numbers. Their owner may have changed them."""
+        values, below = self._numerator if self.decimals is None else self.decimals.values, self._denominator
+        if self.decimals is not None:
+            is_shared = self.infinite is None and values.dtype.kind == "f"
+            if is_shared and np.count_nonzero(np.isfinite(values)) < len(values):
+                row = int(np.isfinite(values).argmin())
+                raise InputError(f"{name}[{row}] was changed in place to {values[row]}; use replace({name}=...)")
+        elif not (below > 0 if isinstance(below, int) else below.shape == values.shape and (below > 0).all()):
+            raise InputError(f"{name} must have a positive denominator for each entry")
+        if values.ndim != 1 or (self.infinite is not None and self.infinite.shape != values.shape):
+            raise InputError(f"{name} must be a flat sequence of numbers")
+        return len(values)
 
     def __getitem__(self, index: int) -> Number:
         if self.infinite is not None and self.infinite[index]:
@@ -268,8 +283,10 @@ class Rationals:
         column = self
         if infinite is not None and np.count_nonzero(self.signs()[infinite & ~self.infinite_mask()]):
             column = Rationals.where(infinite, Rationals.zeros(len(self)), self)
-        if column.decimals is not None:
-            return Rationals(column.decimals, 1, infinite)
+        if (decimals := column.decimals) is not None:
+            if self.infinite is not None and decimals.values.dtype.kind == "f":
+                decimals = Decimals(np.where(np.isinf(decimals.values), 0, decimals.values))
+            return Rationals(decimals, 1, infinite)
         return Rationals(column.numerator, column.denominator, infinite)
 
     def infinite_mask(self) -> Mask:

@@ -5,6 +5,7 @@ The cells of a dense matrix, or those that a sparse one stores, are numbered row
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,11 @@ from numpy.typing import NDArray
 
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.memory import require_memory
+from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Number, to_number
 from netflow_cli.instances.problems import series
-from netflow_cli.instances.problems.network import MAX_ARCS, MAX_NODES
+from netflow_cli.instances.problems.arguments import MAX_ARCS, MAX_NODES
 
 Places = NDArray[np.int64]
 
@@ -36,7 +38,7 @@ class Cells:
     axes: tuple[Any, Any] | None = None
 
     def __init__(self, matrix: Any, name: str, *, minus_infinity: bool = False) -> None:
-        self.name, self.container = name, type(matrix)
+        self.name, self.container, self.minus_infinity = name, type(matrix), minus_infinity
         if self.container is not np.ndarray:
             matrix = self._unwrapped(matrix)
         if self.stored is None:
@@ -46,8 +48,12 @@ class Cells:
         self.entries = _plain(matrix, name)
         if self.entries.dtype.hasobject:
             self.entries = self._exact(minus_infinity)
-        elif self.entries.dtype.kind == "f" and not (least := self.entries.min(initial=0)) > -math.inf:
-            cell = int(self.entries.argmin()) if least != least or not minus_infinity else None
+        self.check()
+
+    def check(self) -> None:
+        """Refuse NaN. A dense matrix is its user's own array, so this is asked again before each solve."""
+        if self.entries.dtype.kind == "f" and not (least := self.entries.min(initial=0)) > -math.inf:
+            cell = int(self.entries.argmin()) if least != least or not self.minus_infinity else None
             if cell is not None:
                 raise self._refusal(cell, "is NaN" if least != least else "cannot be minus infinity")
 
@@ -90,9 +96,9 @@ class Cells:
         remedy = "to forbid a pair" if self.name == "cost" else "for no limit"
         return InputError(f"{self.cell_name(cell)} {fault}; give a number, or inf {remedy}")
 
-    def cell_name(self, cell: int) -> str:
+    def cell_name(self, cell: int, matrix_name: str = "") -> str:
         row, column = (int(each[0]) for each in self.places(np.array([cell])))
-        return f"{self.name}[{self.names(0)[row]!r}, {self.names(1)[column]!r}]"
+        return f"{matrix_name or self.name}[{self.names(0)[row]!r}, {self.names(1)[column]!r}]"
 
     def names(self, axis: int) -> Sequence[Any]:
         """The labels of the rows, for axis 0, or of the columns."""
@@ -114,12 +120,43 @@ class Cells:
             return np.divmod(cells, max(self.shape[1], 1))
         return self.stored[0][cells], self.stored[1][cells]
 
-    def every_cell(self) -> Places:
+    def ends_of(self, cells: Places) -> tuple[Indices, Indices]:
+        """The tail and the head of the arc of each of these cells."""
+        rows, columns = self.places(cells)
+        return rows.astype(np.int32), (columns + self.shape[0]).astype(np.int32)
+
+    @cached_property
+    def ends(self) -> tuple[Indices, Indices]:
+        """The tails and the heads of all arcs. No problem checks them, so they cannot be written to."""
+        tail, head = self.ends_of(self.every_cell())
+        tail.flags.writeable = head.flags.writeable = False
+        return tail, head
+
+    def require_room_for_arcs(self) -> None:
         count = self.entries.size
         if count > MAX_ARCS:
             raise InputError(f"this needs the matrix as a network, which may have at most {MAX_ARCS:,} arcs")
         require_memory(_BYTES_PER_ARC * count, f"the matrix as a network of {count:,} arcs")
-        return np.arange(count)
+
+    def every_cell(self) -> Places:
+        self.require_room_for_arcs()
+        return np.arange(self.entries.size)
+
+    def has_cells_of(self, other: "Cells") -> bool:
+        """Whether a matrix of the same shape has just the same cells."""
+        if self.stored is None or other.stored is None:
+            return self.entries.size == other.entries.size
+        return all(map(np.array_equal, self.stored, other.stored))
+
+    def places_of(self, other: "Cells") -> Places:
+        """For each cell of a matrix of the same shape, its number among our cells, or -1."""
+        rows, columns = other.places(other.every_cell())
+        wanted = rows * self.shape[1] + columns
+        if self.stored is None:
+            return wanted
+        held = np.r_[self.stored[0] * self.shape[1] + self.stored[1], -1]
+        found = np.searchsorted(held[:-1], wanted)
+        return np.where(held[found] == wanted, found, -1)
 
     def column(self, cells: Places | None = None) -> Rationals:
         """The entries of these cells, or of all, with minus infinity as infinity."""
@@ -161,16 +198,12 @@ class Cells:
 
     def entries_of(self, other: "Cells", absent: float) -> Rationals:
         """What a matrix of the same shape has in each of our cells."""
-        if self.stored is None and other.stored is None:
+        if self.has_cells_of(other):
+            self.require_room_for_arcs()
             return other.column()
-        rows, columns = self.places(self.every_cell())
-        wanted = rows * self.shape[1] + columns
         if other.stored is None:
-            return other.column(wanted)
-        held = np.r_[other.stored[0] * self.shape[1] + other.stored[1], -1]
-        found = np.searchsorted(held[:-1], wanted)
-        padded = Rationals.concatenate(other.column(), Rationals.of([absent]))
-        return padded.take(np.where(held[found] == wanted, found, -1))
+            return other.column(other.places_of(self))
+        return Rationals.concatenate(other.column(), Rationals.of([absent])).take(other.places_of(self))
 
     def filled(self, cells: Places, values: NDArray[Any]) -> Any:
         """A matrix of the kind that was given, with these values in these cells and 0 in the others."""

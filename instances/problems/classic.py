@@ -5,7 +5,8 @@ A cost or length of inf forbids its arc, which keeps its number.
 """
 
 import math
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Mapping, Sequence
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -13,16 +14,31 @@ import numpy as np
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.integers import Indices, Mask
 from netflow_cli.instances.numbers.rationals import Rationals
-from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.problems.arguments import nodes_in
+from netflow_cli.instances.problems.fields import (
+    ArcColumn,
+    Capacities,
+    Flag,
+    NodeCapacities,
+    OptionalNode,
+    Supplies,
+    Terminals,
+    listed_nodes,
+)
 from netflow_cli.instances.problems.matrices import AssignmentMatrix, TransportMatrix
-from netflow_cli.instances.problems.network import Problem, length_of, node_column, truth
+from netflow_cli.instances.problems.network import Field, Problem
 from netflow_cli.instances.problems.options import Option
 
-MOST = Option("most", "flag", "p min, p asn: deliver or match as much as possible, and that at the least cost.")
-PARTIAL = Option("partial", "flag", "p min, p asn: deliver or match only what pays.")
+MOST = Option(
+    "most",
+    "flag",
+    "p min, p asn: deliver or match as much as possible, and that at the least cost.",
+    excludes=("partial",),
+)
+PARTIAL = Option("partial", "flag", "p min, p asn: deliver or match only what pays.", excludes=("most",))
 
 
-class MinCostFlow(Problem):
+class MinCostFlow(Problem, kind="min"):
     """Least cost, with lower <= flow <= capacity on each arc and outflow - inflow = supply at each node.
 
     With `most` or `partial`, each supply and demand is only a limit: `most` delivers as much as possible at the least
@@ -30,8 +46,15 @@ class MinCostFlow(Problem):
     It is a column, with inf for no limit, or a dict by label; the attribute is None if no node has a limit.
     """
 
-    kind = "min"
-    questions = (MOST, PARTIAL)
+    __slots__ = ()
+
+    lower = ArcColumn()
+    capacity = Capacities()
+    cost = ArcColumn(forbids=True)
+    supply = Supplies()
+    node_capacity = NodeCapacities()
+    most = Flag(MOST)
+    partial = Flag(PARTIAL)
 
     def __init__(
         self,
@@ -48,21 +71,22 @@ class MinCostFlow(Problem):
         node_count: int | None = None,
         labels: Sequence[Any] | None = None,
     ) -> None:
-        super().__init__(tail, head, length_of(supply) if node_count is None else node_count, labels)
-        self.lower = self._arc_column(lower, "lower")
-        self.capacity = self._capacities(capacity, self.lower)
-        self.cost = self._arc_column(cost, "cost", infinite=True)
-        self.supply = self._supplies(supply)
-        self.node_capacity = None if node_capacity is None else _node_limits(self, node_capacity)
-        self.most, self.partial = truth(most, "most"), truth(partial, "partial")
-        self._settle_questions()
-        if self.cost.infinite is not None:
-            check_forbidden(self, self.cost, self.lower, self.capacity)
-        if self.node_capacity is not None:
-            self._check_directions(~self.node_capacity.infinite_mask())
+        super().__init__(
+            tail,
+            head,
+            nodes_in(supply, labels) if node_count is None else node_count,
+            labels,
+            lower=lower,
+            capacity=capacity,
+            cost=cost,
+            supply=supply,
+            node_capacity=node_capacity,
+            most=most,
+            partial=partial,
+        )
 
     @staticmethod
-    def from_matrix(cost: Any, supply: Any, demand: Any, capacity: Any = None) -> "MinCostFlow":
+    def from_matrix(cost: Any, supply: Any, demand: Any, capacity: Any = None) -> "MatrixTransport":
         """Transport from rows, each with a supply, to columns, each with a demand. `solution.matrix()` is the plan.
 
         `cost` is as for `Assignment.from_matrix`. `capacity` is a matrix of the same shape, or one number for all.
@@ -74,8 +98,22 @@ class MinCostFlow(Problem):
         """The nodes at which flow may start."""
         return self.supply.signs() > 0
 
-    def _settle_questions(self) -> None:
+    @property
+    def supplies_are_limits(self) -> bool:
+        return self.most or self.partial
+
+    @property
+    def needs_further_nodes(self) -> bool:
+        return self.supplies_are_limits or self.node_capacity is not None
+
+    def _check_questions(self) -> None:
         _check_one_aim(self)
+
+    def _check_data(self) -> None:
+        if self.cost.infinite is not None:
+            check_forbidden(self, self.cost, self.lower, self.capacity)
+        if self.node_capacity is not None:
+            self._check_directions(~self.node_capacity.infinite_mask())
 
     def _check_directions(self, limited: Mask) -> None:
         """A flow against its arc would count as less than nothing towards a node's limit."""
@@ -87,14 +125,19 @@ class MinCostFlow(Problem):
             )
 
 
-class MaxFlow(Problem):
+class MaxFlow(Problem, kind="max"):
     """The most flow from source to sink.
 
     Either may be a list of nodes. `sources` and `sinks` hold them all, and `source` and `sink` the first of each.
     `node_capacity` is as for MinCostFlow.
     """
 
-    kind = "max"
+    __slots__ = ()
+
+    capacity = Capacities()
+    sources = Terminals("source")
+    sinks = Terminals("sink")
+    node_capacity = NodeCapacities()
 
     def __init__(
         self,
@@ -108,12 +151,9 @@ class MaxFlow(Problem):
         node_count: int | None = None,
         labels: Sequence[Any] | None = None,
     ) -> None:
-        super().__init__(tail, head, node_count, labels)
-        self.capacity = self._capacities(capacity)
-        self.sources, self.sinks = self._terminals(source, "source"), self._terminals(sink, "sink")
-        self.node_capacity = None if node_capacity is None else _node_limits(self, node_capacity)
-        if both := set(self.sources).intersection(self.sinks):
-            raise InputError(f"{self.node_name(min(both))} is both the source and the sink")
+        super().__init__(
+            tail, head, node_count, labels, capacity=capacity, source=source, sink=sink, node_capacity=node_capacity
+        )
 
     @property
     def source(self) -> int:
@@ -121,7 +161,7 @@ class MaxFlow(Problem):
 
     @source.setter
     def source(self, nodes: Any) -> None:
-        self.sources = self._terminals(nodes, "source")
+        self.sources = nodes
 
     @property
     def sink(self) -> int:
@@ -129,7 +169,7 @@ class MaxFlow(Problem):
 
     @sink.setter
     def sink(self, nodes: Any) -> None:
-        self.sinks = self._terminals(nodes, "sink")
+        self.sinks = nodes
 
     @property
     def supplying(self) -> Mask:
@@ -138,26 +178,60 @@ class MaxFlow(Problem):
         marked[list(self.sources)] = True
         return marked
 
-    def _argument(self, name: str) -> Any:
-        return getattr(self, f"{name}s" if name in ("source", "sink") else name)
+    @property
+    def terminals(self) -> Mapping[str, tuple[int, ...]]:
+        return {"source": self.sources, "sink": self.sinks}
 
-    def _terminals(self, nodes: Any, name: str) -> tuple[int, ...]:
-        if isinstance(nodes, str) or length_of(nodes) is None:
-            return (self._node(nodes, name),)
-        if not len(nodes):
-            raise InputError(f"{name} lists no node")
-        return tuple(dict.fromkeys(_listed_nodes(self, nodes, name).tolist()))
+    @property
+    def maximizes(self) -> bool:
+        return True
+
+    @property
+    def needs_further_nodes(self) -> bool:
+        return self.node_capacity is not None or len(self.sources) + len(self.sinks) > 2
+
+    def _take(self, given: dict[str, Any]) -> None:
+        for role in ("source", "sink"):
+            if role in given:
+                given[f"{role}s"] = given.pop(role)
+        super()._take(given)
+
+    def _check_data(self) -> None:
+        if both := set(self.sources).intersection(self.sinks):
+            raise InputError(f"{self.node_name(min(both))} is both the source and the sink")
 
 
-class Assignment(Problem):
+class _LeftSide(Field[Indices | None]):
+    """None stands for the tails of the arcs."""
+
+    def convert(self, problem: Problem, value: Any) -> Indices | None:
+        return None if value is None else listed_nodes(problem, value, self.name)
+
+    def check(self, problem: Problem, value: Indices | None) -> None:
+        self.convert(problem, value)
+
+
+class _PairCosts(ArcColumn):
+    """Where the dearest matching is sought, minus infinity forbids a pair too."""
+
+    def convert(self, problem: Problem, value: Any) -> Rationals:
+        return super().convert(problem, _unsigned_infinities(value) if problem.maximizes else value)
+
+
+class Assignment(Problem, kind="asn"):
     """The cheapest perfect matching. Every arc runs from a node in `left` (by default, the tails) to one outside it.
 
     `most` asks for the cheapest of the largest matchings, and `partial` for the cheapest of any size. With `maximize`,
     a cost of -inf forbids its arc as inf does, and is held as inf.
     """
 
-    kind = "asn"
-    questions = (Option("maximize", "flag", "p asn: find the dearest matching."), MOST, PARTIAL)
+    __slots__ = ()
+
+    maximize = Flag(Option("maximize", "flag", "p asn: find the dearest matching."))
+    most = Flag(MOST)
+    partial = Flag(PARTIAL)
+    cost = _PairCosts(forbids=True)
+    left = _LeftSide()
 
     def __init__(
         self,
@@ -172,19 +246,12 @@ class Assignment(Problem):
         node_count: int | None = None,
         labels: Sequence[Any] | None = None,
     ) -> None:
-        super().__init__(tail, head, node_count, labels)
-        self.maximize = truth(maximize, "maximize")
-        self.most, self.partial = truth(most, "most"), truth(partial, "partial")
-        self._settle_questions()
-        self.cost = self._arc_column(_unsigned_infinities(cost) if self.maximize else cost, "cost", infinite=True)
-        self.is_left = np.zeros(self.node_count, bool)
-        self.is_left[self.tail if left is None else _listed_nodes(self, left, "left")] = True
-        astray = ~self.is_left[self.tail] | self.is_left[self.head]
-        if np.count_nonzero(astray):
-            raise InputError(f"{self.arc_name(int(astray.argmax()))} does not run from the left side to the right")
+        super().__init__(
+            tail, head, node_count, labels, maximize=maximize, most=most, partial=partial, cost=cost, left=left
+        )
 
     @staticmethod
-    def from_matrix(cost: Any, maximize: bool = False) -> "Assignment":
+    def from_matrix(cost: Any, maximize: bool = False) -> "MatrixAssignment":
         """Match all the rows or all the columns, whichever are fewer. `solution.pairs` is the matching.
 
         `cost` is an array, a data frame or a scipy sparse matrix. A pair is forbidden by a cost of inf, or by not being
@@ -192,23 +259,55 @@ class Assignment(Problem):
         """
         return MatrixAssignment(cost, maximize)
 
-    def _settle_questions(self) -> None:
+    @property
+    def is_left(self) -> Mask:
+        if "is_left" not in self._cache:
+            marked = np.zeros(self.node_count, bool)
+            marked[self.tail if self.left is None else self.left] = True
+            self._cache["is_left"] = marked
+        return self._cache["is_left"]
+
+    @is_left.setter
+    def is_left(self, marked: Mask) -> None:
+        self.left = np.flatnonzero(marked)
+
+    @property
+    def maximizes(self) -> bool:
+        return self.maximize
+
+    @property
+    def supplies_are_limits(self) -> bool:
+        return self.most or self.partial
+
+    @property
+    def needs_further_nodes(self) -> bool:
+        return self.supplies_are_limits
+
+    def _check_questions(self) -> None:
         _check_one_aim(self)
+
+    def _check_data(self) -> None:
+        is_left = self.is_left
+        astray = is_left[self.head] if self.left is None else is_left[self.head] | ~is_left[self.tail]
+        if np.count_nonzero(astray):
+            raise InputError(f"{self.arc_name(int(astray.argmax()))} does not run from the left side to the right")
 
 
 class MatrixTransport(TransportMatrix, MinCostFlow):
-    pass
+    __slots__ = ()
 
 
 class MatrixAssignment(AssignmentMatrix, Assignment):
-    pass
+    __slots__ = ()
 
 
-class ShortestPaths(Problem):
+class ShortestPaths(Problem, kind="sp"):
     """The distance from the source to every node. Lengths may be negative."""
 
-    kind = "sp"
-    questions = (Option("source", "node", "p sp: the node from which distances are measured.", metavar="ID"),)
+    __slots__ = ()
+
+    length = ArcColumn(forbids=True)
+    source = OptionalNode(Option("source", "node", "p sp: the node from which distances are measured.", metavar="ID"))
 
     def __init__(
         self,
@@ -220,20 +319,21 @@ class ShortestPaths(Problem):
         node_count: int | None = None,
         labels: Sequence[Any] | None = None,
     ) -> None:
-        super().__init__(tail, head, node_count, labels)
-        self.length = self._arc_column(length, "length", infinite=True)
-        self.source = source
-        self._settle_questions()
+        super().__init__(tail, head, node_count, labels, length=length, source=source)
 
-    def _settle_questions(self) -> None:
-        if self.source is not None:
-            self.source = self._node(self.source, "source")
+    @property
+    def terminals(self) -> Mapping[str, tuple[int, ...]]:
+        return named_terminals(self.source, None)
 
     def required_source(self) -> int:
         """The source, which a file may leave to the command line."""
         if self.source is None:
             raise InputError("shortest paths need a source: give --source ID, or an 'n ID' line in the file")
         return self.source
+
+
+def named_terminals(source: int | None, sink: int | None) -> dict[str, tuple[int, ...]]:
+    return {role: (node,) for role, node in (("source", source), ("sink", sink)) if node is not None}
 
 
 def check_forbidden(problem: Problem, cost: Rationals, lower: Rationals, capacity: Rationals) -> None:
@@ -248,36 +348,10 @@ def _check_one_aim(problem: MinCostFlow | Assignment) -> None:
         raise InputError("--most delivers all that it can, and --partial only what pays; give one of them")
 
 
-def _listed_nodes(problem: Problem, listed: Any, name: str) -> Indices:
-    listed = sorted(listed) if isinstance(listed, Set) else listed
-    nodes = node_column(listed, name)
-    if np.asarray(listed).dtype == bool:
-        raise InputError(f"{name} must list node numbers, not mark them with True")
-    if len(nodes):
-        problem._node(int(nodes.max()), f"each of {name}")
-    return nodes
-
-
-def _node_limits(problem: Problem, limits: Any) -> Rationals | None:
-    if isinstance(limits, Mapping):
-        if strangers := limits.keys() - set(problem.labels):
-            raise InputError(f"node_capacity names {min(strangers, key=str)!r}, which is not the label of a node")
-        limits = [limits.get(label) for label in problem.labels]
-    if isinstance(limits, list | tuple):
-        limits = [math.inf if limit is None else limit for limit in limits]
-    column = problem._node_column(limits, "node_capacity", infinite=True)
-    if (negative := column.signs() < 0).any():
-        node = int(negative.argmax())
-        raise InputError(
-            f"{problem.node_name(node)} has capacity {format_number(column[node])}, below 0; write inf for no limit"
-        )
-    return None if column.infinite_mask().all() else column
-
-
 def _unsigned_infinities(cost: Any) -> Any:
     if isinstance(cost, list | tuple):
-        return [math.inf if isinstance(each, float | np.floating) and each == -math.inf else each for each in cost]
-    if getattr(getattr(cost, "dtype", None), "kind", None) == "f" and (cost == -math.inf).any():
+        return [math.inf if isinstance(each, Number) and each == -math.inf else each for each in cost]
+    if getattr(getattr(cost, "dtype", None), "kind", None) in ("f", "O") and (cost == -math.inf).any():
         cost = cost.copy()
         cost[cost == -math.inf] = math.inf
     return cost

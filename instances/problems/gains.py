@@ -1,13 +1,15 @@
 """Problems with gains: x units enter an arc, and gain * x arrive."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Exact, excerpt, format_number, to_number
-from netflow_cli.instances.problems.classic import check_forbidden
-from netflow_cli.instances.problems.network import Problem, length_of
+from netflow_cli.instances.problems.arguments import nodes_in
+from netflow_cli.instances.problems.classic import check_forbidden, named_terminals
+from netflow_cli.instances.problems.fields import ArcColumn, Capacities, Node, OptionalNode, Supplies
+from netflow_cli.instances.problems.network import Field, Problem
 from netflow_cli.instances.problems.options import Option
 
 _ABSOLUTE_GAP = Option(
@@ -18,25 +20,35 @@ _ABSOLUTE_GAP = Option(
 )
 
 
-class _WithGains(Problem):
-    absolute_gap: Exact | None = None
-
-    def _settle_questions(self) -> None:
-        if self.absolute_gap is not None:
-            gap = to_number(self.absolute_gap)
-            if isinstance(gap, float) or not 0 <= gap < 10**300:
-                raise InputError(f"--absolute-gap must be from 0 to 1e300, not {excerpt(format_number(gap))}")
-            self.absolute_gap = gap
-
-    def _gains(self, gain: Any) -> Rationals:
-        column = self._arc_column(gain, "gain")
-        if (faulty := column.signs() <= 0).any():
+class _Gains(ArcColumn):
+    def check(self, problem: Problem, value: Rationals) -> None:
+        super().check(problem, value)
+        if (faulty := value.signs() <= 0).any():
             arc = int(faulty.argmax())
-            raise InputError(f"{self.arc_name(arc)} has gain {format_number(column[arc])}, but gains are positive")
-        return column
+            raise InputError(f"{problem.arc_name(arc)} has gain {format_number(value[arc])}, but gains are positive")
 
 
-class GeneralizedFlow(_WithGains):
+class _AbsoluteGap(Field[Exact | None]):
+    def convert(self, problem: Problem, value: Any) -> Exact | None:
+        if value is None:
+            return None
+        gap = to_number(value)
+        if isinstance(gap, float) or not 0 <= gap < 10**300:
+            raise InputError(f"--absolute-gap must be from 0 to 1e300, not {excerpt(format_number(gap))}")
+        return gap
+
+
+class _Price(Field[Exact | None]):
+    def convert(self, problem: Problem, value: Any) -> Exact | None:
+        if value is None:
+            return None
+        price = to_number(value)
+        if isinstance(price, float) or price <= 0:
+            raise InputError(f"--price must be positive and finite, not {format_number(price)}")
+        return price
+
+
+class GeneralizedFlow(Problem, kind="gen"):
     """The most excess at the source or, given a sink, the most arriving there with the least leaving the source.
 
     A node's excess is what arrives less what leaves, and is 0 at every other node. Given a sink, the source only
@@ -44,11 +56,14 @@ class GeneralizedFlow(_WithGains):
     either excess may have either sign.
     """
 
-    kind = "gen"
-    questions = (
-        Option("price", "number", "p gen: maximise R * excess(sink) + excess(source).", metavar="R"),
-        _ABSOLUTE_GAP,
-    )
+    __slots__ = ()
+
+    capacity = Capacities()
+    gain = _Gains(neutral=1)
+    source = Node()
+    sink = OptionalNode()
+    price = _Price(Option("price", "number", "p gen: maximise R * excess(sink) + excess(source).", metavar="R"))
+    absolute_gap = _AbsoluteGap(_ABSOLUTE_GAP)
 
     def __init__(
         self,
@@ -63,15 +78,26 @@ class GeneralizedFlow(_WithGains):
         node_count: int | None = None,
         labels: Sequence[Any] | None = None,
     ) -> None:
-        super().__init__(tail, head, node_count, labels)
-        self.capacity = self._capacities(capacity)
-        self.gain = self._gains(gain)
-        self.source = self._node(source, "source")
-        self.sink = None if sink is None else self._node(sink, "sink")
-        if self.source == self.sink:
-            raise InputError(f"{self.node_name(self.source)} is both the source and the sink")
-        self.price: Exact | None = price
-        self._settle_questions()
+        super().__init__(
+            tail,
+            head,
+            node_count,
+            labels,
+            capacity=capacity,
+            gain=gain,
+            source=source,
+            sink=sink,
+            price=price,
+            absolute_gap=None,
+        )
+
+    @property
+    def terminals(self) -> Mapping[str, tuple[int, ...]]:
+        return named_terminals(self.source, self.sink)
+
+    @property
+    def maximizes(self) -> bool:
+        return True
 
     @property
     def terminal_prices(self) -> dict[int, Exact]:
@@ -84,23 +110,26 @@ class GeneralizedFlow(_WithGains):
     def seeks_least_outflow(self) -> bool:
         return self.sink is not None and self.price is None
 
-    def _settle_questions(self) -> None:
-        super()._settle_questions()
-        if self.price is None:
-            return
-        if self.sink is None:
+    def _check_questions(self) -> None:
+        if self.price is not None and self.sink is None:
             raise InputError("--price values what reaches the sink, and this problem has no sink")
-        price = to_number(self.price)
-        if isinstance(price, float) or price <= 0:
-            raise InputError(f"--price must be positive and finite, not {format_number(price)}")
-        self.price = price
+
+    def _check_data(self) -> None:
+        if self.source == self.sink:
+            raise InputError(f"{self.node_name(self.source)} is both the source and the sink")
 
 
-class GeneralizedMinCostFlow(_WithGains):
+class GeneralizedMinCostFlow(Problem, kind="gmin"):
     """Least cost, with lower <= flow <= capacity and outflow - sum(gain * inflow) = supply."""
 
-    kind = "gmin"
-    questions = (_ABSOLUTE_GAP,)
+    __slots__ = ()
+
+    lower = ArcColumn()
+    capacity = Capacities()
+    cost = ArcColumn(forbids=True)
+    gain = _Gains(neutral=1)
+    supply = Supplies()
+    absolute_gap = _AbsoluteGap(_ABSOLUTE_GAP)
 
     def __init__(
         self,
@@ -115,11 +144,19 @@ class GeneralizedMinCostFlow(_WithGains):
         node_count: int | None = None,
         labels: Sequence[Any] | None = None,
     ) -> None:
-        super().__init__(tail, head, length_of(supply) if node_count is None else node_count, labels)
-        self.gain = self._gains(gain)
-        self.lower = self._arc_column(lower, "lower")
-        self.capacity = self._capacities(capacity, self.lower)
-        self.cost = self._arc_column(cost, "cost", infinite=True)
+        super().__init__(
+            tail,
+            head,
+            nodes_in(supply, labels) if node_count is None else node_count,
+            labels,
+            lower=lower,
+            capacity=capacity,
+            cost=cost,
+            gain=gain,
+            supply=supply,
+            absolute_gap=None,
+        )
+
+    def _check_data(self) -> None:
         if self.cost.infinite is not None:
             check_forbidden(self, self.cost, self.lower, self.capacity)
-        self.supply = self._supplies(supply)

@@ -31,21 +31,13 @@ class Gates(Generic[_Limited]):
         exit_of, entrance_of = np.tile(np.arange(problem.node_count, dtype=np.int32), (2, 1))
         exit_of[self.nodes[outward]], entrance_of[self.nodes[~outward]] = gates[outward], gates[~outward]
         names = (f"{problem.labels[node]} {'out' if out else 'in'}" for node, out in zip(self.nodes.tolist(), outward))
-        network: dict[str, Any] = {
-            "tail": np.r_[exit_of[problem.tail], entrance_of[self.nodes]],
-            "head": np.r_[entrance_of[problem.head], exit_of[self.nodes]],
-            "capacity": Rationals.concatenate(problem.capacity, problem.node_capacity.take(self.nodes)),
-            "labels": further_labels(problem.labels, len(gates), names),
-        }
-        if isinstance(problem, MaxFlow):
-            split: Any = MaxFlow(**network, source=problem.sources, sink=problem.sinks)
-        else:
-            zeros = Rationals.zeros(len(gates))
-            network |= {
-                name: Rationals.concatenate(getattr(problem, name), zeros) for name in ("lower", "cost", "supply")
-            }
-            split = MinCostFlow(**network, most=problem.most, partial=problem.partial)
-        self.split: _Limited = split
+        self.split: _Limited = problem.extended(
+            np.r_[exit_of[problem.tail], entrance_of[self.nodes]],
+            np.r_[entrance_of[problem.head], exit_of[self.nodes]],
+            further_labels(problem.labels, len(gates), names),
+            {"capacity": problem.node_capacity.take(self.nodes)},
+            node_capacity=None,
+        )
 
     def flows(self, flows: Rationals) -> Rationals:
         """A flow of the problem, with what it puts through each gate."""

@@ -1,44 +1,53 @@
 """Problems whose arcs are the cells of a matrix. The rows are the first nodes, and the columns the others.
 
-The columns by arc are made only if something asks for them. One that is set on the problem itself overrides the matrix.
+The columns by arc are made only if something asks for them. One that the problem holds itself overrides the matrix.
 """
 
-import copy
-from typing import TYPE_CHECKING, Any
+import math
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.rationals import Rationals
-from netflow_cli.instances.problems.network import Problem, _column, length_of, truth
+from netflow_cli.instances.problems.arguments import check_column, column_of, length_of, truth
+from netflow_cli.instances.problems.network import Field, Problem
 
 if TYPE_CHECKING:
     from netflow_cli.instances.answers.solution import Column
     from netflow_cli.instances.problems.cells import Cells, Places
 
-    _Base = Problem
-else:
-    _Base = object
-
-_BY_ARC = frozenset(("tail", "head", "cost", "lower", "capacity"))
+_ENDS = ("tail", "head")
 
 
-class OfMatrix(_Base):
-    """Comes before a problem type among the bases of a class."""
+class OfMatrix(Problem):
+    """Comes before a problem type among the bases of a class.
 
-    cells: "Cells"
-    maximize: bool
+    Beside the fields, the data hold `cells`, and in `by_cell` each column by arc that was given as a matrix or as one
+    number. Those are laid onto the arcs again when a new cost matrix has other cells.
+    """
 
-    def _hold(self, cells: "Cells", **attributes: Any) -> None:
-        # Copies of the problem share `_made`.
-        vars(self).update(attributes, cells=cells, _made={}, node_count=sum(cells.shape), labels=cells.node_labels())
+    __slots__ = ()
+
+    def __init__(self, cells: "Cells", **fields: object) -> None:
+        nodes = {"node_count": sum(cells.shape), "labels": cells.node_labels()}
+        self._data = {"origin": None, "opposite": None, "arc_index": None, "cells": cells, "by_cell": {}, **nodes}
+        self._cache = {}
+        self._take(fields)
+
+    @property
+    def cells(self) -> "Cells":
+        return self._data["cells"]
 
     @property
     def is_dense(self) -> bool:
         """Whether an array of machine numbers says all that there is to say about the arcs."""
-        plain = _BY_ARC.isdisjoint(vars(self)) and vars(self).get("node_capacity") is None
-        return plain and self.cells.stored is None and not self.cells.entries.dtype.hasobject
+        return self._is_bare() and self.cells.stored is None and not self.cells.entries.dtype.hasobject
+
+    @property
+    def arcs_are_cells(self) -> bool:
+        return "tail" not in self._data and "head" not in self._data
 
     @property
     def serves_shorter_side(self) -> bool:
@@ -47,132 +56,185 @@ class OfMatrix(_Base):
 
     @property
     def arc_count(self) -> int:
-        return len(self.tail) if "tail" in vars(self) else self.cells.entries.size
+        data = self._data
+        return len(data["tail"]) if "tail" in data else data["cells"].entries.size
 
     def node_name(self, node: int) -> str:
         rows = self.cells.shape[0]
-        if self.node_count != sum(self.cells.shape):
-            return super().node_name(node)
         return f"row {self.cells.names(0)[node]}" if node < rows else f"column {self.cells.names(1)[node - rows]}"
 
     def arc_name(self, arc: int) -> str:
         return f"the pair of {self.node_name(int(self.tail[arc]))} and {self.node_name(int(self.head[arc]))}"
 
-    def part(self, cells: "Places") -> Any:
+    def part(self, cells: "Places") -> Self:
         """A dense problem with only these cells as its arcs."""
-        part = copy.copy(self)
-        vars(part).update({name: self._make(name, cells) for name in self._arc_columns()})
-        return part
+        columns = {name: self._column_of_cells(name, cells) for name in self._arc_column_names()}
+        return self._rewritten(**dict(zip(_ENDS, self.cells.ends_of(cells))), **columns)
 
-    def _arc_columns(self) -> frozenset[str]:
-        return _BY_ARC if self.kind == "min" else _BY_ARC - {"lower", "capacity"}
+    def validate(self) -> None:
+        self.cells.check()
+        super().validate()
 
-    def _make(self, name: str, cells: "Places") -> Any:
-        if name in ("tail", "head"):
-            rows, columns = self.cells.places(cells)
-            return (rows if name == "tail" else columns + self.cells.shape[0]).astype(np.int32)
-        if name == "cost":
+    def _arc_column_names(self) -> list[str]:
+        return [name for name, field in self.declared_columns.items() if field.per == "arcs"]
+
+    def _is_bare(self) -> bool:
+        """Whether the problem holds nothing about its arcs but the cost matrix, and no limits at its nodes."""
+        data = self._data
+        return self.arcs_are_cells and all(name == "supply" or data.get(name) is None for name in self.declared_columns)
+
+    def _column_of_cells(self, name: str, cells: "Places | None" = None) -> Rationals:
+        if name == self.cost_name:
             return self.cells.column(cells)
-        return Rationals(np.zeros(len(cells), np.int64), 1, np.ones(len(cells), bool) if name == "capacity" else None)
+        return self.declared_columns[name].neutral_column(self.cells.entries.size if cells is None else len(cells))
 
-    if not TYPE_CHECKING:
+    def _implied(self, field: Field[Any]) -> Any:
+        name, cache = field.name, self._cache
+        if name in _ENDS:
+            return self.cells.ends[_ENDS.index(name)]
+        if name not in cache:
+            self.cells.require_room_for_arcs()
+            cache[name] = self._column_of_cells(name)
+        return cache[name]
 
-        def __getattr__(self, name: str) -> Any:
-            if name not in self._arc_columns():
-                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
-            if name not in self._made:
-                cells = self.cells.every_cell()
-                self._made[name] = self.cells.column() if name == "cost" else self._make(name, cells)
-            return self._made[name]
+    def _check_network(self) -> None:
+        count = sum(self.cells.shape)
+        if self.node_count != count:
+            raise InputError(f"a problem made from a matrix has a node for each of its {count} rows and columns")
+        if not self.arcs_are_cells or len(self.labels) != count:
+            super()._check_network()
 
-        def __setattr__(self, name: str, value: Any) -> None:
-            if name in ("cost", "lower", "capacity", "supply") and not isinstance(value, Rationals):
-                self._change({name: value})
-            else:
-                super().__setattr__(name, value)
+    def _check_data(self) -> None:
+        if not self._is_bare():
+            super()._check_data()
 
-    def replace(self, **columns: Any) -> Any:
-        """A copy with these changed. They may be given as to `from_matrix`, or as columns by arc and by node."""
-        changed = copy.copy(self)
-        changed._change(columns)
-        return changed
+    def _take(self, given: dict[str, Any]) -> None:
+        """A column by arc may also be given as a matrix."""
+        if self.cost_name in given and _is_matrix(given[self.cost_name]):
+            self._take_cost_matrix(given)
+        for name in given.keys() & self.declared_columns.keys():
+            if self.declared_columns[name].per == "arcs":
+                self._take_by_cell(name, given)
+        if "lower" in self._data or "lower" in given:
+            # The lower bounds are checked against the capacities, which must then be held too.
+            given.setdefault("capacity", self._data.get("capacity"))
+        super()._take(given)
 
-    def _change(self, columns: dict[str, Any]) -> None:
-        own, cells = vars(self), self.cells
-        if _is_matrix(columns.get("cost")):
-            cost = cells.beside(columns.pop("cost"), "cost", minus_infinity=own.get("maximize", False))
-            if cells.stored is None and cost.stored is None:
-                cost.container = cells.container
-                own.update(cells=cost, _made={})
-                own.pop("cost", None)
-            else:
-                columns["cost"] = cells.entries_of(cost, np.inf)
-        if self.kind == "min":
-            self._change_amounts(columns)
-        if columns:
-            own.update(self._checked(columns))
+    def _take_cost_matrix(self, given: dict[str, Any]) -> None:
+        data, before = self._data, self.cells
+        maximize = truth(given.get("maximize", self.maximizes), "maximize")
+        cells = before.beside(given.pop("cost"), "cost", minus_infinity=maximize)
+        if not self.arcs_are_cells:
+            raise InputError("the arcs of this problem were changed, so cost must list a number for each of them")
+        if before.stored is None and cells.stored is None:
+            cells.container = before.container
+        data["cells"] = cells
+        data.pop("cost", None)
+        if not cells.has_cells_of(before):
+            for name in self._arc_column_names():
+                if name in data and name not in given:
+                    given[name] = data["by_cell"][name] if name in data["by_cell"] else self._moved(name, before)
+                data.pop(name, None)
 
-    def _change_amounts(self, columns: dict[str, Any]) -> None:
-        """Take out of `columns` what can be set without making the arcs, and turn matrices into columns."""
-        own, cells = vars(self), self.cells
-        rows, supply = cells.shape[0], columns.get("supply")
-        if "demand" in columns or ("supply" in columns and length_of(supply) != self.node_count):
-            supply = columns.pop("supply", own["supply"].take(slice(rows)))
-            own["supply"] = _supplies(cells, supply, columns.pop("demand", -own["supply"].take(slice(rows, None))))
-        elif "supply" in columns and own["node_capacity"] is None:
-            own["supply"] = self._supplies(columns.pop("supply"))
-        for name in ("capacity", "lower"):
-            if _is_matrix(columns.get(name)):
-                columns[name] = cells.entries_of(cells.beside(columns[name], name), 0)
+    def _moved(self, name: str, before: "Cells") -> Rationals:
+        """A column that was given for the cells of an earlier matrix, on those of the present one."""
+        column, arcs = self._data[name], before.places_of(self.cells)
+        if (arcs < 0).any():
+            raise InputError(f"the new cost has further pairs, for which {name} has no entry; give {name} too")
+        if name == "lower":
+            _check_lost_bounds(before, column, self.cells)
+        return column.take(arcs)
+
+    def _take_by_cell(self, name: str, given: dict[str, Any]) -> None:
+        from netflow_cli.instances.problems.cells import Cells
+
+        values, cells = given[name], self.cells
+        by_cell = self._data["by_cell"] = dict(self._data["by_cell"])
+        if isinstance(values, Cells) or _is_matrix(values):
+            if not self.arcs_are_cells:
+                raise InputError(f"the arcs of this problem were changed, so {name} must list a number for each")
+            by_cell[name] = matrix = values if isinstance(values, Cells) else cells.beside(values, name)
+            given[name] = cells.entries_of(matrix, 0)
+            if name == "lower" and not matrix.has_cells_of(cells):
+                _check_lost_bounds(matrix, matrix.column(), cells)
+        elif length_of(values) is None:
+            cells.require_room_for_arcs()
+            by_cell[name] = values
+        else:
+            by_cell.pop(name, None)
 
 
 class AssignmentMatrix(OfMatrix):
+    __slots__ = ()
+
     def __init__(self, cost: Any, maximize: bool) -> None:
         from netflow_cli.instances.problems.cells import Cells
 
-        maximize = truth(maximize, "maximize")
-        cells = Cells(cost, "cost", minus_infinity=maximize)
-        rows, columns = cells.shape
-        is_left: NDArray[np.bool_] = np.arange(rows + columns) < rows
-        self._hold(cells, maximize=maximize, most=rows != columns, partial=False, is_left=is_left, _as_made=True)
+        cells = Cells(cost, "cost", minus_infinity=truth(maximize, "maximize"))
+        super().__init__(cells, maximize=maximize, most=False, partial=False)
 
     @property
     def serves_shorter_side(self) -> bool:
-        return bool(vars(self)["most"] and vars(self)["_as_made"])
+        return self._data["serves_shorter_side"]
 
-    def asking(self, **answers: Any) -> Any:
-        """The user's own `most` or `partial` takes the place of the rule for the shorter side."""
-        changed = super().asking()
-        if answers.get("most") or answers.get("partial"):
-            vars(changed).update(most=vars(self)["most"] and not self.serves_shorter_side, _as_made=False)
-        elif self.serves_shorter_side:
-            answers.pop("most", None)
-        return Problem.asking(changed, **answers)
+    def _take(self, given: dict[str, Any]) -> None:
+        """A rectangle is solved as `most` would. The user's own `most` or `partial` takes the place of that rule."""
+        data, (rows, columns) = self._data, self.cells.shape
+        if "left" in given:
+            raise InputError("in a problem made from a matrix, the left side is the rows")
+        most = truth(given["most"], "most") if "most" in given else data["most"] and not self.serves_shorter_side
+        partial = truth(given["partial"], "partial") if "partial" in given else data["partial"]
+        data["serves_shorter_side"] = rows != columns and not most and not partial
+        given["most"] = most or data["serves_shorter_side"]
+        super()._take(given)
+
+    def _implied(self, field: Field[Any]) -> Any:
+        return np.arange(self.cells.shape[0], dtype=np.int32) if field.name == "left" else super()._implied(field)
 
 
 class TransportMatrix(OfMatrix):
+    __slots__ = ()
+
     def __init__(self, cost: Any, supply: Any, demand: Any, capacity: Any) -> None:
         from netflow_cli.instances.problems.cells import Cells
 
-        cells = Cells(cost, "cost")
-        self._hold(cells, supply=_supplies(cells, supply, demand), node_capacity=None, most=False, partial=False)
-        if capacity is not None:
-            if not _is_matrix(capacity) and length_of(capacity) is not None:
-                raise InputError("capacity must be a matrix of the shape of cost, or one number for all pairs")
-            self._change({"capacity": capacity})
+        if capacity is not None and not _is_matrix(capacity) and length_of(capacity) is not None:
+            raise InputError("capacity must be a matrix of the shape of cost, or one number for all pairs")
+        limits = {} if capacity is None else {"capacity": capacity}
+        super().__init__(
+            Cells(cost, "cost"), supply=supply, demand=demand, node_capacity=None, most=False, partial=False, **limits
+        )
+
+    @property
+    def demand(self) -> Rationals:
+        """What each column takes."""
+        return -self._data["supply"].take(slice(self.cells.shape[0], None))
+
+    @demand.setter
+    def demand(self, amounts: Any) -> None:
+        self._assign("demand", amounts)
+
+    def _take(self, given: dict[str, Any]) -> None:
+        """`supply` is by row, or else by node with the demands negative."""
+        if "demand" in given or ("supply" in given and length_of(given["supply"]) != self.node_count):
+            supply = given["supply"] if "supply" in given else self._data["supply"].take(slice(self.cells.shape[0]))
+            given["supply"] = _supplies(self.cells, supply, given.pop("demand") if "demand" in given else self.demand)
+        super()._take(given)
 
 
 def pairs(problem: Problem, flows: "Column") -> tuple[NDArray[Any], NDArray[Any]]:
     from netflow_cli.instances.numbers.deferred import nonzero_entries
 
     arcs = nonzero_entries(flows)[0]
-    return problem.cells.places(arcs) if isinstance(problem, OfMatrix) else (problem.tail[arcs], problem.head[arcs])
+    if isinstance(problem, OfMatrix) and problem.arcs_are_cells:
+        return problem.cells.places(arcs)
+    return problem.tail[arcs], problem.head[arcs]
 
 
 def flow_matrix(problem: Problem, flows: "Column") -> Any:
     from netflow_cli.instances.numbers.deferred import nonzero_entries
 
-    if not isinstance(problem, OfMatrix):
+    if not isinstance(problem, OfMatrix) or not problem.arcs_are_cells:
         raise InputError("matrix() is for a problem that from_matrix made; `flow` has the flow on each arc")
     cells, amounts = nonzero_entries(flows)
     is_whole = isinstance(flows, Rationals) and amounts.is_integer_array and not amounts.is_long
@@ -185,17 +247,26 @@ def _is_matrix(values: Any) -> bool:
     return getattr(values, "ndim", 0) >= 2
 
 
+def _check_lost_bounds(bounded: "Cells", lower: Rationals, allowed: "Cells") -> None:
+    """A pair that the cost matrix does not store is forbidden, so it cannot have a positive lower bound."""
+    if (lost := (lower.signs() > 0) & (allowed.places_of(bounded) < 0)).any():
+        cell = bounded.cell_name(int(lost.argmax()), "lower")
+        raise InputError(f"{cell} is positive, but that pair is forbidden: the cost matrix does not store it")
+
+
 def _supplies(cells: "Cells", supply: Any, demand: Any) -> Rationals:
     """The column by node, in which demands are negative."""
     if type(supply) is type(demand) is np.ndarray and supply.shape + demand.shape == cells.shape and supply.ndim == 1:
         # The usual case needs fewer calls, which counts for small matrices.
         both = np.concatenate((supply, demand)) if supply.dtype == demand.dtype and supply.dtype.kind in "if" else None
-        if both is not None and np.count_nonzero((both >= 0) & (both < np.inf)) == len(both):
+        if both is not None and np.count_nonzero((both >= 0) & (both < math.inf)) == len(both):
             both[len(supply) :] *= -1
             return Rationals.of(both)
     sides = []
     for axis, (name, values) in enumerate((("supply", supply), ("demand", demand))):
-        side = _column(cells.along(axis, values, name), name, cells.shape[axis], ("rows", "columns")[axis], False)
+        count, things = cells.shape[axis], ("rows", "columns")[axis]
+        side = column_of(cells.along(axis, values, name), name, count, things)
+        check_column(side, name, count, things, may_be_infinite=False)
         if (signs := side.signs()).min(initial=0) < 0:
             raise InputError(
                 f"{name}[{cells.names(axis)[int(signs.argmin())]!r}] is negative; give amounts of 0 or more"

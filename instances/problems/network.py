@@ -1,35 +1,110 @@
-"""What every problem has: nodes, arcs and the names by which its user knows them."""
+"""What every problem has: nodes, arcs, the names by which its user knows them, and one way to take and check data.
+
+A kind of problem declares its data as `Field`s in its class body. The constructor, `replace`, `asking` and assignment
+all hand their values to `_take`, which converts them and then checks the whole problem.
+"""
 
 import copy
-import math
-from collections import Counter
-from collections.abc import Collection, Mapping, Sequence, Set
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, Generic, Literal, Self, TypeVar, overload
 
 import numpy as np
 
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.numbers.integers import Indices
+from netflow_cli.instances.numbers.integers import Indices, Mask
 from netflow_cli.instances.numbers.rationals import Rationals
-from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.numbers.scalars import Number
 from netflow_cli.instances.problems import series
-from netflow_cli.instances.problems.options import Option, is_truth
+from netflow_cli.instances.problems.arguments import (
+    MAX_ARCS,
+    MAX_NODES,
+    check_column,
+    column_of,
+    labels_of,
+    node_numbers,
+    nodes_needed,
+)
+from netflow_cli.instances.problems.options import Option
+from netflow_cli.instances.problems.origin import Origin
 
-if TYPE_CHECKING:
-    from netflow_cli.instances.problems.origin import Origin
+_Value = TypeVar("_Value")
 
-# Kernels index both directions of every arc, and one more arc for each node, with 32 bits.
-MAX_NODES = 2**28
-MAX_ARCS = 2**29
-# Up to this length, Python finds the ends of a column sooner than a call of numpy does.
-_SHORT_COLUMN = 40
 
-_COLUMNS = ("cost", "capacity", "supply", "lower", "length", "gain", "transit", "node_capacity")
-# Most columns come as these, and the tests for the other kinds take as long as reading a short one.
-_PLAIN_SEQUENCES = (list, tuple, Rationals)
-# Asking for one of these withdraws the other.
-_OTHER_AIM = {"most": "partial", "partial": "most"}
-_CHECKED = frozenset((*_COLUMNS, "tail", "head"))
+class Field(Generic[_Value]):
+    """An attribute of a problem. With an `option` it is a question, which every command then offers as a flag."""
+
+    name: str
+
+    def __init__(self, option: Option | None = None) -> None:
+        self.option = option
+
+    def __set_name__(self, owner: "type[Problem]", name: str) -> None:
+        self.name = name
+        owner._fields = {**owner._fields, name: self}
+        if self.option is not None:
+            owner.questions = (*owner.questions, self.option)
+
+    @overload
+    def __get__(self, problem: None, owner: type | None = None) -> Self: ...
+    @overload
+    def __get__(self, problem: "Problem", owner: type | None = None) -> _Value: ...
+    def __get__(self, problem: Any, owner: type | None = None) -> Any:
+        try:
+            return problem._data[self.name]
+        except KeyError:
+            return problem._implied(self)
+        except AttributeError:
+            return self
+
+    def __set__(self, problem: "Problem", value: object) -> None:
+        problem._assign(self.name, value)
+
+    def convert(self, problem: "Problem", value: Any) -> _Value:
+        """The value as the problem holds it. The fields that are declared before this one are already set."""
+        return value
+
+    def check(self, problem: "Problem", value: _Value) -> None:
+        """Refuse a held value that does not fit the problem's nodes and arcs."""
+
+
+class ColumnField(Field[_Value]):
+    """A number for each arc, or for each node.
+
+    neutral: the entry of an arc or a node that a reduction adds, at which the column asks for nothing.
+    may_be_infinite: whether an entry may be inf.
+    forbids: whether inf forbids the arc. At most one column does, and it holds what a unit of flow costs.
+    """
+
+    per: ClassVar[Literal["arcs", "nodes"]]
+
+    def __init__(self, neutral: Number = 0, *, may_be_infinite: bool = False, forbids: bool = False) -> None:
+        super().__init__()
+        self.neutral, self.may_be_infinite, self.forbids = neutral, may_be_infinite or forbids, forbids
+
+    def __set_name__(self, owner: "type[Problem]", name: str) -> None:
+        super().__set_name__(owner, name)
+        owner.declared_columns = {**owner.declared_columns, name: self}
+        if self.forbids:
+            owner.cost_name = name
+
+    def check(self, problem: "Problem", value: Any) -> None:
+        if value is not None:
+            check_column(Rationals.of(value), self.name, self.count(problem), self.per, self.may_be_infinite)
+
+    def count(self, problem: "Problem") -> int:
+        return problem.arc_count if self.per == "arcs" else problem.node_count
+
+    def neutral_column(self, count: int) -> Rationals:
+        if self.neutral == np.inf:
+            return Rationals(np.zeros(count, np.int64), 1, ~np.zeros(count, bool))
+        return column_of(self.neutral, self.name, count, self.per)
+
+
+class _NetworkField(Field[_Value]):
+    """A part of the graph itself. `Problem` converts and checks these together, before all other fields."""
+
+    def __set_name__(self, owner: "type[Problem]", name: str) -> None:
+        self.name = name
 
 
 class Problem:
@@ -39,43 +114,46 @@ class Problem:
     the arrays that it is given, and may share them.
     """
 
+    # Copies share `_data`, so only `_take` writes to it, and only for a problem that nobody else has yet.
+    # `_cache` holds what is computed from the data when it is first needed.
+    __slots__ = ("__weakref__", "_cache", "_data")
+
     kind: ClassVar[str]
-    # Options that change what is asked. Each is an attribute of the same name, None or False if not given.
+    # The following are filled in by the fields that a class declares, in their order.
     questions: ClassVar[tuple[Option, ...]] = ()
-    # What a table held beside the problem.
-    origin: "Origin | None" = None
-    # For an undirected graph, the other arc of each arc's edge.
-    opposite: Indices | None = None
-    # The index of `tail`, if that was a pandas Series.
-    _arc_index: Any = None
+    declared_columns: ClassVar[dict[str, ColumnField[Any]]] = {}
+    cost_name: ClassVar[str | None] = None
+    _fields: ClassVar[dict[str, Field[Any]]] = {}
+    # The class that introduces this kind. Its subclasses hold the same problem in another way, such as a matrix.
+    _plain_class: ClassVar["type[Problem]"]
 
-    def __init__(self, tail: Any, head: Any, node_count: int | None, labels: Sequence[Any] | None) -> None:
-        if type(tail) is not np.ndarray and (index := series.index_of(tail)) is not None:
-            self._arc_index, head = index, series.by_arc(head, index)
-        (self.tail, past_tails), (self.head, past_heads) = _nodes(tail, "tail"), _nodes(head, "head")
-        if len(self.tail) != len(self.head):
-            raise InputError(f"tail has {len(self.tail)} entries but head has {len(self.head)}")
-        needed = max(past_tails, past_heads)
-        labels = None if labels is None else _labels(labels)
-        if node_count is None or (isinstance(node_count, _Listed) and labels is not None):
-            node_count = needed if labels is None else len(labels)
-        if not isinstance(node_count, int | np.integer) or node_count < 0:
-            raise InputError(f"node_count must be a whole number, not {node_count!r}")
-        if node_count < needed:
-            raise InputError(f"an arc uses node {needed - 1}, but there are {node_count} nodes, numbered from 0")
-        if node_count > MAX_NODES or len(self.tail) > MAX_ARCS:
-            raise InputError(f"a network may have at most {MAX_NODES:,} nodes and {MAX_ARCS:,} arcs")
-        if labels is not None and len(labels) != node_count:
-            raise InputError(f"labels has {len(labels)} entries for {node_count} nodes")
-        self.node_count = int(node_count)
-        self.labels: Sequence[Any] = range(self.node_count) if labels is None else labels
+    tail = _NetworkField[Indices]()
+    head = _NetworkField[Indices]()
+    node_count = _NetworkField[int]()
+    labels = _NetworkField[Sequence[Any]]()
+    # What a table held beside the problem. It is dropped when the number of nodes or arcs changes.
+    origin = _NetworkField[Origin | None]()
+    # For an undirected graph, the other arc of each arc's edge. It is dropped when the ends of the arcs change.
+    opposite = _NetworkField[Indices | None]()
 
-    @property
-    def arc_count(self) -> int:
-        return len(self.tail)
+    def __init_subclass__(cls, kind: str | None = None) -> None:
+        if kind is not None:
+            cls.kind, cls._plain_class = kind, cls
+
+    def __init__(
+        self, tail: Any, head: Any, node_count: int | None, labels: Sequence[Any] | None, **fields: object
+    ) -> None:
+        self._data: dict[str, Any] = {"origin": None, "opposite": None, "arc_index": None}
+        self._cache: dict[str, Any] = {}
+        fields.update(tail=tail, head=head, node_count=node_count, labels=labels)
+        self._take(fields)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.node_count} nodes, {self.arc_count} arcs>"
+
+    @property
+    def arc_count(self) -> int:
+        return len(self._data["tail"])
 
     def node_name(self, node: int) -> str:
         return f"node {self.labels[node]}"
@@ -84,181 +162,189 @@ class Problem:
         """An arc as messages name it: by its place in the input, from 1, and its ends."""
         return f"arc {arc + 1} ({self.labels[self.tail[arc]]} -> {self.labels[self.head[arc]]})"
 
+    def column(self, name: str) -> Rationals | None:
+        """The column of this name, or None if the problem has none."""
+        field = self.declared_columns.get(name)
+        values = None if field is None else field.__get__(self)
+        return None if values is None else Rationals.of(values)
+
+    def columns(self, per: Literal["arcs", "nodes"]) -> dict[str, Rationals]:
+        """All columns that have a number for each arc, or for each node, in the order of their declaration."""
+        names = [name for name, field in self.declared_columns.items() if field.per == per]
+        return {name: column for name in names if (column := self.column(name)) is not None}
+
+    @property
+    def unit_costs(self) -> Rationals | None:
+        """The cost or length of each arc, if the problem has either."""
+        return None if self.cost_name is None else self.column(self.cost_name)
+
+    @property
+    def forbidden(self) -> Mask | None:
+        """The arcs that a cost or length of inf forbids, or None if there are none."""
+        costs = self.unit_costs
+        return None if costs is None else costs.infinite
+
+    @property
+    def terminals(self) -> Mapping[str, tuple[int, ...]]:
+        """The nodes that are named as "source" and as "sink". A role that no node has is left out."""
+        return {}
+
+    @property
+    def maximizes(self) -> bool:
+        """Whether a larger value is better."""
+        return False
+
+    @property
+    def supplies_are_limits(self) -> bool:
+        """Whether a question lets some supply stay unsent, or some demand unmet."""
+        return False
+
+    @property
+    def needs_further_nodes(self) -> bool:
+        """Whether the problem asks for more than a DIMACS file can say with the same nodes and arcs."""
+        return False
+
+    @property
+    def answers(self) -> dict[str, Any]:
+        """The value of each question, by its name. It is None or False for a question that is not asked."""
+        return {option.name: self._data[option.name] for option in self.questions}
+
     def asking(self, **answers: Any) -> Self:
-        """A copy of the problem with these questions set."""
-        changed = copy.copy(self)
+        """A copy of the problem with these questions set. Asking one withdraws those that it excludes."""
         options = {option.name: option for option in self.questions}
         for name, value in answers.items():
             if name not in options:
                 raise InputError(f"--{name.replace('_', '-')} does not apply to a 'p {self.kind}' problem")
             if expected := options[name].fault(value):
                 raise InputError(f"{options[name].flag} must be {expected}, not {value!r}")
-            setattr(changed, name, value)
-            if value and name in _OTHER_AIM and _OTHER_AIM[name] not in answers:
-                setattr(changed, _OTHER_AIM[name], False)
-        changed._settle_questions()
-        return changed
+        excluded = {other for name, value in answers.items() if value for other in options[name].excludes}
+        return self.replace(**dict.fromkeys(excluded, False) | answers)
 
     def replace(self, **columns: Any) -> Self:
-        """A copy with these columns changed, such as `cost`, `capacity`, `supply` or `lower`. It shares the rest."""
-        changed = copy.copy(self)
-        vars(changed).update(self._checked(columns))
+        """A copy with some of the constructor's arguments changed, such as `cost` or `sink`. It shares the rest."""
+        changed = self._rewritten()
+        changed._take(columns)
         return changed
 
-    # Hidden from type checkers, which would otherwise accept any misspelt attribute.
-    if not TYPE_CHECKING:
+    def extended(
+        self, tail: Indices, head: Indices, labels: Sequence[Any], added: Mapping[str, Rationals], **changes: object
+    ) -> Self:
+        """The problem on a larger network, whose first nodes and arcs stand for its own.
 
-        def __setattr__(self, name: str, value: Any) -> None:
-            """A column that replaces another is checked as the constructor would check it."""
-            if name in _CHECKED and name in self.__dict__ and not _is_like(value, self.__dict__[name]):
-                vars(self).update(self._checked({name: value}, _CHECKED))
-            else:
-                object.__setattr__(self, name, value)
+        `added` gives the entries of the further arcs or nodes for some columns. The others get their neutral entries.
+        `changes` are as for `replace`.
+        """
+        fields = {name: field.__get__(self) for name, field in self._fields.items()} | changes
+        for name, field in self.declared_columns.items():
+            if name not in changes and (own := self.column(name)) is not None:
+                count = len(tail if field.per == "arcs" else labels) - len(own)
+                fields[name] = Rationals.concatenate(own, added[name] if name in added else field.neutral_column(count))
+        larger: Any = object.__new__(self._plain_class)
+        Problem.__init__(larger, tail, head, None, labels, **fields)
+        return larger
 
-    def _checked(self, columns: dict[str, Any], allowed: Collection[str] = _COLUMNS) -> dict[str, Any]:
-        """The columns as the constructor makes them, beside the others."""
-        from inspect import signature
+    def validate(self) -> None:
+        """Check the data again. The owner of a shared array may have changed it since the problem was made."""
+        self._cache = {}
+        self._check_network()
+        self._check_fields()
 
-        plain = next(each for each in reversed(type(self).__mro__) if "kind" in vars(each))
-        names = signature(plain).parameters
-        if unknown := [name for name in columns if name not in names or name not in allowed]:
-            own = ", ".join(name for name in _COLUMNS if name in names)
-            raise InputError(f"a 'p {self.kind}' problem has no column {unknown[0]!r} to replace; it has {own}")
-        kept = {name: self._argument(name) for name in names if name not in (*columns, "changes")}
-        given = {
-            name: values if name in ("supply", "node_capacity") else series.by_arc(values, self._arc_index)
-            for name, values in columns.items()
-        }
-        rebuilt = plain(**kept, **given)
-        return {name: getattr(rebuilt, name) for name in columns}
+    def _take(self, given: dict[str, Any]) -> None:
+        """Convert and hold these arguments, and check the problem. `given` is used up."""
+        self._take_network(given)
+        self._check_network()
+        data = self._data
+        for name, field in self._fields.items():
+            if name in given:
+                data[name] = field.convert(self, given.pop(name))
+        if given:
+            known = ", ".join(self.declared_columns)
+            raise InputError(f"a 'p {self.kind}' problem has no column {min(given)!r} to replace; it has {known}")
+        self._check_fields()
 
-    def _argument(self, name: str) -> Any:
-        """The constructor's argument of this name that would give this problem."""
-        return np.flatnonzero(getattr(self, "is_left", ())) if name == "left" else getattr(self, name)
+    def _take_network(self, given: dict[str, Any]) -> None:
+        data = self._data
+        if "tail" in given:
+            tail = given.pop("tail")
+            if type(tail) is not np.ndarray and series.index_of(tail) is not None:
+                # A Series in the order of the arcs that the problem has is aligned with them, as any column is.
+                tail = series.by_arc(tail, data["arc_index"])
+                data["arc_index"] = series.index_of(tail)
+            self._take_ends("tail", tail)
+        if "head" in given:
+            self._take_ends("head", self._in_arc_order(given.pop("head")))
+        if "labels" in given or "node_count" in given:
+            self._take_nodes(given)
+        for name in ("origin", "opposite"):
+            if name in given:
+                data[name] = given.pop(name)
 
-    def _settle_questions(self) -> None:
-        """Check and normalise the attributes that `questions` names."""
+    def _take_ends(self, name: str, values: Any) -> None:
+        data, nodes = self._data, node_numbers(values, name)
+        if data["origin"] is not None and len(nodes) != len(data[name]):
+            data["origin"] = None
+        data[name], data["opposite"] = nodes, None
 
-    def _node(self, node: Any, name: str) -> int:
-        if not isinstance(node, int | np.integer) or not 0 <= node < self.node_count:
-            raise InputError(f"{name} must be a node from 0 to {self.node_count - 1}, not {node!r}")
-        return int(node)
+    def _take_nodes(self, given: dict[str, Any]) -> None:
+        data = self._data
+        before = data.get("node_count")
+        if "labels" in given:
+            labels = None if (named := given.pop("labels")) is None else labels_of(named)
+        else:
+            labels = None if data["labels"] == range(data["node_count"]) else data["labels"]
+        count = given.pop("node_count", before)
+        if count is None and labels is None:
+            count = max(nodes_needed(self.tail, "tail"), nodes_needed(self.head, "head"))
+        elif count is None and labels is not None:
+            count = len(labels)
+        if not isinstance(count, int | np.integer) or count < 0:
+            raise InputError(f"node_count must be a whole number, not {count!r}")
+        data["node_count"], data["labels"] = int(count), range(count) if labels is None else labels
+        if count != before:
+            data["origin"] = None
 
-    def _arc_column(self, values: Any, name: str, *, infinite: bool = False) -> Rationals:
-        return _column(series.by_arc(values, self._arc_index), name, self.arc_count, "arcs", infinite)
+    def _check_network(self) -> None:
+        tail, head, count, labels = self.tail, self.head, self.node_count, self.labels
+        needed = max(nodes_needed(tail, "tail"), nodes_needed(head, "head"))
+        if len(tail) != len(head):
+            raise InputError(f"tail has {len(tail)} entries but head has {len(head)}")
+        if count < needed:
+            raise InputError(f"an arc uses node {needed - 1}, but there are {count} nodes, numbered from 0")
+        if count > MAX_NODES or len(tail) > MAX_ARCS:
+            raise InputError(f"a network may have at most {MAX_NODES:,} nodes and {MAX_ARCS:,} arcs")
+        if len(labels) != count:
+            raise InputError(f"labels has {len(labels)} entries for {count} nodes")
 
-    def _supplies(self, supply: Any) -> Rationals:
-        return self._node_column(0 if supply is None else supply, "supply", infinite=False)
+    def _check_fields(self) -> None:
+        data = self._data
+        for name, field in self._fields.items():
+            if name in data:
+                field.check(self, data[name])
+        self._check_data()
+        self._check_questions()
 
-    def _node_column(self, values: Any, name: str, *, infinite: bool) -> Rationals:
-        """A node that a Series leaves out gets infinity if that is allowed, and otherwise 0."""
-        ordered = series.by_node(values, name, self.labels, math.inf if infinite else 0)
-        return _column(ordered, name, self.node_count, "nodes", infinite)
+    def _check_questions(self) -> None:
+        """Refuse questions that do not go together, or do not suit the data."""
 
-    def _capacities(self, capacity: Any, lower: Rationals | None = None) -> Rationals:
-        """Capacities that are at least their lower bounds. None means that all are infinite."""
-        if capacity is None:
-            return Rationals(np.zeros(self.arc_count, np.int64), 1, ~np.zeros(self.arc_count, bool))
-        column = self._arc_column(capacity, "capacity", infinite=True)
-        short = column.signs() < 0 if lower is None else column.below(lower)
-        if np.count_nonzero(short):
-            arc = int(short.argmax())
-            raise InputError(
-                f"{self.arc_name(arc)} has capacity {format_number(column[arc])}, below its lower bound "
-                f"{format_number(0 if lower is None else lower[arc])}; write inf for no limit"
-            )
-        return column
+    def _check_data(self) -> None:
+        """Refuse data that contradict each other. Each field is known to fit the nodes and arcs."""
 
+    def _assign(self, name: str, value: object) -> None:
+        """A value that is refused leaves the problem as it was."""
+        changed = self.replace(**{name: value})
+        self._data, self._cache = changed._data, changed._cache
 
-class _Listed(int):
-    """The length of a Series that names its nodes, and so may leave some out."""
+    def _rewritten(self, **data: Any) -> Self:
+        """A copy with these held values, unchecked. It is for reductions, whose result need not be a user's problem."""
+        other = copy.copy(self)
+        other._data, other._cache = self._data | data, {}
+        return other
 
+    def _in_arc_order(self, values: Any) -> Any:
+        """A Series is aligned with the index of `tail`, if that was a Series too."""
+        index = self._data["arc_index"]
+        return values if index is None else series.by_arc(values, index)
 
-def _is_like(new: Any, old: Any) -> bool:
-    """Whether a value is already in the form of a column, and as long as the one that it replaces."""
-    if isinstance(new, Rationals):
-        return isinstance(old, Rationals) and len(new) == len(old)
-    return type(new) is type(old) is np.ndarray and (new.dtype, new.shape) == (old.dtype, old.shape)
-
-
-def length_of(values: Any) -> int | None:
-    """The length of an array-like; None for a single number, a dict or None."""
-    if type(values) in _PLAIN_SEQUENCES:
-        return len(values)
-    if isinstance(values, Mapping):
-        return None
-    if series.names_entries(values):
-        return _Listed(len(values))
-    return len(values) if _is_collection(values) and hasattr(values, "__len__") else None
-
-
-def truth(value: Any, name: str) -> bool:
-    """A flag's value. Text such as "no" would count as true, so it is refused."""
-    if value is not None and not is_truth(value):
-        raise InputError(f"{name} must be True or False, not {value!r}")
-    return bool(value)
-
-
-def _is_collection(values: Any) -> bool:
-    return hasattr(values, "__iter__") and not np.isscalar(values) and getattr(values, "ndim", 1) != 0
-
-
-def _labels(labels: Any) -> Sequence[Any]:
-    """Labels that are found by a node's number, and tell the nodes apart."""
-    if isinstance(labels, range):
-        return labels
-    if isinstance(labels, Set) or not hasattr(labels, "__iter__"):
-        raise InputError("labels must list the names of the nodes in their order")
-    if not isinstance(labels, Sequence):
-        labels = labels.tolist() if hasattr(labels, "tolist") else list(labels)
-    try:
-        distinct = len(set(labels)) == len(labels)
-    except TypeError:
-        raise InputError("labels must be hashable, such as strings, numbers or tuples") from None
-    if not distinct:
-        raise InputError(f"two nodes have the label {Counter(labels).most_common(1)[0][0]!r}")
-    return labels
-
-
-def _column(values: Any, name: str, count: int, things: str, infinite: bool) -> Rationals:
-    """A column of `count` numbers. A single number stands for all of them."""
-    if type(values) in _PLAIN_SEQUENCES:
-        column = Rationals.of(values, name)
-    elif isinstance(values, Mapping):
-        raise InputError(f"{name} must list a number for each of the {count} {things}, in their order; not a dict")
-    elif _is_collection(values):
-        column = Rationals.of(values, name)
-    elif isinstance(values, int) and values == 0:
-        column = Rationals.zeros(count)
-    else:
-        single = values.reshape(1) if isinstance(values, np.ndarray) else [values]
-        column = Rationals.of(single, name).take(np.zeros(count, np.int8))
-    if len(column) != count:
-        raise InputError(f"{name} has {len(column)} entries for {count} {things}")
-    if column.infinite is not None and not infinite:
-        raise InputError(f"{name}[{column.infinite.argmax()}] must be finite")
-    return column
-
-
-def node_column(values: Any, name: str) -> Indices:
-    return _nodes(values, name)[0]
-
-
-def _nodes(values: Any, name: str) -> tuple[Indices, int]:
-    """The column, and one more than its largest node."""
-    if type(values) is np.ndarray and values.ndim == 1 and values.dtype.kind in "iu":
-        nodes = values
-    else:
-        column = Rationals.of(values, name)
-        nodes = np.asarray(column)
-        if nodes.dtype == object:
-            raise InputError(f"{name} must hold node numbers: whole numbers from 0 to {MAX_NODES - 1:,}")
-    if len(nodes) > _SHORT_COLUMN:
-        least, largest = int(nodes.min()), int(nodes.max())
-    else:
-        listed = nodes.tolist()
-        least, largest = (min(listed), max(listed)) if listed else (0, -1)
-    if least < 0 or largest >= MAX_NODES:
-        index = int(((nodes < 0) | (nodes >= MAX_NODES)).argmax())
-        raise InputError(f"{name}[{index}] is {nodes[index]}, but nodes are numbered from 0 to {MAX_NODES - 1:,}")
-    return np.ascontiguousarray(nodes, np.int32), largest + 1
+    def _implied(self, field: Field[Any]) -> Any:
+        """The value of a field that the problem does not hold."""
+        raise AttributeError(field.name)

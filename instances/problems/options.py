@@ -14,6 +14,7 @@ class Option(NamedTuple):
     kind: "flag" (--name), "switch" (--name/--no-name), "integer", "number" (exact), "choice", "text", "node", "arcs"
         (a list), or "amount" (a number that may be left out, which gives True). Python numbers nodes and arcs from
         0; the command line takes a node's id in the file, and arcs from 1.
+    excludes: for a question, the others that asking it withdraws.
     """
 
     name: str
@@ -23,6 +24,7 @@ class Option(NamedTuple):
     least: int | None = None
     most: int | None = None
     metavar: str | None = None
+    excludes: tuple[str, ...] = ()
 
     @property
     def flag(self) -> str:

@@ -1,8 +1,6 @@
 """Flow over time: arcs take time to cross, and a capacity limits what enters an arc in one step."""
 
-import math
-from collections.abc import Iterable, Sequence
-from functools import cached_property
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +10,10 @@ from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
 from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
 from netflow_cli.instances.numbers.scalars import Exact, format_number, to_number
-from netflow_cli.instances.problems.network import Problem, length_of, truth
+from netflow_cli.instances.problems.arguments import column_of, length_of, nodes_in
+from netflow_cli.instances.problems.classic import named_terminals
+from netflow_cli.instances.problems.fields import Capacities, Flag, OptionalNode, by_node
+from netflow_cli.instances.problems.network import ColumnField, Field, Problem
 from netflow_cli.instances.problems.options import Option
 
 
@@ -51,7 +52,85 @@ class Timetable(NamedTuple):
         return np.searchsorted(starts, integers.plus(integers.times(arc.astype(np.int64), width), time), "right") - 1
 
 
-class FlowOverTime(Problem):
+class _TransitTimes(ColumnField[Integers]):
+    per = "arcs"
+
+    def convert(self, problem: Problem, value: Any) -> Integers:
+        column = column_of(problem._in_arc_order(value), self.name, problem.arc_count, self.per)
+        super().check(problem, column)
+        return _times(column, self.name)
+
+    def check(self, problem: Problem, value: Integers) -> None:
+        super().check(problem, value)
+        if (value < 0).any():
+            _times(Rationals(value), self.name)
+
+
+class _OptionalSupplies(ColumnField[Rationals | None]):
+    per = "nodes"
+
+    def convert(self, problem: Problem, value: Any) -> Rationals | None:
+        return None if value is None else by_node(self, problem, value)
+
+
+class _ChangeRows(Field[Changes]):
+    def convert(self, problem: Problem, value: Any) -> Changes:
+        rows = () if value is None else value
+        if not isinstance(rows, Changes):
+            rows = list(rows) if isinstance(rows, Iterable) else [rows]
+            if any(length_of(row) != len(Changes._fields) for row in rows):
+                raise InputError("each change must be a row (arc, first, last, capacity, transit)")
+            rows = list(zip(*rows)) or [np.zeros(0, np.int64)] * len(Changes._fields)
+        arc, first, last, capacity, transit = (
+            Rationals.of(column, f"changes.{name}") for column, name in zip(rows, Changes._fields)
+        )
+        if len({len(column) for column in rows}) > 1:
+            raise InputError("the columns of changes differ in length")
+        arcs = _times(arc, "changes.arc")
+        for faulty, fault in (
+            (arcs >= problem.arc_count, f"names no arc: there are {problem.arc_count}, numbered from 0"),
+            (last.below(first), "ends before it begins"),
+            (capacity.numerator < 0, "has a negative capacity; write inf for no limit"),
+        ):
+            if faulty.any():
+                raise InputError(f"changes[{faulty.argmax()}] {fault}")
+        ends = _times(Rationals(last.numerator, last.denominator), "changes.last")
+        return Changes(
+            arcs.astype(np.int32),
+            _times(first, "changes.first"),
+            Rationals(ends, 1, last.infinite),
+            capacity,
+            _times(transit, "changes.transit"),
+        )
+
+    def check(self, problem: Problem, value: Changes) -> None:
+        if len(value.arc):
+            self.convert(problem, value)
+
+
+class _Horizon(Field[int | None]):
+    def convert(self, problem: Problem, value: Any) -> int | None:
+        if value is None:
+            return None
+        horizon = to_number(value)
+        if not isinstance(horizon, int) or horizon < 0:
+            raise InputError(f"the horizon must be a whole number, 0 or more, not {format_number(horizon)}")
+        return horizon
+
+
+class _Amount(Field[Exact | None]):
+    """True stands for all supplies."""
+
+    def convert(self, problem: Problem, value: Any) -> Exact | None:
+        if value is None or isinstance(value, bool | np.bool_):
+            return bool(value) or None
+        amount = to_number(value)
+        if isinstance(amount, float) or amount < 0:
+            raise InputError(f"--quickest needs a finite amount, 0 or more, not {format_number(amount)}")
+        return amount
+
+
+class FlowOverTime(Problem, kind="dyn"):
     """The most flow that leaves at times 0..horizon and arrives by the horizon.
 
     It goes from `source` to `sink`, or from the positive entries of `supply` to the negative ones, each taken as a
@@ -61,17 +140,28 @@ class FlowOverTime(Problem):
     a horizon, it runs until all supplies have arrived.
     """
 
-    kind = "dyn"
-    questions = (
-        Option("horizon", "integer", "p dyn: the time by which flow must arrive, in place of the file's.", least=0),
-        Option("wait", "flag", "p dyn: let flow wait at any node."),
+    __slots__ = ()
+
+    capacity = Capacities()
+    transit = _TransitTimes()
+    source = OptionalNode()
+    sink = OptionalNode()
+    supply = _OptionalSupplies()
+    changes = _ChangeRows()
+    horizon = _Horizon(
+        Option("horizon", "integer", "p dyn: the time by which flow must arrive, in place of the file's.", least=0)
+    )
+    wait = Flag(Option("wait", "flag", "p dyn: let flow wait at any node."))
+    quickest = _Amount(
         Option(
             "quickest",
             "amount",
             "p dyn: find the least horizon that delivers this amount (default: all supplies).",
             metavar="[AMOUNT]",
-        ),
-        Option("earliest_arrival", "flag", "p dyn: find a schedule that delivers the most by every time at once."),
+        )
+    )
+    earliest_arrival = Flag(
+        Option("earliest_arrival", "flag", "p dyn: find a schedule that delivers the most by every time at once.")
     )
 
     def __init__(
@@ -92,20 +182,30 @@ class FlowOverTime(Problem):
         node_count: int | None = None,
         labels: Sequence[Any] | None = None,
     ) -> None:
-        super().__init__(tail, head, length_of(supply) if node_count is None else node_count, labels)
-        self.capacity = self._capacities(capacity)
-        self.transit = _times(self._arc_column(transit, "transit"), "transit")
-        if (source is None) != (sink is None) or (source is None) == (supply is None):
-            raise InputError("a flow over time needs either a source and a sink, or supplies")
-        self.source = None if source is None else self._node(source, "source")
-        self.sink = None if sink is None else self._node(sink, "sink")
-        if self.source is not None and self.source == self.sink:
-            raise InputError(f"{self.node_name(self.source)} is both the source and the sink")
-        self.supply = None if supply is None else self._supplies(supply)
-        self.changes = self._changes(() if changes is None else changes)
-        self.wait, self.earliest_arrival = truth(wait, "wait"), truth(earliest_arrival, "earliest_arrival")
-        self.horizon, self.quickest = horizon, quickest
-        self._settle_questions()
+        super().__init__(
+            tail,
+            head,
+            nodes_in(supply, labels) if node_count is None else node_count,
+            labels,
+            capacity=capacity,
+            transit=transit,
+            source=source,
+            sink=sink,
+            supply=supply,
+            changes=changes,
+            horizon=horizon,
+            wait=wait,
+            quickest=quickest,
+            earliest_arrival=earliest_arrival,
+        )
+
+    @property
+    def terminals(self) -> Mapping[str, tuple[int, ...]]:
+        return named_terminals(self.source, self.sink)
+
+    @property
+    def maximizes(self) -> bool:
+        return self.amount is None
 
     @property
     def stationary(self) -> bool:
@@ -135,8 +235,13 @@ class FlowOverTime(Problem):
             return self.supply.take(self.sources).total()
         return self.quickest
 
-    @cached_property
+    @property
     def timetable(self) -> Timetable:
+        if "timetable" not in self._cache:
+            self._cache["timetable"] = self._timetable()
+        return self._cache["timetable"]
+
+    def _timetable(self) -> Timetable:
         count, changes = self.arc_count, self.changes
         arcs, zeros = np.arange(count), np.zeros(count, np.int64)
         if self.stationary:
@@ -158,19 +263,14 @@ class FlowOverTime(Problem):
             arc.astype(np.int32), times[keys % len(times)], np.diff(arc, append=count) > 0, capacity, transit
         )
 
-    def _settle_questions(self) -> None:
-        if self.horizon is not None:
-            horizon = to_number(self.horizon)
-            if not isinstance(horizon, int) or horizon < 0:
-                raise InputError(f"the horizon must be a whole number, 0 or more, not {format_number(horizon)}")
-            self.horizon = horizon
-        if self.quickest is None or self.quickest is False:
-            self.quickest = None
-        elif self.quickest is not True:
-            self.quickest = to_number(self.quickest)
-            if not 0 <= self.quickest < math.inf:
-                raise InputError(f"--quickest needs a finite amount, 0 or more, not {format_number(self.quickest)}")
-        elif self.supply is None:
+    def _check_data(self) -> None:
+        if (self.source is None) != (self.sink is None) or (self.source is None) == (self.supply is None):
+            raise InputError("a flow over time needs either a source and a sink, or supplies")
+        if self.source is not None and self.source == self.sink:
+            raise InputError(f"{self.node_name(self.source)} is both the source and the sink")
+
+    def _check_questions(self) -> None:
+        if self.quickest is True and self.supply is None:
             raise InputError("--quickest needs an amount here: the network has a source and a sink, not supplies")
         if self.earliest_arrival and len(self.sinks) > 1:
             raise InputError(
@@ -182,34 +282,6 @@ class FlowOverTime(Problem):
                 f"--earliest-arrival needs stationary data, and {self.arc_name(int(self.changes.arc[0]))} changes "
                 "over time"
             )
-
-    def _changes(self, rows: Any) -> Changes:
-        if not isinstance(rows, Changes):
-            rows = list(rows) if isinstance(rows, Iterable) else [rows]
-            if any(length_of(row) != len(Changes._fields) for row in rows):
-                raise InputError("each change must be a row (arc, first, last, capacity, transit)")
-            rows = list(zip(*rows)) or [np.zeros(0, np.int64)] * len(Changes._fields)
-        arc, first, last, capacity, transit = (
-            Rationals.of(column, f"changes.{name}") for column, name in zip(rows, Changes._fields)
-        )
-        if len({len(column) for column in rows}) > 1:
-            raise InputError("the columns of changes differ in length")
-        arcs = _times(arc, "changes.arc")
-        for faulty, fault in (
-            (arcs >= self.arc_count, f"names no arc: there are {self.arc_count}, numbered from 0"),
-            (last.below(first), "ends before it begins"),
-            (capacity.numerator < 0, "has a negative capacity; write inf for no limit"),
-        ):
-            if faulty.any():
-                raise InputError(f"changes[{faulty.argmax()}] {fault}")
-        ends = _times(Rationals(last.numerator, last.denominator), "changes.last")
-        return Changes(
-            arcs.astype(np.int32),
-            _times(first, "changes.first"),
-            Rationals(ends, 1, last.infinite),
-            capacity,
-            _times(transit, "changes.transit"),
-        )
 
 
 def _times(column: Rationals, name: str) -> Integers:

@@ -19,7 +19,6 @@ from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.solutions.solution_writer import WRITERS, Parts
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.base.control import Control, TimeLimitReachedError
-from netflow_cli.solvers.registry import starts
 from netflow_cli.terminal import messages
 from netflow_cli.terminal.progress import Progress
 
@@ -56,6 +55,7 @@ _TIME_IS_UP = "the time limit was reached"
 @click.option("--nonzero", is_flag=True, help="Leave out the arcs that carry no flow.")
 @click.option("--decompose", is_flag=True, help="Also give the flow as paths and cycles.")
 @click.option("--start", type=shared.FILE, metavar="SOLUTION", help="Start from this earlier answer to a like problem.")
+@click.option("--no-check", is_flag=True, help="Print the answer without checking its proof first.")
 @click.option("--exact", is_flag=True, help="With gains, give exact fractions rather than floating point.")
 @click.option(
     "--time-limit", type=float, callback=shared.check_seconds, metavar="SECONDS", help="Give up after this long."
@@ -65,6 +65,8 @@ _TIME_IS_UP = "the time limit was reached"
 @shared.problem_options
 def command(file: str | None, path: str | None, style: str, quiet: bool, **options: Any) -> None:
     """Solve the problem in FILE, or on standard input if FILE is - or is left out.
+
+    The answer's proof is checked before it is printed.
 
     The exit code is 0 for an optimum, 2 for bad input, 3 if infeasible, 4 if unbounded and 5 at the time limit.
     """
@@ -107,7 +109,7 @@ def _read_and_solve(
 ) -> tuple[Problem, Solution]:
     name, _ = flags.take_algorithm(dict(options))
     if options["start"] is not None:
-        starts.check_start(name)
+        dispatch.check_start(name)
     control = Control(
         options["time_limit"],
         threads=min(options["threads"] or _DEFAULT_THREADS, _cores()),
@@ -131,7 +133,8 @@ def _read_and_solve(
     report.prepare_for_time_limit(control, name, start, read)
     name, settings = flags.take_algorithm(options, problem)
     progress.begin(f"solving with {name}")
-    solution = dispatch.solve(problem, name, control, decompose=options["decompose"], start=earlier, **settings)
+    settings.update(decompose=options["decompose"], start=earlier, check=not options["no_check"])
+    solution = dispatch.solve(problem, name, control, **settings)
     solution.stats |= {"read_seconds": read - start, "solve_seconds": solution.stats.pop("solve_seconds")}
     return problem, solution
 
@@ -141,7 +144,7 @@ def _read_start(path: str | None, name: str, problem: Problem) -> Start | None:
         return None
     from netflow_cli.parsers.solutions.start_reader import read_start
 
-    starts.check_start(name, problem)
+    dispatch.check_start(name, problem)
     return read_start(path, problem)
 
 

@@ -1,6 +1,5 @@
 """The instance as an outside program gets it: plain DIMACS, with nodes from 1."""
 
-import copy
 import math
 import re
 from pathlib import Path
@@ -47,8 +46,7 @@ def plain_file(trial: Trial, problem: Problem, folder: Path) -> Handover:
     rewritten = rewritten or (isinstance(problem, MinCostFlow | MaxFlow) and problem.capacity.infinite is not None)
     if plain is problem and not rewritten and problem.labels == ids and _is_plain(instance.path):
         return Handover(instance.path, problem)
-    plain = copy.copy(_with_finite_capacities(plain))
-    plain.labels = ids
+    plain = _with_finite_capacities(plain).replace(labels=ids)
     path = folder / f"instance.{plain.kind}"
     with path.open("wb") as stream:
         instance_writer.write_dimacs(plain, stream)

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 from netflow_cli.instances import memory
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.arguments import MAX_ARCS, MAX_NODES
 from netflow_cli.instances.problems.classic import MaxFlow
-from netflow_cli.instances.problems.network import MAX_ARCS, MAX_NODES, Problem
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers import formats
 from netflow_cli.parsers.formats import HEAD, NODE, SUPPLY, TAIL, Format
 from netflow_cli.parsers.text.rows import Field, Rows, fault_at, first_repeat, scattered

@@ -11,7 +11,7 @@ from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.integers import Integers
 from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
 from netflow_cli.instances.numbers.scalars import format_number
-from netflow_cli.instances.problems.network import MAX_ARCS
+from netflow_cli.instances.problems.arguments import MAX_ARCS
 from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.parsers.formats import CAPACITY, SUPPLY, TRANSIT, settle_capacities
 from netflow_cli.parsers.text.rows import Field, Rows, first_repeat

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.scalars import MAX_DIGITS, Number
-from netflow_cli.instances.problems.network import MAX_NODES
+from netflow_cli.instances.problems.arguments import MAX_NODES
 from netflow_cli.parsers.text.kernels.scanner import PADDING, Scanner
 from netflow_cli.parsers.text.rows import Field, Rows, fault_at
 from netflow_cli.parsers.text.source import Source, decoded

@@ -1,6 +1,6 @@
 """The registry's entry for one algorithm."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple
@@ -25,28 +25,42 @@ def load(target: "str | Callable[..., Any]") -> Callable[..., Any]:
 
 
 class Algorithm(NamedTuple):
-    """An algorithm by name.
+    """An algorithm by name. Each function may be given as "module:name", to be loaded when it is first used.
 
-    run: called as run(problem, control, **options) with only the options that the user gave. It raises
-        NotApplicableError for a problem that it cannot solve.
     problems: the `p` types that `run` takes.
+    run: called as run(problem, control, **options) with only the options that the user gave. It raises
+        NotApplicableError for a problem that it cannot solve. A dict gives a function for each of `problems`.
     obstacle: called as obstacle(problem, control); says why the algorithm does not apply, or gives None.
+    run_from: called in place of `run`, on a min-cost problem, if the user gives an earlier answer. It gets that as
+        the further option `start`.
+    run_on_matrix: called as run_on_matrix(problem, control) on a dense matrix, before any arcs are made. If it gives
+        None, `run` gets the arcs.
+    takes_inner: whether `run` gets the further option `find_inner`, which gives an `Inner` for an algorithm's name.
     """
 
     name: str
     problems: tuple[str, ...]
-    run: "str | Callable[..., Solution]"
+    run: "str | Callable[..., Solution] | Mapping[str, str]"
     summary: str = ""
     bound: str = ""
     source: str = ""
     options: tuple[Option, ...] = ()
     obstacle: "str | Callable[[Problem, Control], str | None] | None" = None
+    run_from: "str | Callable[..., Solution] | None" = None
+    run_on_matrix: "str | Callable[..., Solution | None] | None" = None
+    takes_inner: bool = False
 
     @property
     def takes(self) -> tuple[str, ...]:
         """Its own problems, and those that reduce to them."""
         reduced = [kind for kind in REDUCIBLE if "min" in self.problems and kind not in self.problems]
         return (*self.problems, *reduced)
+
+    def function_for(self, kind: str) -> Callable[..., Solution]:
+        """What `run` gives for a problem of this type, or for the min-cost problem that it reduces to."""
+        if isinstance(self.run, str) or callable(self.run):
+            return load(self.run)
+        return load(self.run[kind if kind in self.problems else "min"])
 
 
 class Inner(NamedTuple):

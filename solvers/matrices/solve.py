@@ -1,48 +1,43 @@
 """From a problem that was made of a matrix to its proved solution."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.integers import Mask
 from netflow_cli.instances.numbers.scalars import Exact, ratio
 from netflow_cli.instances.problems import rounding
+from netflow_cli.instances.problems.classic import MatrixAssignment, MatrixTransport
+from netflow_cli.instances.problems.matrices import OfMatrix
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.wording import name_list
 from netflow_cli.solvers.matrices import simplex
 
 
-def solve(problem: Any, by_arcs: Callable[[], Solution], control: Control, *, in_place: bool) -> Solution:
-    """`by_arcs` solves it as any other network. With `in_place`, the matrix simplex does so where it can."""
-    solution = (_in_place(problem, control) if in_place and problem.is_dense else None) or by_arcs()
-    if problem.serves_shorter_side and len(solution.cut):
-        inside = np.zeros(problem.node_count, bool)
-        inside[np.asarray(solution.cut)] = True
-        verdict = _without_matching(problem, inside)
-        verdict.stats = {name: count for name, count in solution.stats.items() if name != "delivered"}
-        verdict.algorithm = solution.algorithm
-        return verdict
-    return solution
+def unmatched(problem: OfMatrix, largest: Solution) -> Solution:
+    """The verdict for a rectangle whose largest matching leaves out a part of the shorter side."""
+    inside = np.zeros(problem.node_count, bool)
+    inside[np.asarray(largest.cut)] = True
+    verdict = _without_matching(problem, inside)
+    verdict.stats, verdict.algorithm = largest.stats, largest.algorithm
+    return verdict
 
 
-def _in_place(problem: Any, control: Control) -> Solution | None:
-    matrix, is_matching = problem.cells.entries, problem.kind == "asn"
+def in_place(problem: MatrixTransport | MatrixAssignment, control: Control) -> Solution | None:
+    """Solve a dense matrix by the matrix simplex, or give None if its numbers do not suit that."""
+    matrix = problem.cells.entries
     rows, columns = matrix.shape
-    if is_matching:
+    if isinstance(problem, MatrixAssignment):
         amounts: simplex.Amounts | None = simplex.Amounts(np.ones((rows + columns, 1), np.uint64), rows, columns, 1)
     else:
         amounts = simplex.amounts_of(problem.supply, rows)
     if not matrix.size or amounts is None:
         return None
     _, offered, wanted, scale = amounts
-    must_balance = not (problem.most or problem.partial)
+    must_balance = not problem.supplies_are_limits
     miss = ratio(abs(offered - wanted), scale)
-    if must_balance and miss and not _is_rounding_error(problem, miss):
+    if isinstance(problem, MatrixTransport) and must_balance and miss and not _is_rounding_error(problem, miss):
         return _overloaded(problem, np.ones(problem.node_count, bool))
-    maximize = is_matching and problem.maximize
-    found = simplex.deliver(matrix, amounts, control, maximize=maximize, only_what_pays=problem.partial)
+    found = simplex.deliver(matrix, amounts, control, maximize=problem.maximizes, only_what_pays=problem.partial)
     if found is None:
         return None
     unsent, unmet = offered - found.delivered, wanted - found.delivered
@@ -51,7 +46,10 @@ def _in_place(problem: Any, control: Control) -> Solution | None:
         if not _is_rounding_error(problem, miss):
             # The cut misses by what stays unsent, and the other nodes by what stays unmet.
             keep = unsent > unmet if unsent != unmet else 2 * np.count_nonzero(found.cut) <= problem.node_count
-            verdict = _without_matching(problem, found.cut) if is_matching else _overloaded(problem, found.cut == keep)
+            if isinstance(problem, MatrixAssignment):
+                verdict = _without_matching(problem, found.cut)
+            else:
+                verdict = _overloaded(problem, found.cut == keep)
             verdict.stats, verdict.algorithm = found.stats, simplex.NAME
             return verdict
     cut = () if found.cut is None else np.flatnonzero(found.cut).tolist()
@@ -66,15 +64,16 @@ def _in_place(problem: Any, control: Control) -> Solution | None:
     return solution
 
 
-def _is_rounding_error(problem: Any, miss: Exact) -> bool:
-    return problem.kind == "min" and rounding.is_rounding_error(problem.supply, miss)
+def _is_rounding_error(problem: OfMatrix, miss: Exact) -> bool:
+    return isinstance(problem, MatrixTransport) and rounding.is_rounding_error(problem.supply, miss)
 
 
-def _overloaded(problem: Any, inside: Mask) -> Solution:
+def _overloaded(problem: MatrixTransport, inside: Mask) -> Solution:
     """These nodes have a net supply but no way out, or a net demand but no way in."""
     is_row = np.arange(problem.node_count) < problem.cells.shape[0]
     offered, wanted = problem.supply.take(inside & is_row).total(), -problem.supply.take(inside & ~is_row).total()
-    more, less, gap = map(rounding.readable, (max(offered, wanted), min(offered, wanted), abs(offered - wanted)))
+    larger, smaller = max(offered, wanted), min(offered, wanted)
+    more, less, gap = map(rounding.readable, (larger, smaller, larger - smaller))
     if inside.all():
         sides = ("supplies", "demands") if offered > wanted else ("demands", "supplies")
         reason = f"the {sides[0]} add up to {more}, but the {sides[1]} to {less}, which is {gap} less"
@@ -86,7 +85,7 @@ def _overloaded(problem: Any, inside: Mask) -> Solution:
     return Solution("infeasible", cut=np.flatnonzero(inside).tolist(), explanation=explanation, algorithm=simplex.NAME)
 
 
-def _without_matching(problem: Any, inside: Mask) -> Solution:
+def _without_matching(problem: OfMatrix, inside: Mask) -> Solution:
     """No pair leaves these nodes. So their rows have too few columns, and the other columns too few rows."""
     rows, columns = problem.cells.shape
     axis = int(rows > columns if rows != columns else 2 * np.count_nonzero(inside) > rows + columns)
@@ -101,7 +100,7 @@ def _without_matching(problem: Any, inside: Mask) -> Solution:
     return Solution("infeasible", cut=np.flatnonzero(inside).tolist(), explanation=explanation)
 
 
-def _named(problem: Any, inside: Mask, axis: int) -> str:
+def _named(problem: OfMatrix, inside: Mask, axis: int) -> str:
     """The rows among these nodes, for axis 0, or the columns."""
     places = np.flatnonzero(np.split(inside, problem.cells.shape[:1])[axis]).tolist()
     return name_list(("row", "column")[axis], problem.cells.names(axis), places)

@@ -11,7 +11,7 @@ from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.integers import Integers, Mask
 from netflow_cli.instances.numbers.scalars import format_number
-from netflow_cli.instances.problems.network import MAX_ARCS, MAX_NODES
+from netflow_cli.instances.problems.arguments import MAX_ARCS, MAX_NODES
 from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.maxflow.routing import route

@@ -49,11 +49,11 @@ _PRIMAL_DUAL = "primal-dual"
 Find = Callable[[str], Inner]
 
 
-def solve(problem: MinCostFlow, control: Control, find: Find, inner: str | None = None) -> Solution:
-    """`find` gives the inner algorithm by its name, or refuses the name."""
+def solve(problem: MinCostFlow, control: Control, find_inner: Find, inner: str | None = None) -> Solution:
+    """`find_inner` gives the inner algorithm by its name, or refuses the name."""
     if inner is not None and inner != _PRIMAL_DUAL:
-        find(inner)
-    return solve_drawn(Graph.embedding, partial(_through_dual, find, inner), problem, control)
+        find_inner(inner)
+    return solve_drawn(Graph.embedding, partial(_through_dual, find_inner, inner), problem, control)
 
 
 def dual_problem(problem: Problem, control: Control) -> tuple[MinCostFlow, list[str]]:

@@ -15,13 +15,15 @@ import numpy as np
 
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.columns import filled, magnitudes, spread
+from netflow_cli.instances.numbers.integers import Mask
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Exact
 from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow
 from netflow_cli.instances.problems.gates import further_labels
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.instances.problems.rounding import as_statistic
 
-Solve = Callable[[Any], Solution]
+Solve = Callable[[Problem], Solution]
 
 
 class Rest(NamedTuple):
@@ -51,18 +53,17 @@ class Hubs:
             amounts = [amount for amount in (-rest.unsent, rest.unmet) if amount]
             side = np.where(side > 0, bool(rest.unsent), side * bool(rest.unmet))
         self.nodes = np.flatnonzero(side).astype(np.int32)
-        sending, zeros = side[self.nodes] > 0, Rationals.zeros(len(self.nodes))
-        self.plain = MinCostFlow(
-            tail=np.concatenate([problem.tail, np.where(sending, self.nodes, hub + len(amounts) - 1)], dtype=np.int32),
-            head=np.concatenate([problem.head, np.where(sending, hub, self.nodes)], dtype=np.int32),
-            lower=Rationals.concatenate(problem.lower, zeros),
-            capacity=Rationals.concatenate(problem.capacity, self._capacities(sending)),
-            cost=Rationals.concatenate(problem.cost, zeros),
-            supply=Rationals.concatenate(problem.supply, Rationals.of(amounts)),
-            labels=further_labels(problem.labels, len(amounts), ["hub"] * len(amounts)),
+        sending = side[self.nodes] > 0
+        self.plain = problem.extended(
+            np.concatenate([problem.tail, np.where(sending, self.nodes, hub + len(amounts) - 1)], dtype=np.int32),
+            np.concatenate([problem.head, np.where(sending, hub, self.nodes)], dtype=np.int32),
+            further_labels(problem.labels, len(amounts), ["hub"] * len(amounts)),
+            {"capacity": self._capacities(sending), "supply": Rationals.of(amounts)},
+            most=False,
+            partial=False,
         )
 
-    def _capacities(self, sending: Any) -> Rationals:
+    def _capacities(self, sending: Mask) -> Rationals:
         """A limit is needed only where other flow could pass to or from the hub. So a transport stays uncapacitated."""
         problem, limits = self.problem, magnitudes(self.problem.supply.take(self.nodes))
         if (problem.lower.signs() < 0).any():
@@ -91,7 +92,7 @@ class Hubs:
         return solution
 
 
-def partial(problem: MinCostFlow, solve: Solve) -> Solution:
+def partial(problem: MinCostFlow, solve: Callable[[MinCostFlow], Solution]) -> Solution:
     hubs = Hubs(problem)
     return hubs.solution(solve(hubs.plain))
 
@@ -130,8 +131,8 @@ def any_flow(problem: MinCostFlow, auto: Solve) -> Solution:
     """A flow within the bounds and the limits, with its leftovers; or the proof that there is none."""
     if not (problem.lower.signs() > 0).any() and not (problem.capacity.signs() < 0).any():
         return Solution("optimal", flows=Rationals.zeros(problem.arc_count), leftovers=magnitudes(problem.supply))
-    columns = {name: getattr(problem, name) for name in ("tail", "head", "lower", "capacity", "supply")}
-    return partial(MinCostFlow(**columns, cost=0), auto)
+    bounds: dict[str, Any] = {"lower": problem.lower, "capacity": problem.capacity}
+    return partial(MinCostFlow(tail=problem.tail, head=problem.head, supply=problem.supply, cost=0, **bounds), auto)
 
 
 def least_rest(problem: MinCostFlow, auto: Solve) -> Rest | Solution:

@@ -21,7 +21,7 @@ def plain_problem(given: MinCostFlow | Assignment, auto: Solve) -> MinCostFlow:
     rest = least_rest(network, auto)
     if not isinstance(rest, Rest):
         return Hubs(network).plain if network.most else network
-    if network.most or is_rounding_error(getattr(given, "supply", network.supply), rest.shortfall):
+    if network.most or (isinstance(given, MinCostFlow) and is_rounding_error(given.supply, rest.shortfall)):
         return Hubs(network, rest).plain
     return network
 

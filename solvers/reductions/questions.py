@@ -6,62 +6,64 @@ and arcs keep their numbers. A plain problem passes straight through, and loads 
 """
 
 from collections.abc import Callable
-from typing import Any
 
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.columns import filled
-from netflow_cli.instances.problems.forbidden import closed, forbidden_arcs
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow
+from netflow_cli.instances.problems.forbidden import closed
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers.base.control import Control
 
-Solve = Callable[[Any], Solution]
+Solve = Callable[[Problem], Solution]
 
 
-def answer(problem: Any, solve: Solve, auto: Solve, control: Control) -> Solution:
+def answer(problem: Problem, solve: Solve, auto: Solve, control: Control) -> Solution:
     """`solve` is the chosen algorithm, for plain problems. `auto` does the searches that are no part of its job."""
-    forbidden, allowed = forbidden_arcs(problem), closed(problem)
-    if problem.kind == "min":
+    allowed = closed(problem)
+    if isinstance(allowed, MinCostFlow):
         return _min_cost(allowed, solve, auto)
-    if problem.kind == "max" and has_further_nodes(problem):
+    if isinstance(allowed, MaxFlow) and allowed.needs_further_nodes:
         from netflow_cli.solvers.reductions.terminals import solve_with_one_pair
 
-        return solve_with_one_pair(problem, solve)
-    if problem.kind == "asn" and (problem.most or forbidden is not None):
+        return solve_with_one_pair(allowed, solve)
+    forbidden = problem.forbidden
+    if isinstance(allowed, Assignment) and (allowed.most or forbidden is not None):
         from netflow_cli.solvers.reductions.to_min_cost import solve_as_min_cost
 
         solution = solve_as_min_cost(allowed, lambda reduced: _min_cost(reduced, solve, auto), control)
     else:
         solution = solve(allowed)
-    if forbidden is not None and problem.kind in ("asn", "sp") and solution.flows is not None:
+    if forbidden is not None and problem.column("capacity") is None and solution.flows is not None:
         # These loops have no capacity to keep them empty.
-        solution.flows = filled(solution.flows, forbidden, 0)  # type: ignore[arg-type]
+        solution.flows = filled(Rationals.of(solution.flows), forbidden, 0)
     return solution
 
 
-def has_further_nodes(problem: Any) -> bool:
-    """Whether the problem asks for more than arcs with bounds between its nodes can say."""
-    if problem.kind == "max":
-        return problem.node_capacity is not None or len(problem.sources) + len(problem.sinks) > 2
-    if problem.kind == "min" and problem.node_capacity is not None:
-        return True
-    return problem.kind in ("min", "asn") and (problem.most or problem.partial)
+def has_further_nodes(problem: Problem) -> bool:
+    return problem.needs_further_nodes
 
 
-def may_need_further_nodes(problem: Any) -> bool:
-    return has_further_nodes(problem) or (problem.kind == "min" and not problem.supply.is_integer_array)
+def may_need_further_nodes(problem: Problem) -> bool:
+    """A min-cost problem whose supplies are not whole may miss by a rounding error."""
+    return problem.needs_further_nodes or (isinstance(problem, MinCostFlow) and not problem.supply.is_integer_array)
 
 
-def as_seen(problem: Any, *, by_min_cost: bool) -> Any:
+def as_seen(problem: Problem, *, by_min_cost: bool) -> Problem:
     """A plain problem that an algorithm applies to just if it applies to this one."""
-    if not has_further_nodes(problem):
+    if not problem.needs_further_nodes:
         return closed(problem)
-    from netflow_cli.solvers.reductions import terminals, two_stages
+    if isinstance(problem, MaxFlow) and not by_min_cost:
+        from netflow_cli.solvers.reductions.terminals import with_one_pair
 
-    return two_stages.own_network(closed(problem)) if by_min_cost else terminals.with_one_pair(problem)
+        return with_one_pair(problem)
+    # The network as the second of two stages has it, without its numbers.
+    return MinCostFlow(tail=problem.tail, head=closed(problem).head, cost=0, labels=problem.labels)
 
 
-def _min_cost(problem: Any, solve: Solve, auto: Solve) -> Solution:
+def _min_cost(problem: MinCostFlow, solve: Solve, auto: Solve) -> Solution:
     verdict = None
-    if not has_further_nodes(problem) and (problem.supply.is_integer_array or problem.supply.total() == 0):
+    if not problem.needs_further_nodes and (problem.supply.is_integer_array or problem.supply.total() == 0):
         verdict = solve(problem)
         if verdict.status != "infeasible":
             return verdict

@@ -40,6 +40,4 @@ def _merged(problem: MaxFlow, gates: Gates[MaxFlow] | None) -> tuple[MaxFlow, In
     node_of[list(problem.sources)], node_of[list(problem.sinks)] = problem.source, problem.sink
     tail, head = node_of[network.tail], node_of[network.head]
     capacity = filled(network.capacity, (head == problem.source) | (tail == problem.sink), 0)
-    return MaxFlow(
-        tail=tail, head=head, capacity=capacity, labels=network.labels, source=problem.source, sink=problem.sink
-    ), node_of
+    return network.replace(tail=tail, head=head, capacity=capacity, source=problem.source, sink=problem.sink), node_of

@@ -5,7 +5,6 @@ through, and the algorithm finds the flow with those amounts on the network itse
 duals fit every optimal flow, so the first stage's proof stands. A warning and the statistics tell who did what.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -13,20 +12,27 @@ from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.columns import filled
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.problems.classic import MinCostFlow
-from netflow_cli.instances.problems.forbidden import closed, forbidden_arcs
+from netflow_cli.instances.problems.forbidden import closed
+from netflow_cli.instances.problems.network import Problem
+from netflow_cli.solvers.base.control import Control
+from netflow_cli.solvers.reductions.questions import Solve, answer
 from netflow_cli.solvers.reductions.rounded_bounds import admitting
 
-_ANSWERS = ("delivered", "shortfall")
 
+def in_two_stages(problem: Problem, name: str, solve: Solve, auto: Solve, control: Control) -> Solution:
+    """`solve` runs the algorithm of this name."""
 
-def route_again(problem: Any, first: Solution, name: str, solve: Callable[[MinCostFlow], Solution]) -> Solution:
-    """`first` is the answer of `auto`, and `solve` runs the algorithm of that name."""
+    def first_stage(plain: Problem) -> Solution:
+        solution = auto(plain)
+        prefix = f"amounts_{solution.algorithm}_".replace("-", "_")
+        solution.stats = {prefix + key: count for key, count in solution.stats.items()}
+        return solution
+
+    first = answer(problem, first_stage, auto, control)
     if first.status != "optimal":
         return first
     second = solve(_with_amounts_of(closed(admitting(problem, first)), Rationals.of(first.flows)))
-    flows, forbidden = Rationals.of(second.flows), forbidden_arcs(problem)
-    prefix = f"amounts_{first.algorithm}_".replace("-", "_")
-    stats = {key if key in _ANSWERS else prefix + key: count for key, count in first.stats.items()}
+    flows, forbidden = Rationals.of(second.flows), problem.forbidden
     warning = (
         f"{name} cannot take the further nodes that this problem needs, so {first.algorithm} settled the amount at "
         f"each node, and {name} then found the flow"
@@ -34,30 +40,20 @@ def route_again(problem: Any, first: Solution, name: str, solve: Callable[[MinCo
     return replace(
         first,
         flows=flows if forbidden is None else filled(flows, forbidden, 0),
-        stats=stats | second.stats,
+        stats=first.stats | second.stats,
         algorithm=name,
         warnings=[*first.warnings, warning],
     )
 
 
-def own_network(problem: Any) -> MinCostFlow:
-    """The network as the second stage has it, without its numbers."""
-    return MinCostFlow(tail=problem.tail, head=problem.head, cost=0, labels=problem.labels)
-
-
-def _with_amounts_of(problem: Any, flows: Rationals) -> MinCostFlow:
+def _with_amounts_of(problem: Problem, flows: Rationals) -> MinCostFlow:
     """The arcs at a node with a limit may carry no more than they do, which fixes their flows where the limit binds."""
-    capacity, cost = getattr(problem, "capacity", None), getattr(problem, "cost", 0)
-    if getattr(problem, "node_capacity", None) is not None:
-        limited = ~problem.node_capacity.infinite_mask()
+    columns: dict[str, Any] = {"cost": Rationals.zeros(problem.arc_count)} | problem.columns("arcs")
+    if (limits := problem.column("node_capacity")) is not None:
+        limited = ~limits.infinite_mask()
         held = limited[problem.tail] | limited[problem.head]
-        capacity = Rationals.where(held, flows, problem.capacity)
-    return MinCostFlow(
-        tail=problem.tail,
-        head=problem.head,
-        lower=getattr(problem, "lower", 0),
-        capacity=capacity,
-        cost=-cost if getattr(problem, "maximize", False) else cost,
-        supply=flows.net_outflow(problem.node_count, problem.tail, problem.head),
-        labels=problem.labels,
-    )
+        columns["capacity"] = Rationals.where(held, flows, columns["capacity"])
+    if problem.maximizes:
+        columns["cost"] = -columns["cost"]
+    supply = flows.net_outflow(problem.node_count, problem.tail, problem.head)
+    return MinCostFlow(tail=problem.tail, head=problem.head, supply=supply, labels=problem.labels, **columns)

@@ -6,6 +6,7 @@ the residual network, whose costs are not negative and whose supplies are just w
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ class UselessStartError(Exception):
 
 
 def solver(repair: Repair, engine: Engine) -> Callable[..., Solution]:
-    """The `run` function of an algorithm that repairs a start. With long numbers, later rounds go to `engine`."""
+    """The `run_from` function of an algorithm that repairs a start. With long numbers, later rounds go to `engine`."""
 
     def solve(problem: MinCostFlow, control: Control, start: Start, **options: Any) -> Solution:
         if problem.lower.any():
@@ -45,9 +46,36 @@ def solver(repair: Repair, engine: Engine) -> Callable[..., Solution]:
                 raise UselessStartError
             return _with_start(repair(form, fit, control, **options), fit, len(start.flows))
 
-        return solve_with(run, problem, control, **options)
+        solution = solve_with(run, problem, control, **options)
+        if unused:
+            # The verdict needed no engine.
+            raise UselessStartError
+        return solution
 
     return solve
+
+
+def by_engine(engine: Engine) -> Callable[..., Solution]:
+    """The `run_from` function of any engine, which is given the residual network."""
+    return solver(on_residual_network(engine), engine)
+
+
+def simplex_from(problem: MinCostFlow, control: Control, start: Start) -> Solution:
+    from netflow_cli.solvers.mincost.simplex import engine
+
+    return solver(by_simplex, engine)(problem, control, start)
+
+
+def goldberg_tarjan_from(problem: MinCostFlow, control: Control, start: Start, **options: Any) -> Solution:
+    from netflow_cli.solvers.mincost.goldberg_tarjan import engine
+
+    return solver(on_residual_network(partial(engine, nearly_solved=True)), engine)(problem, control, start, **options)
+
+
+def successive_paths_from(problem: MinCostFlow, control: Control, start: Start, **options: Any) -> Solution:
+    from netflow_cli.solvers.mincost.successive_paths import engine
+
+    return by_engine(engine)(problem, control, start, **options)
 
 
 def _with_start(outcome: Outcome, fit: Fit, own_arcs: int) -> Outcome:

@@ -6,6 +6,7 @@ from typing import Any
 
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError, NotApplicableError
+from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow
 from netflow_cli.instances.problems.matrices import OfMatrix
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers.base.algorithm import Algorithm, Inner, load
@@ -17,14 +18,15 @@ ENTRY_POINT_GROUP = "netflow.solvers"
 
 # For each problem type, the function that picks an algorithm, runs it, and names it in the solution.
 _CHOOSERS = {**min_cost.CHOOSERS, **max_flow.CHOOSERS, **gains.CHOOSERS, **over_time.CHOOSERS}
-_FOR_MATRICES = "netflow_cli.solvers.matrices.solve:solve"
 
-
-def _choose_and_run(problem: Problem, control: Control) -> Solution:
-    return load(_CHOOSERS[problem.kind])(problem, control)
-
-
-AUTO = Algorithm("auto", tuple(_CHOOSERS), _choose_and_run, "Picks an algorithm from the structure of the network.")
+AUTO = Algorithm(
+    "auto",
+    tuple(_CHOOSERS),
+    _CHOOSERS,
+    "Picks an algorithm from the structure of the network.",
+    run_from="netflow_cli.solvers.auto.warm:solve",
+    run_on_matrix="netflow_cli.solvers.matrices.solve:in_place",
+)
 
 BUILT_IN = {
     algorithm.name: algorithm
@@ -35,34 +37,44 @@ BUILT_IN = {
 
 def run(algorithm: Algorithm, problem: Problem, control: Control, /, **options: Any) -> Solution:
     """Run an algorithm as a step of another: directly, or through reductions."""
-    if problem.kind not in algorithm.takes:
+    if problem.kind not in algorithm.problems and problem.kind not in algorithm.takes:
         raise NotApplicableError(obstacle(algorithm, problem, control))
-    if isinstance(problem, OfMatrix):
-        by_arcs = partial(_run_reduced, algorithm, problem, control, options)
-        return load(_FOR_MATRICES)(problem, by_arcs, control, in_place=algorithm is AUTO)
-    return _run_reduced(algorithm, problem, control, options)
+    if not isinstance(problem, OfMatrix):
+        return _run_reduced(algorithm, problem, control, options)
+    solution = None
+    if algorithm.run_on_matrix is not None and problem.is_dense:
+        solution = load(algorithm.run_on_matrix)(problem, control)
+    solution = solution or _run_reduced(algorithm, problem, control, options)
+    if problem.serves_shorter_side and len(solution.cut):
+        return load("netflow_cli.solvers.matrices.solve:unmatched")(problem, solution)
+    return solution
+
+
+def takes_in_place(algorithm: Algorithm, problem: Problem) -> bool:
+    """Whether the algorithm reads this problem as a matrix, without making its arcs."""
+    return algorithm.run_on_matrix is not None and isinstance(problem, OfMatrix) and problem.is_dense
 
 
 def _run_reduced(algorithm: Algorithm, problem: Problem, control: Control, options: dict[str, Any]) -> Solution:
-    if algorithm is planar.PLANAR_DUAL:
-        options["find"] = _inner
+    if algorithm.takes_inner:
+        options["find_inner"] = _inner
     solve, auto = partial(_run_plain, algorithm, control, options), partial(_run_plain, AUTO, control, {})
     try:
         return questions.answer(problem, solve, auto, control)
     except NotApplicableError:
-        if algorithm.obstacle is None or problem.kind not in ("min", "max", "asn"):
+        if algorithm.obstacle is None or not isinstance(problem, MinCostFlow | MaxFlow | Assignment):
             raise
         if reason := obstacle(algorithm, problem, control):
             raise NotApplicableError(reason) from None
         if "min" not in algorithm.problems or not questions.may_need_further_nodes(problem):
             raise
-    from netflow_cli.solvers.reductions.two_stages import route_again
+    from netflow_cli.solvers.reductions.two_stages import in_two_stages
 
-    return route_again(problem, questions.answer(problem, auto, auto, control), algorithm.name, solve)
+    return in_two_stages(problem, algorithm.name, solve, auto, control)
 
 
 def _run_plain(algorithm: Algorithm, control: Control, options: dict[str, Any], problem: Problem) -> Solution:
-    function = load(algorithm.run)
+    function = algorithm.function_for(problem.kind)
     if problem.kind in algorithm.problems:
         solution = function(problem, control, **options)
     else:
@@ -83,8 +95,10 @@ def _inner(name: str) -> Inner:
 
 def preload(algorithm: Algorithm, problem: Problem) -> None:
     """Import an algorithm's code, so that its time is the time to solve."""
-    chooser = _FOR_MATRICES if isinstance(problem, OfMatrix) else _CHOOSERS[problem.kind]
-    load(chooser if algorithm is AUTO else algorithm.run)
+    if algorithm.run_on_matrix is not None and takes_in_place(algorithm, problem):
+        load(algorithm.run_on_matrix)
+    else:
+        algorithm.function_for(problem.kind)
 
 
 @cache

@@ -4,6 +4,7 @@ from netflow_cli.instances.problems.options import Option
 from netflow_cli.solvers.base.algorithm import Algorithm
 
 _HERE = "netflow_cli.solvers.mincost"
+_WARM = "netflow_cli.solvers.reductions.warm_start"
 
 GOLDBERG_TARJAN = Algorithm(
     "gt",
@@ -35,6 +36,7 @@ GOLDBERG_TARJAN = Algorithm(
         Option("arc_fixing", "switch", "Leave out of a phase the arcs whose reduced cost is far from zero."),
         Option("low_start", "switch", "Begin with epsilon below the typical cost, and raise it only if need be."),
     ),
+    run_from=f"{_WARM}:goldberg_tarjan_from",
 )
 
 SIMPLEX = Algorithm(
@@ -44,6 +46,7 @@ SIMPLEX = Algorithm(
     "Primal network simplex on strongly feasible trees, with a gradual penalty and sifting.",
     "O(nmCU) pivots",
     "Dantzig 1951; Cunningham 1976; Grigoriadis 1986",
+    run_from=f"{_WARM}:simplex_from",
 )
 
 _DUAL_OPTIONS = (
@@ -79,6 +82,7 @@ SHORTEST_PATHS = Algorithm(
     "O(m log U) shortest-path searches",
     "Edmonds and Karp 1972",
     (Option("capacity_scaling", "switch", "Send large amounts first."),),
+    run_from=f"{_WARM}:successive_paths_from",
 )
 
 CYCLE_CANCELLING = Algorithm(

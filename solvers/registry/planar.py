@@ -23,6 +23,7 @@ PLANAR_DUAL = Algorithm(
         ),
     ),
     f"{_HERE}.shape:planar_obstacle",
+    takes_inner=True,
 )
 
 OUTERPLANAR = Algorithm(

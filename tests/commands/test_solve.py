@@ -131,7 +131,7 @@ def test_questions_change_the_problem(tmp_path):
 
 def test_an_algorithm_gets_its_declared_options(plug_in):
     flags = "--a-flag --no-a-switch --a-integer 3 --a-number 0.5 --a-text x --a-node 4 --a-arcs 1,5 --a-amount"
-    result = netflow("solve", "--algo", "probe", "--threads", 1, *flags.split(), stdin=SMALL)
+    result = netflow("solve", "--algo", "probe", "--no-check", "--threads", 1, *flags.split(), stdin=SMALL)
     ((control, options),) = plug_in
     expected = {"flag": True, "switch": False, "integer": 3, "number": 0.5, "text": "x", "node": 3, "arcs": [0, 4]}
     assert options == {f"a_{kind}": value for kind, value in {**expected, "amount": True}.items()}
