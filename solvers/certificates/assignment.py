@@ -38,7 +38,7 @@ def check(problem: Assignment, solution: Solution, poll: Poll) -> None:
                 f"the duals do not prove optimality: {problem.node_name(node)} has dual "
                 f"{format_number(potentials[node])}, which should be {due}"
             )
-    check_elements(network, solution.elements, flows, network.cost)
+    check_elements(network, solution.elements, flows, network.cost, poll)
 
 
 def _check_violator(problem: Assignment, solution: Solution) -> None:

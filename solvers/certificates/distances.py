@@ -40,8 +40,7 @@ def check(problem: ShortestPaths, solution: Solution, poll: Poll) -> None:
     if (arc := conditions.first(astray & (flows.signs() != 0))) is not None:
         raise RejectedError(f"{problem.arc_name(arc)} carries flow, but by the distances it is on no shortest path")
     conditions.check_value(solution, distances.total(), "the sum of the finite distances")
-    poll()
-    check_elements(problem, solution.elements, flows, problem.length)
+    check_elements(problem, solution.elements, flows, problem.length, poll)
 
 
 def slack_of(problem: ShortestPaths, distances: Rationals) -> Signs:

@@ -29,8 +29,7 @@ def check(problem: MaxFlow, solution: Solution, poll: Poll) -> None:
     conditions.check_value(solution, value_of(problem, flows), "the net flow out of the source")
     _check_saturated_cut(problem, solution, flows)
     if solution.elements:
-        poll()
-        check_elements(problem, solution.elements, flows, _value_per_unit(problem))
+        check_elements(problem, solution.elements, flows, _value_per_unit(problem), poll)
 
 
 def feasible_flows(problem: MaxFlow, solution: Solution) -> Rationals:

@@ -54,7 +54,7 @@ def check(problem: MinCostFlow, solution: Solution, poll: Poll) -> None:
             limits.check_amount(network, solution, leftovers)
         limits.check_choice(network, leftovers, potentials, any_amount=network.partial)
     conditions.check_slackness(network, flows, *limits.with_tolls(network, solution, flows, potentials))
-    check_elements(network, solution.elements, flows, network.cost)
+    check_elements(network, solution.elements, flows, network.cost, poll)
 
 
 def network_for_cut(problem: MinCostFlow, solution: Solution) -> Network:

@@ -11,6 +11,9 @@ from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.solvers.certificates.conditions import indices
 from netflow_cli.solvers.certificates.rejection import RejectedError
 
+# Up to this many places of the line for each change, a table of the whole line is quicker than sorting the changes.
+_SHORT_LINE = 8
+
 
 def column(values: Sequence[Any] | Integers | Rationals) -> Integers:
     """Whole numbers from a solution."""
@@ -41,8 +44,20 @@ def running_total(values: Integers) -> Integers:
 def step_function(first: Integers, last: Integers, rate: Integers, marks: Integers) -> tuple[Integers, Integers]:
     """The sum of rates that hold on first..last: the places where it may change, `marks` among them, and its values."""
     places = np.concatenate((first, shifted(last, 1), marks))
-    order = np.argsort(places, kind="stable")
-    level = running_total(np.concatenate((rate, -rate, np.zeros(len(marks), np.int64)))[order])
+    changes = np.concatenate((rate, -rate, np.zeros(len(marks), np.int64)))
+    is_small = places.dtype == np.int64 and integers.magnitude(rate) * len(places) <= integers.INT64_MAX
+    if (
+        is_small
+        and places.min(initial=0) >= 0
+        and (length := int(places.max(initial=0)) + 1) <= _SHORT_LINE * len(places)
+    ):
+        table, listed = np.zeros(length, np.int64), np.zeros(length, bool)
+        np.add.at(table, places, changes)
+        listed[places] = True
+        places = np.flatnonzero(listed)
+        return places, np.cumsum(table[places])
+    order = np.argsort(places)
+    level = running_total(changes[order])
     places = places[order]
     final = np.append(places[1:] != places[:-1], True)[: len(places)]
     return places[final], level[final]
