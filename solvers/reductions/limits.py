@@ -158,7 +158,8 @@ def least_rest(problem: MinCostFlow, auto: Solve) -> Rest | Solution:
             node_count=sink + 1,
         )
     )
-    amount: Any = further.value
+    amount = further.value
+    assert amount is not None and not isinstance(amount, float)
     unsent, unmet = left.take(sending).total() - amount, left.take(~sending).total() - amount
     near = Rationals.of(further.potentials).signs()[:source] == 0
     return Rest(unsent, unmet, np.flatnonzero(near).tolist() if unsent and unmet else [])

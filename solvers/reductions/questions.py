@@ -34,6 +34,10 @@ def answer(problem: Problem, solve: Solve, auto: Solve, control: Control) -> Sol
         solution = solve_as_min_cost(allowed, lambda reduced: _min_cost(reduced, solve, auto), control)
     else:
         solution = solve(allowed)
+    if isinstance(allowed, Assignment) and allowed.partial:
+        from netflow_cli.solvers.reductions.least_delivery import deliver_least
+
+        solution = deliver_least(allowed, solution, auto)
     if forbidden is not None and problem.column("capacity") is None and solution.flows is not None:
         # These loops have no capacity to keep them empty.
         solution.flows = filled(Rationals.of(solution.flows), forbidden, 0)

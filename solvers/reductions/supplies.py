@@ -10,6 +10,7 @@ from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.instances.problems.gates import Gates
 from netflow_cli.solvers.mincost import verdicts
 from netflow_cli.solvers.reductions import limits, rounded_bounds
+from netflow_cli.solvers.reductions.least_delivery import deliver_least
 from netflow_cli.solvers.reductions.limits import Rest, Solve
 
 
@@ -20,7 +21,7 @@ def solve_supplies(problem: MinCostFlow, solve: Solve, auto: Solve, verdict: Sol
     if problem.most:
         solution = limits.with_amount(network, limits.most(network, solve, auto))
     elif problem.partial:
-        solution = limits.with_amount(network, limits.partial(network, solve))
+        solution = limits.with_amount(network, deliver_least(network, limits.partial(network, solve), auto))
     else:
         solution = _meet(network, problem.supply, solve, auto, verdict)
     solution = solution if gates is None else gates.joined(solution)
