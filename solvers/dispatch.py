@@ -10,6 +10,7 @@ import numpy as np
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.answers.start import Start
 from netflow_cli.instances.errors import InputError, InternalError, NotApplicableError
+from netflow_cli.instances.problems.classic import MaxFlow
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers import registry
 from netflow_cli.solvers.base.algorithm import Algorithm, load
@@ -46,7 +47,11 @@ def solve(
     began = time.perf_counter()
     try:
         solution = run(algorithm, problem, control, options)
-        if problem.opposite is not None and solution.status == "optimal":
+        if isinstance(problem, MaxFlow):
+            # Arcs that are opposite in the problem are not so once a node with a limit has been split.
+            if not algorithm.flows_one_way or problem.node_capacity is not None:
+                load("netflow_cli.solvers.maxflow.one_way:keep_one_way")(problem, solution, control)
+        elif problem.opposite is not None and solution.status == "optimal":
             load("netflow_cli.solvers.reductions.one_way:cancel_opposites")(problem, solution)
         seconds = time.perf_counter() - began
         if decompose and solution.status == "optimal":

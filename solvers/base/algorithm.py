@@ -36,6 +36,7 @@ class Algorithm(NamedTuple):
     run_on_matrix: called as run_on_matrix(problem, control) on a dense matrix, before any arcs are made. If it gives
         None, `run` gets the arcs.
     takes_inner: whether `run` gets the further option `find_inner`, which gives an `Inner` for an algorithm's name.
+    flows_one_way: whether its maximum flows never run both ways between two nodes. If not, a later pass sees to it.
     """
 
     name: str
@@ -49,6 +50,7 @@ class Algorithm(NamedTuple):
     run_from: "str | Callable[..., Solution] | None" = None
     run_on_matrix: "str | Callable[..., Solution | None] | None" = None
     takes_inner: bool = False
+    flows_one_way: bool = False
 
     @property
     def takes(self) -> tuple[str, ...]:

@@ -6,7 +6,6 @@ The flow stays a maximum one, and a minimum cut fits every such flow, so the pro
 import numpy as np
 
 from netflow_cli.instances.answers.solution import Solution
-from netflow_cli.instances.errors import InternalError
 from netflow_cli.instances.numbers.columns import filled
 from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.instances.numbers.rationals import Rationals
@@ -30,7 +29,7 @@ def net_flows(problem: MaxFlow, flows: Rationals, control: Control) -> tuple[Ind
     """
     tail, head = np.ascontiguousarray(problem.tail, np.int32), np.ascontiguousarray(problem.head, np.int32)
     if len(flows) != len(tail):
-        raise InternalError(f"the algorithm gave {len(flows):,} flows for {len(tail):,} arcs")
+        return None  # a plug-in's, which the checker rejects
     arcs, pair = TwoWayPairs(control).find(problem.node_count, tail, head, flows.signs() > 0)
     if not len(arcs):
         return None

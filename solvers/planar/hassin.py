@@ -36,7 +36,7 @@ def solve(problem: MaxFlow, control: Control) -> Solution:
 
 
 def _solve(problem: MaxFlow, control: Control) -> Solution:
-    embedding = Graph.with_return_arc(problem, problem.source, problem.sink).embedding(control)
+    embedding = Graph.with_return_arc(problem).embedding(control)
     network = finite_capacities(problem, control)
     if isinstance(network, Solution):
         return network

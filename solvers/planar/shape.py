@@ -8,10 +8,8 @@ import numpy as np
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import NotApplicableError
 from netflow_cli.instances.numbers.integers import Indices
-from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow
-from netflow_cli.instances.problems.gains import GeneralizedFlow
+from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.instances.problems.network import Problem
-from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.mincost.engine import Engine, Outcome, solve_with
 from netflow_cli.solvers.mincost.standard_form import StandardForm
@@ -40,8 +38,9 @@ class Graph(NamedTuple):
         return cls(problem.node_count, problem.tail, problem.head, problem.labels)
 
     @classmethod
-    def with_return_arc(cls, problem: Problem, source: int, sink: int) -> Self:
-        """The problem's graph, after a first arc from the sink to the source."""
+    def with_return_arc(cls, problem: Problem) -> Self:
+        """The graph of a problem with one source and one sink, after a first arc from the sink to the source."""
+        (source,), (sink,) = problem.terminals["source"], problem.terminals["sink"]
         tail, head = np.insert(problem.tail, 0, sink), np.insert(problem.head, 0, source)
         ends = f"{problem.labels[sink]} -> {problem.labels[source]}"
         return cls(problem.node_count, tail, head, problem.labels, f"with a return arc {ends}, the network")
@@ -81,10 +80,10 @@ def solve_drawn(
 def describe(problem: Problem, control: Control) -> dict[str, bool]:
     """The keys are planar, outerplanar, and st_planar if the problem has one source and one sink."""
     outerplanar = Peeling(problem.node_count, problem.tail, problem.head, control).recognise()
-    ends = _one_pair(problem)
-    st_planar = ends is not None and _reason(Graph.with_return_arc(problem, *ends), "planar", control) is None
+    has_ends = all(len(problem.terminals.get(role, ())) == 1 for role in ("source", "sink"))
+    st_planar = has_ends and st_planar_obstacle(problem, control) is None
     planar = outerplanar or st_planar or planar_obstacle(problem, control) is None
-    return {"planar": planar, "outerplanar": outerplanar, **({"st_planar": st_planar} if ends else {})}
+    return {"planar": planar, "outerplanar": outerplanar, **({"st_planar": st_planar} if has_ends else {})}
 
 
 def planar_obstacle(problem: Problem, control: Control) -> str | None:
@@ -95,18 +94,8 @@ def outerplanar_obstacle(problem: Problem, control: Control) -> str | None:
     return _reason(Graph.of(problem), "outerplanar", control)
 
 
-def st_planar_obstacle(problem: MaxFlow | FlowOverTime, control: Control) -> str | None:
-    assert problem.source is not None and problem.sink is not None
-    return _reason(Graph.with_return_arc(problem, problem.source, problem.sink), "planar", control)
-
-
-def _one_pair(problem: Problem) -> tuple[int, int] | None:
-    """The source and the sink, if the problem has just one of each."""
-    if not isinstance(problem, MaxFlow | GeneralizedFlow | FlowOverTime):
-        return None
-    if isinstance(problem, MaxFlow) and len(problem.sources) + len(problem.sinks) > 2:
-        return None
-    return None if problem.source is None or problem.sink is None else (problem.source, problem.sink)
+def st_planar_obstacle(problem: Problem, control: Control) -> str | None:
+    return _reason(Graph.with_return_arc(problem), "planar", control)
 
 
 def _reason(graph: Graph, shape: _Shape, control: Control) -> str | None:

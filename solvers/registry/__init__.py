@@ -26,6 +26,7 @@ AUTO = Algorithm(
     "Picks an algorithm from the structure of the network.",
     run_from="netflow_cli.solvers.auto.warm:solve",
     run_on_matrix="netflow_cli.solvers.matrices.solve:in_place",
+    flows_one_way=True,
 )
 
 BUILT_IN = {

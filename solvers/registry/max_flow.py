@@ -12,6 +12,7 @@ ALGORITHMS = (
         "Highest-label push-relabel with partial augmentation, gap and global relabelling.",
         "O(n^2 sqrt(m))",
         "Goldberg and Tarjan 1988; Cheriyan and Maheshwari 1989; Cherkassky and Goldberg 1997; Goldberg 2008",
+        flows_one_way=True,
     ),
     Algorithm(
         "ibfs",
@@ -20,6 +21,7 @@ ALGORITHMS = (
         "Incremental breadth-first search with excesses. It keeps its search trees, which suits images.",
         "O(n^2 m)",
         "Goldberg, Hed, Kaplan, Kohli, Tarjan and Werneck 2015",
+        flows_one_way=True,
     ),
 )
 CHOOSERS = {

@@ -54,6 +54,7 @@ HASSIN = Algorithm(
     "O(m log m)",
     "Hassin 1981",
     obstacle=f"{_HERE}.shape:st_planar_obstacle",
+    flows_one_way=True,
 )
 
 ALGORITHMS = (PLANAR_DUAL, OUTERPLANAR, OUTERPLANAR_DP, HASSIN)
