@@ -51,8 +51,8 @@ HEADER = ("Family", "Nodes", "Arcs", "Engine", "netflow (s)", "Fastest peer", "P
 
 
 def run_netflow(path: Path, algo: str) -> Run:
-    """The peak is that of the whole process, reading included."""
-    command = [*NETFLOW, "solve", str(path), "--no-flow", "--no-duals", "--algo", *shlex.split(algo)]
+    """The peak is that of the whole process, with reading and without the check."""
+    command = [*NETFLOW, "solve", str(path), "--no-flow", "--no-duals", "--no-check", "--algo", *shlex.split(algo)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         assert process.stdout is not None
         lines = process.stdout.read().splitlines()

@@ -11,7 +11,7 @@ from benchmarks.measure import markdown_table, time_call
 from netflow_cli.instances.generators import generate
 
 
-def as_graph(problem: Any) -> Any:
+def as_graph(problem: nf.MinCostFlow) -> Any:
     graph = networkx.MultiDiGraph()
     graph.add_nodes_from((node, {"demand": -supply}) for node, supply in enumerate(problem.supply))
     for tail, head, capacity, cost in zip(problem.tail.tolist(), problem.head.tolist(), problem.capacity, problem.cost):
@@ -25,7 +25,9 @@ def by_netflow(graph: Any) -> tuple[object, object]:
 
 
 def main(nodes: int = 2**13) -> None:
-    graph = as_graph(generate("netgen", nodes=nodes))
+    problem = generate("netgen", nodes=nodes)
+    assert isinstance(problem, nf.MinCostFlow)
+    graph = as_graph(problem)
     ours, (value, _) = time_call(lambda: by_netflow(graph), 5)
     theirs, (expected, _) = time_call(lambda: networkx.network_simplex(graph))
     if value != expected:

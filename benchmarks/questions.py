@@ -24,8 +24,7 @@ def row(family: str, nodes: int) -> list[object]:
     total = int(supply[supply > 0].sum())
     spare = most.replace(supply=np.where(supply > 0, supply + supply // 5 + 1, supply))
     # A node without arcs on each side leaves both supply and demand over, which takes a maximum flow.
-    columns = {name: getattr(problem, name) for name in ("tail", "head", "capacity", "cost")}
-    stranded = MinCostFlow(**columns, supply=np.r_[supply, 1, -1], most=True)
+    stranded = most.replace(supply=np.r_[supply, 1, -1], node_count=problem.node_count + 2, labels=None)
     # The supplies as computed shares, which miss by a rounding error, beside the same made to balance.
     shares = problem.replace(supply=supply / total * np.pi)
     largest, miss = np.argmax(supply, keepdims=True), Rationals.of([shares.supply.total()])

@@ -18,7 +18,6 @@ from netflow_cli import parsers
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.generators import generate
 from netflow_cli.instances.numbers.rationals import Rationals
-from netflow_cli.instances.problems.gains import GeneralizedFlow
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.problems import instance_writer
 from netflow_cli.parsers.solutions import solution_writer
@@ -50,15 +49,14 @@ class Sink(io.BytesIO):
 def cases(nodes: int) -> Iterator[tuple[str, Problem, Any]]:
     """Problems, each with numbers of the kind that its flows have."""
     rng = np.random.default_rng(1)
-    netgen: Any = generate("netgen", nodes=nodes)
-    yield "integers (netgen)", netgen, netgen.capacity
+    netgen = generate("netgen", nodes=nodes)
+    yield "integers (netgen)", netgen, netgen.column("capacity")
     doubles = netgen.replace(cost=rng.random(netgen.arc_count))
-    yield "17-digit costs (netgen)", doubles, doubles.cost
-    gains: Any = generate("gains", nodes=nodes)
+    yield "17-digit costs (netgen)", doubles, doubles.unit_costs
+    gains = generate("gains", nodes=nodes)
     yield "decimals (gains)", gains, rng.uniform(1, 1000, gains.arc_count)
     fractions = Rationals(*rng.integers(1, 1000, (2, gains.arc_count)))
-    arcs = {name: getattr(gains, name) for name in ("tail", "head", "capacity", "source")}
-    yield "fractions", GeneralizedFlow(gain=fractions, **arcs), fractions
+    yield "fractions", gains.replace(gain=fractions), fractions
 
 
 def writing_speed(write: Any) -> float:

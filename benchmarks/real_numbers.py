@@ -85,12 +85,14 @@ def files(rng: np.random.Generator, folder: Path) -> Iterator[Pair]:
 
     def commands(name: str) -> tuple[Callable[[], Any], Callable[[], Any]]:
         instance, answer = f"{name}.min", f"{name}.sol"
-        return netflow("solve", instance, "--algo", "gt", "-o", answer), netflow("verify", instance, answer)
+        return netflow("solve", instance, "--algo", "gt", "--no-check", "-o", answer), netflow(
+            "verify", instance, answer
+        )
 
     problem = generate("netgen", seed=1, nodes=2**16)
     nf.write(problem, folder / "whole.min")
     for name in ("cost", "capacity"):
-        column = getattr(problem, name).floats() + rng.random(problem.arc_count)
+        column = problem.columns("arcs")[name].floats() + rng.random(problem.arc_count)
         nf.write(problem.replace(**{name: column}), folder / f"{name}.min")
         for verb, integer, real in zip(("solve", "verify"), commands("whole"), commands(name)):
             yield f"{verb}, netgen with 65,536 nodes, 17-digit {name}", integer, real

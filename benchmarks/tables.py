@@ -4,7 +4,6 @@ import argparse
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from benchmarks.measure import markdown_table, time_call
 from netflow_cli import parsers
 from netflow_cli.instances.generators import generate
 from netflow_cli.instances.numbers.rationals import Rationals
-from netflow_cli.instances.problems.classic import MinCostFlow
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.problems.instance_writer import write_csv
 
 RUNS = 3
@@ -22,24 +21,22 @@ FACTOR, SECONDS = 3, 1.0
 CONTINENTAL = bytes.maketrans(b",.", b";,")
 
 
-def cases(nodes: int) -> Iterator[tuple[str, dict[str, Any], bytes | None]]:
-    """Each with the keywords of its problem, and how its punctuation is changed."""
+def cases(nodes: int) -> Iterator[tuple[str, Problem, bytes | None]]:
+    """Each problem with how its punctuation is changed."""
     rng = np.random.default_rng(1)
-    netgen: Any = generate("netgen", nodes=nodes)
-    plain = {name: getattr(netgen, name) for name in ("tail", "head", "capacity", "cost", "supply")}
+    netgen = generate("netgen", nodes=nodes)
     names = [f"Zürich depot {node}" for node in range(nodes)]
-    yield "numbered nodes", plain, None
-    yield "named nodes", plain | {"labels": names}, None
+    yield "numbered nodes", netgen, None
+    yield "named nodes", netgen.replace(labels=names), None
     prices = Rationals(rng.integers(1, 10**6, netgen.arc_count), 100)
-    yield "names, semicolons and decimal commas", plain | {"labels": names, "cost": prices}, CONTINENTAL
+    yield "names, semicolons and decimal commas", netgen.replace(labels=names, cost=prices), CONTINENTAL
     quoted = [f"Depot {node}, NY" for node in range(nodes)]
-    yield "quoted names and 17-digit costs", plain | {"labels": quoted, "cost": rng.random(netgen.arc_count)}, None
+    yield "quoted names and 17-digit costs", netgen.replace(labels=quoted, cost=rng.random(netgen.arc_count)), None
 
 
-def measure(keywords: dict[str, Any], punctuation: bytes | None, folder: Path) -> list[object]:
-    problem = MinCostFlow(**keywords)
+def measure(problem: Problem, punctuation: bytes | None, folder: Path) -> list[object]:
     dimacs, arcs, nodes = folder / "network.min", folder / "arcs.csv", folder / "nodes.csv"
-    parsers.write(dimacs, MinCostFlow(**{key: value for key, value in keywords.items() if key != "labels"}))
+    parsers.write(dimacs, problem.replace(labels=None))
     with arcs.open("wb") as arc_stream, nodes.open("wb") as node_stream:
         write_csv(problem, arc_stream, node_stream)
     for path in (arcs, nodes) if punctuation else ():

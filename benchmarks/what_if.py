@@ -22,21 +22,24 @@ FAMILIES = ("netgen", "road", "tracking")
 Random = np.random.Generator
 
 
-def ten_dearer(problem: Any, flow: Any, rng: Random) -> Any:
-    cost, arcs = np.array(problem.cost), rng.choice(np.flatnonzero(flow), 10, replace=False)
+def ten_dearer(problem: nf.Problem, flow: Any, rng: Random) -> nf.Problem:
+    cost, arcs = np.array(problem.unit_costs), rng.choice(np.flatnonzero(flow), 10, replace=False)
     cost[arcs] += abs(cost[arcs]) // 2 + 1
     return problem.replace(cost=cost)
 
 
-def some_costs(problem: Any, _flow: Any, rng: Random, share: float = 0.01) -> Any:
-    cost, arcs = np.array(problem.cost), rng.choice(problem.arc_count, int(share * problem.arc_count), replace=False)
+def some_costs(problem: nf.Problem, _flow: Any, rng: Random, share: float = 0.01) -> nf.Problem:
+    cost, arcs = (
+        np.array(problem.unit_costs),
+        rng.choice(problem.arc_count, int(share * problem.arc_count), replace=False),
+    )
     cost[arcs] += (abs(cost[arcs]) + 9) // 10 * rng.choice([-1, 1], len(arcs))
     return problem.replace(cost=cost)
 
 
-def some_supplies(problem: Any, _flow: Any, rng: Random) -> Any:
+def some_supplies(problem: nf.Problem, _flow: Any, rng: Random) -> nf.Problem | None:
     """One in a hundred of the suppliers sends a tenth less, and as many others take that much less."""
-    supply = np.array(problem.supply)
+    supply = np.array(problem.columns("nodes")["supply"])
     senders, takers = np.flatnonzero(supply > 0), np.flatnonzero(supply < 0)
     if not len(senders):
         return None
@@ -47,15 +50,15 @@ def some_supplies(problem: Any, _flow: Any, rng: Random) -> Any:
     return problem.replace(supply=supply)
 
 
-def unrelated(problem: Any, _flow: Any, rng: Random) -> Any:
+def unrelated(problem: nf.Problem, _flow: Any, rng: Random) -> nf.Problem:
     """The costs are shuffled among the arcs of their sign, which keeps the kind of problem."""
-    cost = np.array(problem.cost)
+    cost = np.array(problem.unit_costs)
     for side in (cost < 0, cost > 0):
         cost[side] = rng.permutation(cost[side])
     return problem.replace(cost=cost)
 
 
-CHANGES: dict[str, Callable[[Any, Any, Random], Any]] = {
+CHANGES: dict[str, Callable[[nf.Problem, Any, Random], nf.Problem | None]] = {
     "ten used arcs dearer": ten_dearer,
     "1% of costs": some_costs,
     "1% of supplies": some_supplies,

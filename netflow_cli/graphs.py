@@ -159,9 +159,25 @@ class _Network:
             spare = present - {self.names[argument] for argument in self.used & roles.keys()}
             for found in sorted(each for each in spare if isinstance(each, str)):
                 meant = _role_of(found, owners)
-                for argument in roles:
-                    if self._is_rival(argument, found, meant in roles[argument], present, only_paths):
-                        yield f"the {owners}' attribute {found!r} is not used; {self._remedy(argument, found, meant)}"
+                remedies = [
+                    self._remedy(argument, found, meant)
+                    for argument in roles
+                    if self._is_rival(argument, found, meant in roles[argument], present, only_paths)
+                ]
+                for remedy in remedies or self._misplaced(found, owners, only_paths):
+                    yield f"the {owners}' attribute {found!r} is not used; {remedy}"
+
+    def _misplaced(self, found: str, owners: str, only_paths: bool) -> Iterator[str]:
+        """A remedy, if an attribute of the edges belongs on the nodes, or the other way round."""
+        others, arguments = ("nodes", _NODE_ROLES) if owners == "edges" else ("edges", _EDGE_ROLES)
+        for argument in arguments:
+            matters = argument in self.used or (argument in (*_BINDING, "demand") and not only_paths)
+            if matters and (found == self.names[argument] or found.lower() in _RIVALS.get(argument, (argument,))):
+                remedy = f"{argument!r} is read only from {others}"
+                if found.lower() == "demand" and "demand" in self.used:
+                    remedy += f"; for the least flow on a directed edge, give lower={found!r}"
+                yield remedy
+                return
 
     def _is_rival(self, argument: str, found: str, suits: bool, present: set[Any], only_paths: bool) -> bool:
         name = self.names[argument]

@@ -134,6 +134,36 @@ def test_data_that_looks_meant_is_not_dropped_in_silence(edge, node, arguments, 
         nf.from_networkx(graph, **arguments)
 
 
+@pytest.mark.parametrize(
+    ("owners", "name", "arguments"),
+    [
+        ("edges", "demand", {}),
+        ("edges", "demand", {"source": "s", "sink": "t"}),
+        ("edges", "supply", {}),
+        ("edges", "node_capacity", {}),
+        ("nodes", "weight", {}),
+        ("nodes", "weight", {"source": "s"}),
+        ("nodes", "cost", {}),
+        ("nodes", "toll", {"weight": "toll"}),
+        ("nodes", "capacity", {"source": "s", "sink": "t"}),
+        ("nodes", "lower", {}),
+        ("nodes", "gain", {}),
+    ],
+)
+def test_an_attribute_on_the_wrong_sort_of_element_is_named_once(owners, name, arguments):
+    graph = nx.DiGraph([("s", "t", {"capacity": 3, "weight": 1, "toll": 2})])
+    (graph.edges["s", "t"] if owners == "edges" else graph.nodes["s"])[name] = 2
+    with pytest.warns(UserWarning, match=f"the {owners}' attribute '{name}' is not used") as caught:
+        nf.from_networkx(graph, **arguments)
+    assert len(caught) == 1
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_edge_s_demand_may_be_its_lower_bound():
+    graph = nx.DiGraph([("s", "t", {"demand": 2, "weight": 3}), ("t", "s", {})])
+    assert nf.solve(nf.from_networkx(graph, lower="demand")).value == 6
+
+
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("arguments", [{}, {"source": "s"}, {"source": "s", "sink": "t"}, {"weight": "toll"}])
 def test_ordinary_graphs_raise_no_doubt(arguments):

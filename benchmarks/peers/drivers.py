@@ -17,6 +17,8 @@ from numpy.typing import NDArray
 
 from benchmarks.peers import LEMON_LIBRARY
 from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow
+from netflow_cli.instances.problems.gains import GeneralizedFlow, GeneralizedMinCostFlow
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers import read
 
 # Solves, and gives the optimum with the seconds if the peer measures them itself.
@@ -32,7 +34,7 @@ class _Columns(ctypes.Structure):
     )
 
 
-def _as_flow(problem: Any) -> Any:
+def _as_flow(problem: Problem) -> Problem:
     if not isinstance(problem, Assignment):
         return problem
     supply = np.where(problem.is_left, 1, -1)
@@ -46,12 +48,12 @@ def _ints(column: Any) -> Any:
     return values.astype(np.int32).ctypes.data_as(ctypes.POINTER(ctypes.c_int))
 
 
-def _lemon(problem: Any, method: str) -> Solve:
+def _lemon(problem: Problem, method: str) -> Solve:
     problem = _as_flow(problem)
     function = getattr(ctypes.CDLL(str(LEMON_LIBRARY)), method)
     function.restype = ctypes.c_double
-    names = ("tail", "head", "capacity") + (() if isinstance(problem, MaxFlow) else ("cost", "supply"))
-    arrays = {name: _ints(getattr(problem, name)) for name in names}
+    data = {"tail": problem.tail, "head": problem.head, **problem.columns("arcs"), **problem.columns("nodes")}
+    arrays = {name: _ints(data[name]) for name, *_ in _Columns._fields_ if name in data}
     terminals = (problem.source, problem.sink) if isinstance(problem, MaxFlow) else (0, 0)
 
     def solve() -> tuple[float, float]:
@@ -64,12 +66,13 @@ def _lemon(problem: Any, method: str) -> Solve:
     return solve
 
 
-def _ortools(problem: Any, method: str) -> Solve:
+def _ortools(problem: Problem, method: str) -> Solve:
     from ortools.graph.python import linear_sum_assignment, max_flow, min_cost_flow
 
     solver: Any
     terminals: tuple[int, ...] = ()
     if method == "assignment":
+        assert isinstance(problem, Assignment)
         solver = linear_sum_assignment.SimpleLinearSumAssignment()
         solver.add_arcs_with_cost(problem.tail, problem.head - problem.node_count // 2, np.asarray(problem.cost))
     elif isinstance(problem, MaxFlow):
@@ -77,6 +80,7 @@ def _ortools(problem: Any, method: str) -> Solve:
         solver.add_arcs_with_capacity(problem.tail, problem.head, np.asarray(problem.capacity))
     else:
         problem, solver = _as_flow(problem), min_cost_flow.SimpleMinCostFlow()
+        assert isinstance(problem, MinCostFlow)
         capacity, cost = np.asarray(problem.capacity), np.asarray(problem.cost)
         solver.add_arcs_with_capacity_and_unit_cost(problem.tail, problem.head, capacity, cost)
         solver.set_nodes_supplies(np.arange(problem.node_count), np.asarray(problem.supply))
@@ -88,11 +92,12 @@ def _ortools(problem: Any, method: str) -> Solve:
     return solve
 
 
-def _boykov_kolmogorov(problem: Any, _method: str) -> Solve:
+def _boykov_kolmogorov(problem: Problem, _method: str) -> Solve:
     """PyMaxflow holds an arc and its opposite as one edge, and the arcs at the terminals on their nodes."""
     import maxflow
     from scipy.sparse import csr_array, triu
 
+    assert isinstance(problem, MaxFlow)
     size, source, sink = problem.node_count, problem.source, problem.sink
     matrix = csr_array((np.asarray(problem.capacity), (problem.tail, problem.head)), (size, size))
     inner = np.setdiff1d(np.arange(size), (source, sink))
@@ -105,10 +110,11 @@ def _boykov_kolmogorov(problem: Any, _method: str) -> Solve:
     return lambda: (int(graph.maxflow() + matrix[source, sink]), None)
 
 
-def _pseudoflow(problem: Any, _method: str) -> Solve:
+def _pseudoflow(problem: Problem, _method: str) -> Solve:
     """Hochbaum's HPF. It stops at the minimum cut, without a flow."""
     import thinhpf
 
+    assert isinstance(problem, MaxFlow)
     graph = thinhpf.hpf(problem.node_count, problem.arc_count, capacity_type="int32")
     graph.add_node(problem.node_count)
     graph.set_source(problem.source)
@@ -124,15 +130,16 @@ def _pseudoflow(problem: Any, _method: str) -> Solve:
     return solve
 
 
-def _highs(problem: Any, method: str) -> Solve:
+def _highs(problem: Problem, method: str) -> Solve:
     from scipy.optimize import linprog
     from scipy.sparse import csr_array
 
+    assert isinstance(problem, GeneralizedFlow | GeneralizedMinCostFlow)
     arcs, shape = np.arange(problem.arc_count), (problem.node_count, problem.arc_count)
     leaving = csr_array((np.ones(len(arcs)), (problem.tail, arcs)), shape)
     outflow = leaving - csr_array((problem.gain.floats(), (problem.head, arcs)), shape)
     bounds = np.c_[np.zeros(len(arcs)), problem.capacity.floats()]
-    if problem.kind == "gmin":
+    if isinstance(problem, GeneralizedMinCostFlow):
         sign, cost, supply = 1, problem.cost.floats(), problem.supply.floats()
     else:
         sign, cost, supply = -1, outflow[[problem.source]].toarray()[0], np.zeros(problem.node_count - 1)

@@ -9,7 +9,8 @@ import numpy as np
 
 from netflow_cli.commands import exits, files, flags, shared
 from netflow_cli.commands.pictures import PICTURE_FORMATS, format_of
-from netflow_cli.drawing.describe import active_part, describe, leftovers_of, legible, part_shown
+from netflow_cli.drawing.describe import active_part, describe, leftovers_of, part_shown
+from netflow_cli.drawing.text import legible
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.integers import Integers
@@ -186,7 +187,7 @@ def _given(problem: Problem, asked: list[str], path: str, control: Control) -> t
     from netflow_cli.solvers.certificates.rejection import RejectedError
 
     answered, solution = read_answer(path, problem)
-    problem = answered.asking(**{name: getattr(problem, name) for name in asked})
+    problem = answered.asking(**{name: problem.answers[name] for name in asked})
     try:
         verify(problem, solution, control)
     except (RejectedError, TimeLimitReachedError) as error:

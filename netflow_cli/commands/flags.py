@@ -154,7 +154,7 @@ def other_question(asked: Problem, answered: Problem) -> str:
     """Points to the flags that the solution was found with. It cannot set them: it would choose its own test."""
     flags = []
     for option in asked.questions:
-        ours, theirs = getattr(asked, option.name), getattr(answered, option.name)
+        ours, theirs = asked.answers[option.name], answered.answers[option.name]
         if theirs is None or theirs is False or (theirs == ours and (theirs is True) == (ours is True)):
             continue
         if theirs is True:

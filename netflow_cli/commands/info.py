@@ -7,6 +7,7 @@ import click
 
 from netflow_cli.commands import files, shared
 from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.problems.classic import Assignment
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.formats import format_of
 from netflow_cli.parsers.problems.instance_writer import asked
@@ -44,22 +45,20 @@ def command(file: str | None, style: str, **options: Any) -> None:
 def _facts(problem: Problem, control: Control) -> dict[str, Any]:
     form = format_of(problem.kind)
     facts: dict[str, Any] = {"problem": problem.kind, **description.structure(problem)}
-    for role in ("source", "sink"):
-        if (node := getattr(problem, role, None)) is not None:
-            facts[role] = problem.labels[node]
-        if len(several := getattr(problem, f"{role}s", ())) > 1 and node is not None:
-            facts[f"{role}s"] = [problem.labels[each] for each in several]
-    if (supply := getattr(problem, "supply", None)) is not None:
+    for role, nodes in problem.terminals.items():
+        facts[role] = problem.labels[nodes[0]]
+        if len(nodes) > 1:
+            facts[f"{role}s"] = [problem.labels[node] for node in nodes]
+    by_node = problem.columns("nodes")
+    if (supply := by_node.pop("supply", None)) is not None:
         facts |= description.supplies(supply)
-    if (is_left := getattr(problem, "is_left", None)) is not None:
-        facts |= {"left_nodes": int(is_left.sum()), "right_nodes": int((~is_left).sum())}
+    if isinstance(problem, Assignment):
+        facts |= {"left_nodes": int(problem.is_left.sum()), "right_nodes": int((~problem.is_left).sum())}
     facts |= asked(problem)
     if form.extra:
         columns = form.extra.columns(problem)
         facts[form.extra.name] = len(columns[0]) if columns else 0
-    facts |= {field.name: description.extent(getattr(problem, field.name)) for field in form.arc}
-    if (limits := getattr(problem, "node_capacity", None)) is not None:
-        facts["node_capacity"] = description.extent(limits)
+    facts |= {name: description.extent(column) for name, column in (problem.columns("arcs") | by_node).items()}
     if problem.origin:
         facts |= {"columns": problem.origin.headings, "ignored_columns": problem.origin.ignored}
     facts |= describe(problem, control)

@@ -88,7 +88,7 @@ class AlgorithmRun(Run):
         return solution
 
     def _time_whole_process(self, problem: Problem, solution: Solution) -> None:
-        """What `netflow solve` does: start, read, solve and print. Beside programs, it reads the file they get."""
+        """As `netflow solve --no-check`: start, read, solve and print. Beside programs, it reads the file they get."""
         # A plug-in's answer may be too malformed to print. The checker says how.
         with open(os.devnull, "wb") as stream, suppress(Exception):
             write_dimacs(problem, solution, stream)

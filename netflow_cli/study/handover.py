@@ -16,7 +16,6 @@ from netflow_cli.parsers.problems import instance_writer
 from netflow_cli.solvers import registry
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.reductions.plain import plain_problem
-from netflow_cli.solvers.reductions.questions import has_further_nodes
 from netflow_cli.solvers.reductions.terminals import with_one_pair
 from netflow_cli.study.plan import Trial
 from netflow_cli.study.programs import INSTANCE
@@ -50,7 +49,7 @@ def plain_file(trial: Trial, problem: Problem, folder: Path) -> Handover:
     path = folder / f"instance.{plain.kind}"
     with path.open("wb") as stream:
         instance_writer.write_dimacs(plain, stream)
-    return Handover(path, plain, -1 if getattr(problem, "maximize", False) else 1)
+    return Handover(path, plain, -1 if isinstance(problem, Assignment) and problem.maximize else 1)
 
 
 def command_for(words: list[str], path: Path, folder: Path) -> list[str]:
@@ -82,19 +81,18 @@ def _auto(problem: Problem) -> Solution:
 def _without_questions(problem: Problem) -> Problem:
     """What the four DIMACS problem types cannot say is said with further nodes and arcs, or with negated costs."""
     if isinstance(problem, MaxFlow):
-        return with_one_pair(problem) if has_further_nodes(problem) else problem
-    if isinstance(problem, MinCostFlow) or (isinstance(problem, Assignment) and has_further_nodes(problem)):
+        return with_one_pair(problem) if problem.needs_further_nodes else problem
+    if isinstance(problem, MinCostFlow) or (isinstance(problem, Assignment) and problem.needs_further_nodes):
         return plain_problem(problem, _auto)
-    if isinstance(problem, Assignment) and (problem.maximize or problem.cost.infinite is not None):
+    if isinstance(problem, Assignment) and (problem.maximize or problem.forbidden is not None):
         allowed = ~problem.cost.infinite_mask()
-        cost = problem.cost.take(allowed)
-        return Assignment(
-            tail=problem.tail[allowed],
-            head=problem.head[allowed],
-            cost=-cost if problem.maximize else cost,
-            left=np.flatnonzero(problem.is_left),
-            node_count=problem.node_count,
-        )
+        columns = {name: column.take(allowed) for name, column in problem.columns("arcs").items()}
+        if problem.maximize:
+            columns["cost"] = -columns["cost"]
+        if problem.left is None:
+            # A node stays on the left even if it loses all its arcs.
+            problem = problem.replace(left=np.flatnonzero(problem.is_left))
+        return problem.replace(tail=problem.tail[allowed], head=problem.head[allowed], maximize=False, **columns)
     return closed(problem)
 
 

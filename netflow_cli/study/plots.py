@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter, StrMethodFormatter
 
 from netflow_cli.drawing.canvas import encoded, plain_style
-from netflow_cli.drawing.describe import legible
+from netflow_cli.drawing.text import legible
 from netflow_cli.study.summary import Summary
 
 # Okabe and Ito's colours stay apart for colour-blind readers. With the markers and dashes, 42 lines look distinct.

@@ -101,7 +101,7 @@ class ProgramRun(Run):
         solution = claim.solution
         if not claim.bare or solution.status != "optimal":
             verify(problem, solution, control)
-            if solution.status != "optimal" or (solution.value is not None and not hasattr(problem, "gain")):
+            if solution.status != "optimal" or (solution.value is not None and problem.column("gain") is None):
                 return
         proved = registry.run(registry.AUTO, problem, control)
         check(problem, proved)

@@ -6,7 +6,7 @@ from typing import IO, Any
 
 from rich.cells import cell_len
 
-from netflow_cli.instances.answers.explanation import Explanation
+from netflow_cli.instances.answers.explanation import ArcReport, Explanation
 from netflow_cli.instances.numbers.scalars import format_number
 from netflow_cli.parsers.solutions.explanation_writer import in_use
 from netflow_cli.parsers.text.printing import write_lines
@@ -38,7 +38,7 @@ def _lines(explanation: Explanation, whole: bool) -> Iterator[str]:
     groups: list[list[Any]] = [list(rows) for _, rows in groupby(explanation.arcs, lambda row: whole or row.role)]
     groups += [list(rows) for _, rows in groupby(explanation.nodes, lambda row: row.role)]
     for rows in groups:
-        role = "asked" if whole and hasattr(rows[0], "arc") else rows[0].role
+        role = "asked" if whole and isinstance(rows[0], ArcReport) else rows[0].role
         shown = rows if whole else rows[:_ROWS]
         rest = f" ({len(shown)} of {len(rows):,}; --format csv or json has all)" * (len(shown) < len(rows))
         yield from ("", _TITLES[role] + rest)

@@ -13,7 +13,6 @@ from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.scalars import format_number
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.instances.problems.over_time import FlowOverTime
-from netflow_cli.parsers.formats import format_of
 from netflow_cli.parsers.solutions.solution_writer import Parts, nonzero, statistics
 from netflow_cli.terminal.messages import printable
 
@@ -91,16 +90,18 @@ class _View:
 
     def _flows(self) -> Iterator[Table]:
         problem, flows = self.problem, self.solution.flows
-        if flows is None or not self.parts.flow or self.solution.status != "optimal" or problem.kind == "dyn":
+        if (
+            flows is None
+            or not self.parts.flow
+            or self.solution.status != "optimal"
+            or isinstance(problem, FlowOverTime)
+        ):
             return
         arcs = nonzero(flows)
-        shown = [field.name for field in format_of(problem.kind).arc]
-        if "lower" in shown and not getattr(problem, "lower").any():  # noqa: B009
-            shown.remove("lower")
+        shown = {name: column for name, column in problem.columns("arcs").items() if name != "lower" or column.any()}
         header = ["arc", "tail", "head", "flow", *(_HEADINGS.get(name, name) for name in shown)]
         rows = (
-            (*self._ends(arc), flows[arc], *(getattr(problem, name)[arc] for name in shown))
-            for arc in arcs[:ROWS].tolist()
+            (*self._ends(arc), flows[arc], *(column[arc] for column in shown.values())) for arc in arcs[:ROWS].tolist()
         )
         yield self._table("Arcs with flow" if len(arcs) else "No arc has flow", len(arcs), header, rows)
 
@@ -112,14 +113,13 @@ class _View:
             yield self._table("Proof" if is_proof else "Duals", len(potentials), header, rows)
 
     def _leftovers(self) -> Iterator[Table]:
-        problem: Any = self.problem
         leftovers = self.solution.leftovers
         if leftovers is not None and self.parts.flow and len(nodes := nonzero(leftovers)):
             shown = nodes[:ROWS].tolist()
-            if problem.kind == "asn":
+            if (supply := self.problem.column("supply")) is None:
                 yield self._table("Unmatched", len(nodes), ("node",), ([self._label(node)] for node in shown))
                 return
-            rows = ((self._label(v), "unsent" if problem.supply[v] > 0 else "unmet", leftovers[v]) for v in shown)
+            rows = ((self._label(v), "unsent" if supply[v] > 0 else "unmet", leftovers[v]) for v in shown)
             yield self._table("Left over", len(nodes), ("node", "kind", "amount"), rows)
 
     def _tolls(self) -> Iterator[Table]:

@@ -16,12 +16,12 @@ Ordinary = MinCostFlow | MaxFlow | Assignment | ShortestPaths
 
 def decompose(problem: Ordinary, solution: Solution, control: Control) -> list[Element]:
     """The elements of an optimal solution. An arc whose flow is negative is walked backwards, and keeps its sign."""
-    flows, unit_values = Rationals.of(solution.flows), _unit_values(emptied(problem))
-    flow_scale, value_scale = common_denominator(flows), common_denominator(unit_values)
+    flows, values = Rationals.of(solution.flows), unit_values(problem)
+    flow_scale, value_scale = common_denominator(flows), common_denominator(values)
     flow = flows.over(flow_scale)
     sign = np.where(flow < 0, -1, 1)
     tail, head = np.where(sign < 0, problem.head, problem.tail), np.where(sign < 0, problem.tail, problem.head)
-    unit_value = integers.times(unit_values.over(value_scale), sign).tolist()
+    unit_value = integers.times(values.over(value_scale), sign).tolist()
     backward = set(np.flatnonzero(sign < 0).tolist())
     elements = []
     for kind, amount, arcs in paths_and_cycles(problem.node_count, tail, head, integers.times(flow, sign), control):
@@ -33,9 +33,11 @@ def decompose(problem: Ordinary, solution: Solution, control: Control) -> list[E
     return elements
 
 
-def _unit_values(problem: Ordinary) -> Rationals:
-    """What one unit on each arc adds to the objective."""
+def unit_values(problem: Ordinary) -> Rationals:
+    """What one unit on each arc adds to the objective. It is 0 for a forbidden arc."""
     if isinstance(problem, MaxFlow):
         is_source = problem.supplying
         return Rationals(is_source[problem.tail].astype(np.int64) - is_source[problem.head])
-    return problem.length if isinstance(problem, ShortestPaths) else problem.cost
+    costs = emptied(problem).unit_costs
+    assert costs is not None
+    return costs

@@ -1,12 +1,10 @@
 """Facts about an instance, found without solving it."""
 
-from typing import Any
-
 import numpy as np
 
 from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.instances.numbers.rationals import Rationals
-from netflow_cli.instances.numbers.scalars import Exact
+from netflow_cli.instances.numbers.scalars import Exact, Number
 from netflow_cli.instances.problems.network import Problem
 
 
@@ -38,9 +36,8 @@ def component_count(node_count: int, tail: Indices, head: Indices) -> int:
     return int((parent == np.arange(node_count)).sum())
 
 
-def extent(values: Any) -> dict[str, Any]:
+def extent(column: Rationals) -> dict[str, Number | None]:
     """The least and the greatest finite entry (None without any), and the number of infinite ones."""
-    column = Rationals.of(values)
     finite = column if column.infinite is None else column.take(~column.infinite)
     least, greatest = finite.extremes() if len(finite) else (None, None)
     return {"min": least, "max": greatest, "infinite": len(column) - len(finite)}

@@ -6,7 +6,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from netflow_cli.drawing.describe import describe, short
+import netflow_cli as nf
+from netflow_cli.drawing.describe import describe
+from netflow_cli.drawing.text import short
 from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow
 from tests.support.mincost import run
 from tests.support.text import UNBOUNDED, read
@@ -76,3 +78,9 @@ def test_a_node_can_be_the_whole_bottleneck():
     for scene in map(scene_of, (short_of_room, two_sources)):
         assert scene.nodes[1].ring == "limit in cut" and "cut" not in states(scene)
     assert [node.role for node in scene.nodes] == ["sender", "plain", "receiver", "sender"]
+
+
+def test_earliest_arrival_without_a_horizon_names_the_time_of_the_last_arrival():
+    problem = nf.FlowOverTime(tail=[0], head=[1], capacity=1, transit=2, supply=[3, -3], earliest_arrival=True)
+    scene = describe(problem, nf.solve(problem), "exit", np.arange(2), np.arange(1))
+    assert scene.title == "exit: 3 delivered by time 4 at the earliest"

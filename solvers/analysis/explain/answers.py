@@ -1,7 +1,6 @@
 """Explain any verdict on an ordinary problem."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -10,8 +9,10 @@ from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers import registry
+from netflow_cli.solvers.analysis.decomposition import Ordinary, unit_values
 from netflow_cli.solvers.analysis.explain.cuts import explain_infeasible, explain_maximum
 from netflow_cli.solvers.analysis.explain.optimum import explain_optimum
 from netflow_cli.solvers.analysis.explain.rows import arc_reports
@@ -22,41 +23,39 @@ _REFUSED = {"gen": "flows with gains", "gmin": "flows with gains", "dyn": "flows
 
 
 def check_explainable(problem: Problem) -> None:
-    if problem.kind in _REFUSED:
+    if subject := _REFUSED.get(problem.kind):
         raise InputError(
-            f"explain does not apply to {_REFUSED[problem.kind]} ('p {problem.kind}'), only to min, max, asn and sp; "
+            f"explain does not apply to {subject} ('p {problem.kind}'), only to min, max, asn and sp; "
             "solve gives their duals"
         )
 
 
-def explain(problem: Any, solution: Solution | None, arcs: Indices | None, control: Control) -> Explanation:
+def explain(problem: Problem, solution: Solution | None, arcs: Indices | None, control: Control) -> Explanation:
     """A given solution is proved first, or RejectedError is raised. Without `arcs`, the most telling are chosen."""
     check_explainable(problem)
+    assert isinstance(problem, Ordinary)
     try:
         solution = _proved(problem, solution, control)
         control.progress("explaining")
         if solution.status == "infeasible":
+            assert isinstance(problem, MinCostFlow | Assignment)
             return explain_infeasible(problem, arcs, control)
         if solution.status == "unbounded":
             rows = arc_reports(problem, np.asarray(solution.ray, np.int32), "unlimited", None)
             return Explanation("unbounded", solution.explanation, arcs=rows)
-        return (explain_maximum if problem.kind == "max" else explain_optimum)(problem, solution, arcs, control)
+        if isinstance(problem, MaxFlow):
+            return explain_maximum(problem, solution, arcs, control)
+        return explain_optimum(problem, solution, arcs, control)
     except TimeLimitReachedError:
         return Explanation("unknown", "the time limit was reached", complete=False)
 
 
-def _proved(problem: Any, given: Solution | None, control: Control) -> Solution:
+def _proved(problem: Ordinary, given: Solution | None, control: Control) -> Solution:
     if given is not None:
         control.progress("checking the solution")
         verify(problem, given, control)
-    if given is None or given.status != "optimal" or (given.flows is None and problem.kind == "sp"):
+    if given is None or given.status != "optimal" or (given.flows is None and isinstance(problem, ShortestPaths)):
         control.progress("solving")
         return registry.run(registry.AUTO, problem, control)
     flows = Rationals.zeros(problem.arc_count) if given.flows is None else Rationals.of(given.flows)
-    return replace(given, flows=flows, value=_value(problem, flows) if given.value is None else given.value)
-
-
-def _value(problem: Any, flows: Rationals) -> Any:
-    if problem.kind == "max":
-        return flows.net_outflow(problem.node_count, problem.tail, problem.head).take(problem.supplying).total()
-    return flows.dot(problem.length if problem.kind == "sp" else problem.cost)
+    return replace(given, flows=flows, value=flows.dot(unit_values(problem)) if given.value is None else given.value)

@@ -13,6 +13,7 @@ from netflow_cli.instances.numbers.scalars import Exact, format_number, ratio
 from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow
 from netflow_cli.instances.problems.forbidden import closed
 from netflow_cli.instances.problems.gates import Gates
+from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers.analysis.explain.bottlenecks import Sides, sides_of
 from netflow_cli.solvers.analysis.explain.rows import arc_reports, count
 from netflow_cli.solvers.base.control import Control
@@ -57,7 +58,7 @@ def explain_infeasible(problem: MinCostFlow | Assignment, arcs: Indices | None, 
     network = given = as_min_cost(allowed) if isinstance(allowed, Assignment) else allowed
     if network.node_capacity is not None:
         network = Gates(network).split
-    plain = Hubs(network).plain if (network.most or network.partial) and not is_rectangle else network
+    plain = Hubs(network).plain if network.supplies_are_limits and not is_rectangle else network
     sides, unsent, unmet = _shortage(plain, control)
     # The side with the hub stands for whatever the nodes keep back, so the other is the one to show.
     has_hub = plain is not network
@@ -97,7 +98,7 @@ def _shortage(problem: MinCostFlow, control: Control) -> tuple[Sides, Exact, Exa
     return sides, unsent, unmet
 
 
-def _shortage_in_words(problem: Any, members: list[int], sending: bool, missing: Exact, obstacles: int) -> str:
+def _shortage_in_words(problem: Problem, members: list[int], sending: bool, missing: Exact, obstacles: int) -> str:
     if isinstance(problem, Assignment):
         many = [node for node in members if problem.is_left[node] == sending]
         partners = count(len(members) - len(many), "possible partner")
@@ -113,7 +114,7 @@ def _raising_first(crossing: Mask, raises: Mask) -> Indices:
     return arcs[np.argsort(~raises[arcs], kind="stable")].astype(np.int32)
 
 
-def _limits(problem: Any, crossing: Mask, raises: Mask) -> list[NodeReport]:
+def _limits(problem: MinCostFlow | MaxFlow, crossing: Mask, raises: Mask) -> list[NodeReport]:
     """The nodes whose capacity is in the cut. The masks cover the arcs of the gates, which follow the problem's."""
     if problem.node_capacity is None:
         return []

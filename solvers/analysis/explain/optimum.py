@@ -9,7 +9,7 @@ from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.integers import Indices, Mask
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.problems.classic import Assignment, MinCostFlow, ShortestPaths
-from netflow_cli.instances.problems.forbidden import closed, forbidden_arcs
+from netflow_cli.instances.problems.forbidden import closed
 from netflow_cli.solvers.analysis.explain.bottlenecks import Sides, sides_of
 from netflow_cli.solvers.analysis.explain.rows import arc_reports, count
 from netflow_cli.solvers.analysis.explain.sensitivity import Sensitivity
@@ -23,8 +23,10 @@ SHOWN = 10
 # Progress is reported, and the rows so far are kept at the time limit, after this many arcs.
 _BATCH = 2000
 
+_Priced = MinCostFlow | Assignment | ShortestPaths
 
-def explain_optimum(problem: Any, solution: Solution, arcs: Indices | None, control: Control) -> Explanation:
+
+def explain_optimum(problem: _Priced, solution: Solution, arcs: Indices | None, control: Control) -> Explanation:
     view = _Optimum(problem, solution, control)
     nodes = view.limits()
     if arcs is not None:
@@ -51,14 +53,14 @@ def explain_optimum(problem: Any, solution: Solution, arcs: Indices | None, cont
 class _Optimum:
     """`plain` has the problem's arcs first, and then those that stand for the limits at its nodes."""
 
-    def __init__(self, problem: Any, solution: Solution, control: Control) -> None:
+    def __init__(self, problem: _Priced, solution: Solution, control: Control) -> None:
         self.problem, self.flows = problem, Rationals.of(solution.flows)
-        self.sign = -1 if getattr(problem, "maximize", False) else 1
+        self.sign = -1 if problem.maximizes else 1
         network, self.unreached = _with_room(problem, self.flows, control)
         plain = Plain(network, self.flows)
         self.plain, self.plain_flows = plain.problem, plain.flows
         self.shut = np.zeros(self.plain.arc_count, bool)
-        forbidden = forbidden_arcs(problem)
+        forbidden = problem.forbidden
         self.shut[: problem.arc_count] = self.unreached if forbidden is None else self.unreached | forbidden
         potentials = None
         if solution.potentials is not None and self.plain.node_count == problem.node_count:
@@ -66,7 +68,8 @@ class _Optimum:
             potentials = -potentials if self.sign < 0 else potentials
         self.sensitivity = Sensitivity(self.plain, self.plain_flows, potentials, self.shut, control)
         self.raises = np.zeros(self.plain.arc_count, bool)
-        if network.most and problem.kind == "min":
+        self.delivers_most = isinstance(problem, MinCostFlow) and problem.most
+        if self.delivers_most:
             self.raises = self._sides(network, control).raises(self.plain.tail, self.plain.head) & ~self.shut
 
     def _sides(self, network: MinCostFlow, control: Control) -> Sides:
@@ -83,27 +86,27 @@ class _Optimum:
             low, high = [-cost for cost in high], [-cost for cost in low]
         worths = [0 if shut else worth for worth, shut in zip(self.sensitivity.worths(arcs), self.shut[arcs])]
         found: dict[str, list[Any]] = {"worth": worths, "cost_low": low, "cost_high": high}
-        if self.problem.kind == "min" and self.problem.most:
+        if self.delivers_most:
             found["raises"] = self.raises[arcs].tolist()
         return arc_reports(self.problem, arcs, role, self.flows, **found)
 
     def limits(self) -> list[NodeReport]:
         """The nodes whose capacity is worth raising, best first."""
-        if (capacity := getattr(self.problem, "node_capacity", None)) is None:
+        if (capacity := self.problem.column("node_capacity")) is None:
             return []
         nodes = np.flatnonzero(~capacity.infinite_mask())
         gates = (self.problem.arc_count + np.arange(len(nodes))).astype(np.int32)
         found = zip(nodes.tolist(), self.sensitivity.worths(gates), self.raises[gates].tolist())
         return [
             NodeReport(
-                self.problem.labels[node], "limit", None, capacity[node], worth, more if self.problem.most else None
+                self.problem.labels[node], "limit", None, capacity[node], worth, more if self.delivers_most else None
             )
             for node, worth, more in sorted(found, key=lambda each: (not each[2], -each[1]))
             if worth or more
         ]
 
 
-def _with_room(problem: Any, flows: Rationals, control: Control) -> tuple[MinCostFlow, Mask]:
+def _with_room(problem: _Priced, flows: Rationals, control: Control) -> tuple[MinCostFlow, Mask]:
     """A min-cost problem in which forbidden arcs stay in place at cost 0; and the arcs out of a source's reach."""
     unreached = np.zeros(problem.arc_count, bool)
     if isinstance(problem, ShortestPaths):
