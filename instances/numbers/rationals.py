@@ -88,8 +88,8 @@ class Rationals:
         array = _flat_array(values, name)
         if array.dtype.kind in "biu":
             return cls(array)
-        if array.dtype != np.float32 and isinstance(values, list | tuple) and np.float32 in map(type, values):
-            return cls.of(array, name).with_singles(np.array([type(each) is np.float32 for each in values]))
+        if array is not values and _mixes_short_floats(values, array):
+            return cls._of_mixed_floats(list(values), name)
         if array.dtype.kind == "f" and array.itemsize in (4, 8) and np.count_nonzero(array > -math.inf) == len(array):
             is_ready = array.dtype.isnative and array.flags.c_contiguous and array.flags.aligned
             return cls._of_floats(array if is_ready else array.astype(f"f{array.itemsize}", "C"))
@@ -116,6 +116,14 @@ class Rationals:
             # An array with infinities is not shared, since its owner could change it and not the mask.
             return cls(Decimals(array.copy() if np.count_nonzero(infinite) else array), 1, infinite)
         return cls(np.rint(np.where(infinite, 0, array) * 10**places).astype(np.int64), 10**places, infinite)
+
+    @classmethod
+    def _of_mixed_floats(cls, items: list[Any], name: str) -> "Rationals":
+        """numpy would widen a float32 to a double that prints as another decimal."""
+        column = cls._of_each(items, name)
+        singles = np.array([type(each) is np.float32 for each in items])
+        decimals = column.as_decimals() if singles.any() else None
+        return column if decimals is None else cls(decimals, 1, column.infinite).with_singles(singles)
 
     @classmethod
     def _of_each(cls, items: list[Any], name: str) -> "Rationals":
@@ -448,6 +456,14 @@ def _if_long(*columns: Rationals) -> Sequence[Decimals]:
 
 def _rows(tail: Indices, head: Indices) -> tuple[Indices, Indices]:
     return np.ascontiguousarray(tail, np.int32), np.ascontiguousarray(head, np.int32)
+
+
+def _mixes_short_floats(values: Any, array: NDArray[Any]) -> bool:
+    """Whether a list holds floats of another width than the array that numpy made of it."""
+    if array.dtype.kind not in "fO" or hasattr(values, "__array__") or not isinstance(values, Sequence):
+        return False
+    types = set(map(type, values))
+    return len(types) > 1 and not types.isdisjoint((np.float16, np.float32, np.longdouble))
 
 
 def _flat_array(values: Any, name: str) -> NDArray[Any]:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence, Set
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -82,6 +83,9 @@ def check_column(column: Rationals, name: str, count: int, things: str, may_be_i
 
 def node_numbers(values: Any, name: str) -> Indices:
     """The numbers as int32. Whether they are nodes of the problem is for `nodes_needed` to say."""
+    if type(values) is list and len(values) <= _SHORT_COLUMN and set(map(type, values)) == {int}:
+        with suppress(OverflowError):
+            return np.array(values, np.int32)
     if type(values) is np.ndarray and values.ndim == 1 and values.dtype.kind in "iu":
         nodes = values
     else:

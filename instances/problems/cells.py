@@ -4,6 +4,7 @@ The cells of a dense matrix, or those that a sparse one stores, are numbered row
 """
 
 import math
+from collections import deque
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -60,7 +61,7 @@ class Cells:
     def _unwrapped(self, matrix: Any) -> NDArray[Any]:
         if hasattr(matrix, "tocoo"):
             self.shape = _two_dimensional(matrix, self.name).shape
-            listed = matrix.tocoo(copy=True)
+            listed = _stored_diagonals(matrix) if matrix.format == "dia" else matrix.tocoo(copy=True)
             listed.sum_duplicates()
             order = np.lexsort((listed.col, listed.row))
             self.stored = listed.row[order].astype(np.int64), listed.col[order].astype(np.int64)
@@ -68,6 +69,8 @@ class Cells:
         if hasattr(matrix, "iloc") and matrix.ndim == 2:
             self.axes = matrix.index, matrix.columns
             return _frame_entries(matrix)
+        if hasattr(matrix, "schema") and (columns := list(matrix.columns)):  # a polars frame, or an Arrow table
+            return _stacked([np.asarray(matrix[each] if isinstance(each, str) else each) for each in columns]).T
         try:
             array = np.asarray(matrix)
         except ValueError:
@@ -75,10 +78,8 @@ class Cells:
         if array.ndim == 2 and isinstance(mask := getattr(matrix, "mask", None), np.ndarray) and mask.any():
             self.shape = array.shape
             raise self._refusal(int(mask.argmax()), "is masked")
-        # numpy rounds large integers when a list also holds a float.
-        if isinstance(matrix, Sequence) and array.dtype.kind == "f" and _has_large(array):
-            items = np.array(matrix, object)
-            return items if any(type(item) is int and item != float(item) for item in items.flat) else array
+        if isinstance(matrix, Sequence) and array.ndim == 2 and array.dtype.kind in "fO":
+            return _rows_entries(matrix, array)
         return array
 
     def _exact(self, minus_infinity: bool) -> NDArray[Any]:
@@ -261,9 +262,39 @@ def _frame_entries(frame: Any) -> NDArray[Any]:
     dtypes = set(frame.dtypes)
     if len(dtypes) <= 1 and all(isinstance(dtype, np.dtype) for dtype in dtypes):
         return frame.to_numpy()
-    parts = [column.to_numpy() for _, column in frame.items()]
+    return _stacked([column.to_numpy() for _, column in frame.items()]).T
+
+
+def _rows_entries(rows: Sequence[Any], array: NDArray[Any]) -> NDArray[Any]:
+    """`array` is what numpy made of a list of rows. Beside a double, it rounds large integers and widens a float32."""
+    listed = [row if isinstance(row, list | tuple | deque) else np.asarray(row) for row in rows]
+    types = set[type]().union(*([row.dtype.type] if isinstance(row, np.ndarray) else map(type, row) for row in listed))
+    is_widened = len(types) > 1 and not types.isdisjoint((np.float16, np.float32, np.longdouble))
+    has_integers = any(issubclass(each, int | np.integer) for each in types)
+    if not is_widened and not (has_integers and array.dtype.kind == "f" and _has_large(array)):
+        return array
+    items = np.empty(array.shape, object)
+    for row, entries in zip(items, listed):
+        row[:] = list(entries)
+    if is_widened or any(isinstance(item, int | np.integer) and int(item) != float(item) for item in items.flat):
+        return items
+    return array
+
+
+def _stacked(parts: list[NDArray[Any]]) -> NDArray[Any]:
+    """The arrays as rows of one, in which each entry keeps its meaning."""
     if len({part.dtype for part in parts}) > 1:
         parts = [_as_doubles(part) if part.dtype.char in "ef" else part for part in parts]
         if any(part.dtype.kind not in "fbiu" or (part.dtype.kind != "f" and _has_large(part)) for part in parts):
             parts = [part.astype(str if part.dtype.kind in "mM" else object).astype(object) for part in parts]
-    return np.stack(parts).T
+    return np.stack(parts)
+
+
+def _stored_diagonals(matrix: Any) -> Any:
+    """The cells of scipy's diagonal format, with the zeros that its own conversion drops."""
+    from scipy.sparse import coo_array
+
+    columns = np.broadcast_to(np.arange(matrix.data.shape[1]), matrix.data.shape)
+    rows = columns - matrix.offsets[:, None]
+    inside = (rows >= 0) & (rows < matrix.shape[0]) & (columns < matrix.shape[1])
+    return coo_array((matrix.data[inside], (rows[inside], columns[inside])), matrix.shape)

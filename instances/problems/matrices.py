@@ -81,7 +81,8 @@ class OfMatrix(Problem):
     def _is_bare(self) -> bool:
         """Whether the problem holds nothing about its arcs but the cost matrix, and no limits at its nodes."""
         data = self._data
-        return self.arcs_are_cells and all(name == "supply" or data.get(name) is None for name in self.declared_columns)
+        held = [name for name in self.declared_columns if data.get(name) is not None]
+        return "tail" not in data and "head" not in data and held in ([], ["supply"])
 
     def _column_of_cells(self, name: str, cells: "Places | None" = None) -> Rationals:
         if name == self.cost_name:
@@ -115,9 +116,6 @@ class OfMatrix(Problem):
         for name in given.keys() & self.declared_columns.keys():
             if self.declared_columns[name].per == "arcs":
                 self._take_by_cell(name, given)
-        if "lower" in self._data or "lower" in given:
-            # The lower bounds are checked against the capacities, which must then be held too.
-            given.setdefault("capacity", self._data.get("capacity"))
         super()._take(given)
 
     def _take_cost_matrix(self, given: dict[str, Any]) -> None:

@@ -88,11 +88,8 @@ class ColumnField(Field[_Value]):
             owner.cost_name = name
 
     def check(self, problem: "Problem", value: Any) -> None:
-        if value is not None:
-            check_column(Rationals.of(value), self.name, self.count(problem), self.per, self.may_be_infinite)
-
-    def count(self, problem: "Problem") -> int:
-        return problem.arc_count if self.per == "arcs" else problem.node_count
+        count = problem.arc_count if self.per == "arcs" else problem._data["node_count"]
+        check_column(value, self.name, count, self.per, self.may_be_infinite)
 
     def neutral_column(self, count: int) -> Rationals:
         if self.neutral == np.inf:
@@ -166,7 +163,7 @@ class Problem:
         """The column of this name, or None if the problem has none."""
         field = self.declared_columns.get(name)
         values = None if field is None else field.__get__(self)
-        return None if values is None else Rationals.of(values)
+        return values if values is None or isinstance(values, Rationals) else Rationals.of(values)
 
     def columns(self, per: Literal["arcs", "nodes"]) -> dict[str, Rationals]:
         """All columns that have a number for each arc, or for each node, in the order of their declaration."""
@@ -181,8 +178,7 @@ class Problem:
     @property
     def forbidden(self) -> Mask | None:
         """The arcs that a cost or length of inf forbids, or None if there are none."""
-        costs = self.unit_costs
-        return None if costs is None else costs.infinite
+        return None if self.cost_name is None else self._fields[self.cost_name].__get__(self).infinite
 
     @property
     def terminals(self) -> Mapping[str, tuple[int, ...]]:
@@ -304,7 +300,8 @@ class Problem:
             data["origin"] = None
 
     def _check_network(self) -> None:
-        tail, head, count, labels = self.tail, self.head, self.node_count, self.labels
+        data = self._data
+        tail, head, count, labels = data["tail"], data["head"], data["node_count"], data["labels"]
         needed = max(nodes_needed(tail, "tail"), nodes_needed(head, "head"))
         if len(tail) != len(head):
             raise InputError(f"tail has {len(tail)} entries but head has {len(head)}")
@@ -318,8 +315,9 @@ class Problem:
     def _check_fields(self) -> None:
         data = self._data
         for name, field in self._fields.items():
-            if name in data:
-                field.check(self, data[name])
+            # None and False are the values of what is left out, and fit any network.
+            if (value := data.get(name)) is not None and value is not False:
+                field.check(self, value)
         self._check_data()
         self._check_questions()
 

@@ -61,7 +61,7 @@ class _TransitTimes(ColumnField[Integers]):
         return _times(column, self.name)
 
     def check(self, problem: Problem, value: Integers) -> None:
-        super().check(problem, value)
+        super().check(problem, Rationals(value))
         if (value < 0).any():
             _times(Rationals(value), self.name)
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.errors import InternalError
 from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.integers import Mask
 from netflow_cli.instances.numbers.rationals import Rationals
@@ -30,6 +31,8 @@ def infeasible(problem: MinCostFlow, form: StandardForm, cut: Mask | None, contr
 def overloaded(problem: MinCostFlow, cut: Mask) -> Solution:
     # The other nodes lack just what these cannot send, so either side is a proof. The smaller is easier to read.
     nodes = np.flatnonzero(cut == (2 * np.count_nonzero(cut) <= problem.node_count)).tolist()
+    if not nodes:
+        raise InternalError("the engine says that there is no flow, but all supplies can be routed")
     return Solution("infeasible", cut=nodes, explanation=explain_cut(problem, nodes))
 
 
