@@ -82,9 +82,29 @@ def write(
 
             write_plan(problem, solution, stream)
         else:
-            from netflow_cli.parsers.solutions.solution_writer import WRITERS
+            _write_solution(problem, solution, suffix, stream, lambda note: warn(f"{path}: {note}"))
 
-            WRITERS.get(suffix, WRITERS["dimacs"])(problem, solution, stream)
+
+def _write_solution(
+    problem: Problem, solution: Solution, suffix: str, stream: IO[bytes], warn: Callable[[str], None]
+) -> None:
+    """It fits the problem itself, and the problem's file in any format."""
+    from netflow_cli.parsers.solutions.numbering import numbering_of
+    from netflow_cli.parsers.solutions.solution_writer import WRITERS
+
+    ids, labels = range(1, problem.node_count + 1), problem.labels
+    same_in_every_file = labels == ids and problem.column("node_capacity") is None
+    if not isinstance(labels, range) and not _read_apart(labels, trimmed=suffix == "csv"):
+        warn("some labels are empty or read alike, so the nodes are written as 1, 2, ...")
+        problem = problem.replace(labels=ids)
+    numbering = None if same_in_every_file else numbering_of(problem)
+    WRITERS.get(suffix, WRITERS["dimacs"])(problem, solution, stream, numbering=numbering)
+
+
+def _read_apart(labels: Sequence[Any], *, trimmed: bool) -> bool:
+    """Whether each label has a text of its own. A CSV file loses the blanks around it."""
+    texts = {str(label).strip() for label in labels} - {""} if trimmed else set(map(str, labels))
+    return len(texts) == len(labels)
 
 
 def _write_problem(problem: Problem, suffix: str, stream: IO[bytes], warn: Callable[[str], None]) -> None:

@@ -1,7 +1,7 @@
 """The table of problem types: what the lines of each hold. It drives every reader and writer of instances."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -19,11 +19,11 @@ from netflow_cli.parsers.text.rows import Field
 Fault = Callable[[int, str], InputError]
 
 TAIL, HEAD = Field("tail", "TAIL", "node"), Field("head", "HEAD", "node")
-NODE, SUPPLY = Field("node", "ID", "node"), Field("supply", "SUPPLY")
-LOWER, CAPACITY = Field("lower", "LOW"), Field("capacity", "CAP", "capacity")
+NODE, SUPPLY = Field("node", "ID", "node"), Field("supply", "SUPPLY", when_empty="0")
+LOWER, CAPACITY = Field("lower", "LOW", when_empty="0"), Field("capacity", "CAP", "capacity", "inf")
 # Costs and lengths are read like capacities, so that inf may forbid an arc.
 COST, LENGTH = Field("cost", "COST", "capacity"), Field("length", "LENGTH", "capacity")
-GAIN, NODE_CAPACITY = Field("gain", "GAIN", "positive"), Field("node_capacity", "CAP", "capacity")
+GAIN, NODE_CAPACITY = Field("gain", "GAIN", "positive"), Field("node_capacity", "CAP", "capacity", "inf")
 
 
 # The first line of a 'p max' file in which a number had to stand for inf.
@@ -40,20 +40,20 @@ class Extra(NamedTuple):
     name: str
     fields: tuple[Field, ...]
     build: Callable[[list[Rationals], int, Fault], Any]
-    columns: Callable[[Any], list[Rationals] | None]
+    columns: Callable[[Problem], list[Rationals] | None]
 
 
 class Format(NamedTuple):
     """One problem type. Every name in it is a keyword of `problem`.
 
-    arc: the fields after TAIL and HEAD. header: the fields after N and M.
+    arc: the fields after TAIL and HEAD, which DIMACS fixes. header: the fields after N and M, which are questions.
     nodes: what `n` lines may give: "supply", "source", "sink" or "left". required: those that must be given.
     bare: what a line `n ID` gives. several: the roles that more than one node may have, as a list.
-    node_limits: whether it takes `node_capacity`.
+    dual: what a plan calls the dual value of a node.
     """
 
     kind: str
-    problem: Callable[..., Problem]
+    problem: type[Problem]
     arc: tuple[Field, ...]
     nodes: tuple[str, ...]
     required: tuple[str, ...] = ()
@@ -61,7 +61,16 @@ class Format(NamedTuple):
     header: tuple[Field, ...] = ()
     extra: Extra | None = None
     several: tuple[str, ...] = ()
-    node_limits: bool = False
+    dual: str = "Potential"
+
+    def further(self, per: Literal["arcs", "nodes"]) -> tuple[Field, ...]:
+        """The problem's other declared columns. Tables and JSON hold them under their names, and may leave them out."""
+        known = {field.name for field in (*self.arc, SUPPLY, NODE_CAPACITY)}
+        return tuple(
+            Field(name, name.upper(), "capacity" if column.may_be_infinite else "number", format_number(column.neutral))
+            for name, column in self.problem.declared_columns.items()
+            if column.per == per and name not in known
+        )
 
 
 TRANSIT = Field("transit", "TRANSIT", "whole")
@@ -88,7 +97,8 @@ def _changes(columns: list[Rationals], arc_count: int, fault: Fault) -> Changes:
     return Changes((number - 1).astype(np.int32), np.asarray(first), last, capacity, np.asarray(transit))
 
 
-def _change_columns(problem: FlowOverTime) -> list[Rationals] | None:
+def _change_columns(problem: Problem) -> list[Rationals] | None:
+    assert isinstance(problem, FlowOverTime)
     arc, first, last, capacity, transit = problem.changes
     return None if problem.stationary else [Rationals(arc + 1), Rationals(first), last, capacity, Rationals(transit)]
 
@@ -97,12 +107,12 @@ _TERMINALS = ("source", "sink")
 FORMATS = {
     each.kind: each
     for each in (
-        Format("min", MinCostFlow, (LOWER, CAPACITY, COST), ("supply",), node_limits=True),
-        Format("max", MaxFlow, (CAPACITY,), _TERMINALS, required=_TERMINALS, several=_TERMINALS, node_limits=True),
+        Format("min", MinCostFlow, (LOWER, CAPACITY, COST), ("supply",)),
+        Format("max", MaxFlow, (CAPACITY,), _TERMINALS, required=_TERMINALS, several=_TERMINALS, dual="Cut side"),
         Format("asn", Assignment, (COST,), ("left",), bare="left", several=("left",)),
-        Format("sp", ShortestPaths, (LENGTH,), ("source",), bare="source"),
-        Format("gen", GeneralizedFlow, (CAPACITY, GAIN), _TERMINALS, required=("source",)),
-        Format("gmin", GeneralizedMinCostFlow, (LOWER, CAPACITY, COST, GAIN), ("supply",)),
+        Format("sp", ShortestPaths, (LENGTH,), ("source",), bare="source", dual="Distance"),
+        Format("gen", GeneralizedFlow, (CAPACITY, GAIN), _TERMINALS, required=("source",), dual="Price"),
+        Format("gmin", GeneralizedMinCostFlow, (LOWER, CAPACITY, COST, GAIN), ("supply",), dual="Price"),
         Format(
             "dyn",
             FlowOverTime,
@@ -110,6 +120,7 @@ FORMATS = {
             ("source", "sink", "supply"),
             header=(Field("horizon", "T", "whole"),),
             extra=Extra("v", "changes", _CHANGE, _changes, _change_columns),
+            dual="Cut time",
         ),
     )
 }
@@ -120,6 +131,25 @@ def format_of(kind: str) -> Format:
     if kind not in KINDS:
         raise InputError(f"unknown problem type; the types are {', '.join(KINDS)}")
     return FORMATS[kind]
+
+
+def columns_to_write(problem: Problem, per: Literal["arcs", "nodes"]) -> dict[str, Rationals]:
+    """The problem's columns, without the further ones that ask for nothing."""
+    usual = {field.name for field in (*format_of(problem.kind).arc, SUPPLY, NODE_CAPACITY)}
+    return {name: each for name, each in problem.columns(per).items() if name in usual or _asks(problem, name, each)}
+
+
+def refuse_other_columns(problem: Problem, held: Collection[str], target: str) -> None:
+    """A format that holds only these columns must not drop another that asks for something."""
+    for name, column in (problem.columns("arcs") | problem.columns("nodes")).items():
+        if name not in held and _asks(problem, name, column):
+            raise InputError(f"{target} has no place for the column {name!r}; write JSON, CSV or a workbook")
+
+
+def _asks(problem: Problem, name: str, column: Rationals) -> bool:
+    """Whether some entry is not the neutral one."""
+    neutral = problem.declared_columns[name].neutral_column(len(column))
+    return bool(column.below(neutral).any() or neutral.below(column).any())
 
 
 def settle_capacities(fields: tuple[Field, ...], columns: list[Rationals], fault: Fault) -> dict[str, Rationals]:

@@ -11,6 +11,7 @@ from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.scalars import format_number
 from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
 from netflow_cli.instances.problems.forbidden import closed
+from netflow_cli.instances.problems.gains import GeneralizedFlow, GeneralizedMinCostFlow
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.parsers.formats import KINDS
@@ -69,6 +70,8 @@ def command(file: str | None, target: str | None, path: str | None, nodes_output
         warn(f"{target} has no place for the question; solve the result with {flags}")
         comments.append(f"solve with {flags}")
     for note in instance_writer.dimacs_notes(problem) if target == "dimacs" else ():
+        warn(note)
+    for note in instance_writer.fraction_notes(problem) if target in ("dimacs", "dual", "expanded") else ():
         warn(note)
     with files.output(path) as stream:
         if target in ("lp", "mps"):
@@ -138,13 +141,14 @@ def _unwritten_questions(problem: Problem) -> Iterator[str]:
             yield option.flag if answer is True else f"{option.flag} {format_number(answer)}"
 
 
-def _has_limits(problem: Any) -> bool:
+def _has_limits(problem: MinCostFlow | Assignment | MaxFlow) -> bool:
     """Those that the linear program has no rows for. It has them for a partial assignment."""
-    limited = getattr(problem, "node_capacity", None) is not None or getattr(problem, "most", False)
-    return limited or (problem.kind == "min" and problem.partial)
+    if isinstance(problem, Assignment):
+        return problem.most
+    return problem.node_capacity is not None or problem.supplies_are_limits
 
 
-def _doubtful_gains(problem: Any, program: linear_program.Program) -> list[str]:
+def _doubtful_gains(problem: GeneralizedFlow | GeneralizedMinCostFlow, program: linear_program.Program) -> list[str]:
     """A loop's coefficient is 1 less its gain, so a gain very near 1 can be lost too."""
     gain, size = problem.gain.floats(), np.abs(program.value)
     tiny, huge = gain <= _LEAST_COEFFICIENT, gain >= _GREATEST_COEFFICIENT
@@ -161,7 +165,7 @@ def _doubtful_gains(problem: Any, program: linear_program.Program) -> list[str]:
 
 
 def _write_program(problem: Problem, target: str, stream: IO[bytes], comments: list[str]) -> None:
-    reached, maximize = None, getattr(problem, "maximize", False)
+    reached, maximize = None, problem.maximizes
     if isinstance(problem, ShortestPaths):
         from netflow_cli.solvers.paths.search import reach
 
@@ -173,7 +177,7 @@ def _write_program(problem: Problem, target: str, stream: IO[bytes], comments: l
     program = linear_program.program_of(problem, reached)
     if maximize and not program.maximize:
         program = program._replace(maximize=True, value=np.where(program.row == 0, -program.value, program.value))
-    notes = _doubtful_gains(problem, program) if hasattr(problem, "gain") else []
+    notes = _doubtful_gains(problem, program) if isinstance(problem, GeneralizedFlow | GeneralizedMinCostFlow) else []
     if target == "mps" and program.maximize:
         notes.append("MPS minimises, so the objective is negated: the optimum is minus netflow's")
     numbers = (program.value, program.bounds, program.lower, program.upper[program.upper < np.inf])

@@ -9,7 +9,7 @@ from netflow_cli.instances import memory
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.problems.arguments import MAX_ARCS, MAX_NODES
-from netflow_cli.instances.problems.classic import MaxFlow
+from netflow_cli.instances.problems.classic import MaxFlow, ShortestPaths
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers import formats
 from netflow_cli.parsers.formats import HEAD, NODE, SUPPLY, TAIL, Format
@@ -99,7 +99,7 @@ class _Body:
         scan, form, tag = self.scan, self.form, words[0].lower()
         if tag == "p":
             raise scan.fault(f"a second problem line, after line {self.start.number}; a file holds one problem")
-        if _is_title(words) and form.kind == "sp":
+        if _is_title(words) and form.problem is ShortestPaths:
             return None
         if tag == "n":
             role = _MARKS.get(words[2].lower()) if words[2:] else form.bare

@@ -2,19 +2,23 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
 from typing import IO, Any
 
 import numpy as np
 
+from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.columns import filled
 from netflow_cli.instances.numbers.integers import Indices, Mask
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import format_number
-from netflow_cli.instances.problems.classic import MaxFlow
-from netflow_cli.instances.problems.forbidden import emptied, forbidden_arcs
+from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
+from netflow_cli.instances.problems.forbidden import emptied
+from netflow_cli.instances.problems.gains import GeneralizedMinCostFlow
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.instances.problems.over_time import FlowOverTime
-from netflow_cli.parsers.formats import STAND_IN, Format, format_of
+from netflow_cli.parsers.formats import STAND_IN, Format, columns_to_write, format_of, refuse_other_columns
+from netflow_cli.parsers.problems.dimacs_comments import write_comments, write_labels
 from netflow_cli.parsers.text import names
 from netflow_cli.parsers.text.printing import Column, Ids, Names, Texts, encode, json_number, write_lines, write_rows
 
@@ -25,28 +29,31 @@ def write_dimacs(problem: Problem, stream: IO[bytes], comments: Iterable[str] = 
     'p min' and 'p max' are written for other solvers too, with no inf in them, and limits at nodes as arcs.
     """
     form, comments = format_of(problem.kind), [*comments, *dimacs_notes(problem)]
+    refuse_other_columns(problem, ["supply", "node_capacity", *(field.name for field in form.arc)], "DIMACS")
     header = [format_number(problem.deadline)] if isinstance(problem, FlowOverTime) else []
-    if getattr(problem, "node_capacity", None) is not None:
+    if isinstance(problem, MinCostFlow | MaxFlow) and problem.node_capacity is not None:
         from netflow_cli.instances.problems.gates import Gates
 
         problem = Gates(problem).split  # type: ignore[type-var]
-    data = _arc_data(emptied(problem) if problem.kind == "min" else problem, form)
+    held = (emptied(problem) if isinstance(problem, MinCostFlow) else problem).columns("arcs")
+    data = {field.name: held[field.name] for field in form.arc}
     if isinstance(problem, MaxFlow) and (flooding := _flooding_arcs(problem)).any():
         ample = math.floor(problem.capacity.total()) + 1
         data["capacity"] = filled(problem.capacity, flooding, ample)
         write_lines(stream, [STAND_IN.format(format_number(ample))])
-    if problem.kind in ("min", "max"):
+    if isinstance(problem, MinCostFlow | MaxFlow):
         data["capacity"] = _without_infinity(data["capacity"], data.get("lower"))
-    write_lines(stream, (f"c {line}".rstrip() for comment in comments for line in comment.splitlines() or [""]))
+    write_comments(stream, comments)
     if not isinstance(problem.labels, range):
-        ids = Ids(np.arange(problem.node_count, dtype=np.int32), 1)
-        write_rows(stream, "c node ", ids, " ", Names(problem.labels, names.in_dimacs).all(), "\n")
+        write_labels(stream, problem.labels)
     write_lines(stream, [" ".join(("p", form.kind, str(problem.node_count), str(problem.arc_count), *header))])
-    for role, nodes in _roles(problem, form).items():
+    for role, nodes in roles_of(problem).items():
         mark = "" if role == form.bare else {"source": " s", "sink": " t"}[role]
         write_rows(stream, "n ", Ids(nodes, 1), mark + "\n")
-    if (supply := _supply(problem, form)) is not None:
+    if (supply := problem.column("supply")) is not None:
         nodes = np.flatnonzero(supply.signs()).astype(np.int32)
+        if not len(nodes) and problem.node_count and isinstance(problem, MinCostFlow):
+            nodes = np.zeros(1, np.int32)  # cs2 refuses a file without a node line
         write_rows(stream, "n ", Ids(nodes, 1), " ", supply.take(nodes), "\n")
     columns: list[Column] = [Ids(problem.tail, 1), Ids(problem.head, 1), *data.values()]
     write_rows(stream, "a ", *joined(" ", columns), "\n")
@@ -54,19 +61,39 @@ def write_dimacs(problem: Problem, stream: IO[bytes], comments: Iterable[str] = 
         write_rows(stream, f"{form.extra.tag} ", *joined(" ", list(extra.values())), "\n")
 
 
-def dimacs_notes(problem: Any) -> Iterator[str]:
+def dimacs_notes(problem: Problem) -> Iterator[str]:
     """What DIMACS has to put in another way, and what other programs may misread."""
-    if getattr(problem, "node_capacity", None) is not None:
+    if problem.column("node_capacity") is not None:
         yield (
             f"DIMACS has no limits at nodes, so each is written as a further arc and node, after arc "
             f"{problem.arc_count} and node {problem.node_count}; the optimum is the same"
         )
-    if forbidden_arcs(problem) is not None and problem.kind == "min":
+    if problem.forbidden is not None and isinstance(problem, MinCostFlow):
         yield "a forbidden arc is written with capacity 0, since other programs do not read a cost of inf"
-    elif forbidden_arcs(problem) is not None and problem.kind != "gmin":
+    elif problem.forbidden is not None and not isinstance(problem, GeneralizedMinCostFlow):
         yield "a forbidden arc is written with inf, which other programs may misread"
-    if problem.kind == "max" and len(problem.sources) + len(problem.sinks) > 2:
+    if any(len(nodes) > 1 for nodes in problem.terminals.values()):
         yield "there are several sources or sinks, of which some programs use only the last"
+
+
+def fraction_notes(problem: Problem) -> Iterator[str]:
+    """Other programs read whole numbers from DIMACS files. None of them reads gains or transit times."""
+    if isinstance(problem, MinCostFlow | MaxFlow | Assignment | ShortestPaths):
+        columns = problem.columns("arcs") | problem.columns("nodes")
+        if fractional := [name.replace("_", " ") for name, column in columns.items() if _has_fractions(column)]:
+            yield (
+                f"some numbers are not whole ({', '.join(fractional)}), and other programs may cut them short or "
+                "refuse them; change the units, or write a linear program"
+            )
+
+
+def _has_fractions(column: Rationals) -> bool:
+    if column.decimals is not None:
+        return bool((column.decimals.digit_spans()[0] < 0).any())
+    if column.is_integer_array:
+        return False
+    numerator, below = column.numerator, column.denominator
+    return bool(((integers.holding(numerator, below) if isinstance(below, int) else numerator) % below).any())
 
 
 def _flooding_arcs(problem: MaxFlow) -> Mask:
@@ -91,17 +118,17 @@ def write_json(problem: Problem, stream: IO[bytes]) -> None:
     members = {"problem": f'"{form.kind}"'}
     members |= {name: json_number(value) for name, value in _header(problem, form).items()}
     members |= {name: json_value(value) for name, value in asked(problem).items()}
-    roles = _roles(problem, form)
+    roles = roles_of(problem)
     if not (listed := "left" in roles or any(len(nodes) > 1 for nodes in roles.values())):
         members |= {role: names.in_json(problem.labels[nodes[0]]) for role, nodes in roles.items()}
     stream.write(encode("{" + ",".join(f'\n  "{name}": {value}' for name, value in members.items())))
-    nodes = {"node": labels.all(), **_node_data(problem, form, "capacity")}
+    nodes = {"node": labels.all(), **_node_data(problem, "capacity")}
     if listed:
         words = ('"right"' if "left" in roles else "null", *map(names.in_json, roles))
         nodes["role"] = Texts(words).at(_role_codes(problem, roles))
     write_json_table(stream, "nodes", nodes)
     ends = {"tail": labels.of(problem.tail), "head": labels.of(problem.head)}
-    write_json_table(stream, "arcs", {**ends, **_arc_data(problem, form)})
+    write_json_table(stream, "arcs", {**ends, **columns_to_write(problem, "arcs")})
     if form.extra and (extra := _extra_data(problem, form)):
         write_json_table(stream, form.extra.name, extra)
     stream.write(b"\n}\n")
@@ -110,10 +137,10 @@ def write_json(problem: Problem, stream: IO[bytes]) -> None:
 def write_csv(problem: Problem, stream: IO[bytes], node_stream: IO[bytes] | None = None) -> None:
     """One table whose rows are arcs and then nodes or, given a second stream, a table of each."""
     form, labels = format_of(problem.kind), Names(problem.labels, names.in_csv)
-    arcs = {"tail": labels.of(problem.tail), "head": labels.of(problem.head), **_arc_data(problem, form)}
+    arcs = {"tail": labels.of(problem.tail), "head": labels.of(problem.head), **columns_to_write(problem, "arcs")}
     # In a single table, "capacity" is that of the arcs.
-    nodes = {"node": labels.all(), **_node_data(problem, form, "node_capacity" if node_stream is None else "capacity")}
-    if roles := _roles(problem, form):
+    nodes = {"node": labels.all(), **_node_data(problem, "node_capacity" if node_stream is None else "capacity")}
+    if roles := roles_of(problem):
         nodes["role"] = Texts(("right" if "left" in roles else "", *roles)).at(_role_codes(problem, roles))
     header: dict[str, Column] = {name: Rationals.of([value]) for name, value in _header(problem, form).items()}
     others = [table for table in (_extra_data(problem, form), header) if table]
@@ -127,8 +154,7 @@ def write_csv(problem: Problem, stream: IO[bytes], node_stream: IO[bytes] | None
 def asked(problem: Problem) -> dict[str, Any]:
     """The questions that are set. One that names a node gives its label."""
     answers = {}
-    for option in problem.questions:
-        value = getattr(problem, option.name)
+    for option, value in zip(problem.questions, problem.answers.values()):
         if value is not None and value is not False:
             answers[option.name] = problem.labels[value] if option.kind == "node" else value
     return answers
@@ -137,7 +163,7 @@ def asked(problem: Problem) -> dict[str, Any]:
 def json_value(answer: Any) -> str:
     if answer is True:
         return "true"
-    return json_number(answer) if hasattr(answer, "denominator") else names.in_json(answer)
+    return json_number(answer) if isinstance(answer, int | Fraction) else names.in_json(answer)
 
 
 def write_json_table(stream: IO[bytes], name: str, columns: dict[str, Column]) -> None:
@@ -167,16 +193,12 @@ def _write_csv_tables(stream: IO[bytes], tables: list[dict[str, Column]]) -> Non
 
 
 def _header(problem: Problem, form: Format) -> dict[str, Any]:
-    return {field.name: value for field in form.header if (value := getattr(problem, field.name)) is not None}
+    return {field.name: value for field in form.header if (value := problem.answers[field.name]) is not None}
 
 
-def _arc_data(problem: Problem, form: Format) -> dict[str, Rationals]:
-    return {field.name: getattr(problem, field.name) for field in form.arc}
-
-
-def _node_data(problem: Problem, form: Format, limit_heading: str) -> dict[str, Rationals]:
-    columns = {"supply": _supply(problem, form), limit_heading: getattr(problem, "node_capacity", None)}
-    return {name: column for name, column in columns.items() if column is not None}
+def _node_data(problem: Problem, limit_heading: str) -> dict[str, Rationals]:
+    columns = columns_to_write(problem, "nodes")
+    return {limit_heading if name == "node_capacity" else name: column for name, column in columns.items()}
 
 
 def _extra_data(problem: Problem, form: Format) -> dict[str, Column]:
@@ -186,17 +208,11 @@ def _extra_data(problem: Problem, form: Format) -> dict[str, Column]:
     return {field.name: column for field, column in zip(form.extra.fields, columns)}
 
 
-def _supply(problem: Any, form: Format) -> Rationals | None:
-    return problem.supply if "supply" in form.nodes and getattr(problem, "source", None) is None else None
-
-
-def _roles(problem: Any, form: Format) -> dict[str, Indices]:
-    if "left" in form.nodes:
+def roles_of(problem: Problem) -> dict[str, Indices]:
+    """The nodes of each role that some node has. An assignment always has a left side."""
+    if isinstance(problem, Assignment):
         return {"left": np.flatnonzero(problem.is_left).astype(np.int32)}
-    if form.several:
-        return {role: np.array(getattr(problem, f"{role}s"), np.int32) for role in form.several}
-    terminals = {role: getattr(problem, role) for role in form.nodes if role != "supply"}
-    return {role: np.array([node], np.int32) for role, node in terminals.items() if node is not None}
+    return {role: np.array(nodes, np.int32) for role, nodes in problem.terminals.items()}
 
 
 def _role_codes(problem: Problem, roles: dict[str, Indices]) -> Indices:

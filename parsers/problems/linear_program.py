@@ -14,11 +14,16 @@ from numpy.typing import NDArray
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.integers import Indices, Mask
 from netflow_cli.instances.numbers.scalars import format_number
-from netflow_cli.instances.problems.forbidden import emptied, forbidden_arcs
+from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
+from netflow_cli.instances.problems.forbidden import emptied
+from netflow_cli.instances.problems.gains import GeneralizedFlow, GeneralizedMinCostFlow
+from netflow_cli.instances.problems.network import Problem
+from netflow_cli.parsers.formats import refuse_other_columns
 from netflow_cli.parsers.text.printing import Ids, Texts, write_lines, write_rows
 
 Floats = NDArray[np.float64]
 
+_HELD_COLUMNS = ("lower", "capacity", "cost", "length", "gain", "supply")
 _TERMS_PER_LINE = 6
 # A name in fixed MPS has eight places, and one goes to its letter.
 _MPS_DIGITS = 7
@@ -41,62 +46,61 @@ class Program(NamedTuple):
     upper: Floats
 
 
-def program_of(problem: Any, reached: Mask | None = None) -> Program:
+def program_of(problem: Problem, reached: Mask | None = None) -> Program:
     """The program whose optimum is the problem's. Shortest paths need the nodes that are `reached` from the source.
 
     Limits on supplies and at nodes must have been made arcs, except in a partial assignment.
     """
+    refuse_other_columns(problem, _HELD_COLUMNS, "a linear program")
     try:
         with np.errstate(over="raise"):
-            return _program(emptied(problem), reached, forbidden_arcs(problem))
+            return _program(emptied(problem), reached, problem.forbidden)
     except (OverflowError, FloatingPointError):
         raise InputError("a number is beyond the range of floating point, in which LP solvers work") from None
 
 
-def _program(problem: Any, reached: Any, forbidden: Mask | None) -> Program:
-    count, kind = problem.arc_count, problem.kind
-    lower = problem.lower.floats() if hasattr(problem, "lower") else np.zeros(count)
-    upper = problem.capacity.floats() if hasattr(problem, "capacity") else np.full(count, math.inf)
+def _program(problem: Problem, reached: Mask | None, forbidden: Mask | None) -> Program:
+    count, columns = problem.arc_count, problem.columns("arcs")
+    lower = columns["lower"].floats() if "lower" in columns else np.zeros(count)
+    upper = columns["capacity"].floats() if "capacity" in columns else np.full(count, math.inf)
     if forbidden is not None:
         upper = np.where(forbidden, 0, upper)
     leaving, arriving = _incidence(problem)
     supply, balanced = np.zeros(problem.node_count), np.ones(problem.node_count, bool)
-    if kind == "max":
+    if isinstance(problem, MaxFlow):
         worth = np.zeros(problem.node_count)
         worth[list(problem.sinks)], balanced[[*problem.sources, *problem.sinks]] = 1, False
         objective = worth[problem.head] - worth[problem.tail]
-    elif kind == "gen":
+    elif isinstance(problem, GeneralizedFlow):
         worth = np.zeros(problem.node_count)
-        price = getattr(problem, "price", None)
-        worth[problem.source] = problem.sink is None or price is not None
-        balanced[problem.source] = False
-        if problem.sink is not None:
-            worth[problem.sink], balanced[problem.sink] = float(price or 1), False
+        for node, price in problem.terminal_prices.items():
+            worth[node], balanced[node] = float(price), False
         objective = -leaving * worth[problem.tail] - arriving * worth[problem.head]
-    elif kind == "sp":
+    elif isinstance(problem, ShortestPaths):
+        assert reached is not None
         objective, supply = problem.length.floats(), -reached.astype(float)
         supply[problem.source] += reached.sum()
         upper[~reached[problem.tail]] = 0
-    elif kind == "asn":
+    elif isinstance(problem, Assignment):
         objective, supply, arriving = problem.cost.floats(), supply + 1, -arriving
     else:
+        assert isinstance(problem, MinCostFlow | GeneralizedMinCostFlow)
         objective, supply = problem.cost.floats(), problem.supply.floats()
     row = np.concatenate((np.zeros(count, np.int32), problem.tail + 1, problem.head + 1))
     column, value = np.tile(np.arange(count, dtype=np.int32), 3), np.concatenate((objective, leaving, arriving))
     kept = (row == 0) | (np.r_[True, balanced][row] & (value != 0))
     rows = np.flatnonzero(balanced).astype(np.int32)
-    maximize = kind in ("max", "gen") or getattr(problem, "maximize", False)
-    sense = "<=" if getattr(problem, "partial", False) else "="
+    maximize, sense = problem.maximizes, "<=" if problem.supplies_are_limits else "="
     return _padded(Program(maximize, row[kept], column[kept], value[kept], rows + 1, sense, supply[rows], lower, upper))
 
 
-def _incidence(problem: Any) -> tuple[Floats, Floats]:
+def _incidence(problem: Problem) -> tuple[Floats, Floats]:
     """Each arc's entries in the rows of its tail and its head. Those of a loop are added up, exactly, in the first."""
-    gained = hasattr(problem, "gain")
+    gain = problem.column("gain")
     leaving = np.ones(problem.arc_count)
-    arriving = -problem.gain.floats() if gained else -leaving
+    arriving = -leaving if gain is None else -gain.floats()
     loops = np.flatnonzero(problem.tail == problem.head)
-    leaving[loops], arriving[loops] = [float(1 - problem.gain[arc]) for arc in loops] if gained else 0, 0
+    leaving[loops], arriving[loops] = 0 if gain is None else [float(1 - gain[arc]) for arc in loops.tolist()], 0
     return leaving, arriving
 
 

@@ -35,6 +35,10 @@ def _lines(document: dict[str, Any], problem: Problem) -> Iterator[list[Any]]:
     value, status = document.get("value"), str(document["status"]).lower()
     if status not in get_args(Status):
         raise InputError(f"the status {excerpt(status)} is not one of {', '.join(get_args(Status))}")
+    network = str(document.get("network", "")).split()
+    if network:
+        yield ["c", "network", *network]
+        yield from (["c", "node", number, label] for number, label in enumerate(document.get("nodes") or [], 1))
     yield ["s", value if status == "optimal" and value is not None else status]
     if algorithm := document.get("algorithm"):
         yield ["c", "algorithm", algorithm]
@@ -44,7 +48,9 @@ def _lines(document: dict[str, Any], problem: Problem) -> Iterator[list[Any]]:
         yield ["c", "stat", name, number]
     for name, record in RECORDS.items():
         rows = document.get(name) or []
-        for row in _in_arc_order(rows, problem) if name == "flows" and rows else rows:
+        if name == "flows" and rows and not (network and _lists_every_arc(rows, network)):
+            rows = _in_arc_order(rows, problem)
+        for row in rows:
             yield [
                 record.tag,
                 *(row[field.name] for field in record.fields if field.name != "amount" or "amount" in row),
@@ -54,6 +60,12 @@ def _lines(document: dict[str, Any], problem: Problem) -> Iterator[list[Any]]:
     for element in document.get("elements") or []:
         steps = (f"{arc}:{flow}" for arc, flow in zip(element["arcs"], element["flows"]))
         yield ["e", element["kind"], element["value"], *steps]
+
+
+def _lists_every_arc(rows: list[dict[str, Any]], network: list[str]) -> bool:
+    """Whether the rows are those of the solution's own network, in their order."""
+    in_order = all(str(row.get("arc")) == str(number) for number, row in enumerate(rows, 1))
+    return in_order and network[1:2] == [str(len(rows))]
 
 
 def _in_arc_order(rows: list[dict[str, Any]], problem: Problem) -> list[dict[str, Any]]:
@@ -81,10 +93,12 @@ def _document(source: Source) -> dict[str, Any]:
             record = RECORDS[_BY_SINGULAR[kind]]
             entry = {name: row[record.cell(name)] for name in ("arc", *(field.name for field in record.fields))}
             document[_BY_SINGULAR[kind]].append({name: cell for name, cell in entry.items() if cell})
-        elif kind in ("status", "objective", "algorithm"):
+        elif kind in ("status", "objective", "algorithm", "network"):
             document["value" if kind == "objective" else kind] = value
         elif kind in ("question", "stat"):
             document[kind + "s"][key] = value or True
+        elif kind == "node":
+            document["nodes"].append(key)
         elif kind == "route":
             document["routes"].append({"rate": value, "first": row["first"], "last": row["last"], "arcs": key.split()})
         elif kind == "element":

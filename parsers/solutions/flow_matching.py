@@ -16,8 +16,10 @@ import numpy as np
 
 from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.instances.numbers.rationals import Rationals
-from netflow_cli.instances.problems.forbidden import emptied, forbidden_arcs
+from netflow_cli.instances.problems.forbidden import emptied
+from netflow_cli.instances.problems.gains import GeneralizedFlow, GeneralizedMinCostFlow
 from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.parsers.formats import Fault
 
 # With gains, amounts may have been rounded in print, and count as equal within this share.
@@ -62,7 +64,7 @@ def arcs_of(
     dealer = _Dealer(problem, potentials)
     for bundle in bundles:
         _assign(arcs, bundle, dealer.deal(bundle))
-    if bundles and hasattr(problem, "gain"):
+    if bundles and dealer.gain is not None:
         dealer.balance(arcs, flows, bundles)
     return arcs
 
@@ -73,9 +75,16 @@ def _assign(arcs: Indices, bundle: _Bundle, deal: Sequence[int]) -> None:
 
 
 class _Dealer:
-    def __init__(self, problem: Any, potentials: Rationals | None) -> None:
-        self.problem, self.potentials, self.forbidden = emptied(problem), potentials, forbidden_arcs(problem)
-        self.rounding = _ROUNDING if hasattr(problem, "gain") else 0
+    def __init__(self, problem: Problem, potentials: Rationals | None) -> None:
+        self.problem, self.potentials, self.forbidden = emptied(problem), potentials, problem.forbidden
+        self.lower, self.gain, self.cost = (
+            self.problem.column("lower"),
+            self.problem.column("gain"),
+            self.problem.unit_costs,
+        )
+        # Over time, a capacity limits one step and not the total.
+        self.capacity = None if isinstance(problem, FlowOverTime) else self.problem.column("capacity")
+        self.rounding = 0 if self.gain is None else _ROUNDING
 
     def deal(self, bundle: _Bundle) -> Sequence[int]:
         bounds = [self._bounds(arc) for arc in bundle.arcs]
@@ -86,11 +95,9 @@ class _Dealer:
         return range(len(bundle.arcs))
 
     def _bounds(self, arc: int) -> Interval:
-        problem = self.problem
         if self.forbidden is not None and self.forbidden[arc]:
             return 0, 0
-        limited = hasattr(problem, "capacity") and problem.kind != "dyn"
-        return problem.lower[arc] if hasattr(problem, "lower") else 0, problem.capacity[arc] if limited else math.inf
+        return 0 if self.lower is None else self.lower[arc], math.inf if self.capacity is None else self.capacity[arc]
 
     def _widened(self, interval: Interval) -> Interval:
         if not self.rounding:
@@ -101,20 +108,20 @@ class _Dealer:
     def _dearness(self, arc: int) -> Any:
         """Of two parallel arcs, an optimal flow fills the less dear one first."""
         problem = self.problem
-        if problem.kind == "gen":
+        if isinstance(problem, GeneralizedFlow):
             return -problem.gain[arc]
-        if problem.kind == "gmin" and self.potentials is not None:
+        if isinstance(problem, GeneralizedMinCostFlow) and self.potentials is not None:
             price = _rounded(self.potentials[problem.head[arc]])
             return _rounded(problem.cost[arc]) - _rounded(problem.gain[arc]) * price
-        column = getattr(problem, "cost", getattr(problem, "length", None))
-        return 0 if column is None else column[arc] * (-1 if getattr(problem, "maximize", False) else 1)
+        return 0 if self.cost is None else self.cost[arc] * (-1 if problem.maximizes else 1)
 
     def balance(self, arcs: Indices, flows: Rationals, bundles: list[_Bundle]) -> None:
         """With gains the deal decides what arrives, so a node left out of balance tries the other deals into it."""
-        problem = self.problem
+        problem, supplies = self.problem, self.problem.column("supply")
+        assert self.gain is not None
         try:
-            gain, amounts = problem.gain.floats(), flows.floats()
-            supply = problem.supply.floats() if problem.kind == "gmin" else np.zeros(problem.node_count)
+            gain, amounts = self.gain.floats(), flows.floats()
+            supply = np.zeros(problem.node_count) if supplies is None else supplies.floats()
         except OverflowError:
             return
         arriving = np.bincount(problem.head[arcs], gain[arcs] * amounts, problem.node_count)
@@ -124,7 +131,7 @@ class _Dealer:
             into[int(problem.head[bundle.arcs[0]])].append(bundle)
         for node, group in into.items():
             slack = self.rounding * (abs(arriving[node]) + abs(supply[node]))
-            if abs(missing[node]) <= slack or node in (getattr(problem, "source", -1), getattr(problem, "sink", -1)):
+            if abs(missing[node]) <= slack or any(node in nodes for nodes in problem.terminals.values()):
                 continue
             wanted = missing[node] + sum(gain[arcs[each.lines]] @ amounts[each.lines] for each in group)
             choices = [self._deals(each, gain, amounts) for each in group]
@@ -140,7 +147,7 @@ class _Dealer:
     def _deals(self, bundle: _Bundle, gain: Any, amounts: Any) -> list[tuple[float, float, Sequence[int]]]:
         """The deals within the bounds, each after its cost and the amount that then arrives."""
         bounds = [self._widened(self._bounds(arc)) for arc in bundle.arcs]
-        costs = [_rounded(self.problem.cost[arc]) if self.problem.kind == "gmin" else 0 for arc in bundle.arcs]
+        costs = [0 if self.cost is None else _rounded(self.cost[arc]) for arc in bundle.arcs]
         given = amounts[bundle.lines].tolist()
         deals: list[tuple[float, float, Sequence[int]]] = []
         for deal in islice(permutations(range(len(bounds)), len(given)), _MOST_DEALS):

@@ -14,8 +14,11 @@ from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.columns import magnitudes
 from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
+from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow
+from netflow_cli.instances.problems.gains import GeneralizedFlow, GeneralizedMinCostFlow
 from netflow_cli.instances.problems.gates import Gates
 from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.parsers.solutions.records import FLOW, MismatchError
 from netflow_cli.parsers.text.rows import Field, Rows
 from netflow_cli.parsers.text.scanning import Scan
@@ -34,7 +37,7 @@ def is_glpk(head: bytes) -> bool:
 
 
 def read(source: Source, problem: Problem) -> Solution:
-    if problem.kind == "dyn":
+    if isinstance(problem, FlowOverTime):
         raise InputError(f"{source.name}: a solution by glpsol fits the time expansion; verify it against that")
     # An LP file has no name, our MPS file has ours, and a DIMACS file goes by its own.
     from_program = re.match(rb"c Problem: *(netflow)?[\r\n]", source.head)
@@ -43,10 +46,10 @@ def read(source: Source, problem: Problem) -> Solution:
     words = next(lines)
     fields, count = _FIELDS[words[1]], scan.number(words[3], _NUMBER)
     value, states = scan.number(words[-1], Field("value", "VALUE")), "".join(words[4:-1])
-    limits = getattr(problem, "node_capacity", None)
+    limits = problem.column("node_capacity")
     needed = problem.arc_count + (0 if limits is None else int(np.count_nonzero(~limits.infinite_mask())))
-    has_hubs = from_program and (getattr(problem, "most", False) or getattr(problem, "partial", False))
-    if count < needed or (count > max(needed, 1) and not has_hubs):
+    has_slack_arcs = from_program and problem.supplies_are_limits
+    if count < needed or (count > max(needed, 1) and not has_slack_arcs):
         raise MismatchError(f"{source.name}: it has {count} columns, but the problem needs {needed}")
     scan.expect("i", fields, problem.node_count)
     columns = scan.expect("j", fields, problem.arc_count)
@@ -58,14 +61,14 @@ def read(source: Source, problem: Problem) -> Solution:
     if states.startswith("u"):
         raise MismatchError(f"{source.name}: glpsol gives no verdict in it, as when its presolver stops the run")
     amounts = _amounts(source, columns, count)
-    if problem.kind in ("min", "max") and not from_program:
+    if isinstance(problem, MinCostFlow | MaxFlow) and not from_program:
         amounts = amounts.take(_columns_of_arcs(problem))
     return _optimum(problem, value, amounts.take(slice(problem.arc_count)))
 
 
-def _columns_of_arcs(problem: Any) -> Any:
+def _columns_of_arcs(problem: MinCostFlow | MaxFlow) -> Any:
     """Of a DIMACS file, glpsol takes the arcs by their tails, and those of one tail from the last to the first."""
-    network = problem if problem.node_capacity is None else Gates(problem).split
+    network = problem if problem.node_capacity is None else Gates(problem).split  # type: ignore[type-var]
     return np.argsort(np.lexsort((-np.arange(network.arc_count), network.tail)))
 
 
@@ -75,29 +78,28 @@ def _amounts(source: Source, columns: Rows, count: Any) -> Rationals:
     return columns.column(columns.fields.index(FLOW))
 
 
-def _optimum(problem: Any, value: Any, flows: Rationals) -> Solution:
+def _optimum(problem: Problem, value: Any, flows: Rationals) -> Solution:
     """A value that is the flow's but for noise, or but for the sign that MPS gives a maximum, is read as that."""
-    if problem.kind in ("gen", "gmin"):
-        return Solution("optimal", abs(value) if problem.kind == "gen" else value, flows, algorithm="glpsol")
+    if isinstance(problem, GeneralizedFlow | GeneralizedMinCostFlow):
+        return Solution("optimal", abs(value) if problem.maximizes else value, flows, algorithm="glpsol")
     flows = _without_noise(problem, flows)
-    if problem.kind == "max":
+    if (worth := problem.unit_costs) is None:
+        assert isinstance(problem, MaxFlow)
         worth = Rationals(problem.supplying[problem.tail].astype(np.int64) - problem.supplying[problem.head])
-    else:
-        worth = problem.length if problem.kind == "sp" else problem.cost
     actual = flows.dot(worth)
     size = magnitudes(flows).dot(magnitudes(worth.with_infinite(None)))
     # A whole number of up to 15 digits is printed in full.
     noise = 0 if flows.is_integer_array and worth.is_integer_array and size < 10**15 else _NOISE * size
-    signs = (1, -1) if problem.kind == "max" or getattr(problem, "maximize", False) else (1,)
+    signs = (1, -1) if problem.maximizes else (1,)
     fits = any(abs(value - sign * actual) <= noise for sign in signs)
     return Solution("optimal", actual if fits else value, flows, algorithm="glpsol")
 
 
-def _without_noise(problem: Any, flows: Rationals) -> Rationals:
+def _without_noise(problem: Problem, flows: Rationals) -> Rationals:
     if flows.is_integer_array:
         return flows
     names = ("lower", "capacity", "supply", "node_capacity")
-    scale = common_denominator(*(column for name in names if (column := getattr(problem, name, None)) is not None))
+    scale = common_denominator(*(column for name in names if (column := problem.column(name)) is not None))
     amounts = flows.tolist()
     noise = _NOISE * max(map(abs, amounts))
     nearest = (Fraction(round(amount * scale), scale) for amount in amounts)

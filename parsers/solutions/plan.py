@@ -8,15 +8,13 @@ from typing import IO, Any
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.scalars import format_number, parse_number, to_number
 from netflow_cli.instances.problems.network import Problem
-from netflow_cli.parsers.formats import format_of
-from netflow_cli.parsers.problems.instance_writer import asked
+from netflow_cli.parsers.formats import columns_to_write, format_of
+from netflow_cli.parsers.problems.instance_writer import asked, roles_of
 from netflow_cli.parsers.solutions.solution_writer import EVERYTHING, Parts, statistics
 from netflow_cli.parsers.tables.columns import Cells
 from netflow_cli.parsers.tables.workbook_writer import Page, as_typed, write_pages
 
 _Columns = dict[str, Iterable[Any]]
-
-_DUALS = {"max": "Cut side", "sp": "Distance", "gen": "Price", "gmin": "Price", "dyn": "Cut time"}
 
 
 def write_plan(problem: Problem, solution: Solution, stream: IO[bytes], parts: Parts = EVERYTHING) -> None:
@@ -29,7 +27,7 @@ def write_plan(problem: Problem, solution: Solution, stream: IO[bytes], parts: P
 
 def _arcs(problem: Problem, solution: Solution, flows: list[Any] | None, parts: Parts) -> Page:
     labels = list(problem.labels)
-    data = {field.name: getattr(problem, field.name) for field in format_of(problem.kind).arc}
+    data = columns_to_write(problem, "arcs")
     columns: _Columns = {
         "From": map(labels.__getitem__, problem.tail.tolist()),
         "To": map(labels.__getitem__, problem.head.tolist()),
@@ -37,8 +35,8 @@ def _arcs(problem: Problem, solution: Solution, flows: list[Any] | None, parts: 
     }
     for name, column in data.items():
         if name != "lower" or column.any():
-            columns[name.capitalize()] = _limits(column) if name == "capacity" else column.tolist()
-    if flows is not None and (price := data.get("cost", data.get("length"))) is not None:
+            columns[_titled(name)] = _limits(column) if name == "capacity" else column.tolist()
+    if flows is not None and (price := problem.unit_costs) is not None:
         columns["Total"] = (flow and flow * each for flow, each in zip(flows, price))
     if len(solution.ray):
         columns["In proof"] = _marks(solution.ray, problem.arc_count)
@@ -53,18 +51,16 @@ def _nodes(problem: Problem, solution: Solution, flows: list[Any] | None, parts:
     columns: _Columns = {"Node": problem.labels}
     if any(roles := _roles(problem)):
         columns["Role"] = roles
-    if (supply := getattr(problem, "supply", None)) is not None:
-        columns["Supply"] = supply
-    if (limits := getattr(problem, "node_capacity", None)) is not None:
-        columns["Capacity"] = _limits(limits)
+    for name, column in columns_to_write(problem, "nodes").items():
+        columns |= {"Capacity": _limits(column)} if name == "node_capacity" else {_titled(name): column}
     if flows is not None and parts.flow:
-        gains = getattr(problem, "gain", None)
+        gains = problem.column("gain")
         arriving = flows if gains is None else [flow and flow * gain for flow, gain in zip(flows, gains)]
         columns |= {"Inflow": _sums(problem.head, arriving, count), "Outflow": _sums(problem.tail, flows, count)}
     if solution.leftovers is not None and parts.flow:
         columns["Unsent or unmet"] = solution.leftovers
     if parts.duals or is_proof:
-        duals = {_DUALS.get(problem.kind, "Potential"): solution.potentials, "Toll": solution.tolls}
+        duals = {format_of(problem.kind).dual: solution.potentials, "Toll": solution.tolls}
         columns |= {heading: column.tolist() for heading, column in duals.items() if column is not None}
         marked = {"In proof": solution.cut, "Bottleneck": solution.bottlenecks}
         columns |= {heading: _marks(nodes, count) for heading, nodes in marked.items() if len(nodes)}
@@ -75,14 +71,12 @@ def _nodes(problem: Problem, solution: Solution, flows: list[Any] | None, parts:
     return Page("Nodes", list(columns), zip(*columns.values()))
 
 
-def _roles(problem: Any) -> list[str | None]:
-    if problem.kind == "asn":
-        return ["left" if is_left else "right" for is_left in problem.is_left]
-    roles: list[str | None] = [None] * problem.node_count
-    for role in ("source", "sink"):
-        if (first := getattr(problem, role, None)) is not None:
-            for node in getattr(problem, f"{role}s", [first]):
-                roles[node] = role
+def _roles(problem: Problem) -> list[str | None]:
+    named = roles_of(problem)
+    roles: list[str | None] = ["right" if "left" in named else None] * problem.node_count
+    for role, nodes in named.items():
+        for node in nodes.tolist():
+            roles[node] = role
     return roles
 
 
@@ -115,7 +109,7 @@ def _add_input(columns: _Columns, others: Sequence[tuple[str, Iterable[Any]]]) -
 def _summary(problem: Problem, solution: Solution, parts: Parts) -> Iterator[tuple[str, Any]]:
     yield "Status", solution.status
     if (value := solution.value) is not None:
-        yield "Total cost" if hasattr(problem, "cost") else "Value", value
+        yield "Total cost" if "cost" in problem.declared_columns else "Value", value
         if not isinstance(value, float) and (not -1e300 < value < 1e300 or to_number(float(value)) != value):
             yield "Exactly", format_number(value)
     if solution.explanation:

@@ -20,6 +20,7 @@ from netflow_cli.instances.problems.classic import ShortestPaths
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.formats import KINDS
 from netflow_cli.parsers.solutions import flow_matching, glpk
+from netflow_cli.parsers.solutions.numbering import SplitNodes, first_label, stated_numbering
 from netflow_cli.parsers.solutions.records import AMOUNT, ARC, FIRST, FLOW, LAST, RECORDS
 from netflow_cli.parsers.solutions.records import MismatchError as MismatchError
 from netflow_cli.parsers.text import names
@@ -47,8 +48,11 @@ def _read(source: Readable, problem: Problem) -> tuple[Solution, dict[str, Any]]
     with opened(source) as text:
         if glpk.is_glpk(text.head):
             return glpk.read(text, problem), {}
-        lines = Lines(in_lines(text, problem), problem)
-    return lines.solution(), lines.questions
+        text = in_lines(text, problem)
+        numbering = stated_numbering(text.head)
+        split = SplitNodes.of(problem, numbering) if numbering else None
+        lines = Lines(text, split.joined if split else problem)
+    return split.lifted(lines.solution()) if split else lines.solution(), lines.questions
 
 
 def in_lines(text: Source, problem: Problem) -> Source:
@@ -70,11 +74,16 @@ class Lines:
         self.ray: list[tuple[int, Any]] = []
         self.routes: list[Route] = []
         self.elements: list[Element] = []
-        labels = problem.labels
+        numbering = stated_numbering(source.head)
+        by_place = numbering if numbering and numbering.fits(problem) else None
         # Ids in a run go through the kernel as they are. Other labels are turned into node numbers line by line.
-        plain = isinstance(labels, range) and labels.step == 1 and labels.start in (0, 1)
-        self.first = labels[0] if plain and labels else 0
-        self.node_of = None if plain else {str(label): node for node, label in enumerate(labels)}
+        first = by_place.first if by_place else first_label(problem)
+        self.first = first or 0
+        self.node_of: dict[str, int] | None = None
+        # The solution's own labels by their numbers, until all are known. None if the problem's labels hold.
+        self.listed: dict[str, str] | None = {} if by_place and first is None else None
+        if first is None:
+            self.node_of = {} if by_place else {str(label): node for node, label in enumerate(problem.labels)}
         self.rows = {name: self._expect(name) for name in RECORDS if name != "ray"}
         for words in self.scan:
             self._take(words)
@@ -116,9 +125,17 @@ class Lines:
             values = names.dimacs_words(self.scan.text)[1:]
             for index, field in enumerate(RECORDS[_TAGS[tag]].fields[: len(values)]):
                 if field.kind == "node":
-                    node = self.node_of.get(values[index])
+                    node = self._node_named(values[index])
                     values[index] = str(self._stranger(values[index]) if node is None else node)
         self.scan.store([tag, *values])
+
+    def _node_named(self, name: str) -> int | None:
+        """A table reads the label 2.0 as 2."""
+        assert self.node_of is not None
+        if self.listed:
+            self.node_of, self.listed = {label: node for node, label in enumerate(self.listed.values())}, None
+        node = self.node_of.get(name)
+        return self.node_of.get(name.removesuffix(".0")) if node is None else node
 
     def _stranger(self, name: str) -> int:
         raise self._mismatch(f"the problem has no node {excerpt(name)}")
@@ -137,6 +154,8 @@ class Lines:
         match words:
             case [_, "algorithm", name]:
                 self.answer.algorithm = name
+            case [_, "node", number, piece] if self.listed is not None:
+                self.listed[number] = self.listed.get(number, "") + piece
             case [_, "stat", name, value]:
                 with suppress(ValueError):
                     self.answer.stats[name] = int(value) if value.isdigit() else float(value)
@@ -147,7 +166,12 @@ class Lines:
 
     def _answer(self, kind: str, word: str) -> Any:
         try:
-            return names.find_node(self.problem.labels, word) if kind == "node" else parse_number(word)
+            if kind != "node":
+                return parse_number(word)
+            if self.node_of is None:
+                return names.find_node(range(self.first, self.first + self.problem.node_count), word.removesuffix(".0"))
+            node = self._node_named(word)
+            return names.find_node(self.problem.labels, word) if node is None else node
         except InputError as error:
             raise self.scan.fault(str(error)) from None
 

@@ -1,16 +1,23 @@
-"""Write a solution as DIMACS solution lines, JSON or CSV. Nodes go by their labels, and arcs by number from 1."""
+"""Write a solution as DIMACS solution lines, JSON or CSV. Nodes go by their labels, and arcs by number from 1.
+
+With a `numbering`, the solution also fits a file of its problem in which the nodes have other labels.
+"""
 
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from typing import IO, Any, NamedTuple
 
 import numpy as np
 
 from netflow_cli.instances.answers.records import columns_of
-from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.answers.solution import Element, Route, Solution
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Number, format_number
 from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.over_time import FlowOverTime
+from netflow_cli.parsers.problems.dimacs_comments import write_labels
 from netflow_cli.parsers.problems.instance_writer import asked, joined, json_value, write_csv_rows, write_json_table
+from netflow_cli.parsers.solutions.numbering import Numbering
 from netflow_cli.parsers.solutions.records import RECORDS
 from netflow_cli.parsers.text import names
 from netflow_cli.parsers.text.printing import Column, Ids, Names, encode, json_number, write_lines, write_rows
@@ -28,8 +35,18 @@ class Parts(NamedTuple):
 EVERYTHING = Parts()
 
 
-def write_dimacs(problem: Problem, solution: Solution, stream: IO[bytes], parts: Parts = EVERYTHING) -> None:
+def write_dimacs(
+    problem: Problem,
+    solution: Solution,
+    stream: IO[bytes],
+    parts: Parts = EVERYTHING,
+    numbering: Numbering | None = None,
+) -> None:
     tables = _tables(problem, solution, Names(problem.labels, names.in_dimacs), parts)
+    if numbering:
+        write_lines(stream, [f"c network {numbering}"])
+        if numbering.first is None:
+            write_labels(stream, problem.labels)
     if solution.algorithm:
         write_lines(stream, [f"c algorithm {solution.algorithm}"])
     for name, answer in asked(problem).items():
@@ -45,7 +62,13 @@ def write_dimacs(problem: Problem, solution: Solution, stream: IO[bytes], parts:
     write_lines(stream, (f"c stat {name} {value}" for name, value in statistics(solution, parts).items()))
 
 
-def write_json(problem: Problem, solution: Solution, stream: IO[bytes], parts: Parts = EVERYTHING) -> None:
+def write_json(
+    problem: Problem,
+    solution: Solution,
+    stream: IO[bytes],
+    parts: Parts = EVERYTHING,
+    numbering: Numbering | None = None,
+) -> None:
     members = {
         "status": f'"{solution.status}"',
         "value": "null" if solution.value is None else json_number(solution.value),
@@ -53,6 +76,10 @@ def write_json(problem: Problem, solution: Solution, stream: IO[bytes], parts: P
     }
     if questions := asked(problem):
         members["questions"] = _json_object((name, json_value(answer)) for name, answer in questions.items())
+    if numbering:
+        members["network"] = f'"{numbering}"'
+        if numbering.first is None:
+            members["nodes"] = f"[{', '.join(map(names.in_json, problem.labels))}]"
     if solution.explanation:
         members["explanation"] = names.in_json(solution.explanation)
     stream.write(encode("{" + ",".join(f'\n  "{name}": {value}' for name, value in members.items())))
@@ -68,9 +95,22 @@ def write_json(problem: Problem, solution: Solution, stream: IO[bytes], parts: P
     stream.write(b"\n}\n")
 
 
-def write_csv(problem: Problem, solution: Solution, stream: IO[bytes], parts: Parts = EVERYTHING) -> None:
+def write_csv(
+    problem: Problem,
+    solution: Solution,
+    stream: IO[bytes],
+    parts: Parts = EVERYTHING,
+    numbering: Numbering | None = None,
+) -> None:
     """One table. Its first column says what each row is."""
-    header = ["record", "id", "tail", "head", "value", *(["first", "last"] if problem.kind == "dyn" else [])]
+    header = [
+        "record",
+        "id",
+        "tail",
+        "head",
+        "value",
+        *(["first", "last"] if isinstance(problem, FlowOverTime) else []),
+    ]
 
     def line(record: str, **cells: Any) -> str:
         return ",".join((record, *(str(cells.get(name, "")) for name in header[1:])))
@@ -82,6 +122,10 @@ def write_csv(problem: Problem, solution: Solution, stream: IO[bytes], parts: Pa
     for name, answer in asked(problem).items():
         write_lines(stream, [line("question", id=name, value="" if answer is True else _answer(answer, names.in_csv))])
     labels = Names(problem.labels, names.in_csv)
+    if numbering:
+        write_lines(stream, [line("network", value=numbering)])
+        if numbering.first is None:
+            write_csv_rows(stream, header, {"record": "node", "id": labels.all()})
     for name, table in _tables(problem, solution, labels, parts).items():
         cells = {RECORDS[name].cell(key): column for key, column in table.items()}
         write_csv_rows(stream, header, {"record": RECORDS[name].singular, **cells})
@@ -139,13 +183,13 @@ def _tables(problem: Problem, solution: Solution, labels: Names, parts: Parts) -
             tables["potentials"] = {"node": labels.all(), "potential": solution.potentials}
         if solution.tolls is not None:
             tables |= by_node("tolls", "toll", solution.tolls)
-        for name in ("spans", "moves"):
-            if len(rows := getattr(solution, name)):
+        for name, rows in (("spans", solution.spans), ("moves", solution.moves)):
+            if len(rows):
                 keys = [field.name for field in RECORDS[name].fields]
                 columns = zip(keys, columns_of(rows))
                 tables[name] = {key: labels.of(each) if key == "node" else Rationals.of(each) for key, each in columns}
-        for name in ("cut", "bottlenecks"):
-            if len(nodes := getattr(solution, name)):
+        for name, nodes in (("cut", solution.cut), ("bottlenecks", solution.bottlenecks)):
+            if len(nodes):
                 tables[name] = {"node": labels.of(nodes)}
     if len(solution.ray):
         tables["ray"] = ends(np.asarray(solution.ray, np.int32))
@@ -159,7 +203,7 @@ def _column(values: Any) -> Column:
 
 
 def _answer(answer: Any, spell_name: Any) -> str:
-    return format_number(answer) if hasattr(answer, "denominator") else spell_name(answer)
+    return format_number(answer) if isinstance(answer, int | Fraction) else spell_name(answer)
 
 
 def _numbered(arcs: Iterable[int], separator: str = " ") -> str:
@@ -190,12 +234,12 @@ def _json_object(members: Iterable[tuple[str, str]]) -> str:
     return "{" + ", ".join(f"{names.in_json(name)}: {value}" for name, value in members) + "}"
 
 
-def _json_route(route: Any) -> str:
-    numbers = [(name, json_number(getattr(route, name))) for name in ("rate", "first", "last")]
+def _json_route(route: Route) -> str:
+    numbers = zip(("rate", "first", "last"), map(json_number, (route.rate, route.first, route.last)))
     return _json_object([*numbers, ("arcs", f"[{_numbered(route.arcs, ', ')}]")])
 
 
-def _json_element(element: Any) -> str:
+def _json_element(element: Element) -> str:
     members = {
         "kind": names.in_json(element.kind),
         "value": json_number(element.value),

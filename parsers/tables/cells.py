@@ -14,7 +14,7 @@ import numpy as np
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.instances.numbers.rationals import Rationals
-from netflow_cli.instances.numbers.scalars import MAX_DIGITS, excerpt
+from netflow_cli.instances.numbers.scalars import MAX_DIGITS, excerpt, parse_number
 from netflow_cli.parsers.tables import currencies
 from netflow_cli.parsers.tables.columns import UNCALCULATED, Cells, Values
 from netflow_cli.parsers.tables.kernels import splitter
@@ -34,7 +34,6 @@ _WITH_DECIMAL_MARK = {
     ",": re.compile(r"(?:[1-9]\d{0,2}(?:\.\d{3})+|\d*)(?:,\d*)?(?:[eE][-+]?\d+)?", re.ASCII),
 }
 _NO_LIMIT = ("unlimited", "unbounded", "infinite", "no limit", "\N{INFINITY}", "infinity")
-_WHEN_EMPTY = {"capacity": "inf", "node_capacity": "inf", "lower": "0", "supply": "0", "demand": "0"}
 # Here a dash is 0 to an accountant, but to others "no limit" or "no such arc".
 _DASH_IN_DOUBT = {"capacity": "no limit", "node_capacity": "no limit", "cost": "no arc", "length": "no arc"}
 _BLOCK = 1 << 13
@@ -118,8 +117,8 @@ class Numbers:
 
     def _read(self, table: Table, field: Field) -> Rationals:
         count, values = table.row_count, table.columns.get(field.name)
-        if values is None and field.name in _WHEN_EMPTY:
-            return Rationals(np.zeros(count, np.int64), 1, np.full(count, _WHEN_EMPTY[field.name] == "inf"))
+        if values is None and field.when_empty in ("0", "inf"):
+            return Rationals(np.zeros(count, np.int64), 1, np.full(count, field.when_empty == "inf"))
         if isinstance(values, Values) and values.is_numeric and (plain := _as_they_are(values, field)) is not None:
             return plain
         column = self._column(table, field.name)
@@ -140,7 +139,7 @@ class Numbers:
             except InputError as error:
                 shown = str(error).replace(excerpt(word), excerpt(table.column(field.name)[row]))
                 raise table.fault(row, shown) from None
-        return rows.column(0)
+        return rows.column(0).with_singles(values.singles() if isinstance(values, Values) else None)
 
     def _warn_of_dash(self, place: str, field: Field) -> None:
         if other := _DASH_IN_DOUBT.get(field.name):
@@ -182,8 +181,8 @@ class Numbers:
             return "0"
         if table.medium != "json" and shape.text.lower() in _NO_LIMIT:
             return "inf"
-        if not shape.text and field.name in _WHEN_EMPTY:
-            return _WHEN_EMPTY[field.name]
+        if not shape.text and field.when_empty:
+            return field.when_empty
         if not shape.text:
             fault = f"the {field.title} is missing"
         elif shape.text == UNCALCULATED:
@@ -199,8 +198,8 @@ class Numbers:
 def _as_they_are(values: Values, field: Field) -> Rationals | None:
     """An array of numbers as a column, unless it needs a closer look."""
     array = values.array
-    if array.dtype.kind == "f" and field.name in _WHEN_EMPTY:
-        array = np.where(np.isnan(array), float(_WHEN_EMPTY[field.name]), array)
+    if array.dtype.kind == "f" and field.when_empty:
+        array = np.where(np.isnan(array), float(parse_number(field.when_empty)), array)
     allowed = array > {"positive": 0}.get(field.kind, -np.inf)
     if field.kind == "whole" or not allowed.all() or (field.kind != "capacity" and np.isinf(array).any()):
         return None

@@ -123,6 +123,14 @@ class Values:
         texts, places = Cells.of([each if type(each) is str else _spelled(each) for each in self.array]).distinct()
         return Cells.of([normalized(text).strip() for text in texts]).take(places)
 
+    def singles(self) -> Mask | None:
+        """The entries that are float32, and so count as rounded; None if there are none."""
+        if self.array.dtype != object:
+            return np.ones(len(self), bool) if self.array.dtype == np.float32 else None
+        if np.float32 not in map(type, self.array):
+            return None
+        return np.array([type(each) is np.float32 for each in self.array])
+
     def without_marks(self) -> Cells:
         """As `cells`, but 1.5 is 15e-1: a true number is never in doubt, and shows nothing about those in text."""
         return Values(np.fromiter(map(_without_mark, self.array), object, len(self))).cells
@@ -146,6 +154,8 @@ def joined(columns: Sequence[Column]) -> Column:
         for each in columns
     ]
     alike = len({array.dtype for array in arrays}) == 1
+    if not alike:  # numpy would widen a float32, and so change the decimal that it means
+        arrays = [np.fromiter(each, object, len(each)) if each.dtype == np.float32 else each for each in arrays]
     return Values(np.concatenate(arrays, dtype=None if alike else object))
 
 

@@ -22,7 +22,25 @@ def sheet_of(frame: Any, name: str) -> Sheet:
 
 
 def _array(series: Any) -> Any:
-    """Numbers stay as they are. pandas' own types become objects, with None for each kind of missing value."""
-    if getattr(series.dtype, "kind", "O") in "iuf" and (isinstance(series.dtype, np.dtype) or not series.hasnans):
-        return series.to_numpy(getattr(series.dtype, "numpy_dtype", None), copy=True)
+    """Floats keep their width, with NaN where one is missing. Integers stay such unless one is missing.
+
+    Everything else becomes objects, with None for each kind of missing value.
+    """
+    held = _held_type(series.dtype)
+    if held.kind == "f":
+        return series.to_numpy(held, copy=True, na_value=np.nan)
+    if held.kind in "iu" and not series.hasnans:
+        return series.to_numpy(held, copy=True)
     return np.where(series.isna(), None, series.astype(object).to_numpy())
+
+
+def _held_type(dtype: Any) -> np.dtype[Any]:
+    """The numpy type of the values behind a categorical, sparse, nullable or Arrow-backed column."""
+    if isinstance(dtype, np.dtype):
+        return dtype
+    if hasattr(dtype, "categories"):
+        return _held_type(dtype.categories.dtype)
+    if hasattr(getattr(dtype, "pyarrow_dtype", None), "index_type"):  # Arrow's categorical
+        return _held_type(type(dtype)(dtype.pyarrow_dtype.value_type))
+    held = getattr(dtype, "numpy_dtype", getattr(dtype, "subtype", None))
+    return held if isinstance(held, np.dtype) and dtype.kind in "iuf" else np.dtype(object)

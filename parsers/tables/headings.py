@@ -9,10 +9,17 @@ from typing import Literal, NamedTuple
 
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.scalars import excerpt
+from netflow_cli.parsers.formats import FORMATS
 from netflow_cli.parsers.tables.table import Warn
 
 # For each role, the headings that surely mean it. The first is preferred where several occur.
 Headings = Mapping[str, Sequence[str]]
+
+
+def _further(per: Literal["arcs", "nodes"]) -> dict[str, tuple[str, ...]]:
+    """A further column that a problem declares goes by its own name."""
+    return {field.name: (field.name.replace("_", " "),) for form in FORMATS.values() for field in form.further(per)}
+
 
 ARC_HEADINGS = {
     "tail": ("tail", "from", "source", "origin", "start", "src", "from node", "start node", "tail node"),
@@ -23,6 +30,7 @@ ARC_HEADINGS = {
     "length": ("length", "distance"),
     "gain": ("gain", "multiplier"),
     "transit": ("transit", "transit time", "travel time"),
+    **_further("arcs"),
 }
 NODE_HEADINGS = {
     "node": ("node", "name", "id", "node id", "node name"),
@@ -30,6 +38,7 @@ NODE_HEADINGS = {
     "demand": ("demand",),
     "role": ("role", "side"),
     "node_capacity": ("node capacity", "capacity"),
+    **_further("nodes"),
 }
 CHANGE_HEADINGS = {name: ARC_HEADINGS.get(name, (name,)) for name in ("arc", "first", "last", "capacity", "transit")}
 # In a table that holds everything, "name", "id" or "capacity" would more likely belong to an arc.

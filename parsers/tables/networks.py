@@ -18,12 +18,12 @@ from netflow_cli.parsers.tables import labels as naming
 from netflow_cli.parsers.tables import units
 from netflow_cli.parsers.tables.cells import Numbers
 from netflow_cli.parsers.tables.columns import Values
-from netflow_cli.parsers.tables.headings import ALL_HEADINGS, NAMING_ROLES, Reading, key_of
+from netflow_cli.parsers.tables.headings import ALL_HEADINGS, NAMING_ROLES, NODE_HEADINGS, Reading, key_of
 from netflow_cli.parsers.tables.table import Table, Warn
 from netflow_cli.parsers.text.rows import Field, first_repeat, scattered
 
 _ROLES = {"s": "source", "t": "sink", **{role: role for role in ("source", "sink", "left", "right")}}
-_DEMAND = Field("demand", "DEMAND")
+_DEMAND = Field("demand", "DEMAND", when_empty="0")
 _AMOUNTS = {"supply", "demand"}
 _WORKERS_AND_JOBS = r"(worker|agent).* (job|task)"
 # Under "Gain (%)", gains up to this were written as 95% or 0.95, and need no scaling.
@@ -53,6 +53,7 @@ def assemble(
         numbers.survey(table, _NUMERIC)
     keywords: dict[str, Any] = _settled(form.arc, numbers.read(arcs, form.arc), arcs, reading.warn)
     keywords |= _node_keywords(name, form, nodes, roles, listed, len(labels), numbers, reading)
+    keywords |= _further_columns(form, arcs, nodes, listed, len(labels), numbers)
     if form.bare == "left":
         formats.check_sides(keywords.get("left"), tail, head, len(labels), arcs.fault)
     if form.header and header.row_count:
@@ -66,7 +67,7 @@ def assemble(
     touched = np.zeros(len(labels), bool)
     touched[tail] = touched[head] = True
     naming.check_strays(nodes, _matters(keywords, len(labels))[listed], touched[listed], reading.warn)
-    conserved = arcs.medium != "json" and len(listed) > 0 and form.kind not in ("asn", "sp")
+    conserved = arcs.medium != "json" and len(listed) > 0 and "capacity" in form.problem.declared_columns
     naming.warn_of_slips(labels, arcs, tail, head, listed, conserved, reading.warn)
     try:
         problem = form.problem(tail=tail, head=head, node_count=len(labels), labels=labels, **keywords)
@@ -152,8 +153,8 @@ def _has_amounts(nodes: Table, role: str) -> bool:
 
 
 def _without_unused(name: str, form: Format, arcs: Table, nodes: Table, reading: Reading) -> tuple[Table, Table]:
-    of_arcs = arcs.columns.keys() - {"tail", "head", *(field.name for field in form.arc)}
-    of_nodes = set() if form.node_limits else {"node_capacity"}
+    of_arcs = arcs.columns.keys() - {"tail", "head", *(field.name for field in (*form.arc, *form.further("arcs")))}
+    of_nodes = NODE_HEADINGS.keys() - {*NAMING_ROLES, *_AMOUNTS, *form.problem.declared_columns}
     if "supply" not in form.nodes:
         of_nodes |= _AMOUNTS & nodes.guessed
     if unused := sorted(of_arcs | (of_nodes & nodes.columns.keys())):
@@ -181,6 +182,18 @@ def _settled(fields: tuple[Field, ...], columns: list[Rationals], table: Table, 
                 doubt = f"the capacity {format_number(written[int(odd[0])])} is read as no limit"
                 warn(f"{table.place(int(odd[0]))}: {doubt}; leave the cell empty if so, or else correct it")
     return settled
+
+
+def _further_columns(
+    form: Format, arcs: Table, nodes: Table, listed: Indices, count: int, numbers: Numbers
+) -> dict[str, Rationals]:
+    """Those that the tables have. A node that is not listed gets the neutral entry."""
+    columns = {each.name: numbers.read(arcs, [each])[0] for each in form.further("arcs") if each.name in arcs.columns}
+    for field in form.further("nodes"):
+        if field.name in nodes.columns:
+            neutral = form.problem.declared_columns[field.name].neutral_column(count)
+            columns[field.name] = neutral.replaced(listed, numbers.read(nodes, [field])[0])
+    return columns
 
 
 def _node_keywords(
@@ -305,9 +318,12 @@ def _origin(arcs: Table, nodes: Table, listed: Indices) -> Origin:
     return Origin(headings, ignored, list(arcs.others), list(nodes.without(["role"]).others), listed)
 
 
-def _warn_of_units(name: str, problem: Any, origin: Origin, arcs: Table, numbers: Numbers, reading: Reading) -> None:
+def _warn_of_units(
+    name: str, problem: Problem, origin: Origin, arcs: Table, numbers: Numbers, reading: Reading
+) -> None:
     headings = dict(origin.headings)
-    if "%" in headings.get("gain", "") and problem.arc_count and problem.gain.extremes()[1] <= _LEAST_PERCENTAGE:
+    gain = problem.column("gain")
+    if "%" in headings.get("gain", "") and gain is not None and len(gain) and gain.extremes()[1] <= _LEAST_PERCENTAGE:
         del headings["gain"]
     units.warn_of_headings(name, headings, reading)
     stated = [column.cells.distinct()[0] for heading, column in arcs.others if key_of(heading) in ("currency", "ccy")]

@@ -15,7 +15,7 @@ _CONTROL = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff
 
 
 def in_json(label: Any) -> str:
-    if isinstance(label, Integral):
+    if isinstance(label, Integral) and not isinstance(label, bool):
         return str(label)
     import json
 

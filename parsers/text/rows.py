@@ -34,11 +34,13 @@ class Field(NamedTuple):
     name: the problem's keyword and attribute, and the column's name in JSON and CSV. title: its name in messages.
     kind: "node" (an id), "whole" (an integer, not negative), "number", "positive", "capacity" (a number or inf), or
         "ignored" (any word).
+    when_empty: what an empty cell of a table stands for, if it may be empty.
     """
 
     name: str
     title: str
     kind: Literal["node", "whole", "number", "positive", "capacity", "ignored"] = "number"
+    when_empty: str = ""
 
     def parse(self, word: str, max_digits: int) -> Number:
         if self.kind == "ignored":

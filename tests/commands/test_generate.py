@@ -9,6 +9,10 @@ from tests.support.families import VARIANTS
 from tests.support.text import netflow
 
 
+def comment_of(text):
+    return " ".join(line[2:] for line in text.splitlines() if line.startswith("c "))
+
+
 @pytest.mark.parametrize(("family", "choices"), VARIANTS)
 def test_it_is_solved_and_verified_and_its_comment_makes_it_again(family, choices, tmp_path):
     flags = [word for name, choice in choices.items() for word in (f"--{name}", choice)]
@@ -18,7 +22,7 @@ def test_it_is_solved_and_verified_and_its_comment_makes_it_again(family, choice
     solved = netflow("solve", stdin=text)
     assert solved.exit_code == 0
     assert netflow("verify", path, "-", stdin=solved.stdout).exit_code == 0
-    assert netflow(*text.splitlines()[0].split()[2:]).stdout == text
+    assert netflow(*comment_of(text).split()[1:]).stdout == text
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -31,12 +35,12 @@ def test_the_examples_in_the_help_run(family):
 
 def test_netgen_takes_its_fifteen_parameters_in_order():
     line = netflow("generate", "netgen", "--parameters", "9 1 40 3 4 200 -5 50 700 1 2 30 80 10 99", "--arcs", "3e2")
-    assert line.stdout.splitlines()[:2] == [
-        "c netflow generate netgen --seed 9 --preset sparse --nodes 40 --sources 3 --sinks 4 --arcs 300 --min-cost -5 "
+    assert "\np min 40 300\n" in line.stdout
+    assert comment_of(line.stdout) == (
+        "netflow generate netgen --seed 9 --preset sparse --nodes 40 --sources 3 --sinks 4 --arcs 300 --min-cost -5 "
         "--max-cost 50 --supply 700 --transshipment-sources 1 --transshipment-sinks 2 --high-cost 30 --capacitated 80 "
-        "--min-capacity 10 --max-capacity 99",
-        "p min 40 300",
-    ]
+        "--min-capacity 10 --max-capacity 99"
+    )
 
 
 @pytest.mark.parametrize(
