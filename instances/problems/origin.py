@@ -1,6 +1,6 @@
 """What a table held beside the problem: how its columns were understood, and those that were not."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from netflow_cli.instances.numbers.integers import Indices
@@ -11,6 +11,8 @@ class Origin(NamedTuple):
 
     `arc_columns` and `node_columns` are the columns that the problem does not hold, with their headings. The former
     have a cell for each arc, and the latter one for each of the `listed` nodes.
+
+    `account` says in plain lines what was read, and then each guess, conversion, and skipped row, column or sheet.
     """
 
     headings: dict[str, str]
@@ -18,3 +20,4 @@ class Origin(NamedTuple):
     arc_columns: list[tuple[str, Iterable[Any]]]
     node_columns: list[tuple[str, Iterable[Any]]]
     listed: Indices
+    account: Sequence[str] = ()
