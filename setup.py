@@ -35,15 +35,13 @@ DIRECTIVES = {
     "binding": False,
     "emit_code_comments": False,
 }
-# Fused multiply-add would make floating-point results differ between processors.
-COMPILE_FLAGS = ["-O3", "-g0", "-fno-wrapv", "-ffp-contract=off"]
+# Fused multiply-add, or a char that is unsigned as on ARM, would make results differ between processors.
+COMPILE_FLAGS = ["-O3", "-g0", "-fno-wrapv", "-ffp-contract=off", "-fsigned-char"]
+# Under the limited API, Cython leaves the docstrings of constructors unused.
+COMPILE_FLAGS += ["-Wno-unused-const-variable"]
+# Kernels use only the limited API of Python 3.11, so one build serves all later versions.
+LIMITED_API = [("Py_LIMITED_API", "0x030B0000")]
 SANITIZER_FLAGS = ["-O1", "-g", "-DNETFLOW_SANITIZE", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
-
-# Four fifths of a kernel's C is glue to Python: its methods without loops, and all that follows the last method.
-METHOD = re.compile(r"^static [^\n;]*\b__pyx_p[wf]_[^\n;]*\{\n.*?^\}$", re.M | re.S)
-LOOP = re.compile(r"\b(for|while) \((?!0\))")
-AFTER_METHODS = "/* #### Code section: module_exttypes ### */"
-IF_GCC = "#if defined(__GNUC__) && !defined(__clang__)\n{}\n#endif\n"
 
 
 def files(pattern: str) -> list[Path]:
@@ -95,15 +93,11 @@ def stage(kernels: list[Path], doubled: set[str]) -> None:
             path.unlink()
 
 
-def with_cold_glue(source: str) -> str:
-    """A copy of a C file in which GCC leaves the glue unoptimised, which saves over a third of its time."""
-    copy = Path(source).with_suffix(".cold.c")
-    if copy.exists() and copy.stat().st_mtime > os.path.getmtime(source):
-        return str(copy)
-    cold = IF_GCC.format('__attribute__((optimize("O0")))')
-    text = METHOD.sub(lambda found: cold * (not LOOP.search(found[0])) + found[0], Path(source).read_text("utf-8"))
-    copy.write_text(text.replace(AFTER_METHODS, IF_GCC.format('#pragma GCC optimize("O0")')), "utf-8")
-    return str(copy)
+def remove_stale_modules(build_folder: Path) -> None:
+    """Python prefers a module that was built for its own version to one for the limited API."""
+    pattern = "*.cpython-*.so"
+    for path in (*files(pattern), *build_folder.rglob(pattern)):
+        path.unlink()
 
 
 def headers_of(source: str) -> list[str]:
@@ -122,6 +116,7 @@ class BuildKernels(build_ext):
     def build_extensions(self) -> None:
         from Cython.Build import cythonize
 
+        remove_stale_modules(Path(self.build_lib))
         stage(KERNELS, DOUBLED)
         staged = [
             Extension(each.name, [str(STAGE.joinpath(*each.name.split("."))) + ".py"]) for each in self.extensions
@@ -133,7 +128,7 @@ class BuildKernels(build_ext):
         )
         sources = {each.name: each.sources[0] for each in translated}
         for each in self.extensions:
-            each.sources = [sources[each.name] if SANITIZE else with_cold_glue(sources[each.name])]
+            each.sources = [sources[each.name]]
             each.depends = headers_of(each.sources[0])
         self.outdated = [each.name for each in self.extensions if self.is_outdated(each)]
         self.started = itertools.count(1)
@@ -160,6 +155,8 @@ def extensions() -> list[Extension]:
             include_dirs=[str(STAGE)],
             extra_compile_args=[*COMPILE_FLAGS, *["-DNETFLOW_WIDE"] * bool(suffix), *sanitizers],
             extra_link_args=sanitizers,
+            define_macros=[*LIMITED_API],
+            py_limited_api=True,
         )
         for kernel in KERNELS
         for suffix in ("", WIDE)[: 1 + (module_name(kernel) in DOUBLED)]
@@ -188,4 +185,5 @@ if __name__ == "__main__":
         package_dir={PACKAGE: PACKAGE} | {f"{PACKAGE}.{layer}": layer for layer in LAYERS},
         ext_modules=extensions(),
         cmdclass={"build_ext": BuildKernels},
+        options={"bdist_wheel": {"py_limited_api": "cp311"}},
     )

@@ -236,7 +236,7 @@ def _has_large(array: NDArray[Any]) -> bool:
 def _plain(array: NDArray[Any], name: str) -> NDArray[Any]:
     """The array itself if compiled code can read it, and otherwise a copy with the same meaning."""
     dtype = array.dtype
-    if dtype.char in "dfbBhHiIlL" and dtype.isnative and array.flags.aligned:
+    if (dtype.kind in "iu" or dtype.char in "df") and dtype.isnative and array.flags.aligned:
         return array
     if dtype.kind in "mMcV":
         things = {"c": "complex numbers", "V": "records"}.get(dtype.kind, "dates or durations")

@@ -9,7 +9,7 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.cpython.buffer import PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
-from cython.cimports.cpython.bytearray import PyByteArray_AS_STRING
+from cython.cimports.cpython.bytearray import PyByteArray_AsString
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.libc.string import memcpy
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import SANITIZING
@@ -74,7 +74,7 @@ class Kernel:
         start: cython.size_t
         if size < SMALL_BLOCK:
             block = bytearray(size + alignment)
-            start = cython.cast(cython.size_t, PyByteArray_AS_STRING(block))
+            start = cython.cast(cython.size_t, PyByteArray_AsString(block))
             self._arrays.append(block)
         else:
             start = cython.cast(cython.size_t, self.address(np.zeros(size + alignment, np.uint8), np.uint8))

@@ -27,6 +27,14 @@ cdef extern from "netflow_cli/solvers/matrices/kernels/cells.h" nogil:
     Word power_bits "nf_power"[][2]
 
 
+cdef inline char entry_type(object dtype) except 0:
+    # numpy's own character will not do: that of int64 is "l" on Linux and "q" on Windows.
+    types = {"f8": "d", "f4": "f", "i1": "b", "u1": "B", "i2": "h", "u2": "H", "i4": "i", "u4": "I", "i8": "q", "u8": "Q"}
+    if not dtype.isnative or dtype.str[1:] not in types:
+        raise TypeError(f"a kernel cannot read a matrix of {dtype}")
+    return ord(types[dtype.str[1:]])
+
+
 cdef struct Arc:
     int tail
     int head

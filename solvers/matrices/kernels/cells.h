@@ -9,7 +9,7 @@
 
 #include "netflow_cli/instances/kernels/columns.h"
 
-/* `type` is numpy's character for the dtype. The cost of a cell is its entry times `sign`. */
+/* `type` is the character that `entry_type` gives for the dtype. The cost of a cell is its entry times `sign`. */
 typedef struct {
     const char *data;
     ptrdiff_t row_stride, column_stride;
@@ -43,8 +43,8 @@ static inline const double *nf_entries(const nf_matrix *matrix, int row, int col
         NF_CONVERT('H', unsigned short)
         NF_CONVERT('i', int)
         NF_CONVERT('I', unsigned int)
-        NF_CONVERT('l', long)
-        NF_CONVERT('L', unsigned long)
+        NF_CONVERT('q', long long)
+        NF_CONVERT('Q', unsigned long long)
     }
     return buffer;
 }

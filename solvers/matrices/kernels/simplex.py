@@ -29,6 +29,7 @@ from cython.cimports.netflow_cli.solvers.matrices.kernels.basis import (
     cell,
     digits_of,
     entries,
+    entry_type,
     next_below,
     words_add,
     words_leading,
@@ -115,7 +116,7 @@ class MatrixSimplex(Basis):
         start: cython.size_t = matrix.__array_interface__["data"][0]
         self.matrix.data = cython.cast(cython.p_char, start)
         self.matrix.row_stride, self.matrix.column_stride = matrix.strides
-        self.matrix.type, self.matrix.sign = ord(matrix.dtype.char), -1 if negate else 1
+        self.matrix.type, self.matrix.sign = entry_type(matrix.dtype), -1 if negate else 1
         self.is_whole = matrix.dtype.kind != "f"
         self.entry_error, self.least_error = (2.0**-23, 1e-44) if self.matrix.type == ord("f") else (2.0**-52, 1e-300)
 
