@@ -91,7 +91,6 @@ def _check_name(path: str | None, style: str, report: "_Report") -> None:
     suffix = files.suffix_of(path)
     if style == "xlsx":
         files.check_not_terminal(path, "a workbook")
-        shared.require_extra("openpyxl", "sheets", "--format xlsx")
     elif suffix in ("xlsx", "xls"):
         report.warn(f"{path} gets text, which a spreadsheet will not open by that name; --format xlsx gives a workbook")
     elif style == "auto" and suffix in WRITERS.keys() - {"dimacs"}:

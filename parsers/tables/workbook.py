@@ -1,182 +1,153 @@
-"""The sheets of an .xlsx workbook, through openpyxl. A formula counts as the value that was saved with it."""
+"""The sheets of a workbook as tables. A formula counts as the value that was saved with it."""
 
 import io
-import re
-import warnings
 import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import lru_cache, partial
-from itertools import islice
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from netflow_cli.instances import memory
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.extras import require_extra
-from netflow_cli.parsers.tables import currencies
-from netflow_cli.parsers.tables.columns import UNCALCULATED, Column, Priced, Values
+from netflow_cli.parsers.tables.columns import Column, Priced, Values
 from netflow_cli.parsers.tables.table import LINES_BEFORE_HEADER, Grid, Sheet
-from netflow_cli.parsers.text.names import unescaped
+from netflow_cli.parsers.tables.workbooks.content import IMPLIED_CELL, STRUCK, Content, StoredSheet, cell_name
 from netflow_cli.parsers.text.unpacking import check_unpacked_size
 
-# The cells that hold something, by row and then by column, both from 1.
-_Rows = dict[int, dict[int, Any]]
-
-# The library makes up the empty cells before each one that is stored. They count as this much text.
-_EMPTY_CELL = 4
-_LAST_ROW = 2**20
-_ROWS_BETWEEN_REPORTS = 1000
-_FORMULA, _HIDDEN_ROW = rb"<(?:\w+:)?f[ >/]", rb'<(?:\w+:)?row [^>]*\bhidden="(?:1|true)"[^>]*>'
-_MERGED = rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,3})(\d+):([A-Z]{1,3})(\d+)"'
+_ROWS_NAMED = 8
 
 
 def sheets_of(name: str, data: bytes, progress: Callable[[int], None] | None) -> list[Sheet]:
     """The cells of a sheet are read only once they are asked for."""
+    size = 0
+
+    def count_text(more: int) -> None:
+        nonlocal size
+        size += more
+        check_unpacked_size(name, size, len(data))
+
+    @cache
+    def rows_of(sheet: StoredSheet) -> _Rows:
+        with _naming_damage(name):
+            content = sheet.content()
+        if progress:
+            progress(len(data))
+        return _Rows(f"{name}[{sheet.title}]", content, count_text)
+
+    def headers(sheet: StoredSheet) -> Iterator[tuple[list[str], Callable[[], Grid]]]:
+        return rows_of(sheet).headers()
+
     with _naming_damage(name):
-        book = _Workbook(name, data, partial(progress, len(data)) if progress else lambda: None)
-        return [
-            Sheet(f"{name}[{page.title}]", partial(book.headers, page), page.title, page.sheet_state != "visible")
-            for page in book.load(formulas=False).worksheets
-        ]
+        stored = _stored_sheets(name, data, count_text)
+    return [Sheet(f"{name}[{each.title}]", partial(headers, each), each.title, each.hidden) for each in stored]
 
 
-class _StoppedError(Exception):
-    """Carries what `progress` raised past the handler for damage."""
+def _stored_sheets(name: str, data: bytes, count_text: Callable[[int], None]) -> list[StoredSheet]:
+    if not data.startswith(b"PK"):
+        from netflow_cli.parsers.tables.workbooks import xls
+
+        return xls.sheets(name, data)
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    members = archive.namelist()
+    if "xl/workbook.xml" not in members and "content.xml" not in members:
+        raise InputError(f"{name}: this is a zip archive, not an .xlsx workbook; unpack it, or save it as .xlsx")
+    # No member is ever read past the size that it declares.
+    count_text(sum(member.file_size for member in archive.infolist()))
+    if "xl/workbook.xml" in members:
+        from netflow_cli.parsers.tables.workbooks import xlsx
+
+        return xlsx.Workbook(name, data, archive, count_text).sheets()
+    from netflow_cli.parsers.tables.workbooks import ods
+
+    return ods.Workbook(archive, count_text).sheets()
 
 
 @contextmanager
 def _naming_damage(name: str) -> Iterator[None]:
     try:
-        with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which do not matter here
-            yield
-    except _StoppedError as stopped:
-        raise stopped.args[0] from None
-    except (InputError, MemoryError):
+        yield
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # the libraries for zip, XML and workbooks each have errors of their own
+    except BaseException as error:  # each library has errors of its own, and a panic in Rust is no Exception
         raise InputError(
             f"{name}: cannot be read: the workbook or zip archive is damaged or cut short ({error})"
         ) from None
 
 
-class _Workbook:
-    def __init__(self, name: str, data: bytes, report: Callable[[], None]) -> None:
-        self.name, self.data, self.report = name, data, report
-        self.archive = zipfile.ZipFile(io.BytesIO(data))
-        if "xl/workbook.xml" not in self.archive.namelist():
-            raise InputError(f"{name}: this is a zip archive, not an .xlsx workbook; unpack it, or save it as .xlsx")
-        # No member is ever read past the size that it declares.
-        self.size = sum(member.file_size for member in self.archive.infolist())
-        check_unpacked_size(name, self.size, len(data))
-        self.library = require_extra("openpyxl", "sheets", f"{name}: reading a workbook")
-        # A program that cannot calculate saves 0 for every formula, and asks for this.
-        self.uncalculated = re.search(rb'fullCalcOnLoad="(1|true)"', self.archive.read("xl/workbook.xml"))
-        self._read: dict[str, tuple[_Rows, bytes]] = {}
+class _Rows:
+    """The rows of a sheet that hold something. `numbers` has their places on the sheet, from 0."""
 
-    def load(self, *, formulas: bool) -> Any:
-        return self.library.load_workbook(io.BytesIO(self.data), True, data_only=not formulas, keep_links=False)
+    def __init__(self, name: str, content: Content, count_text: Callable[[int], None]) -> None:
+        self.name, self.content = name, content
+        held = np.array([type(value) is not str or bool(value.strip()) for value in content.values.tolist()], bool)
+        self.numbers, rows = np.unique(content.rows[held], return_inverse=True)
+        columns = content.columns[held]
+        shape = len(self.numbers), int(columns.max(initial=-1)) + 1
+        count_text(IMPLIED_CELL * (shape[0] * shape[1] - len(rows)))
+        memory.require_memory(20 * shape[0] * shape[1], f"{name}: a sheet this large")
+        self.cells, self.filled, self.struck = np.full(shape, None), np.zeros(shape, bool), np.zeros(shape, np.int8)
+        self.cells[rows, columns], self.struck[rows, columns] = content.values[held], content.struck[held]
+        self.filled[rows, columns] = True
+        self.is_struck = ((self.struck == STRUCK) == self.filled).all(axis=1)
 
-    def headers(self, page: Any) -> Iterator[tuple[list[str], Callable[[], Grid]]]:
-        if page.title not in self._read:
-            with _naming_damage(self.name):
-                # For merged cells and hidden rows, which the library tells only after a far slower way of loading.
-                markup, rows = self.archive.read(page._worksheet_path), self._rows(page, _value)
-                if re.search(_FORMULA, markup):
-                    self._mark_uncalculated(page.title, rows)
-            self._read[page.title] = _without_blanks(rows), markup
-        return _headers(f"{self.name}[{page.title}]", *self._read[page.title])
+    def headers(self) -> Iterator[tuple[list[str], Callable[[], Grid]]]:
+        for top in np.flatnonzero(~self.is_struck)[:LINES_BEFORE_HEADER].tolist():
+            header = list(Values(self.cells[top]).cells)
+            yield header, partial(self._grid, header, top)
 
-    def _rows(self, page: Any, value: Callable[[Any], Any]) -> _Rows:
-        page.reset_dimensions()  # some programs state them wrongly
-        rows = {}
-        for number, cells in enumerate(page.iter_rows(), 1):
-            if number > _LAST_ROW:
-                raise ValueError("more rows than a sheet can have")
-            if not cells:
-                continue
-            self.size += _EMPTY_CELL * len(cells)
-            check_unpacked_size(self.name, self.size, len(self.data))
-            held = (cell for cell in cells if cell.value is not None or cell.data_type == "str")
-            if row := {cell.column: value(cell) for cell in held}:
-                rows[number] = row
-            if number % _ROWS_BETWEEN_REPORTS == 0:
-                try:
-                    self.report()
-                except Exception as error:
-                    raise _StoppedError(error) from None
-        return rows
+    def _grid(self, header: list[str], top: int) -> Grid:
+        name, rows = self.name, self._rows_below(top)
+        numbers, cells, struck = self.numbers[rows], self.cells[rows], self.struck[rows]
+        doubts = [*self._fill_merged(numbers, cells, struck)][:1]
+        if (left_out := self.is_struck[rows]).any():
+            remedy = "remove the line through any that should count"
+            doubts.append(f"{self._places(numbers[left_out])}: struck-through rows are left out; {remedy}")
+            numbers, cells, struck = numbers[~left_out], cells[~left_out], struck[~left_out]
+        if (partly := struck.any(axis=1)).any():
+            doubt = "rows that are only partly struck through are read in full"
+            doubts.append(f"{self._places(numbers[partly])}: {doubt}; strike all of a row's cells to leave it out")
+        if len(hidden := np.intersect1d(self.content.hidden_rows, numbers)):
+            doubt = "hidden rows are read like the others; delete those that should not count"
+            doubts.append(f"{name}:{int(hidden[0]) + 1}: {doubt}")
+        doubts += [f"{name}: {doubt}" for doubt in self.content.doubts]
+        columns: list[Column] = [Values(_narrowed(column)) for column in cells.T]
+        above = f"{name}:{self.numbers[top] + 1}"
+        return Grid(header, columns, above, lambda row: f"{name}:{numbers[row] + 1}", "workbook", doubts=doubts)
 
-    def _mark_uncalculated(self, title: str, rows: _Rows) -> None:
-        """A formula that was saved without its value must not pass for an empty cell, or for 0."""
-        is_formula = self._rows(self.load(formulas=True)[title], lambda cell: cell.data_type == "f")
-        spots = [(number, column) for number, row in is_formula.items() for column in row if row[column]]
-        saved = [rows.get(number, {}).get(column) for number, column in spots]
-        made_up = self.uncalculated and all(str(value) in ("0", "None") for value in saved)
-        for (number, column), value in zip(spots, saved):
-            if value is None or made_up:
-                rows.setdefault(number, {})[column] = UNCALCULATED
+    def _rows_below(self, top: int) -> Any:
+        """All but repeats of the header, and remarks that start with #."""
+        cells, filled = self.cells[top + 1 :], self.filled[top + 1 :]
+        first = int(self.filled[top].argmax())
+        kept = cells[:, first] != self.cells[top, first : first + 1]
+        kept[~kept] = (cells[~kept] != self.cells[top]).any(axis=1)
+        for row in np.flatnonzero(filled[:, 0] & (filled.sum(axis=1) == 1)):
+            kept[row] &= not str(cells[row, 0]).startswith("#")
+        return top + 1 + np.flatnonzero(kept)
 
+    def _places(self, numbers: Sequence[int]) -> str:
+        more = f" and {len(numbers) - _ROWS_NAMED:,} more" if len(numbers) > _ROWS_NAMED else ""
+        return f"{self.name}:{', '.join(str(number + 1) for number in numbers[:_ROWS_NAMED])}{more}"
 
-def _value(cell: Any) -> Any:
-    value = cell.value
-    if value is None or isinstance(value, str):
-        return unescaped(value or "")
-    currency = cell.data_type == "n" and _currency_of(cell.number_format)
-    return Priced(value, currency) if currency else value
-
-
-@lru_cache
-def _currency_of(number_format: str) -> str:
-    """[$EUR-407] gives a currency and a locale. Other brackets give colours, and _X a space as wide as X."""
-    shown = re.sub(r'\[\$([^-\]]*)[^\]]*\]|\[[^\]]*\]|_.|["\\]', lambda found: found[1] or "", number_format)
-    return currencies.taken_from(re.sub(r"[-#0?,.*()\s]+", " ", shown.partition(";")[0]).strip())[1]
+    def _fill_merged(self, numbers: Any, cells: Any, struck: Any) -> Iterator[str]:
+        """Give each row of a merged cell its value. Yields a warning where that is a number, which they might share."""
+        for top, left, bottom, right in self.content.merged:
+            first, end = np.searchsorted(numbers, (top, bottom + 1))
+            if first < end and numbers[first] == top and left < cells.shape[1]:
+                value = cells[first, left]
+                is_number = isinstance(value, int | float | Priced)
+                cells[first:end, left : (right if is_number else left) + 1].fill(value)
+                struck[first:end, left] = struck[first, left]
+                if is_number:
+                    spot, shown = f"{cell_name(top, left)}:{cell_name(bottom, right)}", Values(cells[first])[left]
+                    doubt = f"the merged cells {spot} each count as {shown}; split them if they share it"
+                    yield f"{self.name}:{top + 1}: {doubt}"
 
 
-def _without_blanks(rows: _Rows) -> _Rows:
-    kept = ((number, {at: cell for at, cell in rows[number].items() if str(cell).strip()}) for number in sorted(rows))
-    return {number: row for number, row in kept if row}
-
-
-def _headers(name: str, rows: _Rows, markup: bytes) -> Iterator[tuple[list[str], Callable[[], Grid]]]:
-    width = max(map(max, rows.values()), default=0)
-    for number, row in islice(rows.items(), LINES_BEFORE_HEADER):
-        header = list(Values(np.fromiter(map(row.get, range(1, width + 1)), object, width)).cells)
-        yield header, partial(_grid, name, rows, markup, header, number)
-
-
-def _grid(name: str, rows: _Rows, markup: bytes, header: list[str], top: int) -> Grid:
-    numbers = [number for number, row in rows.items() if number > top and row != rows[top] and not _is_remark(row)]
-    memory.require_memory(8 * len(numbers) * len(header), f"{name}: a sheet this large")
-    cells = np.full((len(numbers), len(header)), None)
-    for index, number in enumerate(numbers):
-        for column, cell in rows[number].items():
-            cells[index, column - 1] = cell
-    doubts = [*_fill_merged(name, markup, numbers, cells)][:1]
-    hidden = {int(row) for tag in re.findall(_HIDDEN_ROW, markup) for row in re.findall(rb' r="(\d+)"', tag)}
-    if hidden := hidden.intersection(numbers):
-        doubts.append(f"{name}:{min(hidden)}: hidden rows are read like the others; delete those that should not count")
-    columns: list[Column] = [Values(column) for column in cells.T]
-    return Grid(header, columns, f"{name}:{top}", lambda row: f"{name}:{numbers[row]}", "workbook", doubts=doubts)
-
-
-def _is_remark(row: dict[int, Any]) -> bool:
-    return len(row) == 1 and str(row.get(1)).startswith("#")
-
-
-def _fill_merged(name: str, markup: bytes, numbers: list[int], cells: Any) -> Iterator[str]:
-    """Give each row of a merged cell its value. Yields a warning where that is a number, which they might share."""
-    from openpyxl.utils import column_index_from_string
-
-    lines = np.array(numbers)
-    for left, upper, right, lower in re.findall(_MERGED, markup):
-        column, last = (column_index_from_string(letters.decode()) - 1 for letters in (left, right))
-        first, end = np.searchsorted(lines, (int(upper), int(lower) + 1))
-        if first < end and numbers[first] == int(upper) and column < cells.shape[1]:
-            value = cells[first, column]
-            is_number = isinstance(value, int | float | Priced)
-            cells[first:end, column : (last if is_number else column) + 1].fill(value)
-            if is_number:
-                spot = f"{left.decode()}{int(upper)}:{right.decode()}{int(lower)}"
-                yield f"{name}:{int(upper)}: the merged cells {spot} each count as {value}; split them if they share it"
+def _narrowed(column: Any) -> Any:
+    """A column of nothing but whole numbers is read far sooner as an array of them."""
+    if set(map(type, column)) == {int}:
+        with suppress(OverflowError):
+            return column.astype(np.int64)
+    return column

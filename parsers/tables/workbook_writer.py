@@ -11,7 +11,6 @@ from itertools import chain, count, islice
 from numbers import Integral, Real
 from typing import IO, Any, NamedTuple
 
-from netflow_cli.instances.extras import require_extra
 from netflow_cli.instances.numbers.scalars import format_number
 from netflow_cli.parsers.text.names import escaped
 
@@ -29,12 +28,10 @@ class Page(NamedTuple):
     rows: Iterable[Sequence[Any]]
 
 
-def library() -> Any:
-    return require_extra("openpyxl", "sheets", "writing a workbook")
-
-
 def write_pages(pages: Iterable[Page], stream: IO[bytes]) -> None:
-    book = library().Workbook(write_only=True)
+    from openpyxl import Workbook
+
+    book = Workbook(write_only=True)
     for title, header, body in pages:
         rows = iter(body)
         for number in count(1):

@@ -2,8 +2,6 @@
 
 import io
 import math
-import re
-import zipfile
 from fractions import Fraction
 
 import numpy as np
@@ -15,7 +13,7 @@ import netflow_cli as nf
 from netflow_cli import parsers
 from netflow_cli.instances.errors import InputError
 from netflow_cli.parsers.tables import workbook_writer
-from tests.support.tables import LANES, SITES, quietly, read_tables, rows_of, workbook
+from tests.support.tables import LANES, SITES, quietly, read_tables, rewritten, rows_of, workbook
 from tests.support.text import OF_EACH_KIND, content, netflow, read
 
 MATRIX = ",North,South,Supply\nMill,4,6,5\nYard,,3,5\nDemand,4,6,\n"
@@ -27,14 +25,6 @@ LAID_OUT = {
     "supplies before the names": "Supply,Plant,North,South\n5,Mill,4,6\n5,Yard,n/a,3\n,Demand,4,6\n",
     "indented": "".join(f",{line}\n" for line in MATRIX.replace(",,", ",M,").splitlines()),
 }
-
-
-def rewritten(book, pattern, replacement):
-    """A workbook with its sheets' XML edited, as other programs write it."""
-    with zipfile.ZipFile(io.BytesIO(book)) as old, zipfile.ZipFile(saved := io.BytesIO(), "w", 8) as new:
-        for name in old.namelist():
-            new.writestr(name, re.sub(pattern, replacement, old.read(name)) if "sheet1" in name else old.read(name))
-    return saved.getvalue()
 
 
 def test_a_matrix():
@@ -128,7 +118,8 @@ def test_what_a_workbook_hides_gets_a_warning(edit, message, capacity):
         (lambda book: book[:-40], "damaged or cut short"),
         (lambda book: rewritten(book, b"</sheetData>", b""), "damaged or cut short"),
         (lambda book: rewritten(book, b"</sheetData>", b" " * (80 << 20) + b"</sheetData>"), "far more text"),
-        (lambda book: rewritten(book, b'<row r="4"', b'<row r="2000000000"'), "more rows than"),
+        (lambda book: rewritten(book, b'<row r="4"', b'<row r="2000000000"'), "damaged"),
+        (lambda book: rewritten(book, b'r="A4"', b'r="A2000000000"'), "more rows than"),
     ],
 )
 def test_a_damaged_workbook_is_refused(damage, message):
@@ -179,7 +170,7 @@ def test_a_long_plan_goes_on_to_further_sheets(tmp_path, monkeypatch):
     monkeypatch.setattr(workbook_writer, "ROWS_OF_A_SHEET", 2)
     problem, _ = read_tables()
     parsers.write(tmp_path / "plan.xlsx", problem, nf.solve(problem))
-    sheets = pd.read_excel(tmp_path / "plan.xlsx", None)
+    sheets = pd.read_excel(tmp_path / "plan.xlsx", None, engine="openpyxl")
     assert [*sheets["Arcs"]["Flow"], *sheets["Arcs 2"]["Flow"]] == [8, 8, 2] and "Arcs 3" not in sheets
 
 
@@ -200,5 +191,5 @@ def test_what_is_written_reads_back(tmp_path, kind, suffix):
 def test_the_plan_of_a_matrix_with_spare_supply(tmp_path):
     problem = nf.MinCostFlow.from_matrix(np.array([[4, math.inf], [5, 3.5]]), [5, 9], [4, 6])
     nf.write(nf.solve(problem, most=True), tmp_path / "plan.xlsx")
-    sheets = pd.read_excel(tmp_path / "plan.xlsx", None)
+    sheets = pd.read_excel(tmp_path / "plan.xlsx", None, engine="openpyxl")
     assert (sheets["Arcs"]["Total"].sum(), list(sheets["Nodes"]["Unsent or unmet"])) == (37, [1, 3, 0, 0])

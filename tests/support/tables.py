@@ -1,6 +1,8 @@
 """Tables as text and as workbooks, and the reading of them with their warnings."""
 
 import io
+import re
+import zipfile
 
 import openpyxl
 
@@ -47,4 +49,12 @@ def workbook(edit=None, **sheets):
     if edit:
         edit(book)
     book.save(saved := io.BytesIO())
+    return saved.getvalue()
+
+
+def rewritten(book, pattern, replacement):
+    """A workbook with its sheets' XML edited, as other programs write it."""
+    with zipfile.ZipFile(io.BytesIO(book)) as old, zipfile.ZipFile(saved := io.BytesIO(), "w", 8) as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(pattern, replacement, old.read(name)) if "sheet1" in name else old.read(name))
     return saved.getvalue()

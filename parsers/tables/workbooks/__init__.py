@@ -1,0 +1,1 @@
+"""The cells of a sheet, from each kind of workbook file: .xlsx, .xls and .ods."""
