@@ -29,20 +29,30 @@ from netflow_cli.instances.problems.matrices import AssignmentMatrix, TransportM
 from netflow_cli.instances.problems.network import Field, Problem
 from netflow_cli.instances.problems.options import Option
 
-MOST = Option(
-    "most",
-    "flag",
-    "p min, p asn: deliver or match as much as possible, and that at the least cost.",
-    excludes=("partial",),
-)
-PARTIAL = Option("partial", "flag", "p min, p asn: deliver or match only what pays.", excludes=("most",))
+# The questions that make limits of the supplies, each with what it asks for. A problem takes one at most.
+AIMS = {
+    "most": "delivers all that it can",
+    "partial": "delivers only what pays",
+    "spare": "meets every demand",
+}
+
+
+def _aim(name: str, description: str) -> Option:
+    return Option(name, "flag", description, excludes=tuple(other for other in AIMS if other != name))
+
+
+MOST = _aim("most", "p min, p asn: deliver or match as much as possible, and that at the least cost.")
+PARTIAL = _aim("partial", "p min, p asn: deliver or match only what pays.")
+SPARE = _aim("spare", "p min: meet every demand at the least cost, and leave the supply that is not needed.")
 
 
 class MinCostFlow(Problem, kind="min"):
     """Least cost, with lower <= flow <= capacity on each arc and outflow - inflow = supply at each node.
 
-    With `most` or `partial`, each supply and demand is only a limit: `most` delivers as much as possible at the least
-    cost, and `partial` only what lowers the cost. `node_capacity` limits both the inflow and the outflow of each node.
+    With `spare`, each supply is only a limit, and every demand must be met. With `most` or `partial`, each demand is
+    a limit too: `most` delivers as much as possible at the least cost, and `partial` only what lowers the cost.
+
+    `node_capacity` limits both the inflow and the outflow of each node.
     It is a column, with inf for no limit, or a dict by label; the attribute is None if no node has a limit.
     """
 
@@ -53,6 +63,7 @@ class MinCostFlow(Problem, kind="min"):
     cost = ArcColumn(forbids=True)
     supply = Supplies()
     node_capacity = NodeCapacities()
+    spare = Flag(SPARE)
     most = Flag(MOST)
     partial = Flag(PARTIAL)
 
@@ -66,6 +77,7 @@ class MinCostFlow(Problem, kind="min"):
         supply: Any = None,
         lower: Any = 0,
         node_capacity: Any = None,
+        spare: bool = False,
         most: bool = False,
         partial: bool = False,
         node_count: int | None = None,
@@ -81,6 +93,7 @@ class MinCostFlow(Problem, kind="min"):
             cost=cost,
             supply=supply,
             node_capacity=node_capacity,
+            spare=spare,
             most=most,
             partial=partial,
         )
@@ -100,6 +113,11 @@ class MinCostFlow(Problem, kind="min"):
 
     @property
     def supplies_are_limits(self) -> bool:
+        return self.spare or self.may_leave_demand
+
+    @property
+    def may_leave_demand(self) -> bool:
+        """Whether the demands are limits too."""
         return self.most or self.partial
 
     @property
@@ -344,8 +362,9 @@ def check_forbidden(problem: Problem, cost: Rationals, lower: Rationals, capacit
 
 
 def _check_one_aim(problem: MinCostFlow | Assignment) -> None:
-    if problem.most and problem.partial:
-        raise InputError("--most delivers all that it can, and --partial only what pays; give one of them")
+    if len(asked := [name for name in AIMS if problem._data.get(name)]) > 1:
+        first, second = asked[:2]
+        raise InputError(f"--{first} {AIMS[first]}, and --{second} {AIMS[second]}; give one of them")
 
 
 def _unsigned_infinities(cost: Any) -> Any:

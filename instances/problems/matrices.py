@@ -199,9 +199,8 @@ class TransportMatrix(OfMatrix):
         if capacity is not None and not _is_matrix(capacity) and length_of(capacity) is not None:
             raise InputError("capacity must be a matrix of the shape of cost, or one number for all pairs")
         limits = {} if capacity is None else {"capacity": capacity}
-        super().__init__(
-            Cells(cost, "cost"), supply=supply, demand=demand, node_capacity=None, most=False, partial=False, **limits
-        )
+        unasked = {option.name: False for option in self.questions}
+        super().__init__(Cells(cost, "cost"), supply=supply, demand=demand, node_capacity=None, **unasked, **limits)
 
     @property
     def demand(self) -> Rationals:

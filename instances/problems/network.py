@@ -214,6 +214,7 @@ class Problem:
             if expected := options[name].fault(value):
                 raise InputError(f"{options[name].flag} must be {expected}, not {value!r}")
         excluded = {other for name, value in answers.items() if value for other in options[name].excludes}
+        excluded &= options.keys()
         return self.replace(**dict.fromkeys(excluded, False) | answers)
 
     def replace(self, **columns: Any) -> Self:

@@ -181,8 +181,17 @@ class _Report:
             return
         elif solution.status != "optimal":
             messages.complain(": ".join(filter(None, (solution.status, solution.explanation))))
-        elif self.to_file and messages.is_live():
+        else:
+            self._tell_of_optimum(problem, solution)
+
+    def _tell_of_optimum(self, problem: Problem, solution: Solution) -> None:
+        if self.to_file and messages.is_live():
             messages.tell(f"optimal, {format_number(solution.value or 0)}; the solution is in {self.path}")
+        if solution.leftovers is not None:
+            from netflow_cli.instances.answers.shortage import shortage_in_words
+
+            if shortage := shortage_in_words(problem, solution):
+                self.warn(shortage)
 
     def prepare_for_time_limit(self, control: Control, name: str, start: float, read: float) -> None:
         """Leave the answer "unknown" with the watchdog, in case the time runs out inside a call that never polls."""

@@ -70,12 +70,13 @@ def _verdict(problem: Problem, whole: Solution, found: bool) -> str:
 
 
 def _shortfall(problem: Priced, whole: Solution, control: Control) -> str:
-    if not isinstance(problem, MinCostFlow) or problem.most or problem.partial:
+    if not isinstance(problem, MinCostFlow) or problem.may_leave_demand:
         return ""
     if problem.supply.is_integer_array and not len(whole.cut) and not len(whole.bottlenecks):
         return ""
     leftovers, overrun, _ = min_cost.check_feasible(*min_cost.network_and_flows(problem, whole, control.check))
-    misses = {"supplies": 0 if leftovers is None else max(limits.rest_of(problem.supply, leftovers)), "bounds": overrun}
+    unsent, unmet = (0, 0) if leftovers is None else limits.rest_of(problem.supply, leftovers)
+    misses = {"supplies": unmet if problem.spare else max(unsent, unmet), "bounds": overrun}
     return "".join(f"; the {name} miss by {readable(miss)}, a rounding error" for name, miss in misses.items() if miss)
 
 

@@ -6,6 +6,9 @@ from netflow_cli.instances.problems.network import Problem
 
 # The proof lists every node or arc; a message shows enough to find the place.
 _SHOWN = 8
+# What a verdict adds, where the question has an answer.
+ASK_SPARE = "; --spare meets every demand, and leaves the rest of the supply"
+ASK_MOST = "; --most delivers as much as possible"
 
 
 def name_nodes(problem: Problem, nodes: Sequence[int]) -> str:

@@ -18,7 +18,7 @@ from netflow_cli.instances.problems.classic import Assignment, MinCostFlow
 from netflow_cli.instances.problems.matrices import OfMatrix
 from netflow_cli.solvers.certificates import conditions
 from netflow_cli.solvers.certificates.conditions import Poll
-from netflow_cli.solvers.certificates.network import Network, matching_network, unlimited
+from netflow_cli.solvers.certificates.network import Network, matching_network, unlimited, with_questions
 from netflow_cli.solvers.certificates.rejection import RejectedError
 
 Places = NDArray[np.int64]
@@ -58,7 +58,7 @@ def _network_on(problem: OfMatrix, cells: Places) -> Network:
         return matching_network(problem, tail, head, cost, arc_name)
     assert isinstance(problem, MinCostFlow)
     amounts = Rationals.zeros(len(cells)), unlimited(len(cells)), problem.supply
-    return Network(tail, head, cost, *amounts, None, problem.most, problem.partial, problem.node_name, arc_name)
+    return with_questions(problem, tail, head, cost, *amounts, None, arc_name=arc_name)
 
 
 def check_shorter_side_matched(problem: OfMatrix, flows: Rationals) -> None:

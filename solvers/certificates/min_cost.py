@@ -76,8 +76,10 @@ def network_and_flows(problem: MinCostFlow, solution: Solution, poll: Poll) -> t
 def check_feasible(network: Network, flows: Rationals) -> Feasible:
     conditions.check_unused(network, flows, network.cost)
     overrun, breach = _check_bounds(network, flows)
-    if network.most or network.partial:
+    if network.may_leave_demand:
         return Feasible(limits.leftovers_of(network, flows))
+    if network.spare:
+        return Feasible(_spare_supply(network, flows), overrun, breach)
     try:
         conditions.check_balance(network, flows, network.supply)
     except RejectedError as imbalance:
@@ -91,7 +93,7 @@ def _check_bounds(network: Network, flows: Rationals) -> tuple[Exact, str]:
         conditions.check_bounds(network, flows, network.lower, network.capacity)
         limits.check_throughput(network, flows)
     except RejectedError as error:
-        if network.most or network.partial:
+        if network.may_leave_demand:
             raise
         breach = str(error)
     else:
@@ -119,6 +121,20 @@ def _widened(bounds: Rationals, amounts: Rationals, sign: int) -> tuple[Rational
     return bounds.replaced(rows[slight], amounts.take(rows[slight])), errors.take(slight).total()
 
 
+def _spare_supply(network: Network, flows: Rationals) -> Rationals:
+    """The leftovers, once every demand is seen to be met. Only supplies that are used up excuse a rounding error."""
+    leftovers = limits.leftovers_of(network, flows)
+    is_left = leftovers.signs() > 0
+    if (node := conditions.first(is_left & ~network.supplying)) is not None:
+        needed = network.supply.take(~(is_left & network.supplying))
+        if not rounding.is_rounding_error(needed, limits.rest_of(network.supply, leftovers)[1]):
+            raise RejectedError(
+                f"{network.node_name(node)} gets {format_number(leftovers[node])} less than its demand, "
+                "and --spare must meet every demand"
+            )
+    return leftovers
+
+
 def _rounding_errors(network: Network, flows: Rationals, imbalance: RejectedError) -> Rationals:
     with suppress(RejectedError):
         leftovers = limits.leftovers_of(network, flows)
@@ -131,18 +147,21 @@ def check_overload(network: Network, solution: Solution) -> None:
     """The net supply of the nodes lies outside what can be carried across their boundary (Hoffman's condition)."""
     inside, least, most = limits.carried_from(network, solution.cut, solution.bottlenecks)
     offered, wanted = (network.supply.take(inside & side).total() for side in (network.supplying, ~network.supplying))
+    net = offered + wanted
+    # Each supply and demand that is only a limit widens the range of the nodes' net supply.
+    low = wanted if network.may_leave_demand or network.spare else net
+    high = offered if network.may_leave_demand else net
     if wanted > most or offered < least:
         return
-    net = offered + wanted
-    if network.most or network.partial or least <= net <= most:
-        limited = network.most or network.partial
-        supply = f"anything from {format_number(wanted)} to {format_number(offered)}" if limited else format_number(net)
+    if low <= most and high >= least:
+        supply = format_number(net) if low == high else f"anything from {format_number(low)} to {format_number(high)}"
         raise RejectedError(
             f"the listed nodes do not prove infeasibility: their net supply is {supply}, "
             f"and their arcs can carry away anything from {format_number(least)} to {format_number(most)}"
         )
-    miss: Exact = net - most if net > most else least - net  # type: ignore[assignment]
-    if not network.supply.is_integer_array and rounding.is_too_slight_for_proof(network.supply, miss):
+    miss: Exact = low - most if low > most else least - high  # type: ignore[assignment]
+    counted = network.supply.take(inside) if network.spare else network.supply
+    if not counted.is_integer_array and rounding.is_too_slight_for_proof(counted, miss):
         raise DualsRejectedError(
             f"the listed nodes do not prove infeasibility: they miss by {rounding.readable(miss)}, "
             "which is a rounding error"

@@ -1,7 +1,7 @@
 """The checker's own reading of a problem with costs. It holds the user's columns as they are."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,11 @@ class Network(NamedTuple):
     partial: bool
     node_name: Callable[[int], str]
     arc_name: Callable[[int], str]
+    spare: bool = False
+
+    @property
+    def may_leave_demand(self) -> bool:
+        return self.most or self.partial
 
     @property
     def node_count(self) -> int:
@@ -50,7 +55,12 @@ def network_of(problem: MinCostFlow | Assignment) -> Network:
     if isinstance(problem, Assignment):
         return matching_network(problem, problem.tail, problem.head, problem.cost, problem.arc_name)
     columns = problem.tail, problem.head, problem.cost, problem.lower, problem.capacity, problem.supply
-    return Network(*columns, problem.node_capacity, problem.most, problem.partial, problem.node_name, problem.arc_name)
+    return with_questions(problem, *columns, problem.node_capacity, arc_name=problem.arc_name)
+
+
+def with_questions(problem: MinCostFlow, *columns: Any, arc_name: Callable[[int], str]) -> Network:
+    """A network of these columns, from `tail` to `node_capacity`, that asks what the problem asks."""
+    return Network._make((*columns, problem.most, problem.partial, problem.node_name, arc_name, problem.spare))
 
 
 def matching_network(

@@ -1,6 +1,10 @@
 """From a problem that was made of a matrix to its proved solution."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.integers import Mask
@@ -9,7 +13,7 @@ from netflow_cli.instances.problems import rounding
 from netflow_cli.instances.problems.classic import MatrixAssignment, MatrixTransport
 from netflow_cli.instances.problems.matrices import OfMatrix
 from netflow_cli.solvers.base.control import Control
-from netflow_cli.solvers.base.wording import name_list
+from netflow_cli.solvers.base.wording import ASK_MOST, ASK_SPARE, name_list
 from netflow_cli.solvers.matrices import simplex
 
 
@@ -36,11 +40,18 @@ def in_place(problem: MatrixTransport | MatrixAssignment, control: Control) -> S
     must_balance = not problem.supplies_are_limits
     miss = ratio(abs(offered - wanted), scale)
     if isinstance(problem, MatrixTransport) and must_balance and miss and not _is_rounding_error(problem, miss):
-        return _overloaded(problem, np.ones(problem.node_count, bool))
+        verdict = _overloaded(problem, np.ones(problem.node_count, bool))
+        if offered > wanted and _meets_demands(matrix, amounts, control):
+            verdict.explanation = verdict.explanation.removesuffix(ASK_MOST) + ASK_SPARE + ASK_MOST
+        return verdict
     found = simplex.deliver(matrix, amounts, control, maximize=problem.maximizes, only_what_pays=problem.partial)
     if found is None:
         return None
     unsent, unmet = offered - found.delivered, wanted - found.delivered
+    if isinstance(problem, MatrixTransport) and problem.spare:
+        inside = np.ones(problem.node_count, bool) if found.cut is None else ~found.cut
+        if unmet and not rounding.is_rounding_error(problem.supply.take(inside), ratio(unmet, scale)):
+            return replace(_overloaded(problem, inside), stats=found.stats)
     if must_balance and found.cut is not None:
         miss = ratio(max(unsent, unmet), scale)
         if not _is_rounding_error(problem, miss):
@@ -58,10 +69,19 @@ def in_place(problem: MatrixTransport | MatrixAssignment, control: Control) -> S
         solution.leftovers = found.leftovers
     if not must_balance:
         solution.stats = {"delivered": rounding.as_statistic(ratio(found.delivered, scale)), **found.stats}
-    elif miss:
-        solution.stats = {"shortfall": rounding.as_statistic(miss), **found.stats}
+        miss = ratio(unmet, scale) if isinstance(problem, MatrixTransport) and problem.spare else 0
+    if miss:
+        solution.stats = {"shortfall": rounding.as_statistic(miss), **solution.stats}
         solution.warnings = [rounding.shortfall_warning(miss)]
     return solution
+
+
+def _meets_demands(matrix: NDArray[Any], amounts: simplex.Amounts, control: Control) -> bool:
+    """For supplies that exceed the demands. Only a forbidden pair can keep a demand from being met."""
+    if matrix.max() < np.inf:
+        return True
+    found = simplex.deliver(matrix, amounts, control, maximize=False, only_what_pays=False)
+    return found is not None and found.cut is None
 
 
 def _is_rounding_error(problem: OfMatrix, miss: Exact) -> bool:
@@ -81,7 +101,7 @@ def _overloaded(problem: MatrixTransport, inside: Mask) -> Solution:
         reason = f"{_named(problem, inside, 0)} must send {more}, but the columns allowed take {less}, {gap} too little"
     else:
         reason = f"{_named(problem, inside, 1)} must get {more}, but the rows allowed have {less}, {gap} too little"
-    explanation = f"{reason}; --most delivers as much as possible"
+    explanation = reason + ASK_MOST
     return Solution("infeasible", cut=np.flatnonzero(inside).tolist(), explanation=explanation, algorithm=simplex.NAME)
 
 

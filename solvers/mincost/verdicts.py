@@ -51,10 +51,11 @@ def explain_cut(problem: MinCostFlow, nodes: Sequence[int], bottlenecks: Sequenc
     from_inside, to_inside = exit_inside[problem.tail], entrance_inside[problem.head]
     leaving, entering = from_inside & ~to_inside, to_inside & ~from_inside
     # Supplies that are limits force nothing, and give way as far as they can.
-    optional = problem.most or problem.partial
+    must_leave = offered * (not problem.supplies_are_limits) - wanted
+    must_arrive = wanted * (not problem.may_leave_demand) - offered
     ways = (
-        (leaving, entering, entrance_inside, offered * (not optional) - wanted, ("supply", "leave", "in", "demand")),
-        (entering, leaving, exit_inside, wanted * (not optional) - offered, ("demand", "arrive", "out", "supply")),
+        (leaving, entering, entrance_inside, must_leave, ("supply", "leave", "in", "demand")),
+        (entering, leaving, exit_inside, must_arrive, ("demand", "arrive", "out", "supply")),
     )
     faults = []
     for along, against, passed, amount, words in ways:
@@ -66,6 +67,7 @@ def explain_cut(problem: MinCostFlow, nodes: Sequence[int], bottlenecks: Sequenc
     miss, amount, forced, room, limited, (role, way, other_way, other_role) = max(faults)
     if not len(nodes):
         return f"lower bounds force {readable(miss)} more through {name_nodes(problem, limited)} than can pass"
+    optional = problem.supplies_are_limits if role == "supply" else problem.may_leave_demand
     if optional and amount:
         text = f"the {other_role} of {name_nodes(problem, nodes)} is at most {readable(-amount)}"
     elif optional:

@@ -18,7 +18,7 @@ from netflow_cli.instances.numbers.columns import filled, magnitudes, spread
 from netflow_cli.instances.numbers.integers import Mask
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Exact
-from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow
+from netflow_cli.instances.problems.classic import AIMS, MaxFlow, MinCostFlow
 from netflow_cli.instances.problems.gates import further_labels
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.instances.problems.rounding import as_statistic
@@ -59,8 +59,7 @@ class Hubs:
             np.concatenate([problem.head, np.where(sending, hub, self.nodes)], dtype=np.int32),
             further_labels(problem.labels, len(amounts), ["hub"] * len(amounts)),
             {"capacity": self._capacities(sending), "supply": Rationals.of(amounts)},
-            most=False,
-            partial=False,
+            **dict.fromkeys(AIMS, False),
         )
 
     def _capacities(self, sending: Mask) -> Rationals:

@@ -16,6 +16,9 @@ def plain_problem(given: MinCostFlow | Assignment, auto: Solve) -> MinCostFlow:
     network = _with_gates(given)[0]
     if network.partial:
         return Hubs(network).plain
+    if network.spare and (spare := network.supply.total()) > 0:
+        return Hubs(network, Rest(spare, 0, [])).plain
+    network = network.replace(spare=False) if network.spare else network
     if not network.most and (network.supply.is_integer_array or not network.supply.total()):
         return network
     rest = least_rest(network, auto)
@@ -46,12 +49,12 @@ class Plain:
         if self._gates is not None:
             flows = self._gates.flows(flows)
         self._hubs = None
-        if network.most or network.partial or not network.supply.is_integer_array:
+        if network.supplies_are_limits or not network.supply.is_integer_array:
             leftovers = magnitudes(
                 network.supply.minus(flows.net_outflow(network.node_count, network.tail, network.head))
             )
             unsent, unmet = (leftovers.take(side).total() for side in (network.supplying, ~network.supplying))
-            if network.most or network.partial or leftovers.any():
+            if network.supplies_are_limits or leftovers.any():
                 self._hubs = Hubs(network, None if network.partial else Rest(unsent, unmet, []))
                 network, flows = self._hubs.plain, Rationals.concatenate(flows, leftovers.take(self._hubs.nodes))
         self.problem, self.flows = network, flows

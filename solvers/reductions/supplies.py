@@ -2,12 +2,15 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Exact
 from netflow_cli.instances.problems import rounding
 from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.instances.problems.gates import Gates
+from netflow_cli.solvers.base.wording import ASK_MOST, ASK_SPARE
 from netflow_cli.solvers.mincost import verdicts
 from netflow_cli.solvers.reductions import limits, rounded_bounds
 from netflow_cli.solvers.reductions.least_delivery import deliver_least
@@ -22,6 +25,8 @@ def solve_supplies(problem: MinCostFlow, solve: Solve, auto: Solve, verdict: Sol
         solution = limits.with_amount(network, limits.most(network, solve, auto))
     elif problem.partial:
         solution = limits.with_amount(network, deliver_least(network, limits.partial(network, solve), auto))
+    elif problem.spare:
+        solution = limits.with_amount(network, _meet(network, problem.supply, solve, auto, None))
     else:
         solution = _meet(network, problem.supply, solve, auto, verdict)
     solution = solution if gates is None else gates.joined(solution)
@@ -29,26 +34,38 @@ def solve_supplies(problem: MinCostFlow, solve: Solve, auto: Solve, verdict: Sol
         solution.explanation, solution.leftovers = verdicts.explain_cycle(problem, solution.ray), None
     elif solution.status == "infeasible":
         solution.explanation = verdicts.explain_cut(problem, solution.cut, solution.bottlenecks)
-        if not (problem.most or problem.partial) and limits.any_flow(network, auto).status == "optimal":
-            solution.explanation += "; --most delivers as much as possible"
+        solution.explanation += _advice(network, auto)
     return solution
+
+
+def _advice(network: MinCostFlow, auto: Solve) -> str:
+    """The questions that have an answer, where this one has none."""
+    if network.may_leave_demand:
+        return ""
+    if network.spare or network.supply.total() <= 0:
+        return ASK_MOST if limits.any_flow(network, auto).status == "optimal" else ""
+    rest = limits.least_rest(network, auto)
+    return ASK_SPARE * (not rest.unmet) + ASK_MOST if isinstance(rest, Rest) else ""
 
 
 def _meet(network: MinCostFlow, given: Rationals, solve: Solve, auto: Solve, verdict: Solution | None) -> Solution:
     """Meet the supplies, or all but a rounding error of those that were `given`. Pass rounded bounds if need be."""
-    solution = _meet_within_bounds(network, given, solve, auto, verdict)
+    if network.spare:
+        solution = _meet_demands(network, given, solve, auto)
+    else:
+        solution = _meet_within_bounds(network, given, solve, auto, verdict)
     if solution.status != "infeasible" or not rounded_bounds.may_explain(network, given, solution.cut):
         return solution
     elastic = rounded_bounds.Elastic(network)
     rest = limits.least_rest(elastic.problem, auto)
     if not isinstance(rest, Rest):
         return replace(solution, cut=rest.cut)
-    if not rounding.is_rounding_error(given, rest.shortfall):
-        return replace(solution, cut=_overloaded_side(network, given, rest))
+    if proof := _overloaded_side(network, given, rest):
+        return replace(solution, cut=proof)
     widened, overrun = elastic.widened(Rationals.of(limits.leaving(rest, elastic.problem, auto).flows))
     answer = limits.leaving(rest, widened, solve) if rest.shortfall else solve(widened)
     # The cut shows that no flow keeps the bounds as they were given.
-    return _with_shortfall(replace(answer, cut=solution.cut), rest.shortfall, overrun)
+    return _with_shortfall(replace(answer, cut=solution.cut), _missing(network, rest), overrun)
 
 
 def _meet_within_bounds(
@@ -69,17 +86,42 @@ def _meet_within_bounds(
     rest = limits.least_rest(network, auto)
     if not isinstance(rest, Rest):
         return replace(solution, cut=rest.cut)
-    if rounding.is_rounding_error(given, rest.shortfall):
-        return _with_shortfall(limits.leaving(rest, network, solve), rest.shortfall)
-    return replace(solution, cut=_overloaded_side(network, given, rest))
+    if proof := _overloaded_side(network, given, rest):
+        return replace(solution, cut=proof)
+    return _with_shortfall(limits.leaving(rest, network, solve), rest.shortfall)
+
+
+def _meet_demands(network: MinCostFlow, given: Rationals, solve: Solve, auto: Solve) -> Solution:
+    """Under --spare. It is --most, if that leaves no demand unmet but for a rounding error."""
+    verdict = Solution("infeasible")
+    if network.supply.total() >= 0 and (verdict := limits.serve_smaller_side(network, solve)).status != "infeasible":
+        return verdict
+    rest = limits.least_rest(network, auto)
+    if not isinstance(rest, Rest):
+        return replace(verdict, cut=rest.cut)
+    if proof := _overloaded_side(network, given, rest):
+        return replace(verdict, cut=proof)
+    return _with_shortfall(limits.leaving(rest, network, solve), rest.unmet)
+
+
+def _missing(network: MinCostFlow, rest: Rest) -> Exact:
+    return rest.unmet if network.spare else rest.shortfall
 
 
 def _overloaded_side(network: MinCostFlow, given: Rationals, rest: Rest) -> list[int]:
-    """The cut falls short by what stays unsent, and the other nodes by what stays unmet."""
-    others = sorted(set(range(network.node_count)).difference(rest.cut))
-    sides = [(rest.cut, rest.unsent), (others, rest.unmet)]
+    """Nodes that prove infeasibility, or none if no more is missing than a rounding error.
+
+    The cut falls short by what stays unsent, and the other nodes by what stays unmet.
+    """
+    others = np.setdiff1d(np.arange(network.node_count), rest.cut)
+    if network.spare:
+        # Supply that is not needed excuses nothing.
+        needed = given.take(others[others < len(given)])
+        return [] if rounding.is_rounding_error(needed, rest.unmet) else others.tolist()
+    sides = [(rest.cut, rest.unsent), (others.tolist(), rest.unmet)]
     proofs = [nodes for nodes, amount in sides if not rounding.is_rounding_error(given, amount)]
-    return min(proofs, key=len)
+    # If only one side has something left, the cut is empty, and all nodes together are the proof.
+    return min(proofs, key=len, default=[]) or others.tolist() * bool(proofs)
 
 
 def _with_shortfall(solution: Solution, shortfall: Exact, overrun: Exact = 0) -> Solution:

@@ -220,7 +220,7 @@ def test_the_answers_scale_with_the_numbers(unit):
 
 def test_plants_with_spare_capacity_on_the_command_line():
     text = "p min 3 2\nn 1 8\nn 2 8\nn 3 -10\na 1 3 0 20 1\na 2 3 0 20 4\n"
-    assert "which is 6 less; --most" in netflow("solve", stdin=text).stderr
+    assert "which is 6 less; --spare" in netflow("solve", stdin=text).stderr
     lines = netflow("solve", "--most", stdin=text).stdout.splitlines()
     assert {"c question most", "s 16", "u 2 6", "c stat delivered 10"} <= set(lines)
     assert re.search(r"2 +unsent +6", netflow("solve", "--most", "--format", "table", stdin=text).stdout)

@@ -94,7 +94,7 @@ def highs(problem):
     optional = problem.kind == "max" or problem.most or problem.partial
     rows = [
         (net, np.maximum(supply, 0) if optional else supply),
-        (-net, -np.minimum(supply, 0) if optional else -supply),
+        (-net, -np.minimum(supply, 0) if optional or getattr(problem, "spare", False) else -supply),
     ]
     if getattr(problem, "node_capacity", None) is not None:
         rows += [(side, problem.node_capacity.floats()) for side in (leaving, entering)]

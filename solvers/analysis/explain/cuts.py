@@ -20,7 +20,7 @@ from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.wording import name_nodes
 from netflow_cli.solvers.maxflow.routing import route
 from netflow_cli.solvers.mincost.standard_form import standardize
-from netflow_cli.solvers.reductions.limits import Hubs
+from netflow_cli.solvers.reductions.limits import Hubs, Rest
 from netflow_cli.solvers.reductions.to_min_cost import as_min_cost
 
 
@@ -58,7 +58,9 @@ def explain_infeasible(problem: MinCostFlow | Assignment, arcs: Indices | None, 
     network = given = as_min_cost(allowed) if isinstance(allowed, Assignment) else allowed
     if network.node_capacity is not None:
         network = Gates(network).split
-    plain = Hubs(network).plain if network.supplies_are_limits and not is_rectangle else network
+    plain = Hubs(network).plain if network.may_leave_demand and not is_rectangle else network
+    if network.spare and (spare := network.supply.total()) > 0:
+        plain = Hubs(network, Rest(spare, 0, [])).plain
     sides, unsent, unmet = _shortage(plain, control)
     # The side with the hub stands for whatever the nodes keep back, so the other is the one to show.
     has_hub = plain is not network
