@@ -17,7 +17,7 @@ FLOORS = {
         "analysis",
         "registry",
         "auto",
-        "reductions",
+        "reductions structure",
         "overtime",
         "planar gains matrices",
         "mincost",

@@ -2,7 +2,7 @@
 
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.problems.over_time import FlowOverTime
-from netflow_cli.solvers.auto import min_cost
+from netflow_cli.solvers.auto import front_end
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.overtime import expanded, repeated
 
@@ -15,4 +15,4 @@ def solve(problem: FlowOverTime, control: Control) -> Solution:
 
 
 def repeat(problem: FlowOverTime, control: Control) -> Solution:
-    return repeated.solve(problem, control, min_cost.engine)
+    return repeated.solve(problem, control, front_end.engine)

@@ -1,8 +1,12 @@
-"""Prices to start from, where very many sources share a few hubs: points and clusters, pupils and schools.
+"""Prices to start from, found by solving for a sample of the sources and sinks.
 
-Each pivot between two hubs moves the prices of all their spokes, and from level prices there is one for each spoke that
-must leave its favourite. A sample of the spokes, with the weight of the rest, gives nearly the same prices on the hubs
-for a fraction of the work. Many sinks are many sources in the mirror image.
+Take many points that are to be assigned to a few clusters, or pixels that move by way of a middle layer. Each pivot
+moves the prices of whole groups of terminals, and from level prices there is a pivot for each terminal that must leave
+its cheapest arc. A sample of the terminals, which takes over the supplies of the rest, gives nearly the same prices on
+the inner nodes for a fraction of the work. The sample is solved from a sample in its turn.
+
+Only terminals whose arcs all point one way are left out, so no path between the others is lost. Any prices give the
+same optimum, so a poor sample costs only time. Sinks are handled as the sources of the reversed network.
 """
 
 from typing import NamedTuple
@@ -13,21 +17,27 @@ from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.mincost.engine import Engine
-from netflow_cli.solvers.mincost.standard_form import StandardForm
+from netflow_cli.solvers.mincost.kernels.cheapest import FAR, Cheapest
+from netflow_cli.solvers.mincost.standard_form import StandardForm, standard_form
 from netflow_cli.solvers.mincost.starting_prices import PRICE_LIMIT
 
-# One spoke in this many is kept. A thinner sample leaves more pivots to the whole than it saves.
-_THINNING = 6
-# With fewer spokes to each other node, a sample says too little of a hub. With fewer in all, there is nothing to save.
-_SPOKES_PER_HUB, _FEWEST_SPOKES = 40, 1500
-# The steps of numpy's passes over an arc.
-_ARC_WORK = 20
+# The share of the terminals that is kept, where they far outnumber the inner nodes, and where they do not.
+_THIN_SHARE, _SHARE = 1 / 6, 0.3
+# They far outnumber them at this ratio.
+_TERMINALS_PER_INNER_NODE = 40
+# Otherwise each inner node needs this many arcs to terminals, so that it is still joined to several in the sample.
+_ARCS_PER_INNER_NODE = 40
+# With fewer terminals there is nothing to save.
+_FEWEST_TERMINALS = 1000
+# In nanoseconds: numpy's passes over an arc.
+_ARC_WORK = 10
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 class Start(NamedTuple):
     """`form` has the same optimal flows as the one given. `stats` are those of the sample.
 
-    parent_arc: for each spoke its best arc at these prices, and -1 for the other nodes.
+    parent_arc: for each terminal that could be left out, its best arc at these prices; -1 for the other nodes.
     """
 
     form: StandardForm
@@ -37,83 +47,104 @@ class Start(NamedTuple):
 
 
 def start(form: StandardForm, control: Control, engine: Engine) -> Start | None:
+    """None if the network has too few such terminals."""
     if not form.arc_count or form.node_count * max(form.max_cost, form.total_supply) > PRICE_LIMIT:
         return None
-    if (spoke := _spokes(form.supply > 0, form.head)) is not None:
-        return _from_sample(_loosened(form, spoke), spoke, control, engine)
-    if (spoke := _spokes(form.supply < 0, form.tail)) is not None:
-        mirror = form._replace(tail=form.head, head=form.tail, supply=-form.supply)
-        found = _from_sample(mirror, spoke, control, engine)
-        return found._replace(form=form, prices=None if found.prices is None else -found.prices)
+    if (plan := _plan(form)) is None:
+        return None
+    sources, sinks, share = plan
+    control.spend(_ARC_WORK * form.arc_count)
+    cheapest, form = Cheapest(control), _loosened(form, sources)
+    supply = form.supply.copy()
+    sides = [side for side in ((1, form, sources), (-1, _reversed(form), sinks)) if side[2].any()]
+    for sign, network, terminals in sides:
+        supply[terminals] = sign * _sampled_supply(network, terminals, share, cheapest)[terminals]
+    kept = ~(sources | sinks) | (supply != 0)
+    outcome = engine(_sample(form, kept, supply), control)
+    if outcome.potential is None or integers.magnitude(outcome.potential) > PRICE_LIMIT:
+        return Start(form, None, None, outcome.stats)
+    prices, parent_arc = np.zeros(form.node_count, np.int64), np.full(form.node_count, -1, np.int32)
+    prices[kept] = outcome.potential
+    for sign, network, terminals in sides:
+        length, best_arc = cheapest.step(network, -sign * prices)
+        joined = terminals & (best_arc >= 0)
+        prices[joined], parent_arc[joined] = -sign * length[joined], best_arc[joined]
+    return Start(form, prices, parent_arc, outcome.stats)
+
+
+def _reversed(form: StandardForm) -> StandardForm:
+    return form._replace(tail=form.head, head=form.tail, supply=-form.supply)
+
+
+def _plan(form: StandardForm) -> tuple[Mask, Mask, float] | None:
+    """The sources and the sinks that may be left out, and the share of them to keep. No arc joins two of them."""
+    sources, sinks = form.supply > 0, form.supply < 0
+    nobody = np.zeros(form.node_count, bool)
+
+    def are_many(terminals: Mask) -> bool:
+        count = int(np.count_nonzero(terminals))
+        return count >= max(_FEWEST_TERMINALS, _TERMINALS_PER_INNER_NODE * (form.node_count - count))
+
+    def are_well_joined() -> bool:
+        count = int(np.count_nonzero(sources | sinks))
+        inner = form.node_count - count
+        return count >= max(_FEWEST_TERMINALS, inner) and 0 < _ARCS_PER_INNER_NODE * inner <= form.arc_count
+
+    if not (are_many(sources) or are_many(sinks) or are_well_joined()):
+        return None
+    sources[form.head], sinks[form.tail] = False, False
+    if are_many(sources):
+        return sources, nobody, _THIN_SHARE
+    if are_many(sinks):
+        return nobody, sinks, _THIN_SHARE
+    if are_well_joined() and not (sources[form.tail] & sinks[form.head]).any():
+        return sources, sinks, _THIN_SHARE if are_many(sources | sinks) else _SHARE
     return None
 
 
-def _spokes(terminal: Mask, far_ends: Indices) -> Mask | None:
-    """The terminals whose arcs all point one way, if they are nearly all the nodes."""
-
-    def are_many(nodes: Mask) -> bool:
-        count = int(np.count_nonzero(nodes))
-        return count >= max(_FEWEST_SPOKES, _SPOKES_PER_HUB * (len(nodes) - count))
-
-    if not are_many(terminal):
-        return None
-    terminal[far_ends] = False
-    return terminal if are_many(terminal) else None
-
-
-def _loosened(form: StandardForm, spoke: Mask) -> StandardForm:
-    """An arc that takes all of a spoke's supply needs spare room to be in a strongly feasible tree."""
-    capacity = form.capacity + (form.capacity == np.where(spoke, form.supply, -1)[form.tail])
+def _loosened(form: StandardForm, sources: Mask) -> StandardForm:
+    """An arc that takes all of a source's supply needs spare room to be in a strongly feasible tree."""
+    capacity = form.capacity + (form.capacity == np.where(sources, form.supply, -1)[form.tail])
     return form._replace(capacity=capacity, max_capacity=integers.magnitude(capacity))
 
 
-def _from_sample(form: StandardForm, spoke: Mask, control: Control, engine: Engine) -> Start:
-    control.spend(_ARC_WORK * form.arc_count)
-    supply = _sampled_supply(form, spoke)
-    kept = ~spoke | (supply > 0)
-    number = (kept.cumsum() - 1).astype(np.int32)
-    arcs = np.flatnonzero(kept[form.tail])
-    tail, capacity = form.tail[arcs], form.capacity[arcs]
-    weight = np.divide(supply, form.supply, out=np.ones(len(supply)), where=spoke)
-    grown = np.minimum(np.ceil(capacity * weight[tail]), np.abs(supply[tail]) + 1).astype(np.int64)
-    capacity = np.where(spoke[tail], grown, capacity)
-    sample = form._replace(
-        node_count=int(np.count_nonzero(kept)),
-        tail=number[tail],
-        head=number[form.head[arcs]],
-        capacity=capacity,
-        cost=form.cost[arcs],
-        supply=supply[kept],
-        uncapacitated=None,
-        max_capacity=integers.magnitude(capacity),
-    )
-    outcome = engine(sample, control)
-    if outcome.potential is None or integers.magnitude(outcome.potential) > PRICE_LIMIT:
-        return Start(form, None, None, outcome.stats)
-    prices = np.zeros(form.node_count, np.int64)
-    prices[kept] = outcome.potential
-    least, best_arc = _least(form, form.cost - prices[form.head])
-    return Start(form, np.where(spoke, -least, prices), np.where(spoke, best_arc, -1), outcome.stats)
+def _sampled_supply(form: StandardForm, sources: Mask, share: float, cheapest: Cheapest) -> Integers:
+    """The supplies of the sources, once each source that is left out has given its own to a similar one.
 
-
-def _sampled_supply(form: StandardForm, spoke: Mask) -> Integers:
-    """The same total in equal lumps, taken at even steps through the spokes, which are sorted by their favourite."""
-    least, best_arc = _least(form, form.cost)
-    spokes = np.flatnonzero(spoke)
-    spokes = spokes[np.lexsort((least[spokes], form.head[best_arc[spokes]]))]
-    so_far = form.supply[spokes].cumsum()
-    lump = _THINNING * so_far[-1] // len(spokes)
+    The sources are sorted by the head of their cheapest arc, and then by its cost. The sample is spread evenly through
+    that list, and large sources are likelier to be in it. A source gives to the next kept one in the list, if their
+    cheapest arcs have the same head. Otherwise it gives to the kept source that is nearest through a shared neighbour.
+    """
+    cost, best_arc = cheapest.step(form, np.zeros(form.node_count, np.int64))
+    listed = np.flatnonzero(sources & (best_arc >= 0))
+    listed = listed[np.lexsort((cost[listed], form.head[best_arc[listed]]))]
+    amount, favourite, places = form.supply[listed], form.head[best_arc[listed]], np.arange(len(listed))
+    is_kept = places * _GOLDEN_RATIO % 1 * amount.sum() < share * len(listed) * amount
+    following = np.minimum.accumulate(np.where(is_kept, places, len(listed) - 1)[::-1])[::-1]
+    receiver = listed[following]
+    strays = np.flatnonzero((favourite[following] != favourite) | ~is_kept[following])
+    if len(strays):
+        onward = np.full(form.node_count, FAR)
+        onward[listed[is_kept]] = 0
+        to_kept, last_arc = cheapest.step(_reversed(form), onward)
+        length, first_arc = cheapest.step(form, to_kept)
+        stray = listed[strays]
+        nearest = form.tail[last_arc[form.head[first_arc[stray]]]]
+        receiver[strays] = np.where(length[stray] < FAR // 2, nearest, stray)
     supply = form.supply.copy()
-    supply[spokes] = np.diff(np.r_[0, so_far[:-1] // lump * lump, so_far[-1]])
+    supply[listed] = 0
+    np.add.at(supply, receiver, amount)
     return supply
 
 
-def _least(form: StandardForm, values: Integers) -> tuple[Integers, Indices]:
-    """For each node, the least value on its open arcs and such an arc; or else the greatest of all, and -1."""
-    least = np.full(form.node_count, values.max(initial=0))
-    is_open = slice(None) if form.capacity.all() else form.capacity > 0
-    np.minimum.at(least, form.tail[is_open], values[is_open])
-    arcs = np.flatnonzero((values == least[form.tail]) & (form.capacity > 0)).astype(np.int32)
-    best_arc = np.full(form.node_count, -1, np.int32)
-    np.maximum.at(best_arc, form.tail[arcs], arcs)
-    return least, best_arc
+def _sample(form: StandardForm, kept: Mask, supply: Integers) -> StandardForm:
+    """The network of the kept nodes. The capacities at a terminal grow in proportion to its supply."""
+    number = (kept.cumsum() - 1).astype(np.int32)
+    arcs = np.flatnonzero(kept.take(form.tail) & kept.take(form.head))
+    tail, head, capacity = form.tail[arcs], form.head[arcs], form.capacity[arcs]
+    has_grown = supply != form.supply
+    grown = np.flatnonzero(has_grown[tail] | has_grown[head])
+    terminal = np.where(has_grown[tail[grown]], tail[grown], head[grown])
+    in_proportion = np.ceil(capacity[grown] * (supply[terminal] / form.supply[terminal]))
+    capacity[grown] = np.minimum(in_proportion, np.abs(supply[terminal]) + 1)
+    return standard_form(number[tail], number[head], capacity, form.cost[arcs], supply[kept])

@@ -95,4 +95,4 @@ CYCLE_CANCELLING = Algorithm(
 )
 
 ALGORITHMS = (GOLDBERG_TARJAN, SIMPLEX, SHORTEST_PATHS, DNEPSA, DUAL_SIMPLEX, CYCLE_CANCELLING)
-CHOOSERS = {"min": "netflow_cli.solvers.auto.min_cost:solve"}
+CHOOSERS = {"min": "netflow_cli.solvers.auto.front_end:solve"}

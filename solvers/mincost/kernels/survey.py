@@ -8,6 +8,7 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel
+from cython.cimports.netflow_cli.solvers.mincost.kernels.survey import end_of
 
 GONE = cython.declare(cython.int, -1)
 UNSEEN = cython.declare(cython.char, 0)
@@ -17,21 +18,8 @@ DONE = cython.declare(cython.char, 2)
 DART_WORK = cython.declare(cython.int, 4)
 
 
-@cython.final
 @cython.cclass
 class Survey(Kernel):
-    node_count: cython.int
-    arc_count: cython.int
-    tail: cython.p_int
-    head: cython.p_int
-    capacity: cython.p_longlong
-    cost: cython.p_longlong
-    # Dart 2a runs along arc a, and 2a + 1 against it. Those that leave node v along an arc are
-    # darts[first[2v]:first[2v + 1]], and those against one follow up to first[2v + 2].
-    first: cython.p_int
-    darts: cython.p_int
-    neighbours: cython.p_int
-
     def __init__(self, form: Any, control: Any) -> None:
         Kernel.__init__(self, control)
         self.node_count, self.arc_count = form.node_count, form.arc_count
@@ -83,7 +71,7 @@ class Survey(Kernel):
                 front += 1
                 stop: cython.int = self.first[2 * v + 1 + against]
                 for i in range(self.first[2 * v + 1 - along], stop):
-                    end: cython.int = self._end(self.darts[i])
+                    end: cython.int = end_of(self, self.darts[i])
                     if count[end] < 0:
                         queue[back], count[end] = end, count[v] + 1
                         back += 1
@@ -143,7 +131,7 @@ class Survey(Kernel):
                 v: cython.int = start
                 while self.neighbours[v] == 1 and not self.stopped(2 * DART_WORK):
                     dart: cython.int = self._best_dart(v, supply[v] < 0)
-                    parent: cython.int = self._end(dart)
+                    parent: cython.int = end_of(self, dart)
                     parent_arc[v], self.neighbours[v] = dart >> 1, GONE
                     supply[parent] += supply[v]
                     self.neighbours[parent] -= 1
@@ -154,19 +142,13 @@ class Survey(Kernel):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _end(self, dart: cython.int) -> cython.int:
-        return (self.tail if dart & 1 else self.head)[dart >> 1]
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _count_neighbours(self, seen_from: cython.p_int) -> cython.void:
         v: cython.int
         i: cython.int
         for v in range(self.node_count):
             count: cython.int = 0
             for i in range(self.first[2 * v], self.first[2 * v + 2]):
-                end: cython.int = self._end(self.darts[i])
+                end: cython.int = end_of(self, self.darts[i])
                 count += seen_from[end] != v
                 seen_from[end] = v
             self.neighbours[v] = count
@@ -182,7 +164,7 @@ class Survey(Kernel):
         i: cython.int
         for i in range(self.first[2 * v], self.first[2 * v + 2]):
             dart: cython.int = self.darts[i]
-            if self.neighbours[self._end(dart)] != GONE:
+            if self.neighbours[end_of(self, dart)] != GONE:
                 alike: cython.bint = best >= 0 and (dart & 1) == (best & 1)
                 if self.cost[dart >> 1] < self.cost[best >> 1] if alike else best < 0 or (dart & 1) == inward:
                     best = dart

@@ -21,7 +21,7 @@ def no_head_start(monkeypatch):
     ("family", "parameters", "picked"),
     [
         ("netgen", {"nodes": 2000}, "simplex"),
-        ("transport", {"nodes": 200}, "simplex"),
+        ("transport", {"nodes": 200}, "matrix-simplex"),
         ("road", {"nodes": 4000}, "ssp"),
         ("unwrap", {"nodes": 4000}, "ssp"),
         ("outerplanar", {"nodes": 2000}, "outerplanar-dp"),

@@ -8,6 +8,7 @@ from netflow_cli.instances.generators import generate
 from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.solvers.certificates.check import check
 from netflow_cli.solvers.mincost import hubs, simplex
+from netflow_cli.solvers.mincost.standard_form import standardize
 from tests.support.mincost import WIDE_FACTOR, run, scaled
 
 
@@ -33,6 +34,7 @@ def mirrored(problem):
         lambda: shape("project", 4000),
         lambda: generate("grid", shape="long", nodes=8000),
         lambda: shape("clusters", 12_000),
+        lambda: shape("morph", 40_000),
         lambda: mirrored(shape("clusters", 12_000)),
     ],
 )
@@ -81,3 +83,20 @@ def test_long_networks_with_cycles_closed_arcs_and_stray_nodes(seed):
     cost = rng.integers(-99 * (seed % 2), 30, len(tail))
     problem = MinCostFlow(tail=tail, head=head, capacity=capacity, cost=cost, supply=supply)
     assert proved(problem).value == proved(problem, "ssp").value == proved(problem, "gt").value
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_sources_and_sinks_round_a_middle_layer(seed):
+    """Some terminals have no open arc, and some capacities bind."""
+    rng = np.random.default_rng(seed)
+    terminal, middle = np.arange(1400).repeat(6), 1400 + rng.integers(0, 20 + 15 * seed, 8400)
+    middle[4200:] = rng.permutation(middle[:4200])
+    flow = np.zeros(8400, int)
+    for side in (slice(4200), slice(4200, None)):
+        flow[side][np.argsort(middle[side])] = np.random.default_rng(seed).integers(0, 2 + 3**seed, 4200)
+    tail, head = np.where(terminal < 700, (terminal, middle), (middle, terminal))
+    supply = (np.bincount(tail, flow, 1600) - np.bincount(head, flow, 1600)).astype(int)[: middle.max() + 1]
+    capacity = (flow + rng.integers(0, 9 ** (seed % 3), 8400)) * (terminal >= (seed % 4 == 3))
+    problem = MinCostFlow(tail=tail, head=head, capacity=capacity, cost=rng.integers(-9, 99, 8400), supply=supply)
+    assert hubs._plan(standardize(problem)[0])[1].any()
+    assert proved(problem).value == proved(problem, "gt").value

@@ -1,0 +1,42 @@
+"""What `auto` does with a min-cost problem before it picks an engine: the reductions of docs/structure.md.
+
+Each reduction is decided by a count that takes a pass or less, and hands what it leaves back to this front end.
+"""
+
+from netflow_cli.solvers.auto import min_cost
+from netflow_cli.solvers.base.control import Control
+from netflow_cli.solvers.mincost.engine import Outcome, run_engine, solver
+from netflow_cli.solvers.mincost.standard_form import StandardForm
+from netflow_cli.solvers.planar import outerplanar_dp
+from netflow_cli.solvers.structure import dense, parts, primal_dual, series
+from netflow_cli.solvers.structure.kernels.passes import Passes
+
+# A network with fewer arcs is solved in about the time that a reduction takes.
+_FEWEST_ARCS = 5000
+# Removing a smaller share of the nodes saves less than it costs.
+_REMOVABLE_SHARE = 0.4
+
+
+def engine(form: StandardForm, control: Control) -> Outcome:
+    if not form.fits_kernels():
+        return run_engine(engine, form, control)
+    return _reduced(form, control) or min_cost.engine(form, control)
+
+
+solve = solver(engine)
+
+
+def _reduced(form: StandardForm, control: Control) -> Outcome | None:
+    if form.arc_count < _FEWEST_ARCS:
+        return None
+    passes = Passes(form, control)
+    if outcome := dense.solve(form, passes, control):
+        return outcome
+    # The dynamic programme for outerplanar networks is faster than either reduction.
+    if passes.has_nodes_of_two_neighbours(int(_REMOVABLE_SHARE * form.node_count)) and (
+        outcome := outerplanar_dp.try_engine(form, control) or series.solve(form, control, engine)
+    ):
+        return outcome
+    if split := parts.find(form, passes):
+        return outerplanar_dp.try_engine(form, control) or parts.solve(form, split, control, engine)
+    return primal_dual.solve(form, control, min_cost.engine)
