@@ -36,7 +36,9 @@ def read(
     columns: Mapping[str, Any] | None = None,
     sheets: Sequence[str] = (),
 ) -> Problem:
-    """Read a problem from a path, an open file or a pandas data frame, in any format that the command line reads.
+    """Read a problem from a path, an open file or a data frame, in any format that the command line reads.
+
+    A data frame may be of pandas, polars or Arrow.
 
     Nodes are numbered from 0, and `problem.labels` holds their ids in the file. `nodes` is the table of nodes that goes
     with a table of arcs. `columns` gives the heading for a role, such as {"cost": "Preis"}, and `sheets` picks those of

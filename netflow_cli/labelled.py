@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from netflow_cli.instances.answers.solution import Column, Solution
 from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.numbers.formatting import formattable
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Number
 from netflow_cli.instances.problems import matrices
@@ -34,6 +36,8 @@ class LabelledSolution(Solution):
         """The two then share all their parts."""
         labelled = object.__new__(cls)
         labelled.__dict__ = {**solution.__dict__, "problem": problem}
+        if type(solution.value) is Fraction:
+            labelled.value = formattable(solution.value)
         return labelled
 
     def floats(self) -> "LabelledSolution":
@@ -75,6 +79,37 @@ class LabelledSolution(Solution):
     def pairs(self) -> tuple[NDArray[Any], NDArray[Any]] | None:
         """The rows and the columns of the cells with flow, as positions. Without a matrix, the tails and the heads."""
         return None if self.flows is None else matrices.pairs(self.problem, self.flows)
+
+    def arcs_frame(self) -> Any:
+        """A row for each arc: `tail` and `head` by label, `flow`, the arc's data, and the input's other columns.
+
+        The frame is of the library that the arcs came from, or else of pandas. A column of numbers is int64 if all are
+        whole, and otherwise float64. Raises InputError unless the status is "optimal".
+
+        >>> import netflow_cli as nf
+        >>> problem = nf.MaxFlow(tail=["a", "b"], head=["b", "c"], capacity=[5, 3], source="a", sink="c")
+        >>> nf.solve(problem).arcs_frame()
+          tail head  flow  capacity
+        0    a    b     3         5
+        1    b    c     3         3
+        """
+        from netflow_cli.frames import arcs_frame
+
+        return arcs_frame(self.problem, self.as_edited())
+
+    def nodes_frame(self) -> Any:
+        """A row for each node: its label as `node`, its data, `inflow`, `outflow`, and its duals; as `arcs_frame`.
+
+        >>> import netflow_cli as nf
+        >>> problem = nf.MinCostFlow(tail=["a"], head=["b"], cost=[2], supply={"a": 4, "b": -4})
+        >>> nf.solve(problem).nodes_frame()[["node", "inflow", "outflow"]]
+          node  inflow  outflow
+        0    a       0        4
+        1    b       4        0
+        """
+        from netflow_cli.frames import nodes_frame
+
+        return nodes_frame(self.problem, self.as_edited())
 
     def matrix(self) -> Any:
         """The flow, as the kind of matrix that `from_matrix` was given: int64 if whole, or else float64."""

@@ -8,6 +8,7 @@ from typing import IO, Any, Literal
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.series import library_of
 from netflow_cli.parsers.problems import dimacs
 from netflow_cli.parsers.problems.detection import syntax_of
 from netflow_cli.parsers.text.destination import Path, created, suffix_of
@@ -15,8 +16,8 @@ from netflow_cli.parsers.text.source import opened
 
 
 def is_frame(source: object) -> bool:
-    """Whether this is a pandas DataFrame or Series."""
-    return hasattr(type(source), "iloc")
+    """Whether this is a pandas DataFrame or Series, or a table of polars or Arrow."""
+    return hasattr(type(source), "iloc") or (library_of(source) is not None and hasattr(type(source), "schema"))
 
 
 def read(
@@ -64,7 +65,8 @@ def read(
     if nodes is not None:
         with opening(nodes) as text:
             node_sheets = loading.sheets_of(text, "<nodes>", reading)
-    return loading.read(name, arc_sheets, node_sheets, reading)
+    problem = loading.read(name, arc_sheets, node_sheets, reading)
+    return problem.replace(frame_library=library_of(source)) if is_frame(source) else problem
 
 
 def write(

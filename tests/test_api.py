@@ -145,7 +145,7 @@ def test_another_thread_runs_during_a_solve_and_can_interrupt_it(slow_problem):
         ({"cost": np.ma.array([1, 2], mask=[0, 1])}, r"cost\[1\] is masked"),
         ({"tail": np.ma.array([0, 1], mask=[1, 0])}, r"tail\[0\] is masked"),
         ({"cost": np.array([1, 2], "m8[ns]")}, "durations"),
-        ({"supply": {0: 1, 2: -1}}, "each of the 3 nodes"),
+        ({"supply": {0: 1, 7: -1}}, "names 7, which is not the label"),
         ({"labels": ["a", "b", "a"]}, "two nodes have the label 'a'"),
         ({"labels": {"a", "b", "c"}}, "in their order"),
         ({"labels": [[1], [2], [3]]}, "hashable"),

@@ -1,7 +1,7 @@
 """The sorts of field that problems declare: columns, flags, and nodes with a role."""
 
 import math
-from collections.abc import Mapping, Set
+from collections.abc import Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -71,9 +71,7 @@ class NodeCapacities(ColumnField[Rationals | None]):
         if value is None:
             return None
         if isinstance(value, Mapping):
-            if strangers := value.keys() - set(problem.labels):
-                raise InputError(f"{self.name} names {min(strangers, key=str)!r}, which is not the label of a node")
-            value = [value.get(label) for label in problem.labels]
+            value = _in_node_order(value, self.name, problem.labels, None)
         if isinstance(value, list | tuple):
             value = [math.inf if limit is None else limit for limit in value]
         column = by_node(self, problem, value)
@@ -131,10 +129,20 @@ class Terminals(Field[tuple[int, ...]]):
 
 
 def by_node(field: ColumnField[Any], problem: Problem, values: Any) -> Rationals:
-    """A node that a Series leaves out gets the column's neutral entry."""
+    """A node that a dict or a Series leaves out gets the column's neutral entry."""
     if type(values) not in PLAIN_SEQUENCES:
+        if isinstance(values, Mapping):
+            values = _in_node_order(values, field.name, problem.labels, field.neutral)
         values = series.by_node(values, field.name, problem.labels, float(field.neutral) or 0)
     return column_of(values, field.name, problem.node_count, "nodes")
+
+
+def _in_node_order(by_label: Mapping[Any, Any], name: str, labels: Sequence[Any], absent: Any) -> list[Any]:
+    # Postal codes that were taken for node numbers make a range too long to put in a set.
+    texts = [key for key in by_label if isinstance(key, str)] if isinstance(labels, range) else []
+    if strangers := texts or by_label.keys() - set(labels):
+        raise InputError(f"{name} names {min(strangers, key=str)!r}, which is not the label of a node")
+    return [by_label.get(label, absent) for label in labels]
 
 
 def node_of(problem: Problem, node: Any, name: str) -> int:

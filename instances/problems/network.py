@@ -108,7 +108,8 @@ class Problem:
     """A directed multigraph on nodes 0..node_count-1. Subclasses add the data of one problem type.
 
     `labels[v]` is the name of node v in output and messages: its id in a file, or any label. A problem never writes to
-    the arrays that it is given, and may share them.
+    the arrays that it is given, and may share them. `tail` and `head` may hold names in place of node numbers; the
+    terminals then go by name too, and the supplies in a dict.
     """
 
     # Copies share `_data`, so only `_take` writes to it, and only for a problem that nobody else has yet.
@@ -142,8 +143,15 @@ class Problem:
     ) -> None:
         self._data: dict[str, Any] = {"origin": None, "opposite": None, "arc_index": None}
         self._cache: dict[str, Any] = {}
-        fields.update(tail=tail, head=head, node_count=node_count, labels=labels)
-        self._take(fields)
+        fields["tail"], fields["head"], fields["node_count"], fields["labels"] = tail, head, node_count, labels
+        try:
+            self._take(fields.copy())
+            return
+        except InputError:
+            if (numbered := self._numbered(fields, labels)) is None:
+                raise
+        self._data, self._cache = {"origin": None, "opposite": None, "arc_index": None}, {}
+        self._take(numbered)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.node_count} nodes, {self.arc_count} arcs>"
@@ -151,6 +159,16 @@ class Problem:
     @property
     def arc_count(self) -> int:
         return len(self._data["tail"])
+
+    @property
+    def arc_index(self) -> Any:
+        """The index of `tail`, if that was a pandas Series."""
+        return self._data.get("arc_index")
+
+    @property
+    def frame_library(self) -> str | None:
+        """The module of the data frame that the arcs came from, if any: "pandas", "polars" or "pyarrow"."""
+        return self._data.get("frame_library")
 
     def node_name(self, node: int) -> str:
         return f"node {self.labels[node]}"
@@ -211,7 +229,8 @@ class Problem:
         for name, value in answers.items():
             if name not in options:
                 raise InputError(f"--{name.replace('_', '-')} does not apply to a 'p {self.kind}' problem")
-            if expected := options[name].fault(value):
+            is_label = options[name].kind == "node" and isinstance(value, str | tuple) and value in self.labels
+            if not is_label and (expected := options[name].fault(value)):
                 raise InputError(f"{options[name].flag} must be {expected}, not {value!r}")
         excluded = {other for name, value in answers.items() if value for other in options[name].excludes}
         excluded &= options.keys()
@@ -220,7 +239,14 @@ class Problem:
     def replace(self, **columns: Any) -> Self:
         """A copy with some of the constructor's arguments changed, such as `cost` or `sink`. It shares the rest."""
         changed = self._rewritten()
-        changed._take(columns)
+        try:
+            changed._take(columns.copy())
+            return changed
+        except InputError:
+            if (numbered := self._numbered(columns, columns.get("labels", self.labels))) is None:
+                raise
+        changed = self._rewritten()
+        changed._take(numbered)
         return changed
 
     def extended(
@@ -246,6 +272,12 @@ class Problem:
         self._check_network()
         self._check_fields()
 
+    def _numbered(self, given: dict[str, Any], labels: Any) -> dict[str, Any] | None:
+        """The arguments with numbers in place of the names of nodes, or None if they have no names."""
+        from netflow_cli.instances.problems.named_nodes import numbered
+
+        return numbered(given, [name for name, field in self.declared_columns.items() if field.per == "nodes"], labels)
+
     def _take(self, given: dict[str, Any]) -> None:
         """Convert and hold these arguments, and check the problem. `given` is used up."""
         self._take_network(given)
@@ -263,16 +295,18 @@ class Problem:
         data = self._data
         if "tail" in given:
             tail = given.pop("tail")
-            if type(tail) is not np.ndarray and series.index_of(tail) is not None:
-                # A Series in the order of the arcs that the problem has is aligned with them, as any column is.
-                tail = series.by_arc(tail, data["arc_index"])
-                data["arc_index"] = series.index_of(tail)
+            if type(tail) is not np.ndarray and type(tail) is not list:
+                data["frame_library"] = series.library_of(tail) or self.frame_library
+                if series.index_of(tail) is not None:
+                    # A Series in the order of the arcs that the problem has is aligned with them, as any column is.
+                    tail = series.by_arc(tail, data["arc_index"])
+                    data["arc_index"] = series.index_of(tail)
             self._take_ends("tail", tail)
         if "head" in given:
             self._take_ends("head", self._in_arc_order(given.pop("head")))
         if "labels" in given or "node_count" in given:
             self._take_nodes(given)
-        for name in ("origin", "opposite"):
+        for name in ("origin", "opposite", "frame_library"):
             if name in given:
                 data[name] = given.pop(name)
 

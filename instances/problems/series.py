@@ -13,6 +13,12 @@ def index_of(values: Any) -> Any:
     return index if hasattr(index, "get_indexer") and getattr(values, "ndim", 0) == 1 else None
 
 
+def library_of(values: Any) -> str | None:
+    """The module that a data frame or one of its columns comes from, if it is pandas, polars or Arrow."""
+    modules = (kind.__module__.partition(".")[0] for kind in type(values).__mro__)
+    return next((module for module in modules if module in ("pandas", "polars", "pyarrow")), None)
+
+
 def names_entries(values: Any) -> bool:
     """Whether this is a Series whose index says more than 0, 1, 2, ..."""
     index = index_of(values)

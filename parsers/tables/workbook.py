@@ -11,16 +11,20 @@ import numpy as np
 
 from netflow_cli.instances import memory
 from netflow_cli.instances.errors import InputError
+from netflow_cli.parsers.tables import frames
 from netflow_cli.parsers.tables.columns import Column, Priced, Values
 from netflow_cli.parsers.tables.table import LINES_BEFORE_HEADER, Grid, Sheet
 from netflow_cli.parsers.tables.workbooks.content import IMPLIED_CELL, STRUCK, Content, StoredSheet, cell_name
+from netflow_cli.parsers.text.source import PARQUET
 from netflow_cli.parsers.text.unpacking import check_unpacked_size
 
 _ROWS_NAMED = 8
 
 
 def sheets_of(name: str, data: bytes, progress: Callable[[int], None] | None) -> list[Sheet]:
-    """The cells of a sheet are read only once they are asked for."""
+    """The cells of a sheet are read only once they are asked for. A Parquet file counts as one sheet."""
+    if data.startswith(PARQUET):
+        return [frames.sheet_of_parquet(name, data)]
     size = 0
 
     def count_text(more: int) -> None:

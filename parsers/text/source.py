@@ -20,6 +20,8 @@ _BLOCK = 1 << 16
 _LONGEST_LINE = 1 << 28
 # A line that Python must read may take as long as this many bytes take in the kernel.
 _SLOW_LINE = 1024
+# A Parquet file starts with its mark and then the first field of a header, so a table headed PAR1 is still text.
+PARQUET = b"PAR1\x15"
 _ZIP, _OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -30,6 +32,7 @@ _BYTE_ORDER_MARKS = {
 _NOT_TEXT = {
     _ZIP: "a zip archive or a workbook, not text; a solution is read only as DIMACS, JSON or CSV",
     _OLD_WORKBOOK: "an old or locked workbook, or a word processor's file; save it as .xlsx, CSV or plain text",
+    PARQUET: "a Parquet file, from which only the tables of a problem are read",
     b"%PDF-": "a PDF file, not plain text",
     b"{\\rtf": "a rich-text file; save it as plain text",
 }
@@ -40,7 +43,7 @@ class Source:
     """Text in UTF-8 or another superset of ASCII. `head` is its first block, by which its format is known.
 
     `progress` hears the bytes read so far, after each block. It may raise to stop the reading. With `archives`, a zip
-    archive or an .xls workbook is let through, and has only its `archive`.
+    archive, an .xls workbook or a Parquet file is let through, and has only its `archive`.
     """
 
     def __init__(
@@ -57,7 +60,7 @@ class Source:
         if compression := _by_start(COMPRESSIONS, head):
             self._stream = Unpacker(compression, head, stream)
             head = self._read()
-        if archives and head.startswith((_ZIP, _OLD_WORKBOOK)):
+        if archives and head.startswith((_ZIP, _OLD_WORKBOOK, PARQUET)):
             self.archive = b"".join((head, *iter(self._read, b"")))
             return
         if encoding := _wide_encoding(head):

@@ -28,7 +28,7 @@ def check_elements(
         poll()
         count, start = len(element.arcs), tuple(element.flows[:1])
         distinct = set(start if tuple(element.flows) == start * count else element.flows)
-        even = len(set(map(abs, distinct))) == 1 and len(element.flows) == count
+        even = len({abs(flow) for flow in distinct}) == 1 and len(element.flows) == count
         if element.kind not in ("path", "cycle") or not even:
             raise RejectedError(f"element {number} is not a path or a cycle with one amount on all its arcs")
         listed += distinct if len(distinct) == 1 else element.flows
