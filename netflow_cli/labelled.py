@@ -50,6 +50,7 @@ class LabelledSolution(Solution):
                 potentials=_in_floats(self.potentials),
                 leftovers=_in_floats(self.leftovers),
                 tolls=_in_floats(self.tolls),
+                shares=_in_floats(self.shares),
             )
         except OverflowError:
             raise InputError("this solution holds a number beyond the range of a float64") from None

@@ -60,6 +60,10 @@ class Solution:
     it if it is a supplier or a source, and otherwise to that of the arcs that enter it. The limits of the nodes in
     `bottlenecks` cross `cut`: the arcs that count towards such a limit end on the other side from their node.
 
+    Under --fair, `shares` has the fraction of each demand that is served. Every other node has the share of the
+    demands on its side of the bottlenecks. `limit_shares` has (node, share) for the far side of a node's limit, where
+    that limit is a bottleneck.
+
     `warnings` are for the user, and are given by whoever hands the solution over.
     """
 
@@ -83,6 +87,8 @@ class Solution:
     tolls: Rationals | None = None
     bottlenecks: Sequence[int] = ()
     warnings: Sequence[str] = ()
+    shares: Rationals | None = None
+    limit_shares: Sequence[tuple[int, Exact]] = ()
     # For each column whose array the user has seen or set: the column at that time, and the array.
     _arrays: dict[str, tuple[Column | None, Any]] = field(default_factory=dict, init=False)
 
@@ -122,6 +128,11 @@ class Solution:
     def toll(self, values: Any) -> None:
         self._arrays["toll"] = self.tolls, values
 
+    @property
+    def share(self) -> NDArray[Any] | None:
+        """Under --fair, the fraction of each node's demand that is served, in the same form as `flow`."""
+        return self._array("share", self.shares)
+
     def as_edited(self) -> Self:
         """A copy whose columns hold what the arrays now show. An array may be a copy, which its user may change."""
         return replace(
@@ -130,6 +141,7 @@ class Solution:
             potentials=self._edited("potential", self.potentials),
             leftovers=self._edited("leftover", self.leftovers),
             tolls=self._edited("toll", self.tolls),
+            shares=self._edited("share", self.shares),
         )
 
     def __repr__(self) -> str:

@@ -81,3 +81,25 @@ def net_outflow(node_count: int, tail: Indices, head: Indices, flow: Integers) -
     np.add.at(net, tail, flow)
     np.subtract.at(net, head, flow)
     return compact(net)
+
+
+def net_fractions(
+    node_count: int, tail: Indices, head: Indices, above: Integers, below: Integers
+) -> tuple[Integers, Integers]:
+    """As `net_outflow`, for flows above / below. Each node gets the least denominator that suits its own arcs."""
+    used = np.flatnonzero(above)
+    ends, above, below = np.r_[tail[used], head[used]], above[used], np.tile(below[used], 2)
+    common = np.ones(node_count, below.dtype)
+    np.lcm.at(common, ends, below)
+    if common.dtype != object and (common.min(initial=1) <= 0 or (common[ends] % below).any()):
+        return net_fractions(node_count, tail[used], head[used], above, below[: len(used)].astype(object))
+    amounts = times(np.r_[above, times(above, -1)], compact(common[ends] // below))
+    return sums_by(ends, amounts, node_count), common
+
+
+def sums_by(places: Integers, values: Integers, count: int) -> Integers:
+    """For each of `count` places, the sum of the values that belong to it."""
+    values = holding(values, magnitude(values) * len(values))
+    sums = np.zeros(count, values.dtype)
+    np.add.at(sums, places, values)
+    return compact(sums)

@@ -13,7 +13,7 @@ from netflow_cli.instances.kernels.arithmetic import Table, short_places
 from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.decimals import Decimals, Rows, Signs, from_objects, signs_of
 from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
-from netflow_cli.instances.numbers.scalars import MAX_DIGITS, Exact, Number, decimal_places, ratio, to_number
+from netflow_cli.instances.numbers.scalars import MAX_DIGITS, Exact, Number, decimal_places, ratio, simplest, to_number
 
 # A common denominator may be as long as one number: 10/3 bits a digit.
 _MAX_DENOMINATOR_BITS = MAX_DIGITS * 10 // 3
@@ -61,6 +61,13 @@ class Rationals:
         if self._numerator is None:
             self._make_terms()
         return self._denominator
+
+    def denominators(self) -> Integers:
+        """The denominator of each entry."""
+        below = self.denominator
+        if not isinstance(below, int):
+            return below
+        return np.full(len(self), below, np.int64 if below <= integers.INT64_MAX else object)
 
     def _make_terms(self) -> None:
         """Each entry over its own power of ten where that stays within int64, and otherwise all over one."""
@@ -157,6 +164,9 @@ class Rationals:
             if any(column.has_singles for column in columns):
                 whole._singles = np.concatenate([column.singles_mask() for column in columns])
             return whole
+        if _have_own_denominators(*columns):
+            above = np.concatenate([column.numerator for column in columns])
+            return cls(above, np.concatenate([column.denominators() for column in columns]), infinite)
         scale = common_denominator(*columns)
         return cls(np.concatenate([column.over(scale) for column in columns]), scale, infinite)
 
@@ -328,6 +338,10 @@ class Rationals:
         """The sum of the finite entries."""
         if parts := _if_long(self):
             return parts[0].total()
+        if _have_own_denominators(self):
+            distinct, place = np.unique(self.denominators(), return_inverse=True)
+            sums = integers.sums_by(place, self.numerator, len(distinct))
+            return simplest(sum(map(ratio, sums.tolist(), distinct.tolist())))
         scale = common_denominator(self)
         return ratio(integers.total(self.over(scale)), scale)
 
@@ -335,6 +349,9 @@ class Rationals:
         """The sum of the products of the finite entries. It is quickest if this is the sparser column."""
         if parts := _if_long(self, other):
             return parts[0].dot(parts[1])
+        if _have_own_denominators(self, other):
+            below = integers.times(self.denominators(), other.denominators())
+            return Rationals(integers.times(self.numerator, other.numerator), below).total()
         own_scale, other_scale = common_denominator(self), common_denominator(other)
         return ratio(integers.dot(self.over(own_scale), other.over(other_scale)), own_scale * other_scale)
 
@@ -342,6 +359,11 @@ class Rationals:
         """The sums or, with a sign of -1, the differences. The other column is finite, and may have a single entry."""
         if parts := _if_long(self, other):
             sums = Rationals(Decimals.sum_of((1, parts[0], None), (sign, parts[1], None)))
+        elif _have_own_denominators(self, other):
+            own, others = self.denominators(), other.denominators()
+            below = integers.times(own // np.gcd(own, others), others)
+            terms = integers.times(self.numerator, below // own), integers.times(other.numerator, below // others)
+            sums = Rationals((integers.plus if sign > 0 else integers.minus)(*terms), below)
         else:
             scale = common_denominator(self, other)
             sums = Rationals(
@@ -356,6 +378,8 @@ class Rationals:
         """With these flows on the arcs, what leaves each node less what enters it."""
         if parts := _if_long(self):
             return Rationals(Decimals(np.zeros(node_count, np.int64)).plus_outflow(*_rows(tail, head), parts[0]))
+        if _have_own_denominators(self):
+            return Rationals(*integers.net_fractions(node_count, tail, head, self.numerator, self.denominators()))
         scale = common_denominator(self)
         return Rationals(integers.net_outflow(node_count, tail, head, self.over(scale)), scale)
 
@@ -438,6 +462,11 @@ def common_denominator(*columns: Rationals) -> int:
                     f"the fractions have no common denominator within {MAX_DIGITS:,} digits; round them to decimals"
                 )
     return common
+
+
+def _have_own_denominators(*columns: Rationals) -> bool:
+    """Whether some entries have denominators of their own, whose common multiple would be far longer than any."""
+    return any(column.decimals is None and not isinstance(column._denominator, int) for column in columns)
 
 
 def _if_long(*columns: Rationals) -> Sequence[Decimals]:

@@ -34,6 +34,7 @@ AIMS = {
     "most": "delivers all that it can",
     "partial": "delivers only what pays",
     "spare": "meets every demand",
+    "fair": "shares out a shortage evenly",
 }
 
 
@@ -44,6 +45,7 @@ def _aim(name: str, description: str) -> Option:
 MOST = _aim("most", "p min, p asn: deliver or match as much as possible, and that at the least cost.")
 PARTIAL = _aim("partial", "p min, p asn: deliver or match only what pays.")
 SPARE = _aim("spare", "p min: meet every demand at the least cost, and leave the supply that is not needed.")
+FAIR = _aim("fair", "p min: serve the demands in fractions that are as even as can be, and that at the least cost.")
 
 
 class MinCostFlow(Problem, kind="min"):
@@ -51,9 +53,10 @@ class MinCostFlow(Problem, kind="min"):
 
     With `spare`, each supply is only a limit, and every demand must be met. With `most` or `partial`, each demand is
     a limit too: `most` delivers as much as possible at the least cost, and `partial` only what lowers the cost.
+    `fair` delivers as much as `most`, in fractions of the demands that are as even as can be.
 
-    `node_capacity` limits both the inflow and the outflow of each node.
-    It is a column, with inf for no limit, or a dict by label; the attribute is None if no node has a limit.
+    `node_capacity` limits both the inflow and the outflow of each node. It is a column, with inf for no limit, or a
+    dict by label; the attribute is None if no node has a limit.
     """
 
     __slots__ = ()
@@ -66,6 +69,7 @@ class MinCostFlow(Problem, kind="min"):
     spare = Flag(SPARE)
     most = Flag(MOST)
     partial = Flag(PARTIAL)
+    fair = Flag(FAIR)
 
     def __init__(
         self,
@@ -80,6 +84,7 @@ class MinCostFlow(Problem, kind="min"):
         spare: bool = False,
         most: bool = False,
         partial: bool = False,
+        fair: bool = False,
         node_count: int | None = None,
         labels: Sequence[Any] | None = None,
     ) -> None:
@@ -96,6 +101,7 @@ class MinCostFlow(Problem, kind="min"):
             spare=spare,
             most=most,
             partial=partial,
+            fair=fair,
         )
 
     @staticmethod
@@ -118,7 +124,7 @@ class MinCostFlow(Problem, kind="min"):
     @property
     def may_leave_demand(self) -> bool:
         """Whether the demands are limits too."""
-        return self.most or self.partial
+        return self.most or self.partial or self.fair
 
     @property
     def needs_further_nodes(self) -> bool:

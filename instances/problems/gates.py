@@ -58,6 +58,11 @@ class Gates(Generic[_Limited]):
         if answer.potentials is not None:
             potentials = Rationals.of(answer.potentials)
             solution.potentials, solution.tolls = potentials.take(nodes), self._tolls(potentials)
+        if answer.shares is not None:
+            solution.shares, outer = answer.shares.take(nodes), answer.shares.take(slice(nodes.stop, None))
+            own = answer.shares.take(self.nodes)
+            differs = own.below(outer) | outer.below(own)
+            solution.limit_shares = list(zip(self.nodes[differs].tolist(), outer.take(differs).tolist()))
         if len(answer.cut):
             inside = np.zeros(self.split.node_count, bool)
             inside[np.asarray(answer.cut)] = True

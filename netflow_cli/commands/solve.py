@@ -26,6 +26,7 @@ from netflow_cli.terminal.progress import Progress
 # promised goes to giving a large process's memory back.
 _GRACE = 0.1
 _DEFAULT_THREADS = 2
+_SHARES_TOLD = 5
 _TIME_IS_UP = "the time limit was reached"
 
 
@@ -192,6 +193,14 @@ class _Report:
 
             if shortage := shortage_in_words(problem, solution):
                 self.warn(shortage)
+        if solution.shares is not None:
+            from netflow_cli.instances.answers.shares import share_groups, share_in_words
+
+            groups = share_groups(problem, solution)
+            for group in groups[:_SHARES_TOLD]:
+                messages.tell(share_in_words(problem, group))
+            if len(groups) > _SHARES_TOLD:
+                messages.tell(f"`netflow explain --fair` gives the bottlenecks of all {len(groups):,} shares")
 
     def prepare_for_time_limit(self, control: Control, name: str, start: float, read: float) -> None:
         """Leave the answer "unknown" with the watchdog, in case the time runs out inside a call that never polls."""

@@ -29,12 +29,15 @@ class Record(NamedTuple):
 
 NODE, ARC, FLOW = Field("node", "NODE", "node"), Field("arc", "ARC", "whole"), Field("flow", "FLOW")
 TIME, FIRST, LAST = (Field(name, name.upper(), "whole") for name in ("time", "first", "last"))
-AMOUNT = Field("amount", "AMOUNT")
+AMOUNT, SHARE = Field("amount", "AMOUNT"), Field("share", "SHARE")
 
 # By their names in JSON.
 RECORDS = {
     "flows": Record("f", "flow", (Field("tail", "TAIL", "node"), Field("head", "HEAD", "node"), FLOW)),
     "leftovers": Record("u", "leftover", (NODE, AMOUNT)),
+    "shares": Record("z", "share", (NODE, SHARE)),
+    "limit_shares": Record("m", "limit_share", (NODE, SHARE)),
+    "bottleneck_arcs": Record("j", "bottleneck_arc", (ARC, SHARE)),
     "departures": Record("t", "departure", (ARC, TIME, FLOW)),
     "arrivals": Record("w", "arrival", (TIME, AMOUNT)),
     "potentials": Record("d", "potential", (NODE, Field("potential", "POTENTIAL", "capacity"))),

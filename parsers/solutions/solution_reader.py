@@ -216,6 +216,7 @@ class Lines:
         answer.departures = self._departures(rows["departures"])
         answer.flows = self._flows(rows["flows"], answer.potentials)
         answer.leftovers, answer.tolls = self._by_node("leftovers"), self._by_node("tolls")
+        answer.shares, answer.limit_shares = self._by_node("shares"), self._tuples("limit_shares")
         answer.cut, answer.bottlenecks = (self._nodes(rows[name], 0).tolist() for name in ("cut", "bottlenecks"))
         answer.ray = [arc for arc, _ in self.ray]
         if any(amounts for _, amounts in self.ray):

@@ -173,6 +173,19 @@ def _tables(problem: Problem, solution: Solution, labels: Names, parts: Parts) -
         tables["flows"] = {**ends(arcs), "flow": flows.take(arcs) if isinstance(flows, Rationals) else flows[arcs]}
     if parts.flow and solution.leftovers is not None:
         tables |= by_node("leftovers", "amount", solution.leftovers)
+    if (shares := solution.shares) is not None and (parts.flow or parts.duals):
+        from netflow_cli.instances.answers.shares import share_groups
+
+        # The shares of the nodes without a demand serve only the proof.
+        supply = Rationals.of(problem.column("supply"))
+        nodes: Any = np.flatnonzero((supply.signs() < 0) | parts.duals).astype(np.int32)
+        tables["shares"] = {"node": labels.of(nodes), "share": shares.take(nodes)}
+        if solution.limit_shares:
+            nodes, at_limits = zip(*solution.limit_shares)
+            tables["limit_shares"] = {"node": labels.of(nodes), "share": Rationals.of(at_limits)}
+        if full := [(arc, group.share) for group in share_groups(problem, solution) for arc in group.arcs]:
+            arcs, behind = zip(*full)
+            tables["bottleneck_arcs"] = {**ends(np.array(arcs, np.int32)), "share": Rationals.of(behind)}
     if parts.flow and (departures := solution.departures) is not None:
         tables["departures"] = {**ends(departures.arc), "time": departures.time, "flow": departures.flow}
     if solution.arrivals:

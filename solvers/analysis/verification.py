@@ -22,7 +22,7 @@ from netflow_cli.solvers import registry
 from netflow_cli.solvers.analysis import residual_search
 from netflow_cli.solvers.base.algorithm import load
 from netflow_cli.solvers.base.control import Control
-from netflow_cli.solvers.certificates import assignment, conditions, distances, limits, max_flow, min_cost
+from netflow_cli.solvers.certificates import assignment, conditions, distances, limits, max_flow, min_cost, shares
 from netflow_cli.solvers.certificates.check import check, check_form
 from netflow_cli.solvers.certificates.network import network_of
 from netflow_cli.solvers.certificates.rejection import DualsRejectedError, RejectedError
@@ -48,6 +48,9 @@ def verify(problem: Problem, solution: Solution, control: Control) -> str:
         return load("netflow_cli.solvers.analysis.gain_verification:verify")(problem, solution, control)
     if solution.status != "optimal":
         whole, found = _with_verdict_proof(problem, solution, control)
+    elif isinstance(problem, MinCostFlow) and problem.fair:
+        found = solution.potentials is None or solution.shares is None
+        return _verdict(problem, _proved_fair(problem, solution, control), found)
     elif isinstance(problem, Priced):
         whole = _proved_flow(problem, solution, control)
         return _verdict(problem, whole, found=solution.potentials is None) + _shortfall(problem, whole, control)
@@ -139,6 +142,23 @@ def _proved_flow(problem: Priced, solution: Solution, control: Control) -> Solut
         check(problem, solution, control.check)
     except DualsRejectedError as error:
         raise RejectedError(f"{error}{_diagnosis(problem, solution, control)}") from None
+    return solution
+
+
+def _proved_fair(problem: MinCostFlow, solution: Solution, control: Control) -> Solution:
+    """The shares are unique, and the cuts and duals of one fair and cheapest flow fit all others."""
+    if solution.flows is None:
+        solution = replace(solution, flows=Rationals.zeros(problem.arc_count))
+    solution = _valued(problem, solution)
+    if solution.potentials is None or solution.shares is None:
+        own, network = _agreeing_solution(problem, solution, control), network_of(problem)
+        leftovers = limits.leftovers_of(network, conditions.flows_of(problem, solution))
+        shares.check_served(network, Rationals.of(own.shares), leftovers)
+        if (excess := to_number(solution.value) - to_number(own.value)) > 0:
+            raise RejectedError(f"the shares are fair, but they can be delivered for {format_number(excess)} less")
+        proof = replace(solution, potentials=own.potentials, tolls=own.tolls)
+        solution = replace(proof, shares=own.shares, limit_shares=own.limit_shares)
+    check(problem, solution, control.check)
     return solution
 
 

@@ -24,20 +24,20 @@ def first(faults: Mask) -> int | None:
 
 
 def flows_of(problem: Graph, solution: Solution) -> Rationals:
-    flows = _column(solution.flows, "flows", problem.arc_count, "arcs")
+    flows = column_of(solution.flows, "flows", problem.arc_count, "arcs")
     if flows.infinite is not None:
         raise RejectedError(f"{problem.arc_name(int(flows.infinite.argmax()))} has an infinite flow")
     return flows
 
 
 def potentials_of(problem: Graph, solution: Solution, *, infinite: bool = False) -> Rationals:
-    potentials = _column(solution.potentials, "duals", problem.node_count, "nodes")
+    potentials = column_of(solution.potentials, "duals", problem.node_count, "nodes")
     if potentials.infinite is not None and not infinite:
         raise RejectedError(f"{problem.node_name(int(potentials.infinite.argmax()))} has an infinite dual")
     return potentials
 
 
-def _column(values: Column | None, name: str, count: int, things: str) -> Rationals:
+def column_of(values: Column | Sequence[Number] | None, name: str, count: int, things: str) -> Rationals:
     if values is None and count:
         raise RejectedError(f"the solution has no {name}")
     try:
@@ -49,8 +49,8 @@ def _column(values: Column | None, name: str, count: int, things: str) -> Ration
     return column
 
 
-def by_node(problem: Graph, values: Column, name: str) -> Rationals:
-    column = _column(values, f"{name}s", problem.node_count, "nodes")
+def by_node(problem: Graph, values: Column | None, name: str) -> Rationals:
+    column = column_of(values, f"{name}s", problem.node_count, "nodes")
     if column.infinite is not None:
         raise RejectedError(f"{problem.node_name(int(column.infinite.argmax()))} has an infinite {name}")
     return column

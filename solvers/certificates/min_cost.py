@@ -49,7 +49,14 @@ def check(problem: MinCostFlow, solution: Solution, poll: Poll) -> None:
     conditions.check_value(solution, conditions.total_cost(flows, network.cost), "the cost of the flow")
     limits.check_stated_leftovers(network, solution, leftovers)
     potentials = conditions.potentials_of(network, solution)
-    if leftovers is not None:
+    if leftovers is not None and network.fair:
+        from netflow_cli.solvers.certificates.shares import check_shares
+
+        check_shares(network, solution, flows, leftovers)
+        # The shares fix what each demand gets, so only the suppliers are a choice.
+        supplies = Rationals.where(network.supplying, network.supply, Rationals.zeros(network.node_count))
+        limits.check_choice(network._replace(supply=supplies), leftovers, potentials, any_amount=False)
+    elif leftovers is not None:
         if not network.partial and not overrun:
             limits.check_amount(network, solution, leftovers)
         limits.check_choice(network, leftovers, potentials, any_amount=network.partial)
@@ -66,7 +73,12 @@ def network_for_cut(problem: MinCostFlow, solution: Solution) -> Network:
 
 
 def network_and_flows(problem: MinCostFlow, solution: Solution, poll: Poll) -> tuple[Network, Rationals]:
-    if isinstance(problem, OfMatrix) and problem.is_dense and conditions.is_priced_optimum(solution):
+    if (
+        isinstance(problem, OfMatrix)
+        and problem.is_dense
+        and not problem.fair
+        and conditions.is_priced_optimum(solution)
+    ):
         from netflow_cli.solvers.certificates import matrices
 
         return matrices.narrowed(problem, solution, poll)

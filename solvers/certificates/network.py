@@ -29,10 +29,11 @@ class Network(NamedTuple):
     node_name: Callable[[int], str]
     arc_name: Callable[[int], str]
     spare: bool = False
+    fair: bool = False
 
     @property
     def may_leave_demand(self) -> bool:
-        return self.most or self.partial
+        return self.most or self.partial or self.fair
 
     @property
     def node_count(self) -> int:
@@ -60,7 +61,8 @@ def network_of(problem: MinCostFlow | Assignment) -> Network:
 
 def with_questions(problem: MinCostFlow, *columns: Any, arc_name: Callable[[int], str]) -> Network:
     """A network of these columns, from `tail` to `node_capacity`, that asks what the problem asks."""
-    return Network._make((*columns, problem.most, problem.partial, problem.node_name, arc_name, problem.spare))
+    names = problem.node_name, arc_name
+    return Network._make((*columns, problem.most, problem.partial, *names, problem.spare, problem.fair))
 
 
 def matching_network(

@@ -28,6 +28,8 @@ def unmatched(problem: OfMatrix, largest: Solution) -> Solution:
 
 def in_place(problem: MatrixTransport | MatrixAssignment, control: Control) -> Solution | None:
     """Solve a dense matrix by the matrix simplex, or give None if its numbers do not suit that."""
+    if isinstance(problem, MatrixTransport) and problem.fair:
+        return None
     matrix = problem.cells.entries
     rows, columns = matrix.shape
     if isinstance(problem, MatrixAssignment):

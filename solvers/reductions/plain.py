@@ -13,6 +13,8 @@ from netflow_cli.solvers.reductions.to_min_cost import as_min_cost
 
 def plain_problem(given: MinCostFlow | Assignment, auto: Solve) -> MinCostFlow:
     """The problem as `Plain` has it, when no flow is known. Its optimum is the given one's, negated for --maximize."""
+    if isinstance(given, MinCostFlow) and given.fair:
+        given = _with_fair_demands(given, auto)
     network = _with_gates(given)[0]
     if network.partial:
         return Hubs(network).plain
@@ -27,6 +29,15 @@ def plain_problem(given: MinCostFlow | Assignment, auto: Solve) -> MinCostFlow:
     if network.most or (isinstance(given, MinCostFlow) and is_rounding_error(given.supply, rest.shortfall)):
         return Hubs(network, rest).plain
     return network
+
+
+def _with_fair_demands(given: MinCostFlow, auto: Solve) -> MinCostFlow:
+    """The problem in which each demand is its fair share, and must be met."""
+    leftovers = auto(given.replace(cost=Rationals.zeros(given.arc_count).with_infinite(given.forbidden))).leftovers
+    if leftovers is None:
+        return given.asking(most=True)
+    supply = Rationals.where(given.supplying, given.supply, given.supply.plus(leftovers))
+    return given.replace(supply=supply, fair=False, spare=True)
 
 
 def _with_gates(given: MinCostFlow | Assignment) -> tuple[MinCostFlow, Gates[MinCostFlow] | None]:

@@ -25,6 +25,10 @@ def solve_supplies(problem: MinCostFlow, solve: Solve, auto: Solve, verdict: Sol
         solution = limits.with_amount(network, limits.most(network, solve, auto))
     elif problem.partial:
         solution = limits.with_amount(network, deliver_least(network, limits.partial(network, solve), auto))
+    elif problem.fair:
+        from netflow_cli.solvers.reductions.fair_shares import solve_fairly
+
+        solution = limits.with_amount(network, solve_fairly(network, solve, auto))
     elif problem.spare:
         solution = limits.with_amount(network, _meet(network, problem.supply, solve, auto, None))
     else:

@@ -14,6 +14,7 @@ from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers import registry
 from netflow_cli.solvers.analysis.decomposition import Ordinary, unit_values
 from netflow_cli.solvers.analysis.explain.cuts import explain_infeasible, explain_maximum
+from netflow_cli.solvers.analysis.explain.fair_shares import explain_shares
 from netflow_cli.solvers.analysis.explain.optimum import explain_optimum
 from netflow_cli.solvers.analysis.explain.rows import arc_reports
 from netflow_cli.solvers.analysis.verification import verify
@@ -45,6 +46,11 @@ def explain(problem: Problem, solution: Solution | None, arcs: Indices | None, c
             return Explanation("unbounded", solution.explanation, arcs=rows)
         if isinstance(problem, MaxFlow):
             return explain_maximum(problem, solution, arcs, control)
+        if isinstance(problem, MinCostFlow) and problem.fair:
+            # The shares of a given flow are those of our own, as it has been proved fair.
+            has_proof = solution.potentials is not None and solution.shares is not None
+            own = solution if has_proof else _proved(problem, None, control)
+            return explain_shares(problem, replace(own, flows=solution.flows), arcs)
         return explain_optimum(problem, solution, arcs, control)
     except TimeLimitReachedError:
         return Explanation("unknown", "the time limit was reached", complete=False)
