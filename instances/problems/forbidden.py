@@ -5,14 +5,9 @@ from typing import TypeVar
 import numpy as np
 
 from netflow_cli.instances.numbers.columns import filled
-from netflow_cli.instances.numbers.integers import Mask
 from netflow_cli.instances.problems.network import Problem
 
 _Problem = TypeVar("_Problem", bound=Problem)
-
-
-def forbidden_arcs(problem: Problem) -> Mask | None:
-    return problem.forbidden
 
 
 def emptied(problem: _Problem) -> _Problem:

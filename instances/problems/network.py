@@ -48,13 +48,13 @@ class Field(Generic[_Value]):
     def __get__(self, problem: None, owner: type | None = None) -> Self: ...
     @overload
     def __get__(self, problem: "Problem", owner: type | None = None) -> _Value: ...
-    def __get__(self, problem: Any, owner: type | None = None) -> Any:
+    def __get__(self, problem: "Problem | None", owner: type | None = None) -> "_Value | Self":
+        if problem is None:
+            return self
         try:
             return problem._data[self.name]
         except KeyError:
             return problem._implied(self)
-        except AttributeError:
-            return self
 
     def __set__(self, problem: "Problem", value: object) -> None:
         problem._assign(self.name, value)

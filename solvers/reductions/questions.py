@@ -44,10 +44,6 @@ def answer(problem: Problem, solve: Solve, auto: Solve, control: Control) -> Sol
     return solution
 
 
-def has_further_nodes(problem: Problem) -> bool:
-    return problem.needs_further_nodes
-
-
 def may_need_further_nodes(problem: Problem) -> bool:
     """A min-cost problem whose supplies are not whole may miss by a rounding error."""
     return problem.needs_further_nodes or (isinstance(problem, MinCostFlow) and not problem.supply.is_integer_array)
