@@ -19,6 +19,7 @@ from netflow_cli.instances.problems.arguments import truth
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.instances.problems.questions import QUESTIONS
 from netflow_cli.labelled import LabelledSolution
+from netflow_cli.parsers.text.destination import suffix_of
 from netflow_cli.parsers.text.source import Readable
 from netflow_cli.solvers import dispatch, registry
 from netflow_cli.solvers.base.control import Control
@@ -64,7 +65,12 @@ def write(what: Problem | Solution, path: str | os.PathLike[str]) -> None:
     """
     _require(isinstance(path, str | os.PathLike), "path must be the name of a file", path)
     if isinstance(what, LabelledSolution):
-        parsers.write(path, _asked(what.problem, {}), what.as_edited())
+        problem, solution, widening = _asked(what.problem, {}), what.as_edited(), None
+        if suffix_of(path) == "xlsx":
+            from netflow_cli.plans import worth_widening
+
+            widening = worth_widening(problem, solution)
+        parsers.write(path, problem, solution, widening=widening)
     else:
         _require(isinstance(what, Problem), "expected a problem, or a solution that solve gave", what)
         parsers.write(path, _asked(cast(Problem, what), {}))

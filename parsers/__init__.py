@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from typing import IO, Any, Literal
+from typing import IO, TYPE_CHECKING, Any, Literal
 
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError
@@ -13,6 +13,9 @@ from netflow_cli.parsers.problems import dimacs
 from netflow_cli.parsers.problems.detection import syntax_of
 from netflow_cli.parsers.text.destination import Path, created, suffix_of
 from netflow_cli.parsers.text.source import opened
+
+if TYPE_CHECKING:
+    from netflow_cli.instances.answers.explanation import Explanation
 
 
 def is_frame(source: object) -> bool:
@@ -70,9 +73,17 @@ def read(
 
 
 def write(
-    path: Path, problem: Problem, solution: Solution | None = None, *, warn: Callable[[str], None] = warnings.warn
+    path: Path,
+    problem: Problem,
+    solution: Solution | None = None,
+    *,
+    widening: "Explanation | None" = None,
+    warn: Callable[[str], None] = warnings.warn,
 ) -> None:
-    """Write the solution or, without one, the problem. The name gives the format and the compression."""
+    """Write the solution or, without one, the problem. The name gives the format and the compression.
+
+    `widening` is the explanation from which a plan workbook lists what is worth widening.
+    """
     suffix = suffix_of(path)
     if suffix in ("lp", "mps"):
         raise InputError(f"{path}: a linear program is written by `netflow convert`")
@@ -82,7 +93,7 @@ def write(
         elif suffix == "xlsx":
             from netflow_cli.parsers.solutions.plan import write_plan
 
-            write_plan(problem, solution, stream)
+            write_plan(problem, solution, stream, widening=widening)
         else:
             _write_solution(problem, solution, suffix, stream, lambda note: warn(f"{path}: {note}"))
 

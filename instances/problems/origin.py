@@ -1,6 +1,6 @@
 """What a table held beside the problem: how its columns were understood, and those that were not."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from netflow_cli.instances.numbers.integers import Indices
@@ -20,4 +20,6 @@ class Origin(NamedTuple):
     arc_columns: list[tuple[str, Iterable[Any]]]
     node_columns: list[tuple[str, Iterable[Any]]]
     listed: Indices
+    # A workbook's number format for each role that has one.
+    number_formats: Mapping[str, str] = {}
     account: Sequence[str] = ()

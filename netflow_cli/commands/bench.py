@@ -278,12 +278,16 @@ def _show(summary: Summary, to_errors: bool) -> None:
     from rich.console import Console
 
     from netflow_cli.study.tables import method, tables
+    from netflow_cli.terminal.tables import plain_lines, suits_rich
 
     stream = sys.stderr if to_errors else sys.stdout
     console = Console(file=stream, width=None if stream is not None and stream.isatty() else _UNLIMITED_WIDTH)
     with console.capture() as captured:
         for table in tables(summary, console.width):
-            console.print(table)
+            if suits_rich(table, console.width) or console.width == _UNLIMITED_WIDTH:
+                console.print(table)
+            else:
+                console.out("\n".join(plain_lines(table, console.width)), highlight=False)
             console.line()
     lines = [line.rstrip() for line in captured.get().splitlines()]
     click.echo("\n".join([*lines, *method(summary)]), err=to_errors)

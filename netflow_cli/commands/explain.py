@@ -26,6 +26,7 @@ from netflow_cli.terminal.progress import Progress
         "netflow sample depots | netflow explain",
         "netflow explain network.min network.sol --arc 7 --arc 'Mill->Shop'",
         "netflow explain --arcs lanes.csv --nodes sites.csv --all -o ranges.csv",
+        "netflow explain network.xlsx plan.xlsx -o widen.xlsx",
     ),
 )
 @click.argument("paths", nargs=-1, type=shared.FILE, metavar="[FILE] [SOLUTION]")
@@ -37,9 +38,9 @@ from netflow_cli.terminal.progress import Progress
 @click.option(
     "--format",
     "style",
-    type=click.Choice(["auto", "table", *WRITERS], case_sensitive=False),
+    type=click.Choice(["auto", "table", *WRITERS, "xlsx"], case_sensitive=False),
     default="auto",
-    help="auto is a table, unless the name given to -o ends in .json or .csv.",
+    help="auto is a table, unless the name given to -o ends in .json, .csv or .xlsx.",
 )
 @click.option(
     "--time-limit", type=float, callback=shared.check_seconds, metavar="SECONDS", help="Stop after this long."
@@ -63,17 +64,23 @@ def command(paths: tuple[str, ...], path: str | None, style: str, quiet: bool, *
     file, answer = (*given, None, None)[:2]
     shared.check_one_stdin(file, answer, options["arcs"], options["nodes"])
     files.check_writable(path, (file, answer, options["arcs"], options["nodes"]))
-    whole = bool(options["every"] or options["picked"])
-    with Progress(wanted=not quiet) as progress:
-        explanation = _read_and_explain(file, answer, options, progress, quiet)
+    asked = bool(options["every"] or options["picked"])
     style = files.suffix_of(path) if style == "auto" else style
+    if style == "xlsx":
+        files.check_not_terminal(path, "a workbook")
+    with Progress(wanted=not quiet) as progress:
+        problem, explanation = _read_and_explain(file, answer, options, progress, quiet)
     with files.output(path) as stream:
         if style in WRITERS:
             WRITERS[style](explanation, stream)
+        elif style == "xlsx":
+            from netflow_cli.parsers.solutions.explanation_workbook import write_explanation
+
+            write_explanation(problem, explanation, stream)
         else:
             from netflow_cli.terminal.explanation import write_table
 
-            write_table(explanation, stream, whole=whole)
+            write_table(explanation, stream, asked=asked, whole=asked or not files.is_standard(path))
     if not explanation.complete:
         messages.complain("the time limit was reached")
         raise SystemExit(exits.BY_STATUS["unknown"])
@@ -81,21 +88,21 @@ def command(paths: tuple[str, ...], path: str | None, style: str, quiet: bool, *
 
 def _read_and_explain(
     file: str | None, answer: str | None, options: dict[str, Any], progress: Progress, quiet: bool
-) -> Explanation:
+) -> tuple[Problem | None, Explanation]:
     control = Control(options["time_limit"], progress=progress.begin)
     warn = (lambda _message: None) if quiet else messages.warn
     progress.begin("reading")
     try:
         problem = shared.read_problem(file, options, warn, lambda _size: control.check())
     except TimeLimitReachedError:
-        return Explanation("unknown", "the time limit was reached", complete=False)
+        return None, Explanation("unknown", "the time limit was reached", complete=False)
     check_explainable(problem)
     arcs = np.arange(problem.arc_count, dtype=np.int32) if options["every"] else _picked(problem, options["picked"])
     advice = ""
     try:
         answered, solution = (problem, None) if answer is None else read_answer(answer, problem)
         advice = flags.other_question(problem, answered)
-        return explain(problem, solution, arcs, control)
+        return problem, explain(problem, solution, arcs, control)
     except (RejectedError, MismatchError) as error:
         messages.complain("; ".join(filter(None, (f"the solution is rejected: {error}", advice))))
         raise SystemExit(exits.FAILED) from None

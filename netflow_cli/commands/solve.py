@@ -37,7 +37,7 @@ _TIME_IS_UP = "the time limit was reached"
         "netflow solve network.min",
         "netflow solve network.min.gz --algo gt --alpha 8 --time-limit 60 -o network.sol",
         "netflow solve --arcs arcs.csv --nodes nodes.csv --nonzero --format csv -o flows.csv",
-        "netflow solve network.xlsx --column cost=Tariff --format xlsx -o plan.xlsx",
+        "netflow solve network.xlsx --column cost=Tariff -o plan.xlsx",
         "netflow solve exchange.gen --exact --decompose",
     ),
 )
@@ -48,7 +48,7 @@ _TIME_IS_UP = "the time limit was reached"
     "style",
     type=click.Choice(["auto", *WRITERS, "xlsx", "table"], case_sensitive=False),
     default="auto",
-    help="auto is a table on a terminal, and otherwise dimacs. xlsx is a workbook.",
+    help="auto is a table on a terminal, a workbook for -o NAME.xlsx, and otherwise dimacs.",
 )
 @click.option("--no-flow", is_flag=True, help="Leave out the flow.")
 @click.option("--no-duals", is_flag=True, help="Leave out the duals.")
@@ -90,9 +90,9 @@ def command(file: str | None, path: str | None, style: str, quiet: bool, **optio
 
 def _check_name(path: str | None, style: str, report: "_Report") -> None:
     suffix = files.suffix_of(path)
-    if style == "xlsx":
+    if report.style == "xlsx":
         files.check_not_terminal(path, "a workbook")
-    elif suffix in ("xlsx", "xls"):
+    elif suffix in ("xlsx", "xls", "ods"):
         report.warn(f"{path} gets text, which a spreadsheet will not open by that name; --format xlsx gives a workbook")
     elif style == "auto" and suffix in WRITERS.keys() - {"dimacs"}:
         report.warn(f"{path} gets DIMACS lines, whatever its name; add --format {suffix} for {suffix.upper()}")
@@ -101,7 +101,7 @@ def _check_name(path: str | None, style: str, report: "_Report") -> None:
 def _style_for(path: str | None) -> str:
     if files.is_standard(path) and sys.stdout is not None and sys.stdout.isatty():
         return "table"
-    return "dimacs"
+    return "xlsx" if files.suffix_of(path) == "xlsx" else "dimacs"
 
 
 def _read_and_solve(
@@ -219,9 +219,11 @@ class _Report:
             WRITERS[self.style](problem, solution, stream, self.parts)
         elif self.style == "xlsx":
             from netflow_cli.parsers.solutions.plan import write_plan
+            from netflow_cli.plans import worth_widening
 
-            write_plan(problem, solution, stream, self.parts)
+            widening = worth_widening(problem, solution) if self.parts.duals else None
+            write_plan(problem, solution, stream, self.parts, widening)
         else:
             from netflow_cli.terminal.summary import write_summary
 
-            write_summary(problem, solution, stream, self.parts)
+            write_summary(problem, solution, stream, self.parts, whole=self.to_file)

@@ -20,6 +20,7 @@ from netflow_cli.terminal import messages
         "netflow solve network.min | netflow verify network.min -",
         "netflow verify crews.asn crews.sol --maximize",
         "netflow verify --arcs arcs.csv --nodes nodes.csv flows.csv",
+        "netflow verify network.xlsx plan.xlsx",
     ),
 )
 @click.argument("paths", nargs=-1, type=shared.FILE, metavar="FILE SOLUTION")

@@ -1,4 +1,4 @@
-"""A solution for a person to read: the verdict, the statistics, and the first rows of the flow and the duals."""
+"""A solution for a person to read: the verdict, the statistics, and the rows of the flow and the duals."""
 
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -15,6 +15,7 @@ from netflow_cli.instances.problems.network import Problem
 from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.parsers.solutions.solution_writer import Parts, nonzero, statistics
 from netflow_cli.terminal.messages import printable
+from netflow_cli.terminal.tables import plain_lines, suits_rich
 
 # With the verdict and the statistics, this many rows fit a small window.
 ROWS = 10
@@ -25,19 +26,27 @@ _DUAL_NAMES = {"max": "cut side", "sp": "distance", "gen": "price", "gmin": "pri
 _HEADINGS = {"capacity": "cap", "lower": "low"}
 
 
-def write_summary(problem: Problem, solution: Solution, stream: IO[bytes], parts: Parts) -> None:
+def write_summary(
+    problem: Problem, solution: Solution, stream: IO[bytes], parts: Parts, *, whole: bool = False
+) -> None:
+    """The tables have their first rows only, unless they are wanted `whole`."""
     on_terminal = stream.isatty()
     console = Console(force_terminal=on_terminal, width=None if on_terminal else _FILE_WIDTH, highlight=False)
-    with console.capture() as capture:
-        for renderable in _View(problem, solution, parts).renderables():
-            console.print(renderable)
-    text = "".join(line.rstrip() + "\n" for line in capture.get().splitlines())
-    stream.write(text.encode(sys.stdout.encoding if on_terminal else "utf-8", "backslashreplace"))
+    for renderable in _View(problem, solution, parts, whole, console.width).renderables():
+        if isinstance(renderable, Table) and not suits_rich(renderable, console.width):
+            lines: Iterable[str] = plain_lines(renderable, console.width if on_terminal else None)
+        else:
+            with console.capture() as capture:
+                console.print(renderable)
+            lines = capture.get().splitlines()
+        text = "".join(line.rstrip() + "\n" for line in lines)
+        stream.write(text.encode(sys.stdout.encoding if on_terminal else "utf-8", "backslashreplace"))
 
 
 class _View:
-    def __init__(self, problem: Problem, solution: Solution, parts: Parts) -> None:
-        self.problem, self.solution, self.parts = problem, solution, parts
+    def __init__(self, problem: Problem, solution: Solution, parts: Parts, whole: bool, width: int) -> None:
+        self.problem, self.solution, self.parts, self.width = problem, solution, parts, width
+        self.limit = sys.maxsize if whole else ROWS
         self.cut_short = False
 
     def renderables(self) -> Iterator[RenderableType]:
@@ -53,7 +62,8 @@ class _View:
 
             sections += renderables(problem, solution)
         if tables := [*self._proof(), *self._flows(), *self._leftovers(), *self._duals(), *self._tolls()]:
-            sections.append(Columns(tables, padding=(1, 4)))
+            side_by_side = all(suits_rich(table, self.width) for table in tables)
+            sections += [Columns(tables, padding=(1, 4))] if side_by_side else tables
         for section in (*sections, *self._elements()):
             yield from ("", section)
         if self.cut_short:
@@ -69,7 +79,7 @@ class _View:
 
     def _table(self, title: str, count: int, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Table:
         """`rows` are the first of `count`."""
-        if count > ROWS:
+        if count > self.limit:
             self.cut_short = True
             title += f" ({ROWS} of {count:,})"
         table = Table(
@@ -101,21 +111,22 @@ class _View:
         shown = {name: column for name, column in problem.columns("arcs").items() if name != "lower" or column.any()}
         header = ["arc", "tail", "head", "flow", *(_HEADINGS.get(name, name) for name in shown)]
         rows = (
-            (*self._ends(arc), flows[arc], *(column[arc] for column in shown.values())) for arc in arcs[:ROWS].tolist()
+            (*self._ends(arc), flows[arc], *(column[arc] for column in shown.values()))
+            for arc in arcs[: self.limit].tolist()
         )
         yield self._table("Arcs with flow" if len(arcs) else "No arc has flow", len(arcs), header, rows)
 
     def _duals(self) -> Iterator[Table]:
         potentials, is_proof = self.solution.potentials, self.solution.status == "infeasible"
         if potentials is not None and (self.parts.duals or is_proof):
-            rows = ((self._label(node), potentials[node]) for node in range(min(ROWS, len(potentials))))
+            rows = ((self._label(node), potentials[node]) for node in range(min(self.limit, len(potentials))))
             header = ("node", _DUAL_NAMES.get(self.problem.kind, "potential"))
             yield self._table("Proof" if is_proof else "Duals", len(potentials), header, rows)
 
     def _leftovers(self) -> Iterator[Table]:
         leftovers = self.solution.leftovers
         if leftovers is not None and self.parts.flow and len(nodes := nonzero(leftovers)):
-            shown = nodes[:ROWS].tolist()
+            shown = nodes[: self.limit].tolist()
             if (supply := self.problem.column("supply")) is None:
                 yield self._table("Unmatched", len(nodes), ("node",), ([self._label(node)] for node in shown))
                 return
@@ -125,7 +136,7 @@ class _View:
     def _tolls(self) -> Iterator[Table]:
         tolls = self.solution.tolls
         if tolls is not None and self.parts.duals and len(nodes := nonzero(tolls)):
-            rows = ((self._label(node), tolls[node]) for node in nodes[:ROWS].tolist())
+            rows = ((self._label(node), tolls[node]) for node in nodes[: self.limit].tolist())
             yield self._table("Nodes at their capacity", len(nodes), ("node", "toll"), rows)
 
     def _proof(self) -> Iterator[Table]:
@@ -133,25 +144,28 @@ class _View:
         ray, amounts = solution.ray, solution.ray_amounts
         for title, nodes in (("Proof: these nodes", solution.cut), ("Bottlenecks", solution.bottlenecks)):
             if len(nodes) and solution.status != "optimal":
-                yield self._table(title, len(nodes), ("node",), ([self._label(node)] for node in nodes[:ROWS]))
+                yield self._table(title, len(nodes), ("node",), ([self._label(node)] for node in nodes[: self.limit]))
         if len(ray):
             header = ("arc", "tail", "head", *(["amount"] if len(amounts) else []))
-            rows = ((*self._ends(int(arc)), *amounts[index : index + 1]) for index, arc in enumerate(ray[:ROWS]))
+            rows = ((*self._ends(int(arc)), *amounts[index : index + 1]) for index, arc in enumerate(ray[: self.limit]))
             yield self._table("Proof: arcs without a limit", len(ray), header, rows)
 
     def _elements(self) -> Iterator[Table]:
         if elements := self.solution.elements:
-            largest = sorted(elements, key=lambda element: max(element.value, -element.value), reverse=True)[:ROWS]
+            largest = sorted(elements, key=lambda element: max(element.value, -element.value), reverse=True)[
+                : self.limit
+            ]
             rows = ((each.kind, each.value, each.flows[0], self._walk(each.arcs)) for each in largest)
             yield self._table("Elements, largest first", len(elements), ("kind", "value", "flow in", "nodes"), rows)
 
     def _walk(self, arcs: Sequence[int]) -> str:
         text, at = "", None
-        for arc in arcs[:_NODES_OF_A_WALK]:
+        shown = arcs if self.limit > ROWS else arcs[:_NODES_OF_A_WALK]
+        for arc in shown:
             tail, head = self.problem.tail[arc], self.problem.head[arc]
             text += "" if tail == at else f"{'; ' if text else ''}{self._label(tail)}"
             text, at = f"{text} > {self._label(head)}", head
-        return text + (f" ... ({len(arcs):,} arcs)" if len(arcs) > _NODES_OF_A_WALK else "")
+        return text + (f" ... ({len(arcs):,} arcs)" if len(arcs) > len(shown) else "")
 
 
 def _cell(value: Any) -> Text:

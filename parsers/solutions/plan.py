@@ -5,24 +5,52 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress
 from typing import IO, Any
 
+from netflow_cli.instances.answers.explanation import Explanation
+from netflow_cli.instances.answers.shortage import shortages
 from netflow_cli.instances.answers.solution import Solution
-from netflow_cli.instances.numbers.scalars import format_number, parse_number, to_number
+from netflow_cli.instances.numbers.scalars import parse_number
 from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.rounding import readable
 from netflow_cli.parsers.formats import columns_to_write, format_of
 from netflow_cli.parsers.problems.instance_writer import asked, roles_of
+from netflow_cli.parsers.solutions.explanation_workbook import widening_page
+from netflow_cli.parsers.solutions.plan_columns import (
+    account_of,
+    add_input,
+    exact_column,
+    exact_heading,
+    formats_of,
+    input_of_arcs,
+    input_of_nodes,
+    titled,
+    value_rows,
+)
 from netflow_cli.parsers.solutions.solution_writer import EVERYTHING, Parts, statistics
-from netflow_cli.parsers.tables.columns import Cells
-from netflow_cli.parsers.tables.workbook_writer import Page, as_typed, write_pages
+from netflow_cli.parsers.tables.workbook_writer import Page, write_pages
 
 _Columns = dict[str, Iterable[Any]]
 
+# These statistics qualify the answer, and so belong in the summary.
+_RESULTS = ("delivered", "gap", "absolute_gap", "shortfall")
 
-def write_plan(problem: Problem, solution: Solution, stream: IO[bytes], parts: Parts = EVERYTHING) -> None:
+
+def write_plan(
+    problem: Problem,
+    solution: Solution,
+    stream: IO[bytes],
+    parts: Parts = EVERYTHING,
+    widening: Explanation | None = None,
+) -> None:
+    """`widening` is the explanation of the solution, if there is one. `plan_reader` reads the plan again."""
     # Beside any other verdict a flow is part of the proof, and must not be taken for a plan.
     flows = solution.flows.tolist() if solution.flows is not None and solution.status == "optimal" else None
     pages = [_arcs(problem, solution, flows if parts.flow else None, parts), _nodes(problem, solution, flows, parts)]
     pages.append(Page("Summary", ("Item", "Value"), _summary(problem, solution, parts)))
-    write_pages([*pages, *_details(problem, solution, parts)], stream)
+    pages += [] if widening is None else [widening_page(problem, widening)]
+    pages += _details(problem, solution, parts)
+    if counts := [row for name, row in _statistics(solution, parts).items() if name not in _RESULTS]:
+        pages.append(Page("Statistics", ("Item", "Value"), counts))
+    write_pages(pages, stream)
 
 
 def _arcs(problem: Problem, solution: Solution, flows: list[Any] | None, parts: Parts) -> Page:
@@ -35,15 +63,18 @@ def _arcs(problem: Problem, solution: Solution, flows: list[Any] | None, parts: 
     }
     for name, column in data.items():
         if name != "lower" or column.any():
-            columns[_titled(name)] = _limits(column) if name == "capacity" else column.tolist()
+            columns[titled(name)] = _limits(column) if name == "capacity" else column.tolist()
     if flows is not None and (price := problem.unit_costs) is not None:
         columns["Total"] = (flow and flow * each for flow, each in zip(flows, price))
     if len(solution.ray):
         columns["In proof"] = _marks(solution.ray, problem.arc_count)
     columns["Arc"] = range(1, problem.arc_count + 1)
-    _add_input(columns, problem.origin.arc_columns if problem.origin else [])
+    columns |= exact_column("Flow", flows or ())
+    add_input(columns, input_of_arcs(problem), reserved=("Flow", "Total", exact_heading("Flow")))
     rows = zip(*columns.values())
-    return Page("Arcs", list(columns), rows if parts.zeros or flows is None else compress(rows, flows))
+    return Page(
+        "Arcs", list(columns), rows if parts.zeros or flows is None else compress(rows, flows), formats_of(problem)
+    )
 
 
 def _nodes(problem: Problem, solution: Solution, flows: list[Any] | None, parts: Parts) -> Page:
@@ -52,7 +83,7 @@ def _nodes(problem: Problem, solution: Solution, flows: list[Any] | None, parts:
     if any(roles := _roles(problem)):
         columns["Role"] = roles
     for name, column in columns_to_write(problem, "nodes").items():
-        columns |= {"Capacity": _limits(column)} if name == "node_capacity" else {_titled(name): column}
+        columns |= {"Capacity": _limits(column)} if name == "node_capacity" else {titled(name): column}
     if flows is not None and parts.flow:
         gains = problem.column("gain")
         arriving = flows if gains is None else [flow and flow * gain for flow, gain in zip(flows, gains)]
@@ -64,11 +95,11 @@ def _nodes(problem: Problem, solution: Solution, flows: list[Any] | None, parts:
         columns |= {heading: column.tolist() for heading, column in duals.items() if column is not None}
         marked = {"In proof": solution.cut, "Bottleneck": solution.bottlenecks}
         columns |= {heading: _marks(nodes, count) for heading, nodes in marked.items() if len(nodes)}
-    if origin := problem.origin:
-        listed = origin.listed.tolist()
-        by_node = [(heading, dict(zip(listed, _typed(cells)))) for heading, cells in origin.node_columns]
-        _add_input(columns, [(heading, map(cells.get, range(count))) for heading, cells in by_node])
-    return Page("Nodes", list(columns), zip(*columns.values()))
+    add_input(columns, input_of_nodes(problem))
+    formats = formats_of(problem)
+    return Page(
+        "Nodes", list(columns), zip(*columns.values()), formats | {"Capacity": formats.get("Node capacity", "")}
+    )
 
 
 def _roles(problem: Problem) -> list[str | None]:
@@ -95,35 +126,28 @@ def _sums(nodes: Any, amounts: list[Any], count: int) -> list[Any]:
     return sums
 
 
-def _typed(cells: Iterable[Any]) -> Iterable[Any]:
-    return map(as_typed, cells) if isinstance(cells, Cells) else cells
-
-
-def _add_input(columns: _Columns, others: Sequence[tuple[str, Iterable[Any]]]) -> None:
-    for heading, cells in others:
-        while heading.casefold() in map(str.casefold, columns):
-            heading += " (input)"
-        columns[heading] = _typed(cells)
-
-
 def _summary(problem: Problem, solution: Solution, parts: Parts) -> Iterator[tuple[str, Any]]:
     yield "Status", solution.status
-    if (value := solution.value) is not None:
-        yield "Total cost" if "cost" in problem.declared_columns else "Value", value
-        if not isinstance(value, float) and (not -1e300 < value < 1e300 or to_number(float(value)) != value):
-            yield "Exactly", format_number(value)
+    yield from value_rows(problem, solution.value)
+    if short := shortages(problem, solution):
+        yield "Unmet demand", sum(each.missing for each in short)
+        for label, missing, demand in short:
+            yield "Short", f"{label} is {readable(missing)} short of {readable(demand)}"
     if solution.explanation:
         yield "Explanation", solution.explanation
     yield from (("Warning", warning) for warning in solution.warnings)
+    yield from account_of(problem)
     yield from (("Problem", problem.kind), ("Nodes", problem.node_count), ("Arcs", problem.arc_count))
-    yield from ((_titled(name), "yes" if answer is True else answer) for name, answer in asked(problem).items())
+    yield from ((titled(name), "yes" if answer is True else answer) for name, answer in asked(problem).items())
     yield "Algorithm", solution.algorithm
-    for name, text in statistics(solution, parts).items():
-        yield _titled(name), parse_number(text) if text[-1:].isdigit() else text
+    yield from (row for name, row in _statistics(solution, parts).items() if name in _RESULTS)
 
 
-def _titled(name: str) -> str:
-    return name.replace("_", " ").capitalize()
+def _statistics(solution: Solution, parts: Parts) -> dict[str, tuple[str, Any]]:
+    return {
+        name: (titled(name), parse_number(text) if text[-1:].isdigit() else text)
+        for name, text in statistics(solution, parts).items()
+    }
 
 
 def _details(problem: Problem, solution: Solution, parts: Parts) -> Iterator[Page]:
@@ -139,11 +163,17 @@ def _details(problem: Problem, solution: Solution, parts: Parts) -> Iterator[Pag
         return text
 
     if parts.flow and solution.routes:
-        routes = ((walk(arcs), rate, first, last) for rate, first, last, arcs in solution.routes)
-        yield Page("Routes", ("Route", "Per step", "First departure", "Last departure"), routes)
+        rates, first, last, walks = zip(*solution.routes)
+        columns: _Columns = {"Route": map(walk, walks), "Per step": rates, "First departure": first}
+        columns |= {"Last departure": last, "Arcs": (" ".join(str(arc + 1) for arc in arcs) for arcs in walks)}
+        columns |= exact_column("Per step", rates)
+        yield Page("Routes", list(columns), zip(*columns.values()))
     if parts.flow and (departures := solution.departures) is not None:
-        rows = zip(departures.arc.tolist(), departures.time.tolist(), departures.flow)
-        yield Page("Departures", ("From", "To", "Time", "Flow", "Arc"), ((*ends(a), t, x, a + 1) for a, t, x in rows))
+        flows = departures.flow.tolist()
+        exact = exact_column("Flow", flows)
+        rows = zip(departures.arc.tolist(), departures.time.tolist(), flows, *exact.values())
+        body = ((*ends(arc), time, flow, arc + 1, *text) for arc, time, flow, *text in rows)
+        yield Page("Departures", ("From", "To", "Time", "Flow", "Arc", *exact), body)
     if solution.arrivals:
         yield Page("Arrivals", ("Time", "Arrived"), solution.arrivals)
     if solution.elements:

@@ -45,7 +45,11 @@ def read_answer(source: Readable, problem: Problem) -> tuple[Problem, Solution]:
 
 
 def _read(source: Readable, problem: Problem) -> tuple[Solution, dict[str, Any]]:
-    with opened(source) as text:
+    with opened(source, archives=True) as text:
+        if text.archive:
+            from netflow_cli.parsers.solutions.plan_reader import read_plan
+
+            return read_plan(text.name, text.archive, problem)
         if glpk.is_glpk(text.head):
             return glpk.read(text, problem), {}
         text = in_lines(text, problem)

@@ -13,7 +13,11 @@ from netflow_cli.parsers.text.source import Readable, opened
 
 
 def read_start(source: Readable, problem: Problem) -> Start:
-    with opened(source) as text:
+    with opened(source, archives=True) as text:
+        if text.archive:
+            from netflow_cli.parsers.solutions.plan_reader import read_plan_as_start
+
+            return read_plan_as_start(text.name, text.archive, problem)
         if glpk.is_glpk(text.head):  # it names nothing, so it fits only the same network
             answer = glpk.read(text, problem)
             flows = Rationals.zeros(problem.arc_count) if answer.flows is None else Rationals.of(answer.flows)

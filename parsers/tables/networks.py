@@ -20,6 +20,7 @@ from netflow_cli.parsers.tables.cells import Numbers
 from netflow_cli.parsers.tables.columns import Values
 from netflow_cli.parsers.tables.headings import ALL_HEADINGS, NAMING_ROLES, NODE_HEADINGS, Reading, key_of
 from netflow_cli.parsers.tables.table import Table, Warn
+from netflow_cli.parsers.tables.workbooks.content import number_formats
 from netflow_cli.parsers.text.rows import Field, first_repeat, scattered
 
 _ROLES = {"s": "source", "t": "sink", **{role: role for role in ("source", "sink", "left", "right")}}
@@ -315,7 +316,10 @@ def _origin(arcs: Table, nodes: Table, listed: Indices) -> Origin:
         role: table.headings[role] for table in (arcs, nodes) for role in table.columns if role in table.headings
     }
     ignored = [heading for table in (arcs, nodes) for heading, _ in table.others]
-    return Origin(headings, ignored, list(arcs.others), list(nodes.without(["role"]).others), listed)
+    shown = number_formats(
+        each for table in (arcs, nodes) if table.medium == "workbook" for each in table.columns.items()
+    )
+    return Origin(headings, ignored, list(arcs.others), list(nodes.without(["role"]).others), listed, shown)
 
 
 def _warn_of_units(

@@ -30,7 +30,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _NOT_TEXT = {
-    _ZIP: "a zip archive or a workbook, not text; a solution is read only as DIMACS, JSON or CSV",
+    _ZIP: "a zip archive or a workbook, not text",
     _OLD_WORKBOOK: "an old or locked workbook, or a word processor's file; save it as .xlsx, CSV or plain text",
     PARQUET: "a Parquet file, from which only the tables of a problem are read",
     b"%PDF-": "a PDF file, not plain text",
