@@ -1,4 +1,4 @@
-"""Time the two maximum-flow engines, and `auto`, on the shapes of cut_shapes.py."""
+"""Time the maximum-flow engines, and `auto`, on the shapes of cut_shapes.py."""
 
 import argparse
 
@@ -7,7 +7,7 @@ import numpy as np
 from benchmarks.cut_shapes import SHAPES
 from benchmarks.measure import markdown_table, time_solve
 
-ENGINES = ("ibfs", "push-relabel")
+ENGINES = ("ibfs", "pseudoflow", "push-relabel")
 # An engine is cut off once it has taken this many times as long as `auto`.
 _PATIENCE = 10
 

@@ -1,11 +1,14 @@
-"""Maximum flow and minimum cut by push-relabel or by search trees. The methods are in kernels/.
+"""Maximum flow and minimum cut by push-relabel, search trees or pseudoflow. The methods are in kernels/.
 
 The flow never runs both ways between two nodes. Opposite arcs that the graph has paired carry only their net flow, so a
 further pass is needed only where it has not.
 """
 
 import math
-from typing import Any
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,15 +19,35 @@ from netflow_cli.instances.problems.classic import MaxFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.width import NARROW, Width, fitting_width
 from netflow_cli.solvers.maxflow.kernels import paired_graph, search_trees
+from netflow_cli.solvers.maxflow.kernels import pseudoflow as pseudoflow_kernel
 from netflow_cli.solvers.maxflow.network import Capacities, end_supplies, finite_capacities, in_rounds, optimal
 from netflow_cli.solvers.maxflow.one_way import keep_one_way
-from netflow_cli.solvers.maxflow.routing import Engine, by_push_relabel, route
+from netflow_cli.solvers.maxflow.routing import Engine, by_push_relabel, return_stranded, route
+
+
+class Solved(NamedTuple):
+    """A PairedGraph that holds a maximum flow and its cut, and the engine that found them."""
+
+    graph: Any
+    algorithm: str
+    stats: dict[str, int]
+
+
+# Makes an unsolved PairedGraph that reports to this control. Each engine in a race needs its own.
+Build = Callable[[Control], Any]
+Method = Callable[[Build, Width, Control], Solved]
 
 
 def by_search_trees(graph: Any, width: Width, control: Control, longest_mean_path: float = math.inf) -> dict[str, int]:
     stats = width.kernel(search_trees).SearchTrees(graph, control, longest_mean_path).run()
     if stats is None:
         raise NotApplicableError("the augmenting paths are too long")
+    return dict(stats)
+
+
+def by_pseudoflow(graph: Any, width: Width, control: Control) -> dict[str, int]:
+    stats = Counter(width.kernel(pseudoflow_kernel).Pseudoflow(graph, control).run())
+    stats.update(return_stranded(graph, width, control))
     return dict(stats)
 
 
@@ -36,32 +59,46 @@ def ibfs(problem: MaxFlow, control: Control) -> Solution:
     return in_rounds(lambda rounded: solve_with(by_search_trees, rounded, control), problem, control)
 
 
+def pseudoflow(problem: MaxFlow, control: Control) -> Solution:
+    return in_rounds(lambda rounded: solve_with(by_pseudoflow, rounded, control), problem, control)
+
+
 def solve_with(engine: Engine, problem: MaxFlow, control: Control) -> Solution:
+    def run(build: Build, width: Width, control: Control) -> Solved:
+        graph = build(control)
+        return Solved(graph, "", engine(graph, width, control))
+
+    return solve_on_graph(run, engine, problem, control)
+
+
+def solve_on_graph(method: Method, engine: Engine, problem: MaxFlow, control: Control) -> Solution:
+    """Solve by the method if the capacities fit 64 bits, and otherwise by scaling them for the engine."""
     if problem.capacity.is_integer_array and problem.capacity.infinite is None:
         capacity = np.asarray(problem.capacity)
         if capacity.max(initial=0) <= NARROW.arc_limit:  # there is nothing to scale, and no need for a bound
-            return _solve_folded(engine, problem, capacity, 1, NARROW, control)
+            return _solve_folded(method, problem, capacity, 1, NARROW, control)
     network = finite_capacities(problem, control)
     if isinstance(network, Solution):
         return network
     width = fitting_width(int(network.capacity.max(initial=0)), 0)
     if width is None:
         return _solve_beyond_64_bits(engine, problem, network, control)
-    return _solve_folded(engine, problem, network.capacity, network.scale, width, control)
+    return _solve_folded(method, problem, network.capacity, network.scale, width, control)
 
 
 def _solve_folded(
-    engine: Engine, problem: MaxFlow, capacity: Integers, scale: int, width: Width, control: Control
+    method: Method, problem: MaxFlow, capacity: Integers, scale: int, width: Width, control: Control
 ) -> Solution:
     """An excess is a sum of fewer than 2^31 capacities, so it fits the width if they do."""
     tail, head = np.ascontiguousarray(problem.tail, np.int32), np.ascontiguousarray(problem.head, np.int32)
     capacity, supply = np.ascontiguousarray(capacity, np.int64), np.zeros(problem.node_count, np.int64)
     ends = problem.source, problem.sink
-    graph = width.kernel(paired_graph).PairedGraph(tail, head, capacity, supply, None, ends, control)
-    stats = engine(graph, width, control)
+    build = partial(width.kernel(paired_graph).PairedGraph, tail, head, capacity, supply, None, ends)
+    graph, algorithm, stats = method(build, width, control)
     may_run_both_ways = graph.repeats_a_neighbour()
     flow, value = graph.finish()
     solution = optimal(flow, value, graph.cut, scale, dict(stats))
+    solution.algorithm = algorithm
     return keep_one_way(problem, solution, control) if may_run_both_ways else solution
 
 

@@ -23,6 +23,15 @@ ALGORITHMS = (
         "Goldberg, Hed, Kaplan, Kohli, Tarjan and Werneck 2015",
         flows_one_way=True,
     ),
+    Algorithm(
+        "pseudoflow",
+        ("max",),
+        f"{_SOLVERS}.maxflow.engines:pseudoflow",
+        "Highest-label pseudoflow. It merges trees of nodes, and pushes the excess of a whole tree at once.",
+        "O(n^2 m)",
+        "Hochbaum 2008; Chandran and Hochbaum 2009",
+        flows_one_way=True,
+    ),
 )
 CHOOSERS = {
     "max": f"{_SOLVERS}.auto.max_flow:solve",

@@ -29,6 +29,7 @@ cdef class PairedGraph(Kernel):
     cdef object _flow_array
     cdef Excess _sent
 
+    cdef void reserve(self, int node_count, size_t arc_count) except *
     cdef int _survey(self) noexcept nogil
     cdef void _pair_by_sorting(self) noexcept nogil
     cdef bint _pair(self, int later, int earlier) noexcept nogil
@@ -44,3 +45,9 @@ cdef inline void push(Arc* arcs, int a, Flow amount) noexcept nogil:
     arcs[a].twin |= 1
     twin.room += amount
     twin.twin = 2 * a + (arcs[a].room > 0)
+
+
+cdef inline void join(Arc* arcs, int a, int reverse, Flow room, Flow reverse_room) noexcept nogil:
+    """Make two arcs each other's reverse, with these rooms."""
+    arcs[a].twin, arcs[a].room = 2 * reverse + (reverse_room > 0), room
+    arcs[reverse].twin, arcs[reverse].room = 2 * a + (room > 0), reverse_room

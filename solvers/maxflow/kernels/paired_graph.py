@@ -16,7 +16,7 @@ import numpy as np
 from cython.cimports.libc.string import memcpy
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel
 from cython.cimports.netflow_cli.solvers.base.structures.widths import FLOW_MAX, Excess, Flow
-from cython.cimports.netflow_cli.solvers.maxflow.kernels.paired_graph import Arc
+from cython.cimports.netflow_cli.solvers.maxflow.kernels.paired_graph import Arc, join
 
 Edge = cython.struct(high=cython.int, arc=cython.int)
 
@@ -46,20 +46,16 @@ class PairedGraph(Kernel):
         `ends` are both -1, or a source and a sink without limit. Those go with no supplies and no start.
         """
         Kernel.__init__(self, control)
-        self.node_count, self.input_count = len(supply), len(tail)
+        self.input_count = len(tail)
         self.source, self.sink = ends
         self.tail = cython.cast(cython.p_int, self.address(tail, np.int32))
         self.head = cython.cast(cython.p_int, self.address(head, np.int32))
         self.capacity = cython.cast(cython.p_longlong, self.address(capacity, np.int64))
         if start is not None:
             self.start = cython.cast(cython.p_longlong, self.address(start, np.int64))
-        self._flow_array, self.cut = np.empty(self.input_count, np.int64), np.empty(self.node_count, np.bool_)
+        self._flow_array = np.empty(self.input_count, np.int64)
         self.flow = cython.cast(cython.p_longlong, self.address(self._flow_array, np.int64))
-        self.cut_off = cython.cast(cython.p_char, self.address(self.cut, np.bool_))
-        self.first = cython.cast(cython.p_int, self.allocate(self.node_count + 2, cython.sizeof(cython.int)))
-        self.supply = cython.cast(cython.pointer[Excess], self.allocate(self.node_count, cython.sizeof(Excess)))
-        self.excess = cython.cast(cython.pointer[Excess], self.allocate(self.node_count + 1, cython.sizeof(Excess)))
-        self.arcs = cython.cast(cython.pointer[Arc], self.allocate(2 * self.input_count, cython.sizeof(Arc)))
+        self.reserve(len(supply), 2 * self.input_count)
         given: cython.p_longlong = cython.cast(cython.p_longlong, self.address(supply, np.int64))
         v: cython.int
         with cython.nogil:
@@ -70,6 +66,53 @@ class PairedGraph(Kernel):
             self._lay_out()
             memcpy(self.excess, self.supply, self.node_count * cython.sizeof(Excess))
         self.raise_if_stopped()
+
+    @cython.cfunc
+    def reserve(self, node_count: cython.int, arc_count: cython.size_t) -> cython.void:
+        """The arrays that an engine works on. A copy of a part of a graph has only these."""
+        self.node_count, self.cut = node_count, np.empty(node_count, np.bool_)
+        self.cut_off = cython.cast(cython.p_char, self.address(self.cut, np.bool_))
+        self.first = cython.cast(cython.p_int, self.allocate(node_count + 2, cython.sizeof(cython.int)))
+        self.supply = cython.cast(cython.pointer[Excess], self.allocate(node_count, cython.sizeof(Excess)))
+        self.excess = cython.cast(cython.pointer[Excess], self.allocate(node_count + 1, cython.sizeof(Excess)))
+        self.arcs = cython.cast(cython.pointer[Arc], self.allocate(arc_count, cython.sizeof(Arc)))
+
+    def pair_count(self) -> int:
+        return self.first[self.node_count] // 2
+
+    def sample(self, size: cython.int) -> tuple[Any, int]:
+        """The supplies of some nodes as floats, and the most room on an arc of theirs.
+
+        Steps of the golden ratio spread evenly, and fall in with no period of the numbering.
+        """
+        supplies = np.empty(min(size, self.node_count))
+        supply: cython.p_double = cython.cast(cython.p_double, self.address(supplies, np.float64))
+        most_room: Flow = 0
+        i: cython.uint
+        for i in range(min(size, self.node_count)):
+            v: cython.int = cython.cast(cython.ulonglong, i * MIXER) * self.node_count >> 32
+            supply[i] = self.supply[v]
+            if self.first[v] < self.first[v + 1]:
+                most_room = max(most_room, self.arcs[self.first[v]].room, self.arcs[self.first[v + 1] - 1].room)
+        return supplies, most_room
+
+    def has_stranded_deficit(self) -> bool:
+        v: cython.int
+        stranded: cython.bint = False
+        for v in range(self.node_count):
+            stranded |= self.excess[v] < min(self.supply[v], 0)
+        return stranded
+
+    def reverse(self) -> None:
+        """Turn every arc round, and let supplies and demands change places."""
+        v: cython.int
+        a: cython.int
+        for v in range(self.node_count):
+            self.supply[v], self.excess[v] = -self.supply[v], -self.excess[v]
+        for a in range(self.first[self.node_count]):
+            twin: cython.int = self.arcs[a].twin >> 1
+            if a < twin:
+                join(self.arcs, a, twin, self.arcs[twin].room, self.arcs[a].room)
 
     def repeats_a_neighbour(self) -> bool:
         """Whether several pairs of residual arcs join the same two nodes. Only then can the flow run both ways."""

@@ -91,7 +91,8 @@ class PushRelabel(Kernel):
         """Mark the nodes that reach no deficit, and say whether any has more excess than it supplies."""
         v: cython.int
         stranded: cython.bint = False
-        self.relabel_globally()
+        if self.pushes:  # otherwise the labels are still exact
+            self.relabel_globally()
         for v in range(self.node_count):
             self.graph.cut_off[v] = self.label[v] == self.node_count
             self.graph.excess[v] = self.nodes[v].excess

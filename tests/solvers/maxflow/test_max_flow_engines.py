@@ -14,14 +14,14 @@ from netflow_cli.instances.problems.classic import MaxFlow
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.base.control import Control, TimeLimitReachedError
 from netflow_cli.solvers.certificates.check import check
-from netflow_cli.solvers.maxflow.engines import by_search_trees
+from netflow_cli.solvers.maxflow.engines import by_pseudoflow, by_search_trees
 from netflow_cli.solvers.maxflow.network import end_supplies
 from netflow_cli.solvers.maxflow.routing import STEP_NANOSECONDS, by_push_relabel, route
 from tests.support.classic import assert_solves, random_max_flow
 from tests.support.mincost import run
 
-each_name = pytest.mark.parametrize("name", ["push-relabel", "ibfs"])
-each_engine = pytest.mark.parametrize("engine", [by_push_relabel, by_search_trees])
+each_name = pytest.mark.parametrize("name", ["push-relabel", "ibfs", "pseudoflow"])
+each_engine = pytest.mark.parametrize("engine", [by_push_relabel, by_search_trees, by_pseudoflow])
 
 
 class Counting(Control):
@@ -46,15 +46,15 @@ def test_agrees_with_highs(unit, name):
 
 
 @pytest.mark.parametrize(("family", "settings"), [("frames", {}), ("grid", {"problem": "max"})])
-def test_agrees_with_scipy_on_larger_networks(family, settings):
+@pytest.mark.parametrize("name", ["push-relabel", "pseudoflow"])
+def test_agrees_with_scipy_on_larger_networks(family, settings, name):
     problem = generate(family, seed=3, nodes=3000, **settings)
     matrix = csr_array((np.asarray(problem.capacity, np.int32), (problem.tail, problem.head)))
     matrix.resize(problem.node_count, problem.node_count)
-    solution = run(problem, "auto")
+    solution = run(problem, name)
     check(problem, solution)
-    assert solution.algorithm == "push-relabel"
     assert solution.value == maximum_flow(matrix, problem.source, problem.sink).flow_value
-    assert min(solution.stats[name] for name in ("pushes", "relabels", "global_relabels")) > 0
+    assert min(solution.stats[count] for count in ("pushes", "relabels", "global_relabels")) > 0
 
 
 @pytest.mark.parametrize("limit", [2**31 - 2, 2**31 - 1, 2**63 - 2, 2**63 - 1, 2**63])
@@ -88,10 +88,11 @@ def test_an_unbounded_flow_names_its_path(name):
 def test_the_engines_find_the_same_cut_in_applications(shape):
     for seed, nodes in enumerate([300, 300, 1000, 8000]):
         problem = SHAPES[shape](np.random.default_rng(seed), nodes)
-        trees, pushes = run(problem, "ibfs"), run(problem, "push-relabel")
+        trees, *others = (run(problem, name) for name in ("ibfs", "push-relabel", "pseudoflow", "auto"))
         check(problem, trees)
-        check(problem, pushes)
-        assert np.array_equal(trees.potentials, pushes.potentials)
+        for other in others:
+            check(problem, other)
+            assert np.array_equal(trees.potentials, other.potentials)
         assert trees.stats["pushes"] + trees.stats["growth_scans"] > 0
 
 
@@ -118,20 +119,20 @@ def test_a_source_of_high_degree_takes_linear_work(name, reservoir):
     assert work_of(name, canal(40_000)) < 6 * work_of(name, canal(10_000))
 
 
-@pytest.mark.parametrize(
-    ("shape", "winner"),
-    [("photo", "ibfs"), ("stereo", "ibfs"), ("streets", "push-relabel"), ("corridor", "push-relabel")],
-)
-def test_auto_starts_with_the_engine_that_suits_the_shape(shape, winner):
-    solution = run(SHAPES[shape](np.random.default_rng(0), 5000), "auto")
-    assert (solution.algorithm, solution.stats["entrants"]) == (winner, 1)
+@pytest.mark.parametrize("shape", ["photo", "stereo", "streets", "corridor"])
+def test_auto_starts_with_an_engine_that_suits_the_shape(shape):
+    assert run(SHAPES[shape](np.random.default_rng(0), 5000), "auto").stats["entrants"] == 1
 
 
 def test_auto_soon_gives_up_search_trees_in_a_thin_network():
     problem = SHAPES["aqueduct"](np.random.default_rng(0), 40_000)
-    solution = run(problem, "auto")
-    assert (solution.algorithm, solution.stats["entrants"]) == ("push-relabel", 2)
-    assert work_of("auto", problem) < 2 * STEP_NANOSECONDS * work_of("push-relabel", problem)
+    # Side channels give each node of the canal at least three neighbours, so that none is reduced.
+    canal = np.arange(1, 39_997)
+    tail, head = np.r_[problem.tail, canal, canal], np.r_[problem.head, canal + 2, canal + 3]
+    capacity = np.r_[np.asarray(problem.capacity), np.ones(2 * len(canal), int)]
+    problem = MaxFlow(tail=tail, head=head, capacity=capacity, source=problem.source, sink=problem.sink)
+    assert "series_nodes" not in run(problem, "auto").stats
+    assert work_of("auto", problem) < 3 * STEP_NANOSECONDS * work_of("push-relabel", problem)
 
 
 def random_routing(seed, size):

@@ -16,7 +16,7 @@ from tests.support.mincost import run
 from tests.support.questions import random_max_flow
 from tests.support.reals import KINDS
 
-GENERAL = ["auto", "push-relabel", "ibfs", "gt", "simplex", "ssp", "dnepsa", "mmcc"]
+GENERAL = ["auto", "push-relabel", "ibfs", "pseudoflow", "gt", "simplex", "ssp", "dnepsa", "mmcc"]
 
 
 def assert_one_way(problem, solution):
@@ -44,7 +44,7 @@ def test_with_parallel_arcs_and_any_numbers(algo):
         assert_one_way(problem, run(problem, algo))
 
 
-@pytest.mark.parametrize("algo", ["push-relabel", "ibfs"])
+@pytest.mark.parametrize("algo", ["push-relabel", "ibfs", "pseudoflow"])
 @pytest.mark.parametrize("unit", [1, 2**28, 2**60, 1 / 7])
 def test_where_the_kernel_leaves_opposite_arcs_apart(algo, unit):
     """Few arcs have an opposite, or the two have more room together than the width holds."""
