@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from netflow_cli.api import explain as explain
     from netflow_cli.api import read as read
     from netflow_cli.api import solve as solve
+    from netflow_cli.api import steps as steps
     from netflow_cli.api import verify as verify
     from netflow_cli.api import write as write
     from netflow_cli.graphs import from_networkx as from_networkx
@@ -39,11 +40,12 @@ if TYPE_CHECKING:
     from netflow_cli.solvers.certificates.rejection import RejectedError as RejectedError
     from netflow_cli.solvers.mincost.engine import Outcome as Outcome
     from netflow_cli.solvers.mincost.standard_form import StandardForm as StandardForm
+    from netflow_cli.solvers.steps.step import Step as Step
 
 __version__ = "0.1.0"
 
 _NAMES = {
-    "api": ("explain", "read", "solve", "verify", "write"),
+    "api": ("explain", "read", "solve", "steps", "verify", "write"),
     "graphs": ("from_networkx",),
     "instances.problems.classic": ("Assignment", "MaxFlow", "MinCostFlow", "ShortestPaths"),
     "instances.errors": ("InputError", "InternalError", "NotApplicableError"),
@@ -60,6 +62,7 @@ _NAMES = {
     "solvers.base.control": ("Control",),
     "solvers.mincost.engine": ("Outcome",),
     "solvers.mincost.standard_form": ("StandardForm",),
+    "solvers.steps.step": ("Step",),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 

@@ -1,9 +1,10 @@
-"""The Python calls: read, write, solve, verify and explain."""
+"""The Python calls: read, write, solve, steps, verify and explain."""
 
 import os
 import reprlib
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from dataclasses import replace
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Literal, cast
 
@@ -27,6 +28,7 @@ from netflow_cli.solvers.certificates.rejection import RejectedError
 
 if TYPE_CHECKING:
     from netflow_cli.instances.answers.explanation import Explanation
+    from netflow_cli.solvers.steps.step import Step
 
 
 def read(
@@ -116,6 +118,45 @@ def solve(
         dispatch.check_start(algo, problem)
         options["start"] = _laid_onto(problem, start)
     return LabelledSolution.of(problem, dispatch.solve(problem, algo, control, **options))
+
+
+def steps(problem: Problem, algo: str, *, exact: bool = False, **options: Any) -> "Generator[Step, None, None]":
+    """Run an algorithm, and yield each of its steps. The first is the start, and the last is the answer.
+
+    The algorithm waits between steps, so leaving the loop ends the run. `Step` says what a step holds.
+
+    algo: the name of an algorithm that has the option --trace.
+    exact, options: as for `solve`.
+
+    Raises InputError for an algorithm, a question or numbers whose steps cannot be shown.
+
+    >>> import netflow_cli as nf
+    >>> problem = nf.MinCostFlow(tail=[0, 0], head=[1, 1], cost=[1, 3], capacity=2, supply=[3, -3])
+    >>> [step.flow.tolist() for step in nf.steps(problem, "simplex", textbook=True)]
+    [[0, 0], [2, 0], [2, 1], [2, 1]]
+    """
+    from netflow_cli.solvers.steps.narrators import check_has_steps
+    from netflow_cli.solvers.steps.on_demand import on_demand
+    from netflow_cli.solvers.steps.recorder import Recorder
+
+    _require(isinstance(algo, str), "algo must be the name of an algorithm", algo)
+    # The copy keeps its columns if the caller assigns others between two steps.
+    problem, algorithm = _asked(problem, options).replace(), registry.find(algo)
+    for name in sorted(options.keys() & {"check", "decompose", "start", "threads", "time_limit", "trace"}):
+        raise InputError(f"{name} is an argument of solve, and steps does not take it")
+    check_has_steps(algo)
+    dispatch.check_options(algorithm, options)
+    control, recorder = Control(exact=bool(exact)), Recorder(problem)
+
+    def run(give: "Callable[[Step], None]") -> None:
+        recorder.give = lambda step: give(_labelled(problem, step))
+        dispatch.solve(problem, algo, control, recorder=recorder, **options)
+
+    return on_demand(run, control)
+
+
+def _labelled(problem: Problem, step: "Step") -> "Step":
+    return step if step.solution is None else replace(step, solution=LabelledSolution.of(problem, step.solution))
 
 
 def _laid_onto(problem: Problem, start: Solution | Readable) -> Start:

@@ -3,7 +3,7 @@
 import time
 import warnings
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,8 +13,11 @@ from netflow_cli.instances.errors import InputError, InternalError, NotApplicabl
 from netflow_cli.instances.problems.classic import MaxFlow
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers import registry
-from netflow_cli.solvers.base.algorithm import Algorithm, load
+from netflow_cli.solvers.base.algorithm import TRACE, Algorithm, load
 from netflow_cli.solvers.base.control import Control, TimeLimitReachedError
+
+if TYPE_CHECKING:
+    from netflow_cli.solvers.steps.recorder import Recorder
 
 _DECOMPOSERS = {
     **dict.fromkeys(("min", "max", "asn", "sp"), "netflow_cli.solvers.analysis.decomposition:decompose"),
@@ -32,18 +35,28 @@ def solve(
     decompose: bool = False,
     start: Start | None = None,
     check: bool = False,
+    recorder: "Recorder | None" = None,
     **options: Any,
 ) -> Solution:
-    """Solve for a user: check the options, time the run, and answer "unknown" at the time limit."""
+    """Solve for a user: check the options, time the run, and answer "unknown" at the time limit.
+
+    A `recorder` is told the steps of the run.
+    """
     algorithm = registry.find(name)
     check_options(algorithm, options)
     if decompose and problem.kind not in _DECOMPOSERS:
         raise InputError(f"--decompose does not apply to a 'p {problem.kind}' problem: its schedule gives the routes")
+    if TRACE in algorithm.options and options.pop("trace", False):
+        recorder = load("netflow_cli.solvers.steps.recorder:Trace")(problem, control.trace)
     run = _run_or_refuse
     if start is not None:
         check_start(name, problem)
+        if recorder is not None or options.pop("textbook", False):
+            raise InputError(f"{'--trace' if recorder else '--textbook'} does not go with --start; leave one out")
         run = partial(_run_from, start, _repairing(algorithm, start))
     registry.preload(algorithm, problem)
+    if recorder is not None:
+        algorithm = load("netflow_cli.solvers.steps.narrators:narrated")(algorithm, recorder)
     began = time.perf_counter()
     try:
         solution = run(algorithm, problem, control, options)
@@ -59,6 +72,8 @@ def solve(
         solution.stats["solve_seconds"] = seconds
         if check:
             _check_answer(problem, solution, name, control)
+        if recorder is not None:
+            recorder.finish(solution)
     except TimeLimitReachedError:
         solution = Solution("unknown", algorithm=name, explanation="the time limit was reached")
         solution.stats["solve_seconds"] = time.perf_counter() - began

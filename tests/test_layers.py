@@ -14,6 +14,7 @@ LIBRARY = ("instances", "parsers", "solvers")
 FLOORS = {
     "solvers": [
         "dispatch",
+        "steps",
         "analysis",
         "registry",
         "auto",

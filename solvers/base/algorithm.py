@@ -13,6 +13,9 @@ from netflow_cli.solvers.base.control import Control
 # Problems that any algorithm for "min" solves by reduction.
 REDUCIBLE = ("max", "asn", "sp")
 
+# An algorithm with this option has a narrator in solvers/steps/, and gets the further option `watch` in its place.
+TRACE = Option("trace", "flag", "Show each step on standard error; on a large network, each phase.")
+
 _imported = cache(import_module)
 
 

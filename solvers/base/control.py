@@ -13,6 +13,15 @@ def _ignore(_text: str) -> None:
     pass
 
 
+# Called as watch(event, *facts) after each step of an algorithm that is being followed. It is an option of that one
+# algorithm and no part of the control, so the algorithms that it calls on stay silent. solvers/steps/ has the watchers.
+Watch = Callable[..., None]
+
+
+def unwatched(_event: str, *_facts: object) -> None:
+    pass
+
+
 class Control:
     """Passed to every algorithm. Python loops call `check`; kernels poll it through `Kernel.stopped`.
 

@@ -31,7 +31,7 @@ from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.integers import Indices, Integers
 from netflow_cli.instances.numbers.scalars import Exact, format_number
 from netflow_cli.instances.problems.classic import MinCostFlow
-from netflow_cli.solvers.base.control import Control
+from netflow_cli.solvers.base.control import Control, Watch, unwatched
 from netflow_cli.solvers.mincost import dual_start
 from netflow_cli.solvers.mincost.engine import Outcome, solve_with
 from netflow_cli.solvers.mincost.kernels import dual_pivots, exterior_pivots
@@ -49,9 +49,9 @@ def engine(
     control: Control,
     exterior: bool = True,
     parent_arc: Indices | None = None,
-    watch: Callable[[Any], None] | None = None,
+    follow: Callable[[Any], None] | None = None,
 ) -> Outcome:
-    """`watch` sees the kernel at the start, and may make pivots."""
+    """`follow` sees the kernel at the start, and may make pivots."""
     width = form.width()
     if parent_arc is None:
         parent_arc = dual_start.default_tree(form, control)
@@ -63,10 +63,11 @@ def engine(
     else:
         patience = _PATIENCE * (form.node_count + form.arc_count)
         tree = width.kernel(dual_pivots).ClassicDualSimplex(form, parent_arc, control, patience)
-    if watch is not None:
-        watch(tree)
-    tree.advance(_ALL_PIVOTS)
-    stats = {name: getattr(tree, name) for name in _COUNTS}
+    if follow is not None:
+        follow(tree)
+    if not tree.infeasible:
+        tree.advance(_ALL_PIVOTS)
+    stats = _stats(tree)
     if tree.infeasible:
         return Outcome(stats)
     price = _from_root(tree.tree_prices())
@@ -84,24 +85,32 @@ def _solve(
     exterior: bool,
     start_tree: Iterable[int] | None = None,
     trace: bool = False,
+    watch: Watch = unwatched,
 ) -> Solution:
     parent_arc = None if start_tree is None else dual_start.given_tree(problem, start_tree, control)
 
-    def run(form: StandardForm, control: Control) -> Outcome:
+    def run(form: StandardForm, control: Control, watch: Watch) -> Outcome:
         """The start and the trace are for the problem's own arcs, which a later round does not have."""
         if (scales := form.scales) is None:
             return engine(form, control, exterior)
 
-        def watch(tree: Any) -> None:
+        def follow(tree: Any) -> None:
             if start_tree is not None:
                 dual_start.require_dual_feasible(problem, form, scales[1], tree.tree_prices())
-            while trace and tree.advance(1):
-                control.trace(_describe_pivot(problem, *scales, tree))
+            watch("start", form, partial(_stats, tree), tree)
+            while (trace or watch is not unwatched) and tree.advance(1):
+                if trace:
+                    control.trace(_describe_pivot(problem, *scales, tree))
+                watch("pivot")
                 control.check()
 
-        return engine(form, control, exterior, parent_arc, watch)
+        return engine(form, control, exterior, parent_arc, follow)
 
-    return solve_with(run, problem, control)
+    return solve_with(run, problem, control, watch=watch)
+
+
+def _stats(tree: Any) -> dict[str, int]:
+    return {name: getattr(tree, name) for name in _COUNTS}
 
 
 def _from_root(values: Integers) -> Integers:

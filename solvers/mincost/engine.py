@@ -13,7 +13,7 @@ from netflow_cli.instances.numbers.integers import Integers
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import ratio
 from netflow_cli.instances.problems.classic import MinCostFlow
-from netflow_cli.solvers.base.control import Control
+from netflow_cli.solvers.base.control import Control, unwatched
 from netflow_cli.solvers.base.width import TooWideError
 from netflow_cli.solvers.mincost.standard_form import Engine, Outcome, StandardForm, Units, standardize
 
@@ -68,6 +68,7 @@ def _solve_in_rounds(engine: Engine, problem: MinCostFlow, control: Control, opt
     from netflow_cli.solvers.base.rounding import divided, in_decimals, quotient
     from netflow_cli.solvers.mincost import rounds
 
+    options.get("watch", unwatched)("long_numbers")
     if problem.supply.total() != 0:
         return _verdicts().unbalanced(problem)
     (lower, capacity, supply), flow_scale = in_decimals(problem.lower, problem.capacity, problem.supply)

@@ -26,7 +26,7 @@ import numpy as np
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.integers import Integers
-from netflow_cli.solvers.base.control import Control
+from netflow_cli.solvers.base.control import Control, Watch, unwatched
 from netflow_cli.solvers.base.structures import residual
 from netflow_cli.solvers.base.width import PriceOverflowError, Width, required_width, widening
 from netflow_cli.solvers.mincost.engine import UNLIMITED, Outcome, solver
@@ -95,7 +95,12 @@ PRESETS = {
 
 
 def engine(
-    form: StandardForm, control: Control, preset: str = "fast", nearly_solved: bool = False, **options: Any
+    form: StandardForm,
+    control: Control,
+    preset: str = "fast",
+    nearly_solved: bool = False,
+    watch: Watch = unwatched,
+    **options: Any,
 ) -> Outcome:
     """`nearly_solved` says that zero is close to the optimal potentials, as in the residual network of an optimum."""
     if options.get("look_ahead") and options.get("partial_augment"):
@@ -114,7 +119,7 @@ def engine(
         if routing.unrouted:
             return Outcome({}, cut=routing.cut)
         flow = routing.flow if settings.initial_flow else None
-    return widening(width, lambda attempt: _Scaling(form, control, settings, attempt, flow).solve(nearly_solved))
+    return widening(width, lambda attempt: _Scaling(form, control, settings, attempt, flow, watch).solve(nearly_solved))
 
 
 solve = solver(engine)
@@ -128,13 +133,23 @@ def scaled_width(form: StandardForm, *, mean_cycles: bool) -> Width:
     return form.width(bound)
 
 
+class _InfeasibleError(Exception):
+    """Some excess can reach no deficit."""
+
+
 class _Scaling:
     """One run. Between phases the flow is feasible and epsilon-optimal."""
 
     def __init__(
-        self, form: StandardForm, control: Control, settings: Settings, width: Width, flow: Integers | None
+        self,
+        form: StandardForm,
+        control: Control,
+        settings: Settings,
+        width: Width,
+        flow: Integers | None,
+        watch: Watch,
     ) -> None:
-        self.form, self.control, self.settings = form, control, settings
+        self.form, self.control, self.settings, self.watch = form, control, settings, watch
         self.scale = form.node_count + 1
         self.feasible = flow is not None
         self.graph = width.kernel(residual).ResidualGraph(form, control, flow=flow, scale=self.scale)
@@ -157,14 +172,30 @@ class _Scaling:
         self.phase_work = self.phases = self.phases_skipped = self.price_refinements = self.turns = 0
 
     def solve(self, nearly_solved: bool) -> Outcome:
-        while not (self.feasible and self._refine_prices()):
-            self.epsilon = max(1, self.epsilon // self.settings.alpha)
-            if self.settings.low_start and self.phases == 0:
-                self.epsilon = max(1, self._low_start(nearly_solved))
-            self.feasible = self._phase()
-            if not self.feasible:
-                return Outcome(self._stats())
+        self.watch("start", self.form, self._stats, self)
+        try:
+            while not (self.feasible and self._refine_prices()):
+                self.epsilon = self._next_epsilon(nearly_solved)
+                self._refine()
+        except _InfeasibleError:
+            return Outcome(self._stats())
         return Outcome(self._stats(), self.graph.flows(), self.graph.prices() // self.scale)
+
+    def _refine(self) -> None:
+        """One phase: make the flow feasible and epsilon-optimal."""
+        self._begin_phase()
+        self.refine.saturate(self.epsilon)
+        self.watch("phase")
+        while self._push_and_relabel():
+            self._raise_epsilon_if_too_low()
+            self._turn_if_outnumbered()
+            if self.settings.set_relabel:
+                self._set_relabel()
+        self._end_phase()
+
+    def _next_epsilon(self, nearly_solved: bool) -> int:
+        self.epsilon = max(1, self.epsilon // self.settings.alpha)
+        return max(1, self._low_start(nearly_solved)) if self.settings.low_start and self.phases == 0 else self.epsilon
 
     def _low_start(self, nearly_solved: bool) -> int:
         if nearly_solved:
@@ -173,40 +204,41 @@ class _Scaling:
             return min(2 * self.typical_cost, self.largest_cost // _CROWDED_DIVISOR)
         return min(self.epsilon, self.typical_cost // _LOW_START_DIVISOR)
 
-    def _phase(self) -> bool:
-        """Make the flow epsilon-optimal. False if there is no feasible flow."""
+    def _begin_phase(self) -> None:
         self.phases += 1
         self.control.progress(f"phase {self.phases}")
         # The free arcs can carry the supplies only if the flow on them already does.
         if self.settings.arc_fixing and self.feasible:
             self.graph.fix_arcs(self._window())
             self.has_fixed_arcs = True
-        start = checked = self._work()
-        patience = _LOW_START_RELABELS * self.form.node_count
-        relabels = self._relabels_per_round()
-        turned, last_turn = self.set_relabel.runs, self.turns + _MOST_TURNS
-        self.refine.saturate(self.epsilon)
-        while True:
-            active = self.refine.run(relabels)
-            if self._failed(self.refine):
-                return False
-            if not active or self._work() - checked > _WORK_PER_CHECK * self.form.arc_count:
-                checked = self._work()
-                active |= self._release_arcs(self.epsilon, refill=True)
-            if not active:
-                self._face_forward()
-                self.phase_work = self._work() - start
-                return True
-            if self.settings.low_start and self.phases == 1 and self.refine.relabels > patience:
-                patience += _LOW_START_RELABELS * self.form.node_count
-                self.refine.epsilon = self.epsilon = min(self.epsilon * self.settings.alpha, self.largest_cost)
-            may_turn = self.in_waves and self.set_relabel.runs >= turned + _ROUNDS_PER_TURN and self.turns < last_turn
-            if may_turn and self._turn_if_outnumbered():
-                turned = self.set_relabel.runs
-            if self.settings.set_relabel:
-                self.set_relabel.run(self.epsilon)
-                if self._failed(self.set_relabel):
-                    return False
+        self.work_at_start = self.work_at_check = self._work()
+        self.relabel_limit = _LOW_START_RELABELS * self.form.node_count
+        self.set_relabels_at_turn, self.last_turn = self.set_relabel.runs, self.turns + _MOST_TURNS
+
+    def _end_phase(self) -> None:
+        self._face_forward()
+        self.feasible, self.phase_work = True, self._work() - self.work_at_start
+        self.watch("phase_end")
+
+    def _push_and_relabel(self) -> bool:
+        """Discharge nodes until a set-relabel is due, and check the fixed arcs. Say whether a node is still active."""
+        active = self.refine.run(self._relabels_per_round())
+        self._raise_if_failed(self.refine)
+        if not active or self._work() - self.work_at_check > _WORK_PER_CHECK * self.form.arc_count:
+            self.work_at_check = self._work()
+            active |= self._release_arcs(self.epsilon, refill=True)
+        return active
+
+    def _set_relabel(self) -> None:
+        self.set_relabel.run(self.epsilon)
+        self.watch("set_relabel")
+        self._raise_if_failed(self.set_relabel)
+
+    def _raise_epsilon_if_too_low(self) -> None:
+        if self.settings.low_start and self.phases == 1 and self.refine.relabels > self.relabel_limit:
+            self.relabel_limit += _LOW_START_RELABELS * self.form.node_count
+            self.refine.epsilon = self.epsilon = min(self.epsilon * self.settings.alpha, self.largest_cost)
+            self.watch("raise_epsilon")
 
     def _relabels_per_round(self) -> int:
         nodes = self.form.node_count
@@ -215,13 +247,16 @@ class _Scaling:
         is_long = self.is_crowded or self.form.arc_count <= _SPARSE_ARCS_PER_NODE * nodes
         return math.ceil(nodes * (_LONG_WAVE_RELABELS if is_long else _SHORT_WAVE_RELABELS))
 
-    def _turn_if_outnumbered(self) -> bool:
+    def _turn_if_outnumbered(self) -> None:
+        is_due = self.set_relabel.runs >= self.set_relabels_at_turn + _ROUNDS_PER_TURN
+        if not (self.in_waves and is_due and self.turns < self.last_turn):
+            return
         excesses, deficits = self.graph.count_ends()
-        if deficits <= _OUTNUMBERED * excesses:
-            return False
-        self.graph.mirror()
-        self.turns += 1
-        return True
+        if deficits > _OUTNUMBERED * excesses:
+            self.graph.mirror()
+            self.turns += 1
+            self.set_relabels_at_turn = self.set_relabel.runs
+            self.watch("turn")
 
     def _face_forward(self) -> None:
         if self.graph.mirrored:
@@ -238,6 +273,7 @@ class _Scaling:
             self.epsilon = self.mean_cycles.least_epsilon()
             while self._release_arcs(self.epsilon):
                 self.epsilon = self.mean_cycles.least_epsilon()
+            self.watch("least_epsilon")
         elif method == "cancelling" and 1 < self.epsilon <= max(self.scale, self.typical_cost // _CANCELLING_DIVISOR):
             # A failed attempt then costs about as much as the phase that it tried to save.
             budget = self.phase_work + _FIRST_PASS_WORK * (self.graph.free_count + self.form.node_count)
@@ -249,11 +285,12 @@ class _Scaling:
 
     def _fit(self, epsilon: int, budget: int = UNLIMITED, *, cancelling: bool = False) -> bool:
         """Look for prices that make the flow epsilon-optimal, on the fixed arcs too."""
-        self.price_refinements += epsilon > 0 or cancelling
-        while self.price_test.fit(epsilon, budget, cancelling):
-            if not self._release_arcs(epsilon):
-                return True
-        return False
+        is_refinement = epsilon > 0 or cancelling
+        self.price_refinements += is_refinement
+        while (found := self.price_test.fit(epsilon, budget, cancelling)) and self._release_arcs(epsilon):
+            pass
+        self.watch("price_refinement" if is_refinement else "exact_prices", epsilon, found)
+        return found
 
     def _release_arcs(self, epsilon: int, *, refill: bool = False) -> bool:
         """Free more arcs if a fixed one is not epsilon-optimal. Refine needs them refilled, so none is admissible."""
@@ -262,6 +299,7 @@ class _Scaling:
         self._face_forward()
         self.window *= _WINDOW_GROWTH
         self.graph.release_arcs(self._window(), refill=refill)
+        self.watch("release", refill)
         return True
 
     def _window(self) -> int:
@@ -278,10 +316,11 @@ class _Scaling:
         return self.refine.work + self.set_relabel.work
 
     @staticmethod
-    def _failed(kernel: Any) -> bool:
+    def _raise_if_failed(kernel: Any) -> None:
         if kernel.overflowed:
             raise PriceOverflowError
-        return kernel.infeasible
+        if kernel.infeasible:
+            raise _InfeasibleError
 
     def _stats(self) -> dict[str, int]:
         return {

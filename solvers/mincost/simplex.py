@@ -10,6 +10,9 @@ leaves. Supply that has no route yet passes through the root, at a penalty. The 
 step, so cheap routes are taken first and the tree's branches stay small for long. Entering arcs come from blocks of a
 working set, which is sifted from all arcs now and then. Where prices can be guessed, costs are reduced by them first.
 
+The textbook mode has none of this tuning. It starts from the artificial arcs alone, at a cost of M = (n + 1)(C + 1),
+and the arc of the most negative reduced cost enters.
+
 Bound: O(nmCU) pivots, for costs up to C and capacities up to U; a few pivots for each node in practice.
 
 Numeric limits: prices differ by at most 3(n + 1)(C + 1), which the width of the standard form covers.
@@ -19,12 +22,15 @@ and the gradual penalty: Grigoriadis, An efficient implementation of the network
 26 (1986).
 """
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.integers import Indices, Integers
-from netflow_cli.solvers.base.control import Control
+from netflow_cli.solvers.base.control import Control, Watch, unwatched
 from netflow_cli.solvers.base.width import Width
 from netflow_cli.solvers.mincost import hubs
 from netflow_cli.solvers.mincost.engine import Outcome, solver
@@ -50,19 +56,26 @@ _COUNTS = (
 )
 
 
-def engine(form: StandardForm, control: Control) -> Outcome:
+def engine(form: StandardForm, control: Control, textbook: bool = False, watch: Watch = unwatched) -> Outcome:
+    if textbook:
+        star, empty = np.full(form.node_count, -1, np.int32), (form.capacity > 0).view(np.int8)
+        return from_basis(form, star, empty, form.supply.copy(), 0, control, textbook=True, watch=watch)
+    pivot = partial(_pivot, control=control, watch=watch)
     if form.node_count < _SMALL:
-        return _pivot(form, control)
+        return pivot(form)
     if (found := hubs.start(form, control, engine)) is not None:
-        outcome = from_prices(found.prices, lambda form: _pivot(form, control, found.parent_arc), found.form)
+        watch("guess", found.prices, found.stats)
+        outcome = from_prices(found.prices, partial(pivot, forest=found.parent_arc), found.form)
         return outcome._replace(stats={name: count + found.stats[name] for name, count in outcome.stats.items()})
-    return from_prices(sloping_prices(form, control), lambda form: _pivot(form, control), form)
+    prices = sloping_prices(form, control)
+    watch("guess", prices, {})
+    return from_prices(prices, pivot, form)
 
 
-def _pivot(form: StandardForm, control: Control, forest: Indices | None = None) -> Outcome:
+def _pivot(form: StandardForm, control: Control, forest: Indices | None = None, watch: Watch = unwatched) -> Outcome:
     sign, excess = _starting_bounds(form, form.width())
     parent_arc, penalty = _starting_forest(form, excess, control) if forest is None else (forest, 0)
-    return from_basis(form, parent_arc, sign, excess, penalty, control)
+    return from_basis(form, parent_arc, sign, excess, penalty, control, watch=watch)
 
 
 def from_basis(
@@ -73,12 +86,19 @@ def from_basis(
     penalty: int,
     control: Control,
     set_share: float = 1,
+    *,
+    textbook: bool = False,
+    watch: Watch = unwatched,
 ) -> Outcome:
     """Pivot from a forest, with the arcs at the bounds in `sign`, which leave `excess`. Both are overwritten."""
-    tree = form.width().kernel(primal_simplex).PrimalSimplex(form, parent_arc, sign, excess, penalty, control)
+    tree = form.width().kernel(primal_simplex).PrimalSimplex(form, parent_arc, sign, excess, penalty, control, textbook)
+    watch("start", form, partial(_stats, tree), tree)
     tree.run(set_share)
-    stats = {name: getattr(tree, name) for name in _COUNTS} | {"work": tree.total_work()}
-    return Outcome(stats) if tree.unrouted else Outcome(stats, tree.flows(), tree.prices())
+    return Outcome(_stats(tree)) if tree.unrouted else Outcome(_stats(tree), tree.flows(), tree.prices())
+
+
+def _stats(tree: Any) -> dict[str, int]:
+    return {name: getattr(tree, name) for name in _COUNTS} | {"work": tree.total_work()}
 
 
 def _starting_bounds(form: StandardForm, width: Width) -> tuple[NDArray[np.int8], Integers]:

@@ -10,10 +10,13 @@ its limit starts again wide.
 Edmonds and Karp, Theoretical improvements in algorithmic efficiency for network flow problems, J. ACM 19 (1972).
 """
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 
 from netflow_cli.instances.numbers import integers
-from netflow_cli.solvers.base.control import Control
+from netflow_cli.solvers.base.control import Control, Watch, unwatched
 from netflow_cli.solvers.base.structures import residual
 from netflow_cli.solvers.base.width import Width, widening
 from netflow_cli.solvers.mincost.engine import Outcome, solver
@@ -26,24 +29,33 @@ _UNIT_DIVISOR = 8
 _COUNTS = ("searches", "augmentations", "nodes_settled")
 
 
-def engine(form: StandardForm, control: Control, capacity_scaling: bool = True) -> Outcome:
+def engine(form: StandardForm, control: Control, capacity_scaling: bool = True, watch: Watch = unwatched) -> Outcome:
     prices = sloping_prices(form, control) if np.count_nonzero(form.cost < 0) else None
-    return from_prices(prices, lambda form: _search(form, control, capacity_scaling), form)
+    watch("guess", prices, {})
+    return from_prices(prices, lambda form: _search(form, control, capacity_scaling, watch), form)
 
 
-def _search(form: StandardForm, control: Control, capacity_scaling: bool) -> Outcome:
+def _search(form: StandardForm, control: Control, capacity_scaling: bool, watch: Watch) -> Outcome:
     def run(width: Width) -> Outcome:
         graph = width.kernel(residual).ResidualGraph(form, control)
         paths = width.kernel(augmenting_paths).AugmentingPaths(graph)
-        units = _units(form) if capacity_scaling else [1]
-        for unit in units:
+        begun: list[int] = []
+        stats = partial(_stats, begun, paths)
+        watch("start", form, stats, graph, paths)
+        for unit in _units(form) if capacity_scaling else [1]:
             control.progress(f"paths of {unit} or more")
+            begun.append(unit)
             paths.set_unit(unit)
+            watch("phase", unit)
             paths.balance()
-        stats = {"phases": len(units)} | {name: getattr(paths, name) for name in _COUNTS}
-        return Outcome(stats, graph.flows(), paths.prices()) if paths.is_balanced() else Outcome(stats)
+            watch("phase_end", unit)
+        return Outcome(stats(), graph.flows(), paths.prices()) if paths.is_balanced() else Outcome(stats())
 
     return widening(form.width(), run)
+
+
+def _stats(units: list[int], paths: Any) -> dict[str, int]:
+    return {"phases": len(units)} | {name: getattr(paths, name) for name in _COUNTS}
 
 
 solve = solver(engine)

@@ -1,7 +1,7 @@
 """The registry's entries for minimum-cost flow."""
 
 from netflow_cli.instances.problems.options import Option
-from netflow_cli.solvers.base.algorithm import Algorithm
+from netflow_cli.solvers.base.algorithm import TRACE, Algorithm
 
 _HERE = "netflow_cli.solvers.mincost"
 _WARM = "netflow_cli.solvers.reductions.warm_start"
@@ -35,6 +35,7 @@ GOLDBERG_TARJAN = Algorithm(
         Option("waves", "switch", "With set-relabel, discharge the farthest nodes first, in place of a FIFO queue."),
         Option("arc_fixing", "switch", "Leave out of a phase the arcs whose reduced cost is far from zero."),
         Option("low_start", "switch", "Begin with epsilon below the typical cost, and raise it only if need be."),
+        TRACE,
     ),
     run_from=f"{_WARM}:goldberg_tarjan_from",
 )
@@ -46,6 +47,10 @@ SIMPLEX = Algorithm(
     "Primal network simplex on strongly feasible trees, with a gradual penalty and sifting.",
     "O(nmCU) pivots",
     "Dantzig 1951; Cunningham 1976; Grigoriadis 1986",
+    (
+        Option("textbook", "flag", "Start from artificial arcs of cost M, and let the most negative arc enter."),
+        TRACE,
+    ),
     run_from=f"{_WARM}:simplex_from",
 )
 
@@ -81,7 +86,7 @@ SHORTEST_PATHS = Algorithm(
     "Successive shortest paths with potentials and capacity scaling.",
     "O(m log U) shortest-path searches",
     "Edmonds and Karp 1972",
-    (Option("capacity_scaling", "switch", "Send large amounts first."),),
+    (Option("capacity_scaling", "switch", "Send large amounts first."), TRACE),
     run_from=f"{_WARM}:successive_paths_from",
 )
 
@@ -92,6 +97,7 @@ CYCLE_CANCELLING = Algorithm(
     "Minimum-mean cycle cancelling.",
     "O(nm log(nC)) cancellations",
     "Goldberg and Tarjan 1989",
+    (TRACE,),
 )
 
 ALGORITHMS = (GOLDBERG_TARJAN, SIMPLEX, SHORTEST_PATHS, DNEPSA, DUAL_SIMPLEX, CYCLE_CANCELLING)

@@ -74,6 +74,18 @@ class ResidualGraph(Kernel):
     def prices(self) -> Any:
         return self.export(self.price, self.node_count, cython.sizeof(Price))
 
+    def state(self) -> tuple[Any, Any]:
+        """Copies of the flows and the prices in the middle of a run, also while the graph is mirrored."""
+        flows = self._flow_array.copy()
+        k: cython.int
+        for k in range(self.free_count):
+            arc: cython.pointer[Arc] = self.arcs + self.place[k]
+            flows[self.free[k]] = arc.room if self.mirrored else arc.capacity - arc.room
+        return flows, -self.prices() if self.mirrored else self.prices()
+
+    def fixed_arcs(self) -> list[int]:
+        return [i for i in range(self.input_count) if self.side[i] != NOT_FIXED]
+
     def count_ends(self) -> tuple[int, int]:
         """The numbers of nodes with excess and with a deficit."""
         above: cython.int = 0

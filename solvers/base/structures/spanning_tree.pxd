@@ -1,4 +1,4 @@
-from netflow_cli.solvers.base.structures.kernel cimport Kernel
+from netflow_cli.solvers.base.structures.watched cimport WatchedKernel
 from netflow_cli.solvers.base.structures.widths cimport Flow, Price
 
 
@@ -28,7 +28,7 @@ cdef struct Path:
     int count
 
 
-cdef class SpanningTree(Kernel):
+cdef class SpanningTree(WatchedKernel):
     cdef int root
     cdef int arc_count
     cdef const int* tail

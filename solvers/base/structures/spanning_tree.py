@@ -19,8 +19,8 @@ import cython
 import numpy as np
 from cython.cimports.libc.limits import INT_MAX
 from cython.cimports.libc.string import memset
-from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel
 from cython.cimports.netflow_cli.solvers.base.structures.spanning_tree import Node, Run, trailing_zeros
+from cython.cimports.netflow_cli.solvers.base.structures.watched import WatchedKernel
 from cython.cimports.netflow_cli.solvers.base.structures.widths import PRICE_MAX, Flow, Price
 
 # Most subtrees have fewer runs than this, and for them a look at the rest of the tree would be wasted.
@@ -60,10 +60,10 @@ def _link(tree: SpanningTree, u: cython.int, v: cython.int) -> cython.void:
 
 
 @cython.cclass
-class SpanningTree(Kernel):
+class SpanningTree(WatchedKernel):
     def __init__(self, form: Any, parent_arc: Any, control: Any) -> None:
         """Start from a forest: the arc from each node to its parent, or -1 to hang the node from the root."""
-        Kernel.__init__(self, control)
+        WatchedKernel.__init__(self, control)
         self.root, self.arc_count = form.node_count, form.arc_count
         self.tail = cython.cast(cython.p_int, self.address(form.tail, np.int32))
         self.head = cython.cast(cython.p_int, self.address(form.head, np.int32))

@@ -10,9 +10,10 @@ nearest target always gets through, which lessens the total excess by a unit or 
 from typing import Any
 
 import cython
-from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel, prefetch
+from cython.cimports.netflow_cli.solvers.base.structures.kernel import prefetch
 from cython.cimports.netflow_cli.solvers.base.structures.radix_heap import RadixHeap
 from cython.cimports.netflow_cli.solvers.base.structures.residual import Arc, ResidualGraph
+from cython.cimports.netflow_cli.solvers.base.structures.watched import WatchedKernel, unlikely
 from cython.cimports.netflow_cli.solvers.base.structures.widths import PRICE_FLOOR, PRICE_MAX, Excess, Flow, Price
 
 from netflow_cli.solvers.base.width import PriceOverflowError
@@ -48,7 +49,7 @@ def _fetch_arcs(arcs: cython.pointer[Arc], label: cython.pointer[Label]) -> cyth
 
 @cython.final
 @cython.cclass
-class AugmentingPaths(Kernel):
+class AugmentingPaths(WatchedKernel):
     graph: ResidualGraph
     heap: RadixHeap
     arcs: cython.pointer[Arc]
@@ -75,7 +76,7 @@ class AugmentingPaths(Kernel):
     nodes_settled = cython.declare(cython.longlong, visibility="readonly")
 
     def __init__(self, graph: ResidualGraph) -> None:
-        Kernel.__init__(self, graph.control)
+        WatchedKernel.__init__(self, graph.control)
         nodes, inputs = graph.node_count, graph.input_count
         self.graph, self.heap = graph, RadixHeap(nodes + inputs, graph.control)
         self.arcs, self.excess, self.direction = graph.arcs, graph.excess, -1
@@ -91,9 +92,11 @@ class AugmentingPaths(Kernel):
             self.label[node] = Label(0, PRICE_MAX, graph.first[node], middle, graph.first[node + 1], ROOT)
 
     def prices(self) -> Any:
+        """Between a search and its wave, they include the distances that the wave is about to add."""
         node: cython.int
         for node in range(self.graph.node_count):
-            self.graph.price[node] = self.label[node].price
+            nearer: Price = max(0, self.heap.last - self.label[node].distance)
+            self.graph.price[node] = self.label[node].price - self.direction * nearer
         return self.graph.prices()
 
     def is_balanced(self) -> bool:
@@ -134,10 +137,16 @@ class AugmentingPaths(Kernel):
                     self.direction = -self.direction
                 if not self.search():
                     self.forget_distances()
+                    if self.tells_operations:
+                        self.tell(b"failed_search", self.direction)
                     break
+                if unlikely(self.tells_operations):
+                    self.tell(b"search", self.direction)
                 before: Excess = served
                 served = self.wave()
                 self.forget_distances()
+                if unlikely(self.tells_operations):
+                    self.tell(b"augment", self.direction)
                 if served != before or served > self.unit:
                     stay, left = 1, 0
                 elif turning:

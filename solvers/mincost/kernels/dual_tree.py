@@ -209,6 +209,11 @@ class DualTree(SpanningTree):
     def flows(self) -> Any:
         return self.export(self.flow, self.arc_count, cython.sizeof(Excess))
 
+    def parent_arcs(self) -> Any:
+        """For each node, the tree arc to its parent, or -1 if it hangs from the root."""
+        arcs = [-1 if self.nodes[v].parent == self.root else self.nodes[v].dart >> 1 for v in range(self.root)]
+        return np.array(arcs, np.int32)
+
     def tree_prices(self) -> Any:
         """The prices that give the tree's arcs a reduced cost of 0, with the root's last."""
         return self.export(self.price, self.root + 1, cython.sizeof(Price))

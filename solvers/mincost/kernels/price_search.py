@@ -12,8 +12,9 @@ from typing import Any
 
 import cython
 from cython.cimports.libc.string import memcpy, memset
-from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel, prefetch
+from cython.cimports.netflow_cli.solvers.base.structures.kernel import prefetch
 from cython.cimports.netflow_cli.solvers.base.structures.residual import Arc, ResidualGraph, fetch_arcs
+from cython.cimports.netflow_cli.solvers.base.structures.watched import WatchedKernel
 from cython.cimports.netflow_cli.solvers.base.structures.widths import FLOW_MAX, PRICE_FLOOR, Flow, Price, Product
 
 NONE = cython.declare(cython.int, -1)
@@ -30,7 +31,7 @@ Key = cython.struct(gain=Price, steps=cython.int, arc=cython.int)
 
 
 @cython.cclass
-class Forest(Kernel):
+class Forest(WatchedKernel):
     graph: ResidualGraph
     tree: cython.pointer[Branch]
     distance: cython.pointer[Price]
@@ -38,7 +39,7 @@ class Forest(Kernel):
     cycles_cancelled = cython.declare(cython.longlong, visibility="readonly")
 
     def __init__(self, graph: ResidualGraph) -> None:
-        Kernel.__init__(self, graph.control)
+        WatchedKernel.__init__(self, graph.control)
         self.graph = graph
         self.tree = cython.cast(cython.pointer[Branch], self.allocate(graph.node_count + 1, cython.sizeof(Branch)))
         self.distance = cython.cast(cython.pointer[Price], self.allocate(graph.node_count, cython.sizeof(Price)))
@@ -97,6 +98,8 @@ class Forest(Kernel):
             self.arc_scans += 2
             arc = NONE if self.tail_of(arc) == ancestor else self.tree[self.tail_of(arc)].arc
         self.cycles_cancelled += 1
+        if self.tells_operations:
+            self.tell(b"cancel", ancestor)
 
 
 @cython.final

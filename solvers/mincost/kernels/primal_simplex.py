@@ -12,8 +12,9 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.netflow_cli.solvers.base.structures.spanning_tree import Node, Path
-from cython.cimports.netflow_cli.solvers.base.structures.widths import FLOW_MAX, Cost, Excess, Flow, Price
-from cython.cimports.netflow_cli.solvers.mincost.kernels.working_set import Detail, PricedTree, Slot
+from cython.cimports.netflow_cli.solvers.base.structures.watched import unlikely
+from cython.cimports.netflow_cli.solvers.base.structures.widths import FLOW_MAX, PRICE_MAX, Cost, Excess, Flow, Price
+from cython.cimports.netflow_cli.solvers.mincost.kernels.working_set import BATCH, Detail, PricedTree, Slot
 
 # Pricing gets this share of the work of a recent pivot, and some arcs more. Dearer pivots are worth choosing better.
 BLOCK_SHARE = cython.declare(cython.double, 0.28)
@@ -56,36 +57,42 @@ def _push_up(nodes: cython.pointer[Node], path: Path, amount: Flow) -> cython.vo
 @cython.final
 @cython.cclass
 class PrimalSimplex(PricedTree):
-    penalty: Price
     sure_penalty: Price  # dearer than any path, so that it leaves supply unrouted only if it must
     rise: Price
+    penalty = cython.declare(Price, visibility="readonly")
     unrouted = cython.declare(Flow, visibility="readonly")
     penalty_rises = cython.declare(cython.longlong, visibility="readonly")
     pivots_at_rise: cython.longlong
     pivots_at_sift: cython.longlong
+    priced_at_sift: cython.longlong
     jumps_at_renumbering: cython.longlong
     work_per_pivot: cython.double
+    blocks_per_pivot: cython.double
     slots_per_node: cython.double
     overhead: cython.longlong
+    textbook: cython.bint
 
     def __init__(
-        self, form: Any, parent_arc: Any, sign: Any, excess: Any, penalty: cython.longlong, control: Any
+        self, form: Any, parent_arc: Any, sign: Any, excess: Any, penalty: cython.longlong, control: Any, textbook: bool
     ) -> None:
         """Start from the arcs at the bounds that `sign` gives, and the supplies that this leaves in `excess`.
 
-        Both arrays are overwritten. Arcs of the forest `parent_arc` that cannot carry their flow are left out.
+        Both arrays are overwritten. Arcs of the forest `parent_arc` that cannot carry their flow are left out. With
+        `textbook` the penalty is the big M from the start, the nodes keep their numbers, and all arcs are priced.
         """
         PricedTree.__init__(self, form, parent_arc, sign, control)
         self.sure_penalty = cython.cast(cython.longlong, form.max_cost) + 1
         self.sure_penalty *= self.root + 1
         self.slots_per_node = 1
         self._load_forest(cython.cast(cython.p_longlong, self.address(excess, np.int64)))
-        self.penalty = penalty
+        self.textbook = textbook
+        self.penalty = self.sure_penalty if textbook else penalty
         if not self.stopped(self.root):
             self.thread()
         if not self.stopped(self.root):
-            self.set_prices(penalty)
-            self.tidy()
+            self.set_prices(self.penalty)
+            if not textbook:
+                self.tidy()
         self.raise_if_stopped()
 
     @cython.cfunc
@@ -116,52 +123,127 @@ class PrimalSimplex(PricedTree):
         """Pivot until no arc can enter, with this share of the usual working set."""
         optimal: cython.bint = False
         while not optimal:
-            missed: cython.int = self.sift(
-                set_share * (self.slots_per_node * self.root + self.arc_count / ARCS_PER_SLOT)
-            )
-            self.overhead += self._sift_work()
-            self.stopped(self._sift_work())
-            if missed > MANY_MISSED * (self.pivots - self.pivots_at_sift) and self.sifts > 1:
-                self.slots_per_node *= SET_GROWTH
-            elif missed < FEW_MISSED * (self.pivots - self.pivots_at_sift):
-                self.slots_per_node = max(self.slots_per_node / SET_GROWTH, LEAST_SLOTS_PER_NODE)
-            self.pivots_at_sift = self.pivots
-            with cython.nogil:
-                optimal = self._improve()
+            if self.textbook:
+                with cython.nogil:
+                    optimal = self._pivot_by_dantzigs_rule()
+            else:
+                self._renew_working_set(set_share)
+                with cython.nogil:
+                    optimal = self._pivot_on_working_set()
+            self.tell(b"round", 0)
             self.raise_if_stopped()
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _improve(self) -> cython.bint:
-        """Pivot on the working set until it is stale. Say whether the tree is optimal over all arcs."""
-        budget: cython.longlong = cython.cast(cython.longlong, SIFT_INTERVAL * self._sift_work())
-        deadline: cython.longlong = self.work() + budget
-        first_pivots: cython.longlong = self.pivots
-        first_priced: cython.longlong = self.priced_arcs
+    def _pivot_by_dantzigs_rule(self) -> cython.bint:
+        """The textbook's loop, for a round of n pivots. Say whether the tree is optimal."""
+        if not self.complete:
+            self._admit_all_arcs()
+        _: cython.int
+        for _ in range(self.root + 1):
+            entering: cython.int = self._most_negative()
+            if entering < 0 or self.stopped(self.slot_count):
+                return True
+            self._pivot(entering)
+        return False
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _pivot_on_working_set(self) -> cython.bint:
+        """Pivot until the working set is stale. Say whether the tree is optimal over all arcs."""
+        deadline: cython.longlong = self.work() + cython.cast(cython.longlong, SIFT_INTERVAL * self._sift_work())
         first_penalty: Price = self.penalty
-        blocks_per_pivot: cython.double = 0
         while not self.halted and self.work() <= deadline:
-            block: cython.int = LEAST_BLOCK + cython.cast(cython.int, BLOCK_SHARE * min(self.work_per_pivot, 1e9))
-            priced: cython.longlong = self.priced_arcs
-            entering: cython.int = self.select(block)
-            priced = self.priced_arcs - priced
-            self.stopped(priced)
+            entering: cython.int = self._best_of_next_block()
             if entering >= 0:
-                self._step(entering)
-                blocks_per_pivot += FRESHNESS * (priced / cython.cast(cython.double, block) - blocks_per_pivot)
-                if blocks_per_pivot < SCARCE or self.priced_arcs - first_priced < self.slot_count:
+                self._pivot(entering)
+                if not self._entering_arcs_are_scarce():
                     continue
-            blocks_per_pivot = 0
+            self.blocks_per_pivot = 0
             if self.unrouted and self.penalty < self.sure_penalty:
                 self._raise_penalty(self._next_rise())
                 if (self.penalty - first_penalty) // WINDOWS_PER_SIFT > self.window:
                     return False
             elif entering < 0:
-                return self.complete or (self.pivots == first_pivots and self.penalty == first_penalty)
-            elif not self.complete and self.priced_arcs - first_priced > self.arc_count:
+                return self.complete or (self.pivots == self.pivots_at_sift and self.penalty == first_penalty)
+            elif not self.complete and self.priced_arcs - self.priced_at_sift > self.arc_count:
                 return False
         return False
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _pivot(self, entering: cython.int) -> cython.void:
+        dart: cython.int = self.details[entering].dart
+        work: cython.longlong = self._tree_work()
+        if not self._pivot_if_blocked(entering):
+            self._push_and_exchange(entering)
+        self._count_pivot_work(self._tree_work() - work)
+        if unlikely(self.tells_operations):
+            self.tell(b"pivot", dart)
+        self._renumber_if_due()
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _admit_all_arcs(self) -> cython.void:
+        self.publish_prices()
+        self.window, self.complete = PRICE_MAX, True
+        start: cython.int = 0
+        while start < self.arc_count and not self.stopped(BATCH):
+            self._admit(start, min(start + BATCH, self.arc_count))
+            start += BATCH
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _most_negative(self) -> cython.int:
+        """The slot of least reduced cost, if that is negative, or else -1. Of equal arcs, the first in the input."""
+        best: cython.int = -1
+        least: Price = 0
+        i: cython.int
+        for i in range(self.slot_count):
+            reduced: Price = self.slots[i].cost + self.price[self.slots[i].tail] - self.price[self.slots[i].head]
+            if reduced < least or (reduced == least and best >= 0 and self.details[i].dart < self.details[best].dart):
+                best, least = i, reduced
+        self.priced_arcs += self.slot_count
+        return best
+
+    @cython.cfunc
+    def _renew_working_set(self, set_share: cython.double) -> cython.void:
+        """Sift all arcs, and size the next set by how many arcs of negative reduced cost this one lacked."""
+        missed: cython.int = self.sift(set_share * (self.slots_per_node * self.root + self.arc_count / ARCS_PER_SLOT))
+        self.overhead += self._sift_work()
+        self.stopped(self._sift_work())
+        if missed > MANY_MISSED * (self.pivots - self.pivots_at_sift) and self.sifts > 1:
+            self.slots_per_node *= SET_GROWTH
+        elif missed < FEW_MISSED * (self.pivots - self.pivots_at_sift):
+            self.slots_per_node = max(self.slots_per_node / SET_GROWTH, LEAST_SLOTS_PER_NODE)
+        self.pivots_at_sift, self.priced_at_sift, self.blocks_per_pivot = self.pivots, self.priced_arcs, 0
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _best_of_next_block(self) -> cython.int:
+        """The slot that is to enter, or -1 if no arc of the set can."""
+        block: cython.int = LEAST_BLOCK + cython.cast(cython.int, BLOCK_SHARE * min(self.work_per_pivot, 1e9))
+        priced: cython.longlong = self.priced_arcs
+        entering: cython.int = self.select(block)
+        priced = self.priced_arcs - priced
+        self.stopped(priced)
+        self.blocks_per_pivot += FRESHNESS * (priced / cython.cast(cython.double, block) - self.blocks_per_pivot)
+        return entering
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _entering_arcs_are_scarce(self) -> cython.bint:
+        return self.blocks_per_pivot >= SCARCE and self.priced_arcs - self.priced_at_sift >= self.slot_count
 
     @cython.cfunc
     @cython.nogil
@@ -186,24 +268,28 @@ class PrimalSimplex(PricedTree):
                 self.shift(self.price, self.rise)
             v = self.after[self.nodes[v].last]
             self.overhead += 2
+        if self.tells_operations:
+            self.tell(b"penalty", 0)
 
     @cython.cfunc
+    @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def _step(self, entering: cython.int) -> cython.void:
-        """Pivot, and keep the books."""
-        work: cython.longlong = self._tree_work()
-        if not self._pivot_if_blocked(entering):
-            self._pivot(entering)
-        work = self._tree_work() - work
+    def _count_pivot_work(self, work: cython.longlong) -> cython.void:
         self.work_per_pivot += FRESHNESS * (work - self.work_per_pivot)
         self.stopped(work)
-        renumbering_work: cython.longlong = self.slot_count + 6 * cython.cast(cython.longlong, self.root)
-        if JUMP_WORK * (self.jumps - self.jumps_at_renumbering) > DISORDER * renumbering_work:
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _renumber_if_due(self) -> cython.void:
+        work: cython.longlong = self.slot_count + 6 * cython.cast(cython.longlong, self.root)
+        if JUMP_WORK * (self.jumps - self.jumps_at_renumbering) > DISORDER * work and not self.textbook:
             self.tidy()
             self.jumps_at_renumbering = self.jumps
-            self.overhead += renumbering_work
-            self.stopped(renumbering_work)
+            self.overhead += work
+            self.stopped(work)
 
     @cython.cfunc
     @cython.nogil
@@ -236,7 +322,7 @@ class PrimalSimplex(PricedTree):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _pivot(self, entering: cython.int) -> cython.void:
+    def _push_and_exchange(self, entering: cython.int) -> cython.void:
         """Push flow round the cycle. Of the arcs that fill, the last from the apex leaves."""
         nodes: cython.pointer[Node] = self.nodes
         slot: Slot = self.slots[entering]
@@ -344,6 +430,15 @@ class PrimalSimplex(PricedTree):
             if node.parent != self.root:
                 flow[node.dart >> 1] = node.up if node.dart & 1 else node.down
         return flows
+
+    def parent_arcs(self) -> Any:
+        """For each node, the tree arc to its parent, or -1 if it hangs from the root."""
+        arcs = np.full(self.root, -1, np.int32)
+        v: cython.int
+        for v in range(self.root):
+            if self.nodes[v].parent != self.root:
+                arcs[self._origin[v]] = self.nodes[v].dart >> 1
+        return arcs
 
     def prices(self) -> Any:
         self.publish_prices()

@@ -13,8 +13,9 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.libc.string import memset
-from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel, prefetch
+from cython.cimports.netflow_cli.solvers.base.structures.kernel import prefetch
 from cython.cimports.netflow_cli.solvers.base.structures.residual import Arc, ResidualGraph, fetch_arcs, highest_bit
+from cython.cimports.netflow_cli.solvers.base.structures.watched import WatchedKernel, unlikely
 from cython.cimports.netflow_cli.solvers.base.structures.widths import PRICE_FLOOR, PRICE_MAX, Excess, Flow, Price
 
 # In one cache line: a node's first and current arcs, its rank in a wave, and whether it waits or is being discharged.
@@ -33,7 +34,7 @@ PUSH_WORK = cython.declare(cython.int, 10)
 
 @cython.final
 @cython.cclass
-class Refine(Kernel):
+class Refine(WatchedKernel):
     graph: ResidualGraph
     nodes: cython.pointer[Node]
     arcs: cython.pointer[Arc]
@@ -71,7 +72,7 @@ class Refine(Kernel):
     work = cython.declare(cython.longlong, visibility="readonly")
 
     def __init__(self, graph: ResidualGraph, look_ahead: bool, path_length: int, walk_count: int) -> None:
-        Kernel.__init__(self, graph.control)
+        WatchedKernel.__init__(self, graph.control)
         self.graph, self.arcs, self.reverse = graph, graph.arcs, graph.reverse
         self.excess, self.price, self.scale = graph.excess, graph.price, graph.scale
         self.look_ahead, self.path_length, self.walk_count = look_ahead, path_length, walk_count
@@ -97,7 +98,7 @@ class Refine(Kernel):
             for node in range(self.graph.node_count):
                 for index in range(first[node], first[node + 1]):
                     if self.gap(index) < -self.price[node]:
-                        self.push(node, index, self.arcs[index].room)
+                        self.move_flow(node, index, self.arcs[index].room)
                 self.work += SCAN_WORK * (first[node + 1] - first[node] + 2)
                 if self.interrupted():
                     break
@@ -206,6 +207,15 @@ class Refine(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def push(self, node: cython.int, index: cython.int, amount: Flow) -> cython.void:
+        self.move_flow(node, index, amount)
+        if unlikely(self.tells_operations):
+            self.tell(b"push", node)
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def move_flow(self, node: cython.int, index: cython.int, amount: Flow) -> cython.void:
         self.arcs[index].room -= amount
         self.arcs[self.reverse[index]].room += amount
         self.excess[node] -= amount
@@ -242,6 +252,8 @@ class Refine(Kernel):
             self.relabels_left = 0
         else:
             self.price[node] = -least - self.epsilon
+        if unlikely(self.tells_operations):
+            self.tell(b"relabel", node)
         if self.interrupted():
             self.relabels_left = 0
         return NONE

@@ -1,0 +1,35 @@
+"""The narrator of each algorithm that can show its steps."""
+
+from typing import Any
+
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.problems.network import Problem
+from netflow_cli.solvers.base.algorithm import Algorithm, load
+from netflow_cli.solvers.base.control import Control
+from netflow_cli.solvers.steps.recorder import Recorder
+
+_HERE = "netflow_cli.solvers.steps"
+NARRATORS = {
+    "gt": f"{_HERE}.cost_scaling:CostScaling",
+    "simplex": f"{_HERE}.pivots:PrimalPivots",
+    "dnepsa": f"{_HERE}.pivots:ExteriorPivots",
+    "dual-simplex": f"{_HERE}.pivots:DualPivots",
+    "ssp": f"{_HERE}.paths_and_cycles:ShortestPaths",
+    "mmcc": f"{_HERE}.paths_and_cycles:MeanCycles",
+}
+
+
+def check_has_steps(name: str) -> None:
+    if name not in NARRATORS:
+        raise InputError(f"{name} cannot show its steps; choose from {', '.join(NARRATORS)}")
+
+
+def narrated(algorithm: Algorithm, recorder: Recorder) -> Algorithm:
+    """The algorithm with a new narrator as its `watch`, for each problem that the reductions hand it."""
+
+    def run(problem: Problem, control: Control, **options: Any) -> Solution:
+        narrator = load(NARRATORS[algorithm.name])(problem, recorder, options)
+        return algorithm.function_for(problem.kind)(problem, control, watch=narrator, **options)
+
+    return algorithm._replace(run=run)
