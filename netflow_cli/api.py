@@ -38,6 +38,7 @@ def read(
     lenient: bool = False,
     columns: Mapping[str, Any] | None = None,
     sheets: Sequence[str] = (),
+    step: Any = None,
 ) -> Problem:
     """Read a problem from a path, an open file or a data frame, in any format that the command line reads.
 
@@ -45,7 +46,8 @@ def read(
 
     Nodes are numbered from 0, and `problem.labels` holds their ids in the file. `nodes` is the table of nodes that goes
     with a table of arcs. `columns` gives the heading for a role, such as {"cost": "Preis"}, and `sheets` picks those of
-    a workbook. `lenient` accepts a wrong count of arcs and ignores extra columns.
+    a workbook. `lenient` accepts a wrong count of arcs and ignores extra columns. `step`, such as "5s", is the length
+    of a step for a table's travel times, which are rounded up to it. `problem.origin.account` says what was read.
 
     Raises InputError, with the line at fault, for a doubtful file.
     """
@@ -57,7 +59,9 @@ def read(
     _require(
         isinstance(names, Sequence) and all(isinstance(each, str) for each in names), "sheets must list names", sheets
     )
-    return parsers.read(source, nodes=nodes, lenient=lenient, columns=columns, sheets=names)
+    return parsers.read(
+        source, nodes=nodes, lenient=lenient, columns=columns, sheets=names, step="" if step is None else str(step)
+    )
 
 
 def write(what: Problem | Solution, path: str | os.PathLike[str]) -> None:

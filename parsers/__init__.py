@@ -30,6 +30,8 @@ def read(
     table: bool = False,
     columns: Mapping[str, Any] | None = None,
     sheets: Sequence[str] = (),
+    terminals: Mapping[str, str] | None = None,
+    step: str = "",
     caller: Literal["command", "python", ""] = "python",
     lenient: bool = False,
     warn: Callable[[str], None] = warnings.warn,
@@ -39,7 +41,8 @@ def read(
 
     With `table`, a table of `nodes`, headings by role in `columns`, or the titles of `sheets`, the source is a table of
     arcs. Messages say how a `caller` of this kind gives those; "" is one that cannot. `lenient` accepts a wrong count
-    of arcs and ignores extra columns. `progress` hears the bytes read so far.
+    of arcs and ignores extra columns. `progress` hears the bytes read so far. A table's source and sink may
+    be named in `terminals`, and `step` is the length of a step for its travel times.
     """
 
     def opening(each: Any) -> AbstractContextManager[Any]:
@@ -47,7 +50,11 @@ def read(
 
     with opening(source) as text:
         is_table = table or nodes is not None or columns or sheets or is_frame(text) or text.archive
-        match "table" if is_table else syntax_of(text.head):
+        syntax = "table" if is_table else syntax_of(text.head)
+        if syntax != "table" and (step or "sink" in (terminals or ())):
+            given = "step" if step else "sink"
+            raise InputError(f"{text.name}: a {given} can be given only for a table; --arcs reads a file as one")
+        match syntax:
             case "json":
                 from netflow_cli.parsers.problems import json_instance
 
@@ -60,15 +67,15 @@ def read(
                 return dimacs.read(text, lenient=lenient, warn=warn)
         from netflow_cli.parsers.tables import headings, loading
 
-        reading = headings.Reading(
-            warn, columns or {}, [sheets] if isinstance(sheets, str) else sheets, caller, progress
-        )
+        titles = [sheets] if isinstance(sheets, str) else sheets
+        reading = headings.Reading(warn, columns or {}, titles, caller, progress, terminals or {}, step)
+        reading, said = loading.recording(reading)
         name = "<arcs>" if is_frame(text) else text.name
         arc_sheets, node_sheets = loading.sheets_of(text, name, reading), None
     if nodes is not None:
         with opening(nodes) as text:
             node_sheets = loading.sheets_of(text, "<nodes>", reading)
-    problem = loading.read(name, arc_sheets, node_sheets, reading)
+    problem = loading.read(name, arc_sheets, node_sheets, reading, said)
     return problem.replace(frame_library=library_of(source)) if is_frame(source) else problem
 
 

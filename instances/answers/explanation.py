@@ -11,10 +11,13 @@ from netflow_cli.instances.numbers.scalars import Number
 class ArcReport(NamedTuple):
     """What is known of one arc. A field that the problem has no use for is None.
 
-    role: why the arc is listed: "widen", "nearly pays", "cut", "bottleneck", "forced", "unlimited" or "asked".
+    role: why the arc is listed: "widen", "nearly pays", "cut", "bottleneck", "forced", "unlimited", "holds up"
+        or "asked".
     worth: what a further unit of capacity saves or, in a maximum flow, adds.
     cost_low, cost_high: the costs between which this flow stays optimal, if nothing else changes.
     raises: whether more would get through if this arc alone were wider.
+    transit, full_for, if_doubled: over time, the steps that crossing takes, the steps for which the arc holds the flow
+        up, and the answer if its capacity alone were doubled.
     """
 
     arc: int
@@ -29,6 +32,9 @@ class ArcReport(NamedTuple):
     cost_low: Number | None = None
     cost_high: Number | None = None
     raises: bool | None = None
+    transit: Number | None = None
+    full_for: int | None = None
+    if_doubled: Number | None = None
 
 
 class NodeReport(NamedTuple):

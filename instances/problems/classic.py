@@ -331,7 +331,14 @@ class ShortestPaths(Problem, kind="sp"):
     __slots__ = ()
 
     length = ArcColumn(forbids=True)
-    source = OptionalNode(Option("source", "node", "p sp: the node from which distances are measured.", metavar="ID"))
+    source = OptionalNode(
+        Option(
+            "source",
+            "node",
+            "p sp: the node from which distances are measured. Also the source in a table of arcs.",
+            metavar="ID",
+        )
+    )
 
     def __init__(
         self,

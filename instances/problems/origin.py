@@ -4,6 +4,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from netflow_cli.instances.numbers.integers import Indices
+from netflow_cli.instances.numbers.scalars import Exact, format_number
+
+
+class Step(NamedTuple):
+    """How long one step of a flow over time is: `size` times the `unit`, which is "" if the tables name none."""
+
+    size: Exact
+    unit: str
+
+    def spelled(self, steps: int) -> str:
+        """So many steps as a time, such as "38.5 s"."""
+        time = steps * self.size
+        return f"{format_number(time)} {self.unit or ('time unit' if time == 1 else 'time units')}"
 
 
 class Origin(NamedTuple):
@@ -13,6 +26,7 @@ class Origin(NamedTuple):
     have a cell for each arc, and the latter one for each of the `listed` nodes.
 
     `account` says in plain lines what was read, and then each guess, conversion, and skipped row, column or sheet.
+    `step` is the length of a step of a flow over time, if the tables tell it.
     """
 
     headings: dict[str, str]
@@ -23,3 +37,4 @@ class Origin(NamedTuple):
     # A workbook's number format for each role that has one.
     number_formats: Mapping[str, str] = {}
     account: Sequence[str] = ()
+    step: Step | None = None

@@ -52,6 +52,7 @@ def command(paths: tuple[str, ...], path: str | None, style: str, quiet: bool, *
 
     For an optimum: what one more unit of each arc's capacity saves, and the costs between which the flow stays optimal.
     For a maximum flow: the minimum cut. For an infeasible problem: where it falls short, and by how much.
+    For a flow over time: the arcs that hold it up, and what doubling each would bring.
 
     The exit code is 0 for an explanation of any verdict, 1 if SOLUTION is rejected, 2 for bad input and 5 at the time
     limit, after the arcs that were finished.

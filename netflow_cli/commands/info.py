@@ -17,7 +17,7 @@ from netflow_cli.solvers import registry
 from netflow_cli.solvers.analysis import description
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.planar.shape import describe
-from netflow_cli.terminal.messages import printable
+from netflow_cli.terminal.messages import one_line, printable
 from netflow_cli.terminal.progress import Progress
 
 
@@ -61,6 +61,7 @@ def _facts(problem: Problem, control: Control) -> dict[str, Any]:
     facts |= {name: description.extent(column) for name, column in (problem.columns("arcs") | by_node).items()}
     if problem.origin:
         facts |= {"columns": problem.origin.headings, "ignored_columns": problem.origin.ignored}
+        facts["read"] = list(problem.origin.account)
     facts |= describe(problem, control)
     fitting = [algorithm for algorithm in registry.algorithms().values() if problem.kind in algorithm.takes]
     reasons = {algorithm.name: registry.obstacle(algorithm, problem, control) for algorithm in fitting}
@@ -76,6 +77,8 @@ def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
                 yield "not applicable", f"{', '.join(name for name in value if value[name] == reason)}: {reason}"
         elif key == "columns":
             yield key, ", ".join(f"{heading!r} as {role.replace('_', ' ')}" for role, heading in value.items())
+        elif key == "read":
+            yield from (("" if number else key, one_line(line)) for number, line in enumerate(value))
         elif key == "ignored_columns":
             yield "ignored columns", ", ".join(map(repr, value)) or "none"
         else:

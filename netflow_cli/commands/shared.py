@@ -25,13 +25,16 @@ def problem_options(function: _Function) -> _Function:
     for option in reversed(QUESTIONS.values()):
         function = click.option(cls=Flag, option=option, family=QUESTION, description=option.help)(function)
     for flag in (
+        click.option("--step", metavar="TIME", help="Round a table's travel times up to steps this long, such as 5s."),
+        click.option("--sink", metavar="NAME", help="The node of a table at which the flow from --source ends."),
         click.option("--sheet", "sheets", multiple=True, metavar="NAME", help="Read only such sheets of a workbook."),
         click.option(
             "--column",
             "columns",
             multiple=True,
             metavar="ROLE=HEADING",
-            help="Say which column of a table is the tail, head, capacity, cost, node, supply, demand and so on.",
+            help="Say which column of a table is the tail, head, capacity, cost, node, supply, demand and so on. "
+            "SHEET:ROLE=HEADING holds for one sheet.",
         ),
         click.option("--nodes", type=FILE, metavar="TABLE", help="The table of nodes that goes with a table of arcs."),
         click.option("--arcs", type=FILE, metavar="TABLE", help="Read a table of arcs, in place of FILE."),
@@ -57,17 +60,22 @@ def read_problem(
     source = next((each for each in (arcs, file) if each is not None), "-")
     check_one_stdin(source, nodes)
     columns = options.pop("columns", None)
+    ends = {"source": questions.get("source"), "sink": options.pop("sink", None)}
     problem = parsers.read(
         source,
         nodes=nodes,
         table=arcs is not None,
         columns=_headings_by_role(columns or ()),
         sheets=options.pop("sheets", ()),
+        terminals={role: name for role, name in ends.items() if name is not None},
+        step=options.pop("step", None) or "",
         caller="" if columns is None else "command",
         lenient=lenient,
         warn=warn,
         progress=progress,
     )
+    if problem.origin and "source" in problem.terminals and "source" not in problem.answers:
+        questions.pop("source", None)  # the table's reader has taken it
     answers = {name: value_of(QUESTIONS[name], text, problem) for name, text in questions.items()}
     return problem.asking(**answers) if answers else problem
 

@@ -130,6 +130,7 @@ def _read_and_solve(
     except TimeLimitReachedError:
         return _no_problem(), _unknown(name, time.monotonic() - start, 0)
     read = time.monotonic()
+    report.say_back(problem)
     report.prepare_for_time_limit(control, name, start, read)
     name, settings = flags.take_algorithm(options, problem)
     progress.begin(f"solving with {name}")
@@ -167,15 +168,27 @@ class _Report:
     def __init__(self, path: str | None, style: str, parts: Parts, quiet: bool) -> None:
         self.path, self.style, self.parts, self.quiet = path, style, parts, quiet
         self.to_file = not files.is_standard(path)
+        self.warned: set[str] = set()
 
     def warn(self, message: str) -> None:
+        self.warned.add(message)
         if not self.quiet:
             messages.warn(message)
+
+    def say_back(self, problem: Problem, solution: Solution | None = None) -> None:
+        """What was read from tables or, with a solution, what its times mean."""
+        if problem.origin and not self.quiet:
+            from netflow_cli.terminal.account import reading_lines, time_lines
+
+            for line in reading_lines(problem, self.warned) if solution is None else time_lines(problem, solution):
+                messages.tell(line)
 
     def give(self, problem: Problem, solution: Solution) -> None:
         if solution.status != "unknown" or not self.to_file:
             with files.output(self.path) as stream:
                 self._write(problem, solution, stream)
+        if self.style != "table" or self.to_file:
+            self.say_back(problem, solution)
         if solution.status == "unknown":
             messages.complain(self._time_is_up())
         elif self.quiet:

@@ -17,6 +17,7 @@ _TITLES = {
     "nearly pays": "Unused, and nearest to paying",
     "cut": "The minimum cut",
     "bottleneck": "The bottleneck",
+    "holds up": "What holds it up (times in steps, capacities for each step)",
     "forced": "Lower bounds that add to it",
     "unlimited": "Arcs without a limit",
     "asked": "Arcs",

@@ -1,7 +1,7 @@
 """A flow over time for a person to read: its routes or departures, and the arrivals over time."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from rich.console import RenderableType
@@ -9,50 +9,75 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
+from netflow_cli.instances.answers.routes import SourceRoute, routes_by_source
 from netflow_cli.instances.answers.solution import Departures, Route, Solution
 from netflow_cli.instances.numbers.scalars import Exact, Number, format_number, simplest
 from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers.base.wording import name_walk
-from netflow_cli.solvers.overtime.schedule import arrival_curve, transit_of
+from netflow_cli.solvers.overtime.schedule import arrival_curve, horizon_of, transit_of
 from netflow_cli.terminal.messages import printable
 
 _ROWS = 10
 _BAR_WIDTH = 40
 
 
-def renderables(problem: FlowOverTime, solution: Solution) -> Iterator[RenderableType]:
+def renderables(problem: FlowOverTime, solution: Solution, *, whole: bool = False) -> Iterator[RenderableType]:
+    """The tables have their first rows only, unless they are wanted `whole`."""
+    limit = None if whole else _ROWS
     corners = solution.arrivals or arrival_curve(problem, solution)
-    horizon, delivered = corners[-1]
-    yield Text(_headline(problem, horizon, delivered))
+    yield Text(headline(problem, solution))
+    if problem.supply is not None and (by_source := routes_by_source(problem, solution)):
+        yield _by_source(problem, by_source, limit)
     if solution.routes:
-        yield _routes(problem, solution.routes)
+        yield _routes(problem, solution.routes, limit)
     if solution.departures is not None and len(solution.departures.arc):
-        yield _departures(problem, solution.departures)
-    if delivered:
+        yield _departures(problem, solution.departures, limit)
+    if corners[-1][1]:
         yield _arrivals(corners)
 
 
-def _headline(problem: FlowOverTime, horizon: int, delivered: Exact) -> str:
+def headline(problem: FlowOverTime, solution: Solution) -> str:
+    when = at_step(problem, horizon_of(problem, solution))
     if problem.amount is not None:
-        return f"{format_number(delivered)} can arrive by time {format_number(horizon)}, and no sooner."
+        return f"{format_number(problem.amount)} can arrive by {when}, and no sooner."
     supply = "" if problem.supply is None else f" of {format_number(sum(problem.supply.take(problem.sources)))}"
-    return f"{format_number(delivered)}{supply} can arrive by time {format_number(horizon)}."
+    return f"{format_number(solution.value or 0)}{supply} can arrive by {when}."
 
 
-def _routes(problem: FlowOverTime, routes: Sequence[Route]) -> Table:
-    largest = sorted(routes, key=lambda route: -route.rate * (route.last - route.first + 1))[:_ROWS]
-    rows = (
+def at_step(problem: FlowOverTime, steps: int) -> str:
+    """A time of the answer, also in the unit of the tables if they name one."""
+    step = problem.origin.step if problem.origin else None
+    return f"step {format_number(steps)} ({step.spelled(steps)})" if step else f"time {format_number(steps)}"
+
+
+def rounded(amount: Exact) -> str:
+    """A rate for each minute gives sixtieths, which are hard to read as fractions."""
+    text = format_number(amount)
+    return f"about {format_number(simplest(round(Fraction(amount), 2)))}" if "/" in text else text
+
+
+def _by_source(problem: FlowOverTime, routes: Sequence[SourceRoute], limit: int | None) -> Table:
+    rows = [
+        (rounded(amount), first, done, " -> ".join(str(problem.labels[node]) for node in nodes))
+        for nodes, amount, first, done in routes[:limit]
+    ]
+    return _table("Routes from each source", len(routes), ("amount", "first leaves", "last arrives", "nodes"), rows)
+
+
+def _routes(problem: FlowOverTime, routes: Sequence[Route], limit: int | None) -> Table:
+    largest = sorted(routes, key=lambda route: -route.rate * (route.last - route.first + 1))[:limit]
+    rows = [
         (rate, first, last, transit_of(problem, arcs), name_walk(problem, arcs)) for rate, first, last, arcs in largest
-    )
+    ]
     return _table("Routes, largest first", len(routes), ("rate", "first", "last", "takes", "nodes"), rows)
 
 
-def _departures(problem: FlowOverTime, departures: Departures) -> Table:
-    arcs, times = departures.arc[:_ROWS].tolist(), departures.time[:_ROWS].tolist()
-    rows = (
+def _departures(problem: FlowOverTime, departures: Departures, limit: int | None) -> Table:
+    arcs, times = departures.arc[:limit].tolist(), departures.time[:limit].tolist()
+    rows = [
         (time, arc + 1, departures.flow[row], name_walk(problem, [arc]))
         for row, (arc, time) in enumerate(zip(arcs, times))
-    )
+    ]
     return _table("Departures", len(departures.arc), ("time", "arc", "flow", "nodes"), rows)
 
 
@@ -75,14 +100,14 @@ def _amount_at(corners: Sequence[tuple[int, Exact]], time: int) -> Exact:
     return high if late == time else simplest(low + (high - low) * Fraction(time - early, late - early))
 
 
-def _table(title: str, count: int, header: Sequence[str], rows: Iterable[Sequence[Number | str]]) -> Table:
+def _table(title: str, count: int, header: Sequence[str], rows: Sequence[Sequence[Number | str]]) -> Table:
     """`rows` are the first of `count`. The last column is not a number."""
-    title += f" ({_ROWS} of {count:,})" * (count > _ROWS)
+    title += f" ({len(rows)} of {count:,})" * (count > len(rows))
     table = Table(title=title, title_style="bold", title_justify="left", header_style="dim", box=None, pad_edge=False)
     for heading in header:
         table.add_column(heading, justify="left" if heading == header[-1] else "right", overflow="fold")
     for row in rows:
         table.add_row(*(Text(printable(cell) if isinstance(cell, str) else format_number(cell)) for cell in row))
-    if count > _ROWS:
+    if count > len(rows):
         table.caption, table.caption_justify = "For all, add -o FILE.", "left"
     return table

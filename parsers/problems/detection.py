@@ -34,6 +34,10 @@ def _is_table(head: bytes, first: str) -> bool:
         return False
     if re.search(rb"(?i)(tail|from|source|origin|start|src)[^\r\n]{0,200}[,;\t|]|[,;\t|]\W?(tail|from)", head):
         return True
+    if re.search(
+        rb"(?im)^[#% \t]*(tail|from|source|origin|src|u) +(head|to|target|destination|dst|v)\b *\w* *\w* *\w*\s*$", head
+    ):
+        return True
     # Any other headings: rows of three cells or more, that do not start with the tag of a DIMACS line.
     lines = head[:_TELLING_BYTES].splitlines()
     rows = [line for line in lines if not re.match(rb'(?i)\s*([#%]|"?[acdfnps]"?([ \t]|[,;]"?\d|$))', line)]

@@ -7,6 +7,7 @@ which a kernel puts each cell's digits, and the scanner of DIMACS lines reads th
 import io
 import re
 from collections.abc import Iterable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import MAX_DIGITS, excerpt, parse_number
-from netflow_cli.parsers.tables import currencies
+from netflow_cli.parsers.tables import currencies, measures
 from netflow_cli.parsers.tables.columns import UNCALCULATED, Cells, Values
 from netflow_cli.parsers.tables.kernels import splitter
 from netflow_cli.parsers.tables.table import Table, Warn
@@ -53,6 +54,9 @@ class _Shape(NamedTuple):
     currency: str = ""
     marks: tuple[str, ...] = ()
     is_dash: bool = False
+    unit: str = ""
+    per: str = ""
+    has_footnote: bool = False
 
 
 class _Column(NamedTuple):
@@ -103,6 +107,13 @@ class Numbers:
         column = self._columns.get((id(table), role))
         return [shape.currency for shape in column.shapes if shape.currency] if column else []
 
+    def units(self, table: Table, role: str) -> list[tuple[str, str]]:
+        """For a column that has been read, each cell's unit and what it is per. Empty if no cell has either."""
+        column = self._columns.get((id(table), role))
+        if column is None or not any(shape.unit or shape.per for shape in column.shapes):
+            return []
+        return [(column.shapes[place].unit, column.shapes[place].per) for place in column.places.tolist()]
+
     def _column(self, table: Table, role: str) -> _Column:
         if (id(table), role) not in self._columns:
             column = table.column(role)
@@ -111,7 +122,7 @@ class Numbers:
             if table.medium != "json" and any(shape.translate(_FULL_WIDTH) != shape for shape in shapes):
                 cells = Cells.of([cell.translate(_FULL_WIDTH) for cell in cells])
                 shapes, places = cells.distinct(shapes=True)
-            understood = _Shape if table.medium == "json" else _understood
+            understood = _Shape if table.medium == "json" else partial(_understood, role=role)
             self._columns[id(table), role] = _Column(cells, list(map(understood, shapes)), places)
         return self._columns[id(table), role]
 
@@ -128,6 +139,9 @@ class Numbers:
         dashes = (shape for shape in column.shapes if shape.is_dash and not (shape.currency and field.name == "cost"))
         if dash := next(dashes, None):
             self._warn_of_dash(table.place(column.first_row(dash)), field)
+        if marked := next((shape for shape in column.shapes if shape.has_footnote and shape.marks), None):
+            row = column.first_row(marked)
+            self._warn(f"{table.place(row)}: {excerpt(column.cells[row])} is read without the mark of its footnote")
         scan = Scan(Source(_Lines(forms, column), ""), comments="")
         rows = scan.expect("a", [field], count)
         for _ in scan:
@@ -165,7 +179,7 @@ class Numbers:
         for shape in doubtful:
             if "," in shape.digits or not point_is_usual:
                 row = column.first_row(shape)
-                digits = _understood(column.cells[row]).digits
+                digits = _understood(column.cells[row], field.name).digits
                 choice = f"write {re.sub('[.,]', '', digits)} or {digits}0"
                 doubt = f"may have a thousands separator or a decimal mark; {choice}"
                 raise table.fault(row, f"{field.title} {excerpt(column.cells[row])} {doubt}")
@@ -206,10 +220,15 @@ def _as_they_are(values: Values, field: Field) -> Rationals | None:
     return Rationals.of(array)
 
 
-def _understood(shape: str) -> _Shape:
+def _understood(shape: str, role: str) -> _Shape:
     text = shape.removeprefix("'")
     if formula := re.fullmatch(r'="(.*)"', text):
         text = formula[1]
+    marked = re.fullmatch(r"(.*\d)\s*(?:[*†‡]+|\s\(\d\)|\[\w\])", text[:100])
+    text = marked[1] if marked and len(text) < 100 else text
+    bare, unit, per = measures.taken_from(text)
+    # "5 pounds" is money in a cost, and a weight in a capacity.
+    text, unit, per = (bare, unit, per) if (unit or per) and measures.suits(role, unit, per) else (text, "", "")
     text, currency = currencies.taken_from(re.sub(f"[{DASHES}]", "-", text[: 2 * MAX_DIGITS]))
     if re.fullmatch("-{1,3}", text):
         return _Shape(shape, currency=currency, is_dash=True)
@@ -222,4 +241,5 @@ def _understood(shape: str) -> _Shape:
     marks = tuple(mark for mark, pattern in _WITH_DECIMAL_MARK.items() if pattern.fullmatch(grouped + digits))
     if not re.search("[0-9]", digits) or len(shape) > 2 * MAX_DIGITS:
         marks = ()
-    return _Shape(shape, "-" if negative else "", digits, "e-2" if text.endswith("%") else "", currency, marks)
+    sign, exponent = "-" if negative else "", "e-2" if text.endswith("%") else ""
+    return _Shape(shape, sign, digits, exponent, currency, marks, False, unit, per, bool(marked))

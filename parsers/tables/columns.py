@@ -1,5 +1,6 @@
 """A column of a table: the text of a CSV file, or the values of a workbook or a data frame."""
 
+import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -15,6 +16,7 @@ from netflow_cli.parsers.tables.kernels import splitter
 
 # Stands for a formula that a workbook holds no value for.
 UNCALCULATED = "=(not calculated)"
+NUMBER_FIRST = r"\W{0,3}\d"
 # Byte-order, zero-width and direction marks. Joiners stay: they are part of a name's spelling.
 _UNSEEN = "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060"
 # Python's hashes of text differ from run to run.
@@ -157,6 +159,20 @@ def joined(columns: Sequence[Column]) -> Column:
     if not alike:  # numpy would widen a float32, and so change the decimal that it means
         arrays = [np.fromiter(each, object, len(each)) if each.dtype == np.float32 else each for each in arrays]
     return Values(np.concatenate(arrays, dtype=None if alike else object))
+
+
+def begin_with_number(column: Column) -> Mask:
+    """The cells that have a digit at their start, or after a sign or a currency's symbol."""
+    if isinstance(column, Values) and column.is_numeric:
+        return column.filled()
+    cells = column.cells
+    if not len(cells.text):
+        return np.zeros(len(cells), bool)
+    found = (cells.text.take(cells.starts, mode="clip") - np.uint8(ord("0")) < 10) & cells.filled()
+    rest = np.flatnonzero(~found)
+    shapes, places = cells.take(rest).distinct(shapes=True)
+    found[rest] = np.array([bool(re.match(NUMBER_FIRST, shape)) for shape in shapes], bool)[places]
+    return found
 
 
 def has_digits(column: Column) -> bool:

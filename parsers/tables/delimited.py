@@ -1,6 +1,7 @@
 """A table as a spreadsheet saves it in text: find its delimiter, and split it into cells."""
 
 import csv
+import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
@@ -9,7 +10,8 @@ import numpy as np
 
 from netflow_cli.instances import memory
 from netflow_cli.instances.errors import InputError
-from netflow_cli.parsers.tables.columns import Cells, Column, normalized
+from netflow_cli.parsers.tables.columns import NUMBER_FIRST, Cells, Column, normalized
+from netflow_cli.parsers.tables.headings import ARC_HEADINGS, SITE_HEADINGS, chosen, matches
 from netflow_cli.parsers.tables.kernels import splitter
 from netflow_cli.parsers.tables.table import LINES_BEFORE_HEADER, Grid, Sheet, Warn
 from netflow_cli.parsers.text.source import Source, decoded
@@ -21,6 +23,7 @@ _OPENING = 1 << 20
 _LINES_OF_HEADER = 30
 _AFTER_THE_END = b"\x1a\0\r\n"
 _SAMPLE = 1 << 16
+_WORD = r'"[^"]*"|\S+'
 _OPEN_QUOTE = "is a quotation mark left open?"
 
 
@@ -37,7 +40,32 @@ def sheet_of(source: Source, warn: Warn) -> Sheet:
     data = _in_utf8(source, warn)
     if data.isspace():
         raise InputError(f"{source.name}: the file is empty")
-    return Sheet(source.name, partial(_headers, source.name, data))
+    return Sheet(source.name, partial(_headers, source.name, _with_tabs(data) if _is_spaced(data) else data))
+
+
+def _is_spaced(data: bytearray) -> bool:
+    """Whether the cells are parted by spaces. Then no line has a delimiter, and the first is a header or an arc."""
+    opening = data[:_SAMPLE].decode(errors="ignore").splitlines()[:LINES_BEFORE_HEADER]
+    lines = [line for line in opening if line.strip() and not line.lstrip().startswith(("#", "%"))]
+    if not lines or any(mark in line for line in lines for mark in ",;|") or all("\t" in line for line in lines[-2:]):
+        return False
+    words = re.findall(_WORD, lines[0])
+    ends = chosen(matches(words, ARC_HEADINGS, {})).keys() >= {"tail", "head"}
+    nodes = chosen(matches(words, SITE_HEADINGS, {})).keys()
+    is_arc = len(words) > 2 and re.match(NUMBER_FIRST, words[-1])
+    return bool(ends or is_arc or ("node" in nodes and len(nodes) > 1 and not matches(lines[:1], SITE_HEADINGS, {})))
+
+
+def _with_tabs(data: bytearray) -> bytearray:
+    """A tab between the words of each line. Quotation marks keep words together, and a comment may be the header."""
+    lines = []
+    for line in bytes(data).splitlines():
+        if line.lstrip().startswith((b"#", b"%")):
+            text = line.lstrip(b"#% \t")
+            roles = chosen(matches(text.decode().split(), ARC_HEADINGS, {}))
+            line = text if len(roles) == len(text.split()) > 2 and {"tail", "head"} < roles.keys() else b""
+        lines.append(b"\t".join(re.findall(_WORD.encode(), line) if b'"' in line else line.split()))
+    return bytearray(b"\n".join(lines) + b"\n")
 
 
 def _in_utf8(source: Source, warn: Warn) -> bytearray:
@@ -89,6 +117,12 @@ def _grid(name: str, data: bytearray, header: list[str], delimiter: str, offset:
     if stop == "quote":
         raise InputError(f"{name}:{lines[count]}: a cell runs to the end of the file; {_OPEN_QUOTE}")
     if stop == "cells":
+        # A row of words may head a wider table below this one.
+        line = data.splitlines()[lines[count] - 1].decode(errors="ignore")
+        if counts[count] > width and not any(re.match(NUMBER_FIRST, cell.strip()) for cell in line.split(delimiter)):
+            roles = matches(next(csv.reader([line], delimiter=delimiter)), {**ARC_HEADINGS, **SITE_HEADINGS}, {})
+            if len({match.at for match in roles}) > 1 or line.startswith(delimiter):
+                return _grid(name, data, header + [""] * (counts[count] - width), delimiter, offset, top)
         cause = "a decimal comma or a name with the delimiter in it needs quotation marks"
         raise InputError(f"{name}:{lines[count]}: {counts[count]} cells under a header of {width}; {cause}")
     bounds, lines, counts = rows.bounds[:, :count], lines[:count], counts[:count]

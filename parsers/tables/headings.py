@@ -3,14 +3,15 @@
 import re
 import shlex
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.scalars import excerpt
 from netflow_cli.parsers.formats import FORMATS
-from netflow_cli.parsers.tables.table import Warn
+from netflow_cli.parsers.tables import measures
+from netflow_cli.parsers.tables.table import Sheet, Warn
 
 # For each role, the headings that surely mean it. The first is preferred where several occur.
 Headings = Mapping[str, Sequence[str]]
@@ -40,6 +41,9 @@ NODE_HEADINGS = {
     "node_capacity": ("node capacity", "capacity"),
     **_further("nodes"),
 }
+# Tables of nodes may also have columns that become something else: a part of the arcs' costs, and supplies.
+SITE_COSTS = {"node_cost": ("node cost",), "handling_cost": ("handling cost",)}
+SITE_HEADINGS = {**NODE_HEADINGS, **SITE_COSTS, "occupants": ("occupants",)}
 CHANGE_HEADINGS = {name: ARC_HEADINGS.get(name, (name,)) for name in ("arc", "first", "last", "capacity", "transit")}
 # In a table that holds everything, "name", "id" or "capacity" would more likely belong to an arc.
 ALL_HEADINGS = {
@@ -50,16 +54,18 @@ ALL_HEADINGS = {
 }
 NAMING_ROLES = ("tail", "head", "node", "role")
 
-_MAKER = "plant|factory|supplier|vendor|mill|mine|producer|worker|agent"
-_MIDDLE = "warehouse|depot|dc|distribution cent(?:er|re)|hub"
-_TAKER = "customer|client|store|shop|market|retailer|outlet|consumer|job|task"
+MAKER = "plant|factory|supplier|vendor|mill|mine|producer|worker|agent"
+MIDDLE = "warehouse|depot|dc|distribution cent(?:er|re)|hub"
+TAKER = "customer|client|store|shop|market|retailer|outlet|consumer|job|task"
 _SPOT = "site|node|location|loc|place|city|town|point|facility|port|airport|station|vertex|junction|zone|region"
-_PLACE = f"(?:{_SPOT}|{_MAKER}|{_MIDDLE}|{_TAKER})"
+EXITS = "(?:emergency |fire |final )?exits?|outside|assembly points?|muster points?|safe areas?"
+_PLACE = f"(?:{_SPOT}|room|{MAKER}|{MIDDLE}|{TAKER})"
 _TAG = "(?: (?:id|name|code|cd|no|number|label))?"
 _LANE = "(?:(?:ship|lane|route|arc|edge|link) )?"
 _AMOUNT = "(?:flow|volume|vol|quantity|qty|amount|load|units|shipment|throughput|tonnage|tonnes|tons|pallets|trucks)"
-_PERIOD = "(?:(?:daily|weekly|monthly|annual|yearly) )?"
+_PERIOD = "(?:(?:hourly|daily|weekly|monthly|annual|yearly) )?"
 _PER = r"(?: (?:per|in) .+| eur| usd| gbp)?"
+_TIME = "(?: days| hours| minutes| seconds| s| sec| min| h)?"
 _CARRIAGE = "(?:(?:unit|shipping|shipment|transport|transportation|freight|delivery|haulage|variable|lane|route|arc) )*"
 _LIMITS = (
     f"{_PERIOD}(?:(?:max|maximum|available|lane|route|arc|edge|link|site|flow|handling) )*(?:capacity|capacities|cap)"
@@ -71,17 +77,21 @@ _USUAL = {
     "tail": (
         f"{_LANE}(?:from|origin|orig|source|src|start|tail|init|departure|sending)(?: {_PLACE})?{_TAG}",
         f"{_PLACE} from|sender|shipper|u|i|node ?1|node a",
-        f"(?:{_MAKER}){_TAG}",
-        f"(?:{_MIDDLE}){_TAG}",
+        f"(?:{MAKER}){_TAG}",
+        f"(?:{MIDDLE}){_TAG}",
     ),
     "head": (
         f"{_LANE}(?:to|destination|dest|dst|target|sink|end|head|term|arrival|receiving)(?: {_PLACE})?{_TAG}",
         f"{_PLACE} to|receiver|recipient|consignee|v|j|node ?2|node b",
-        f"(?:{_TAKER}){_TAG}",
-        f"(?:{_MIDDLE}){_TAG}",
+        f"(?:{TAKER}){_TAG}",
+        f"(?:{MIDDLE}){_TAG}",
     ),
     "lower": (f"(?:(?:min|minimum) (?:{_AMOUNT}|capacity|commitment)|{_AMOUNT} min|lower limit|at least){_PER}",),
-    "capacity": (*_LIMITS, f"available(?: {_AMOUNT})?|bandwidth|throughput"),
+    "capacity": (
+        *_LIMITS,
+        f"available(?: {_AMOUNT})?|bandwidth|throughput",
+        f"(?:max )?(?:(?:{measures.PEOPLE}) per \\w+|(?:door|exit) capacity{_PER}|flow rate{_PER})",
+    ),
     "cost": (
         f"{_CARRIAGE}costs?(?: unit| each)?{_PER}",
         f"{_CARRIAGE}(?:rate|price|tariff|freight|charge|fare|toll|fee){_PER}",
@@ -89,8 +99,11 @@ _USUAL = {
     ),
     "length": (f"(?:distance|dist|length)(?: km| miles| m)?{_PER}|km|miles",),
     "gain": ("gain factor|exchange rate|conversion (?:rate|factor)|yield|efficiency",),
-    "transit": (f"(?:transit|travel|lead)(?: time)?(?: days| hours| minutes)?{_PER}|duration",),
-    "node": (f"{_PLACE}{_TAG}|label|code|key",),
+    "transit": (
+        f"(?:transit|travel|lead)(?: time)?{_TIME}{_PER}|duration",
+        f"(?:(?:walk|walking|crossing)(?: time)?|time){_TIME}(?: in .+)?|seconds|minutes",
+    ),
+    "node": (f"{_PLACE}{_TAG}|label|code|key", f"(?:{_PLACE})s|factories|space|area|shelter|{EXITS}"),
     "supply": (
         f"{_PERIOD}(?:max |total |available )?(?:supply|supplies)(?: {_AMOUNT}| available)?{_PER}",
         f"{_PERIOD}(?:{_AMOUNT} )?(?:available|availability|production|output|offer)(?: {_AMOUNT})?{_PER}",
@@ -101,12 +114,23 @@ _USUAL = {
         f"{_PERIOD}(?:{_AMOUNT} )?(?:required|requirements?|needed|needs?|orders?|ordered|requested|consumption)"
         f"(?: {_AMOUNT})?{_PER}",
     ),
+    "node_cost": (
+        "(?:(?:unit|variable|production|manufacturing|making|processing|purchase|purchasing|site|plant) )*"
+        f"costs?(?: unit| each)?{_PER}|purchase price{_PER}",
+    ),
+    "handling_cost": (f"(?:unit )?(?:handling|throughput|cross dock) (?:costs?|fee|rate|charge){_PER}",),
+    "occupants": (
+        "(?:(?:number|no) of )?(?:occupants|occupancy|occupant load|people|persons|evacuees|population|headcount"
+        "|pupils|students|staff|residents|visitors)",
+    ),
     "role": (f"(?:{_PLACE} )?(?:type|kind|role)",),
     "node_capacity": (*_LIMITS, f"(?:throughput(?: capacity)?|cap|max|maximum){_PER}"),
 }
 # How sure a match is. Each pattern of _USUAL is one step less sure, and a weight is a cost only for want of any other.
 NAMED, EXACT, SURE, USUAL, _WEIGHT = 0, 1, 2, 3, 9
 _SLIP = 0.75
+_OPTIONAL = ("node_capacity", *SITE_COSTS, "occupants")
+_IF_PRODUCTS = "if the columns are for several products that share no limit, solve each product alone"
 
 
 @dataclass
@@ -114,6 +138,8 @@ class Reading:
     """What the user says about the tables, and how to speak to them.
 
     `columns` gives headings by role; an empty one leaves the role without a column. `caller` is who could give them.
+    A role after a sheet's title and a colon, as in "Plants:supply", holds for that sheet only. `terminals` gives the
+    names of the source and the sink, and `step` the length of a step of time. `note` hears what needs no warning.
     """
 
     warn: Warn
@@ -121,21 +147,43 @@ class Reading:
     sheets: Sequence[str] = ()
     caller: Literal["command", "python", ""] = ""
     progress: Callable[[int], None] | None = None
+    terminals: Mapping[str, str] = field(default_factory=dict)
+    step: str = ""
+    note: Warn = lambda _line: None
+    # The title of the sheet that is being read, if hints have to name it.
+    sheet: str = ""
 
     def __post_init__(self) -> None:
         given, self.columns = self.columns, {}
+        known = (*ALL_HEADINGS.items(), *SITE_HEADINGS.items(), ("product", ("product",)))
         for word, heading in given.items():
-            key = key_of(str(word))
-            role = next((role for role, keys in (*ALL_HEADINGS.items(), *NODE_HEADINGS.items()) if key in keys), None)
+            title, colon, bare = str(word).rpartition(":")
+            role = next((role for role, keys in known if key_of(bare) in keys), None)
             if role is None:
-                roles = ", ".join(ALL_HEADINGS)
-                raise InputError(f"{excerpt(str(word))} is not the role of a column; the roles are {roles}")
-            if role in self.columns:
+                roles = ", ".join(dict(known))
+                raise InputError(f"{excerpt(bare)} is not the role of a column; the roles are {roles}")
+            if (key := f"{title.strip().casefold()}{colon}{role}") in self.columns:
                 raise InputError(f"two columns are named as the {role}; keep one")
-            self.columns[role] = "" if heading is None else str(heading).strip()
+            self.columns[key] = "" if heading is None else str(heading).strip()
+
+    def on(self, sheet: Sheet, *, of_nodes: bool = False) -> "Reading":
+        """The reading of one sheet. On a sheet of nodes, a capacity or a cost that is named for it is the nodes'."""
+        prefix = f"{sheet.title.strip().casefold()}:"
+        own = {key.removeprefix(prefix): text for key, text in self.columns.items() if key.startswith(prefix)}
+        if of_nodes:
+            own = {f"node_{role}" if role in ("capacity", "cost") else role: text for role, text in own.items()}
+        rest = {
+            role: text for role, text in self.columns.items() if ":" in role or not text or text not in own.values()
+        }
+        return replace(self, columns=rest | own, sheet=sheet.title if of_nodes else "")
+
+    def is_named_here(self, role: str) -> bool:
+        return f"{self.sheet.strip().casefold()}:{role}" in self.columns
 
     def naming(self, role: str = "ROLE", heading: str = "HEADING") -> str:
         """How to give a column a role."""
+        if self.sheet and self.caller:
+            role = f"{self.sheet}:{role}"
         if self.caller == "command":
             return f"give --column {shlex.quote(f'{role}={heading[:60]}')}"
         if self.caller == "python":
@@ -164,6 +212,8 @@ def matches(header: Sequence[str], headings: Headings, named: Mapping[str, str] 
     for at, heading in enumerate(header):
         if any(map(str.isalpha, heading[:200])):
             key = key_of(heading)
+            if key in ("rate", "flow") and re.search(rf"(?i)\b(?:{measures.PEOPLE}) ?(?:/|per )", heading):
+                key = "flow rate"
             usual = named is not None and not any(key in keys for keys in headings.values())
             for role, keys in headings.items():
                 rank = _rank(key, role, keys, usual)
@@ -216,12 +266,14 @@ def check(header: Sequence[str], found: Sequence[Match], roles: Headings, place:
         match = taken.get(rival.role)
         if match and rival.at in spare and (rival.rank == match.rank or USUAL <= match.rank < rival.rank < _WEIGHT):
             both = f"{place}: the columns {excerpt(header[match.at])} and {excerpt(header[rival.at])}"
-            if match.rank < USUAL and match.role != "node_capacity":
+            if match.rank < USUAL and match.role not in _OPTIONAL:
+                if match.role in ("supply", "demand") and header[match.at] != header[rival.at]:
+                    known = f"; {_IF_PRODUCTS}{known}"
                 remedy = f", or {reading.naming(match.role, header[match.at])}" * bool(reading.caller and match.rank)
                 raise InputError(f"{both} both give the {match.role}; rename or remove one{remedy}{known}")
             remedy = reading.naming(rival.role, header[rival.at])
             reading.warn(f"{both} may both give the {match.role}, and the first is used; for the second, {remedy}")
-    missing = [role for role in roles if role not in (*taken, *reading.columns, "node_capacity") and len(role) > 3]
+    missing = [role for role in roles if role not in (*taken, *reading.columns, *_OPTIONAL) and len(role) > 3]
     for at in spare if missing else ():
         from difflib import get_close_matches
 
@@ -230,6 +282,8 @@ def check(header: Sequence[str], found: Sequence[Match], roles: Headings, place:
         for role in get_close_matches(key, alike, 1, _SLIP) + [role for role in missing if role in key.split()]:
             flag = f", or {reading.naming(role, header[at])}," * bool(reading.caller)
             remedy = f"name it {role!r}{flag} if that is meant, or else something unlike it"
+            if role in ("supply", "demand") and sum(role in key_of(header[each]).split() for each in spare) > 1:
+                remedy = f"{_IF_PRODUCTS}: {reading.naming(role, header[at])}, and then the next"
             raise InputError(f"{place}: the column {excerpt(header[at])} is not known; {remedy}{known}")
     return spare
 

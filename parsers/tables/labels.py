@@ -14,7 +14,11 @@ from netflow_cli.parsers.tables.columns import Cells
 from netflow_cli.parsers.tables.table import Table, Warn
 from netflow_cli.parsers.text import names
 
-TOTALS = r"(?i)(grand )?(totals?|sum):?"
+TOTALS = (
+    r"(?i)(grand |sub-?)?(totals?|sum|summe|gesamt(summe)?|totale|totaal|totalt|somme|suma|soma|summa|razem|celkem"
+    r"|toplam|итого|всего|合計|合计|总计)( (supply|demand|capacity|cost|général|general))?:?"
+)
+_NO_SUM = "it is not the sum of the other rows"
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,17})(\.0)?")
 # This many names are compared letter by letter in about a tenth of a second.
 _MOST_COMPARED = 3000
@@ -28,7 +32,11 @@ def number_nodes(columns: list[tuple[Table, str]]) -> tuple[Sequence[Any], list[
     named = [table.column(role).cells for table, role in columns]
     for (table, role), cells in zip(columns, named):
         if not (filled := cells.filled()).all():
-            advice = "every entry needs one" if table.medium == "json" else "remove any row of totals or notes"
+            advice = (
+                "every entry needs one"
+                if table.medium == "json"
+                else "fill it in, or remove any row of totals or notes"
+            )
             raise table.fault(int(filled.argmin()), f"the {role} is missing; {advice}")
     own = [cells.distinct() for cells in named]
     different, nodes = Cells.joined([cells for cells, _ in own]).distinct()
@@ -53,7 +61,7 @@ def check_strays(nodes: Table, matters: Mask, touched: Mask, warn: Warn) -> None
     if "supply" in nodes.columns or "demand" in nodes.columns:
         for row, name in zip(rows.tolist(), strays):
             if re.fullmatch(TOTALS, name):
-                raise nodes.fault(row, "this looks like a row of totals, since no arc touches such a node; remove it")
+                raise nodes.fault(row, f"this looks like a row of totals, but {_NO_SUM}; correct or remove it")
     if matters[rows].any():
         first = int(matters[rows].argmax())
         warn(f"{nodes.place(rows[first])}: no arc touches {excerpt(strays[first])}; is it spelled as in the arcs?")
@@ -64,7 +72,9 @@ def warn_of_slips(
 ) -> None:
     """Warn of names that are nearly equal and, where flow is `conserved`, of unlisted ones that are dead ends."""
     is_listed, leaves, enters = np.zeros((3, len(labels)), bool)
-    is_listed[listed] = leaves[tail] = enters[head] = True
+    is_listed[listed] = True
+    if conserved and not is_listed.all():
+        leaves[tail] = enters[head] = True
     dead_ends = ~is_listed & (leaves != enters) & conserved
     pair = _lookalikes(labels, is_listed, conserved) if labels and isinstance(labels[0], str) else None
     if pair:

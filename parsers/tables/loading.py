@@ -1,30 +1,58 @@
 """Find the tables of one problem in CSV files, workbooks and data frames."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.instances.numbers.scalars import excerpt
 from netflow_cli.instances.problems.network import Problem
-from netflow_cli.parsers.tables import delimited, frames, headings, matrix, networks, units
+from netflow_cli.parsers.tables import (
+    account,
+    bare_matrix,
+    delimited,
+    extra_rows,
+    frames,
+    headings,
+    layouts,
+    matrix,
+    networks,
+    products,
+    sites,
+    units,
+)
 from netflow_cli.parsers.tables import sheet as reader
-from netflow_cli.parsers.tables.columns import Cells, joined
-from netflow_cli.parsers.tables.headings import ALL_HEADINGS, ARC_HEADINGS, NODE_HEADINGS, SURE, Reading
+from netflow_cli.parsers.tables.columns import Cells, Column, joined
+from netflow_cli.parsers.tables.headings import (
+    ALL_HEADINGS,
+    ARC_HEADINGS,
+    NODE_HEADINGS,
+    SITE_HEADINGS,
+    SURE,
+    Reading,
+    key_of,
+)
+from netflow_cli.parsers.tables.sites import Listing
 from netflow_cli.parsers.tables.table import Grid, Sheet, Table, stacked
 from netflow_cli.parsers.text.source import Source
 
 # The ends of this many arcs show by which column they name the nodes.
 _SAMPLE = 20_000
-_MATRIX_HINT = "; a matrix of costs needs a column headed Supply and a row headed Demand"
+_MATRIX_HINT = (
+    "; a matrix of costs needs a column headed Supply and a row headed Demand, or neither and a table of sites; "
+    "an assignment matrix has an empty corner"
+)
 
 
 class _Arcs(NamedTuple):
-    """Where a sheet has its arcs: in rows, or in a matrix with these margins."""
+    """Where a sheet has its arcs: in rows, in a matrix with these margins, or in one without any."""
 
     sheet: Sheet
     grid: Grid
     margins: matrix.Margins | None = None
+    is_bare_matrix: bool = False
 
 
 def sheets_of(source: Any, name: str, reading: Reading) -> list[Sheet]:
@@ -38,61 +66,154 @@ def sheets_of(source: Any, name: str, reading: Reading) -> list[Sheet]:
     return workbook.sheets_of(source.name, source.archive, reading.progress)
 
 
-def read(name: str, sheets: list[Sheet], node_sheets: list[Sheet] | None, reading: Reading) -> Problem:
-    """Without `node_sheets`, the nodes are on the sheets that have no arcs, or beside or below the arcs."""
+def recording(reading: Reading) -> tuple[Reading, list[str]]:
+    """A reading whose warnings and notes are also collected in the list."""
+    said: list[str] = []
+
+    def warn(message: str) -> None:
+        said.append(message)
+        reading.warn(message)
+
+    return replace(reading, warn=warn, note=said.append), said
+
+
+def read(name: str, sheets: list[Sheet], node_sheets: list[Sheet] | None, reading: Reading, said: list[str]) -> Problem:
+    """Without `node_sheets`, the nodes are on the sheets that have no arcs, or beside or below the arcs.
+
+    `said` collects the warnings and notes of the reading, which end the problem's account.
+    """
     if not sheets:
         raise InputError(f"{name}: the workbook has no sheet with cells")
     _check_titles([*sheets, *(node_sheets or ())], reading)
-    found = _find_arcs(_wanted(sheets, reading), reading)
+    found, node_grids = _find_tables(sheets, node_sheets, reading)
     reading = _with_capacity_placed(found, reading)
-    separate = node_sheets is not None
-    used = [each.sheet.name for each in found if each.sheet.title or not separate]
-    rest = [
-        sheet for sheet in _wanted(sheets if node_sheets is None else node_sheets, reading) if sheet.name not in used
-    ]
-    if reading.sheets and not (rest or separate or any(map(_has_nodes, found))):
-        rest = [each for each in sheets if not (each.hidden or each.name in used or _arcs_on(each, True, reading))]
-    node_grids = _find_nodes(rest, separate, reading)
-    given, tables, node_tables = len(node_grids), [], []
-    for _, grid, margins in found:
-        if margins:
-            arcs, nodes = matrix.tables_of(grid, margins, reading)
-            node_tables.append(nodes)
-        else:
-            grid, beside = reader.split_at_gap(grid, reading)
-            arcs = reader.arcs_of(grid, reading, alone=not (node_grids or beside))
-            node_grids += [beside] if beside else []
-        tables.append(arcs)
-    table = stacked(tables)
-    has_own_nodes = len(node_grids) + len(node_tables) > given
-    node_grids = [part for grid in node_grids for part in reader.lists_of_nodes(grid, _ends_of(table), reading)]
-    node_tables += [reader.nodes_of(grid, _ends_of(table), reading).part(NODE_HEADINGS) for grid in node_grids]
+    given = len(node_grids)
+    parts, listings = _arc_tables(found, node_grids, reading)
+    table = stacked(list(parts.values())) if parts else None
+    bare = [(each.grid, reading.on(each.sheet)) for each in found if each.is_bare_matrix]
+    has_own_nodes = len(node_grids) + len(listings) > given
+    if bare:
+        table = bare_matrix.arcs_of(bare, list(parts.values()), reading)
+    assert table is not None
+    ends = sites.Ends(table)
+    listings += [each for sheet, grid in node_grids for each in _listings(sheet, grid, table, ends, reading)]
     table = _with_node_limits_apart(table)
-    node_tables += [inside] if (inside := replace(table, others=()).part(NODE_HEADINGS)).row_count else []
-    if separate and (has_own_nodes or inside.row_count):
+    inside = replace(table, others=()).part(NODE_HEADINGS)
+    if node_sheets is not None and (has_own_nodes or inside.row_count):
         raise InputError(f"{name}: the table of arcs has nodes in it too; give them in one place only")
-    for parts in (tables, node_tables):
-        units.warn_of_parts(name, [part.headings for part in parts], reading)
-    return _problem(name, table, stacked(node_tables or [inside]), reading)
+    if bare:
+        table = bare_matrix.directed(table, [each.table for each in listings], bare[0][0], reading)
+        ends = sites.Ends(table)
+    listings = sites.settled(listings + [Listing(inside, reading, name)] * bool(inside.row_count), table, ends)
+    node_tables = [each.table for each in listings]
+    for tables in (list(parts.values()), node_tables):
+        units.warn_of_parts(name, [part.headings for part in tables], reading)
+    read_tables = [
+        *parts.items(),
+        *((each.top, each.table) for each in listings if each.top != name or not inside.row_count),
+    ]
+    others = [(top, heading, column) for top, part in read_tables for heading, column in part.others]
+    if product := products.check(others, reading):
+        reading.note(f"the only product is {excerpt(product)}")
+    nodes = sites.merged(node_tables or [inside])
+    _check_named([table, nodes, *(part for _, part in read_tables)], others, name, reading)
+    if reading.terminals and ("sink" in reading.terminals or "length" not in table.columns):
+        nodes = sites.with_terminals(nodes, ends, reading)
+    problem, exits = _problem(name, "asn" if bare and not listings else None, table, nodes, reading)
+    nouns = {node: noun for each in listings for node, noun in account.nouns_of(each.table, each.titles).items()}
+    titles = [title for each in found for title in (each.sheet.title, each.grid.caption)]
+    lines = [account.columns_line(top, part) for top, part in read_tables if part.headings]
+    assert problem.origin is not None
+    problem.origin = problem.origin._replace(
+        account=[account.summary(problem, nouns, titles, exits), *lines, *dict.fromkeys(said)]
+    )
+    return problem
 
 
-def _problem(name: str, table: Table, nodes: Table, reading: Reading) -> Problem:
+def _find_tables(
+    sheets: list[Sheet], node_sheets: list[Sheet] | None, reading: Reading
+) -> tuple[list[_Arcs], list[tuple[Sheet, Grid]]]:
+    """The tables of arcs, and those of nodes. Every other sheet is reported."""
+    seen: list[Sheet] = []
+
+    def tables_on(some: list[Sheet]) -> list[Sheet]:
+        seen.extend(some)
+        return [table for sheet in some for table in layouts.tables_on(sheet, reading)]
+
+    tables = tables_on(_wanted(sheets, reading))
+    found = _find_arcs(tables, node_sheets or [sheet for sheet in sheets if not sheet.hidden], reading)
+    used = [each.sheet.name for each in found if each.sheet.title or node_sheets is None]
+    rest = tables if node_sheets is None else tables_on(_wanted(node_sheets, reading))
+    rest = [sheet for sheet in rest if sheet.name not in used]
+    if reading.sheets and not (rest or node_sheets is not None or any(map(_has_nodes, found))):
+        unnamed = tables_on([sheet for sheet in sheets if not sheet.hidden and sheet not in seen])
+        rest = [each for each in unnamed if not _arcs_on(each, True, reading)]
+        seen = [sheet for sheet in seen if sheet.title in {each.title for each in (*tables, *rest)}]
+    for sheet in sheets if node_sheets is None else node_sheets:
+        if sheet not in seen:
+            reading.note(
+                f"{sheet.name}: skipped, as it is {'hidden' if sheet.hidden else 'not among the named sheets'}"
+            )
+    return found, _find_nodes(rest, node_sheets is not None, reading)
+
+
+def _arc_tables(
+    found: list[_Arcs], node_grids: list[tuple[Sheet, Grid]], reading: Reading
+) -> tuple[dict[str, Table], list[Listing]]:
+    """The arcs by the place of their header, and the nodes in margins. Nodes beside arcs are added to `node_grids`."""
+    parts, listings = {}, []
+    for sheet, grid, margins, is_bare_matrix in found:
+        here = reading.on(sheet)
+        if margins:
+            parts[grid.top], nodes = matrix.tables_of(grid, margins, here)
+            listings.append(Listing(nodes, here, grid.top))
+        elif not is_bare_matrix:
+            grid, beside = reader.split_at_gap(grid, here)
+            arcs = reader.arcs_of(grid, here, alone=not (node_grids or beside))
+            parts[grid.top] = extra_rows.of_arcs(arcs, reading.warn)
+            on_this_sheet = [
+                parts[each.grid.top] for each in found if each.sheet.title == sheet.title and each.grid.top in parts
+            ]
+            extra_rows.refuse_versions(on_this_sheet)
+            node_grids += [(sheet, beside._replace(caption=""))] if beside else []
+    return parts, listings
+
+
+def _listings(sheet: Sheet, grid: Grid, arcs: Table, ends: sites.Ends, reading: Reading) -> Iterator[Listing]:
+    here = reading.on(sheet, of_nodes=True)
+    for part in reader.lists_of_nodes(grid, _ends_of(arcs), here):
+        table = reader.nodes_of(part, _ends_of(arcs), here).part(SITE_HEADINGS)
+        titles = (grid.caption,) if ", table " in sheet.name else (sheet.title, grid.caption)
+        yield Listing(extra_rows.of_nodes(table, ends.among, reading.warn), here, grid.top, titles)
+
+
+def _check_named(tables: list[Table], others: list[tuple[str, str, Column]], name: str, reading: Reading) -> None:
+    """Refuse a heading that the user names and no table has."""
+    known = {role: heading for table in tables for role, heading in table.headings.items()}
+    used = {key_of(heading) for table in tables for heading in table.headings.values()}
+    for key, heading in reading.columns.items():
+        title, _, role = key.rpartition(":")
+        present = role in known or (role == "occupants" and "supply" in known)
+        if title or role == "product":
+            present = key_of(heading) in (used if title else {key_of(other) for _, other, _ in others})
+        if heading and not present:
+            missing = f"there is no column {excerpt(heading)} to be the {role.replace('_', ' ')}"
+            raise InputError(f"{name}: {missing}{headings.understood(known)}")
+
+
+def _problem(name: str, kind: str | None, table: Table, nodes: Table, reading: Reading) -> tuple[Problem, Indices]:
     changed = table.filled(["first"])
     arcs = table.rows(~changed).part(ARC_HEADINGS)
-    known = {**table.headings, **nodes.headings}
     try:
-        for role, heading in reading.columns.items():
-            if heading and role not in known:
-                raise InputError(f"{name}: there is no column {excerpt(heading)} to be the {role.replace('_', ' ')}")
-        return networks.assemble(name, None, arcs, nodes, table.rows(changed), table.part(["horizon"]), reading)
+        return networks.assembled(name, kind, arcs, nodes, table.rows(changed), table.part(["horizon"]), reading)
     except InputError as error:
-        raise InputError(f"{error}{headings.understood(known)}") from None
+        raise InputError(f"{error}{headings.understood({**table.headings, **nodes.headings})}") from None
 
 
 def _check_titles(sheets: list[Sheet], reading: Reading) -> None:
     titles = {sheet.title.casefold(): sheet.title for sheet in sheets if sheet.title}
-    for title in reading.sheets:
-        if title.casefold() not in titles:
+    for title in (*reading.sheets, *(key.rpartition(":")[0] for key in reading.columns if ":" in key)):
+        if title.strip().casefold() not in map(str.strip, titles):
             there = f"only {', '.join(map(excerpt, titles.values()))}" if titles else "since this is no workbook"
             raise InputError(f"there is no sheet {excerpt(title)}, {there}")
 
@@ -103,19 +224,53 @@ def _wanted(sheets: list[Sheet], reading: Reading) -> list[Sheet]:
     return named or [sheet for sheet in sheets if not sheet.hidden] or sheets
 
 
-def _find_arcs(sheets: list[Sheet], reading: Reading) -> list[_Arcs]:
+def _find_arcs(sheets: list[Sheet], node_sheets: list[Sheet], reading: Reading) -> list[_Arcs]:
     """A row with From and To and nothing more counts only if no sheet has anything better."""
-    for strict in (True, False) if len(sheets) > 1 else (False,):
-        if found := [arcs for sheet in sheets if (arcs := _arcs_on(sheet, strict, reading))]:
-            break
-    else:
+
+    def names() -> set[str]:
+        tables = [
+            table
+            for sheet in node_sheets
+            for table in layouts.tables_on(sheet, replace(reading, note=lambda _line: None))
+        ]
+        headers = [reader.header_of_nodes(table, reading.on(table, of_nodes=True)) for table in tables]
+        return {cell for each in headers if each for cell in each.below().columns[each.roles["node"].at].cells}
+
+    def bare_matrices(among: list[Sheet]) -> list[_Arcs]:
+        grids = [(sheet, bare_matrix.grid_on(sheet, names, reading.on(sheet))) for sheet in among]
+        return [_Arcs(sheet, grid, None, True) for sheet, grid in grids if grid]
+
+    found = [arcs for sheet in sheets if (arcs := _arcs_on(sheet, len(sheets) > 1, reading.on(sheet)))]
+    if not found or reading.sheets:
+        found += bare_matrices([sheet for sheet in sheets if sheet not in [each.sheet for each in found]])
+    found = found or [arcs for sheet in sheets if (arcs := _arcs_on(sheet, False, reading.on(sheet)))]
+    found = found or _without_header(sheets[0], reading)
+    if not found:
         hint = _MATRIX_HINT if any(_looks_like_matrix(sheet, reading) for sheet in sheets) else ""
         raise reader.no_header(max(sheets, key=_has_numbers), ALL_HEADINGS, ("tail", "head"), reading, hint)
-    if len(found) > 1 and not reading.sheets:
+    lists = [each for each in found if not (each.is_bare_matrix and bare_matrix.is_of_capacities(each.grid))]
+    if len({each.sheet.title for each in lists}) > 1 and not reading.sheets:
         how = {"command": "give --sheet for", "python": "list in sheets=", "": "keep only"}[reading.caller]
-        one, other = (each.sheet.name for each in found[:2])
+        one, other = lists[0].sheet.name, lists[-1].sheet.name
         raise InputError(f"{one} and {other} both have arcs; {how} each sheet that is to be read, of arcs or of nodes")
     return found
+
+
+def _without_header(sheet: Sheet, reading: Reading) -> list[_Arcs]:
+    """A list of edges with three cells in each row. The terminals that the user names tell what the third is."""
+    rows = (row for row in sheet.headers() if any(row[0]) and not row[0][0].startswith(("#", "%")))
+    cells, below = next(rows, ([], None))
+    if not (reading.terminals and below and len(cells) == 3 and reader.is_data(cells[2:])):
+        return []
+    grid, third = below(), "capacity" if "sink" in reading.terminals else "length"
+    reading.warn(f"{sheet.name}: there is no header, so the columns are taken as from, to and {third}")
+    whole = grid._replace(
+        header=["from", "to", third],
+        columns=[joined([Cells.of([cell]), column]) for cell, column in zip(cells, grid.columns)],
+        place=lambda row: grid.place(row - 1) if row else grid.top,
+        counts=None,
+    )
+    return [_Arcs(sheet, whole)]
 
 
 def _arcs_on(sheet: Sheet, strict: bool, reading: Reading) -> _Arcs | None:
@@ -157,20 +312,35 @@ def _has_numbers(sheet: Sheet) -> bool:
     return len(numeric) > 1 or any(at and len(rows[at - 1]) > 1 for at in numeric)
 
 
-def _find_nodes(sheets: list[Sheet], required: bool, reading: Reading) -> list[Grid]:
+def _find_nodes(sheets: list[Sheet], required: bool, reading: Reading) -> list[tuple[Sheet, Grid]]:
     """Several sheets may each list some of the nodes, as plants and shops."""
-    headers = [reader.header_of_nodes(sheet, reading) for sheet in sheets]
+    headers = [reader.header_of_nodes(sheet, reading.on(sheet, of_nodes=True)) for sheet in sheets]
     if any(header and len(header.roles) > 1 for header in headers) or not required:
-        headers = [header if header and len(header.roles) > 1 else None for header in headers]
+        headers = [header if header and _says_more(header, sheet) else None for sheet, header in zip(sheets, headers)]
     if required and not any(headers):
         if not sheets:
             raise InputError("the workbook of nodes has only the arcs in it")
         raise reader.no_header(max(sheets, key=_has_numbers), NODE_HEADINGS, ("node",), reading)
     for sheet, header in zip(sheets, headers):
         if header is None and _has_numbers(sheet):
-            remedy = f"; if it lists nodes, {reading.naming()} for its columns" if reading.caller else ""
+            here = reading.on(sheet, of_nodes=True)
+            remedy = f"; if it lists nodes, {here.naming()} for its columns" if reading.caller else ""
+            if reading.caller and sheet.title and bare_matrix.grid_on(sheet, set, here):
+                option = "--sheet" if reading.caller == "command" else "sheets="
+                remedy += f"; if it is a matrix of further arcs, name it and each other sheet to be read with {option}"
             reading.warn(f"{sheet.name}: not known as arcs or as nodes, and so ignored{remedy}")
-    return [header.below() for header in headers if header]
+        elif header is None:
+            reading.note(f"{sheet.name}: skipped, as it has no table of arcs or nodes")
+    return [(sheet, header.below()) for sheet, header in zip(sheets, headers) if header]
+
+
+def _says_more(header: reader.Header, sheet: Sheet) -> bool:
+    """Whether a table says more of its nodes than their names. A list of exits does."""
+    about = (header.cells[header.roles["node"].at], sheet.title)
+    amounts = [cell for cell in header.cells if {"supply", "demand"} & set(key_of(cell).split())]
+    return (
+        len(header.roles) > 1 or len(amounts) > 1 or any(re.fullmatch(headings.EXITS, key_of(text)) for text in about)
+    )
 
 
 def _with_capacity_placed(found: list[_Arcs], reading: Reading) -> Reading:

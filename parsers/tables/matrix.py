@@ -11,9 +11,9 @@ import numpy as np
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.integers import Mask
 from netflow_cli.instances.numbers.scalars import excerpt
-from netflow_cli.parsers.tables import headings, units
+from netflow_cli.parsers.tables import extra_rows, headings, products, units
 from netflow_cli.parsers.tables.cells import DASHES
-from netflow_cli.parsers.tables.columns import Cells, Column, Values, has_digits, joined
+from netflow_cli.parsers.tables.columns import Cells, Column, Values, begin_with_number, has_digits, joined
 from netflow_cli.parsers.tables.headings import Match, Reading
 from netflow_cli.parsers.tables.labels import TOTALS
 from netflow_cli.parsers.tables.table import Grid, Table
@@ -23,7 +23,7 @@ _OPPOSITE = {"supply": "demand", "demand": "supply"}
 # The names of the rows are in one of the first columns, and their margin among the first or last rows.
 _COLUMNS_OF_TITLES, _ROWS_OF_NOTES = 4, 50
 # M is the textbooks' cost for a route that must not be used.
-_NO_ARC = ("", "x", "m", "n/a", "na", "none", "\N{MULTIPLICATION SIGN}")
+NO_ARC = ("", "x", "m", "n/a", "na", "none", "\N{MULTIPLICATION SIGN}")
 
 
 class Margins(NamedTuple):
@@ -55,9 +55,11 @@ def margins_of(grid: Grid, reading: Reading) -> Margins | None:
 
 def tables_of(grid: Grid, margins: Margins, reading: Reading) -> tuple[Table, Table]:
     """The arcs, row by row, and the nodes. Flow runs from the side with the supplies."""
+    grid, margins = _without_totals(grid, margins, reading)
     side, edge = grid.columns[margins.column.at], margins.row.at
     labels, count = grid.columns[margins.names].cells, len(side)
     inner = _inner_columns(grid, margins, reading)
+    products.check([(grid.top, heading, column) for heading, column in zip(grid.header, grid.columns)], reading)
     body = joined([grid.columns[at] for at in inner])
     used = body.filled().reshape(len(inner), count).any(0) | side.filled()
     rows = np.flatnonzero(used & (np.arange(count) != edge))
@@ -67,8 +69,8 @@ def tables_of(grid: Grid, margins: Margins, reading: Reading) -> tuple[Table, Ta
             lack = f"has no {margins.column.role}" if name and not has_amount else "is not named as a node"
             raise InputError(f"{grid.place(row)}: this row of the matrix {lack}; remove any row of totals or notes")
     grid.warn_of_doubts(max(inner) + 1, reading.warn)
-    _refuse_repeats(row_names, "rows", grid.top)
-    _refuse_repeats(column_names, "columns", grid.top)
+    refuse_repeats(row_names, "rows", grid.top)
+    refuse_repeats(column_names, "columns", grid.top)
     # A place on both sides is two nodes, or flow could pass through it.
     both, suffix = set(row_names), " (to)" if margins.row.role == "demand" else " (from)"
     names = Cells.of([*row_names, *(name + suffix * (name in both) for name in column_names)])
@@ -101,7 +103,34 @@ def tables_of(grid: Grid, margins: Margins, reading: Reading) -> tuple[Table, Ta
             doubt = "no flow passes through a place in a matrix; for that, list the arcs in rows"
             reading.warn(f"{grid.place(row)}: {excerpt(name)} has no supply and no demand, but {doubt}")
             break
-    return arcs.rows(_is_arc(arcs, reading)), nodes
+    return arcs.rows(is_arc(arcs, reading)), nodes
+
+
+def _without_totals(grid: Grid, margins: Margins, reading: Reading) -> tuple[Grid, Margins]:
+    """A row or a column that is called a total, and holds the sums of the others, is skipped."""
+    labels, edge = list(grid.columns[margins.names].cells), margins.row.at
+    rows = [row for row, name in enumerate(labels) if row != edge and re.fullmatch(TOTALS, name)]
+    columns = [at for at, name in enumerate(grid.header) if at != margins.column.at and re.fullmatch(TOTALS, name)]
+    if not rows and not columns:
+        return grid, margins
+    cells = np.full((len(labels), len(grid.header)), np.inf)
+    for at, column in enumerate(grid.columns):
+        numeric = begin_with_number(column)
+        table = Table({"cost": column}, grid.place, grid.delimiter, grid.medium).rows(numeric)
+        for floats in extra_rows.floats_of(table, ["cost"]) if at != margins.names else ():
+            cells[numeric, at] = floats
+    rows = [row for row in rows if any(extra_rows.is_sum(list(cells.T), row, [edge], called_total=True))]
+    columns = [at for at in columns if any(extra_rows.is_sum(list(cells), at, [margins.column.at], called_total=True))]
+    for place, thing in [*((grid.place(row), "row") for row in rows), *((grid.top, "column") for _ in columns)]:
+        reading.warn(f"{place}: a {thing} of totals is skipped")
+    kept, place_of = np.delete(np.arange(len(labels)), rows), grid.place
+    grid = grid._replace(
+        header=["" if at in columns else name for at, name in enumerate(grid.header)],
+        columns=[Cells.blank(len(kept)) if at in columns else each.take(kept) for at, each in enumerate(grid.columns)],
+        place=lambda row: place_of(int(kept[row])),
+        counts=None if grid.counts is None else grid.counts[kept],
+    )
+    return grid, margins._replace(row=margins.row._replace(at=int(np.searchsorted(kept, edge))))
 
 
 def _inner_columns(grid: Grid, margins: Margins, reading: Reading) -> list[int]:
@@ -125,13 +154,13 @@ def _inner_columns(grid: Grid, margins: Margins, reading: Reading) -> list[int]:
     return inner
 
 
-def _refuse_repeats(names: list[str], things: str, place: str) -> None:
+def refuse_repeats(names: list[str], things: str, place: str) -> None:
     for name, times in Counter(names).most_common(1):
         if times > 1:
             raise InputError(f"{place}: two {things} of the matrix are named {excerpt(name)}; keep one")
 
 
-def _is_arc(arcs: Table, reading: Reading) -> Mask:
+def is_arc(arcs: Table, reading: Reading) -> Mask:
     cost: Column = arcs.columns["cost"]
     if isinstance(cost, Values) and cost.is_numeric:
         return cost.filled()
@@ -140,4 +169,4 @@ def _is_arc(arcs: Table, reading: Reading) -> Mask:
     if is_dash.any():
         doubt = "a dash in a matrix is read as no arc; leave the cell empty if so, or write 0 for a free one"
         reading.warn(f"{arcs.place(int(is_dash.argmax()))}: {doubt}")
-    return ~is_dash & np.array([shape.lower() not in _NO_ARC for shape in shapes], bool)[places]
+    return ~is_dash & np.array([shape.lower() not in NO_ARC for shape in shapes], bool)[places]

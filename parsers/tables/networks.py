@@ -11,14 +11,22 @@ from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import excerpt, format_number
 from netflow_cli.instances.problems.network import Problem
-from netflow_cli.instances.problems.origin import Origin
+from netflow_cli.instances.problems.origin import Origin, Step
 from netflow_cli.parsers import formats
 from netflow_cli.parsers.formats import CAPACITY, NODE_CAPACITY, SUPPLY, Format
 from netflow_cli.parsers.tables import labels as naming
-from netflow_cli.parsers.tables import units
+from netflow_cli.parsers.tables import lanes, measures, products, sites, times, units
 from netflow_cli.parsers.tables.cells import Numbers
 from netflow_cli.parsers.tables.columns import Values
-from netflow_cli.parsers.tables.headings import ALL_HEADINGS, NAMING_ROLES, NODE_HEADINGS, Reading, key_of
+from netflow_cli.parsers.tables.headings import (
+    ALL_HEADINGS,
+    EXITS,
+    NAMING_ROLES,
+    NODE_HEADINGS,
+    SITE_COSTS,
+    Reading,
+    key_of,
+)
 from netflow_cli.parsers.tables.table import Table, Warn
 from netflow_cli.parsers.tables.workbooks.content import number_formats
 from netflow_cli.parsers.text.rows import Field, first_repeat, scattered
@@ -30,37 +38,49 @@ _WORKERS_AND_JOBS = r"(worker|agent).* (job|task)"
 # Under "Gain (%)", gains up to this were written as 95% or 0.95, and need no scaling.
 _LEAST_PERCENTAGE = 2
 _ROWS_TO_JUDGE = 1000
-_NUMERIC = ALL_HEADINGS.keys() - NAMING_ROLES
+_NUMERIC = {*ALL_HEADINGS, *SITE_COSTS}.difference(NAMING_ROLES)
 
 # The rows of each role.
 _Roles = dict[str, Indices]
 
 
 def assemble(
-    name: str, kind: str | None, arcs: Table, nodes: Table, changes: Table, header: Table, warn: Warn | Reading
+    name: str, kind: str | None, arcs: Table, nodes: Table, changes: Table, header: Table, warn: Warn
 ) -> Problem:
     """The problem of these tables. Without `kind`, the columns decide it."""
-    reading = warn if isinstance(warn, Reading) else Reading(warn)
+    return assembled(name, kind, arcs, nodes, changes, header, Reading(warn))[0]
+
+
+def assembled(
+    name: str, kind: str | None, arcs: Table, nodes: Table, changes: Table, header: Table, reading: Reading
+) -> tuple[Problem, Indices]:
+    """As `assemble`, and also the exits that have no limit."""
     labels, (listed, tail, head) = naming.number_nodes([(nodes, "node"), (arcs, "tail"), (arcs, "head")])
     if repeat := first_repeat(listed):
         node = excerpt(str(labels[listed[repeat[1]]]))
-        raise nodes.fault(repeat[1], f"node {node} is listed twice, first at {nodes.place(repeat[0])}; keep one row")
+        remedy = "keep one row" + f". If the rows are for several products, {products.ADVICE}" * bool(nodes.others)
+        raise nodes.fault(repeat[1], f"node {node} is listed twice, first at {nodes.place(repeat[0])}; {remedy}")
     roles = _roles(nodes)
     arcs, nodes = (_without_bad_guesses(name, table, reading) for table in (arcs, nodes))
     form = formats.format_of(kind or _kind(name, arcs, nodes, roles, header.row_count > 0, reading))
+    if "sink" in reading.terminals and "sink" not in form.nodes:
+        raise InputError(f"{name}: {_no_sink(form, arcs, reading)}")
     arcs, nodes = _without_unused(name, form, arcs, nodes, reading)
     numbers = Numbers(reading.warn)
     for table in (arcs, nodes, changes):
         numbers.survey(table, _NUMERIC)
-    keywords: dict[str, Any] = _settled(form.arc, numbers.read(arcs, form.arc), arcs, reading.warn)
+    if form.header and header.row_count > 1:
+        raise header.fault(1, "a second horizon; keep one cell in that column")
+    keywords, step = _arc_keywords(name, form, arcs, header, changes, numbers, reading)
     keywords |= _node_keywords(name, form, nodes, roles, listed, len(labels), numbers, reading)
     keywords |= _further_columns(form, arcs, nodes, listed, len(labels), numbers)
     if form.bare == "left":
         formats.check_sides(keywords.get("left"), tail, head, len(labels), arcs.fault)
-    if form.header and header.row_count:
-        if header.row_count > 1:
-            raise header.fault(1, "a second horizon; keep one cell in that column")
-        keywords |= {field.name: column[0] for field, column in zip(form.header, numbers.read(header, form.header))}
+    exits = listed[:0]
+    if form.kind == "dyn" and arcs.medium != "json" and "supply" in keywords and keywords["supply"].any():
+        marked = listed[roles.get("sink", exits)]
+        keywords["supply"], exits = sites.with_open_exits(name, keywords["supply"], marked, labels, tail, reading.warn)
+    cost_parts = _add_site_costs(keywords, nodes, listed, tail, head, numbers)
     if changes.row_count:
         if form.extra is None:
             raise changes.fault(0, f"a 'p {form.kind}' problem has no changes over time")
@@ -75,9 +95,56 @@ def assemble(
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     if arcs.medium != "json":
-        problem.origin = _origin(arcs, nodes, listed)
+        problem.origin = _origin(arcs, nodes, listed)._replace(step=step, arc_columns=[*arcs.others, *cost_parts])
+        units.check_cells([arcs, nodes], numbers, reading)
         _warn_of_units(name, problem, problem.origin, arcs, numbers, reading)
-    return problem
+        lanes.warn_of_discounts(problem, arcs, reading.warn)
+        if cost_parts:
+            _warn_of_site_currencies(name, arcs, nodes, numbers, reading)
+    return problem, exits
+
+
+def _no_sink(form: Format, arcs: Table, reading: Reading) -> str:
+    cause = f"the columns make this a 'p {form.kind}' problem, which has no sink"
+    if "cost" not in arcs.headings:
+        return cause
+    capacity = "" if "capacity" in arcs.columns else f" and {reading.naming('capacity', arcs.headings['cost'])}"
+    return f"{cause}; for a maximum flow, {reading.naming('cost', '')}{capacity}; for the cheapest, list the supplies"
+
+
+def _arc_keywords(
+    name: str, form: Format, arcs: Table, header: Table, changes: Table, numbers: Numbers, reading: Reading
+) -> tuple[dict[str, Any], Step | None]:
+    """The columns of the arcs and the horizon, by name, and the length of a step."""
+    if form.kind == "dyn" and arcs.medium != "json":
+        keywords, step = times.in_steps(name, arcs, header, changes.row_count > 0, numbers, reading)
+        return keywords | _settled((CAPACITY,), [keywords["capacity"]], arcs, reading.warn), step
+    if reading.step:
+        raise InputError(f"{name}: a step is for a flow over time, and the columns make this a 'p {form.kind}' problem")
+    keywords = dict(_settled(form.arc, numbers.read(arcs, form.arc), arcs, reading.warn))
+    if form.header and header.row_count:
+        keywords |= {field.name: column[0] for field, column in zip(form.header, numbers.read(header, form.header))}
+    return keywords, None
+
+
+def _add_site_costs(
+    keywords: dict[str, Any], nodes: Table, listed: Indices, tail: Indices, head: Indices, numbers: Numbers
+) -> list[tuple[str, Rationals]]:
+    """Add the costs at sites to those of the arcs. Gives both parts with their headings, if there are two."""
+    if not (roles := [role for role in SITE_COSTS if role in nodes.columns]):
+        return []
+    own, added = keywords["cost"], Rationals.zeros(len(tail))
+    for role, cost in zip(roles, numbers.read(nodes, [Field(role, "COST", when_empty="0") for role in roles])):
+        by_node = scattered(cost, listed, len(keywords["supply"]))
+        added = added.plus(sites.costs_on_arcs(by_node, role, keywords, tail, head))
+    keywords["cost"] = own.plus(added).with_infinite(own.infinite_mask())
+    return [("Cost of the lane", own), ("Cost at its sites", added)]
+
+
+def _warn_of_site_currencies(name: str, arcs: Table, nodes: Table, numbers: Numbers, reading: Reading) -> None:
+    costs = [(arcs, "cost"), *((nodes, role) for role in SITE_COSTS)]
+    in_cells = [word for table, role in costs for word in numbers.currencies(table, role)]
+    units.warn_of_currencies(name, " ".join(table.headings.get(role, "") for table, role in costs), in_cells, reading)
 
 
 def _without_bad_guesses(name: str, table: Table, reading: Reading) -> Table:
@@ -108,8 +175,8 @@ def _without_bad_guesses(name: str, table: Table, reading: Reading) -> Table:
 
 def _kind(name: str, arcs: Table, nodes: Table, roles: _Roles, timed: bool, reading: Reading) -> str:
     """Columns whose role is a guess count only if the others give no problem that suits the nodes."""
-    ends = " ".join(key_of(arcs.headings.get(end, "")) for end in ("tail", "head"))
-    if arcs.columns.keys() == {"tail", "head", "cost"} and not nodes.row_count and re.match(_WORKERS_AND_JOBS, ends):
+    sides = " ".join(key_of(arcs.headings.get(end, "")) for end in ("tail", "head"))
+    if arcs.columns.keys() == {"tail", "head", "cost"} and not nodes.row_count and re.match(_WORKERS_AND_JOBS, sides):
         return "asn"
     amounts = _AMOUNTS & nodes.columns.keys()
     supplied = any(_has_amounts(nodes, role) for role in amounts - (nodes.guessed if roles else set()))
@@ -118,7 +185,7 @@ def _kind(name: str, arcs: Table, nodes: Table, roles: _Roles, timed: bool, read
         "min": supplied or not marked,
         "gmin": supplied or not marked,
         "asn": True,
-        "dyn": timed,
+        "dyn": timed or (supplied and "sink" in roles and "cost" not in arcs.columns) or bool(reading.step),
         **dict.fromkeys(("sp", "gen"), not supplied),
         "max": not supplied and "source" in roles and "sink" in roles,
     }
@@ -127,9 +194,12 @@ def _kind(name: str, arcs: Table, nodes: Table, roles: _Roles, timed: bool, read
     kinds = [kind for columns in tried if (kind := _kind_of(columns, roles, supplied))]
     if not kinds:
         remedy = f"; if another column is the cost, {reading.naming('cost')}" if arcs.others else ""
+        ends = "give --source and --sink" if reading.caller == "command" else "give two nodes the role source and sink"
+        if any(key_of(heading) == "occupants" for heading, _ in nodes.others):
+            remedy += "; for an evacuation, give them a travel time"
         raise InputError(
             f"{name}: the arcs have no cost, length, gain or transit column{remedy}; for a maximum flow, give them a "
-            "capacity, and give two nodes the role source and sink"
+            f"capacity, and {ends}"
         )
     return next((kind for kind in kinds if suits[kind]), kinds[-1])
 
@@ -156,6 +226,8 @@ def _has_amounts(nodes: Table, role: str) -> bool:
 def _without_unused(name: str, form: Format, arcs: Table, nodes: Table, reading: Reading) -> tuple[Table, Table]:
     of_arcs = arcs.columns.keys() - {"tail", "head", *(field.name for field in (*form.arc, *form.further("arcs")))}
     of_nodes = NODE_HEADINGS.keys() - {*NAMING_ROLES, *_AMOUNTS, *form.problem.declared_columns}
+    if form.kind not in ("min", "gmin"):
+        of_nodes |= SITE_COSTS.keys()
     if "supply" not in form.nodes:
         of_nodes |= _AMOUNTS & nodes.guessed
     if unused := sorted(of_arcs | (of_nodes & nodes.columns.keys())):
@@ -209,6 +281,8 @@ def _node_keywords(
 ) -> dict[str, Any]:
     supply = _supply(nodes, numbers)
     if supply is not None and supply.any():
+        if "source" in reading.terminals and "source" in form.nodes:
+            raise InputError(f"{name}: the nodes have supplies, so no source can be named; leave out one or the other")
         if "supply" not in form.nodes:
             remedy = f"; for the cheapest flow, {reading.naming('cost')}" if reading.caller else ""
             raise nodes.fault(int(supply.signs().nonzero()[0][0]), f"a 'p {form.kind}' problem has no supplies{remedy}")
@@ -225,10 +299,6 @@ def _node_keywords(
         unlimited = np.ones(count, bool)
         unlimited[listed] = limits.infinite_mask()
         keywords["node_capacity"] = scattered(limits, listed, count).with_infinite(unlimited)
-        if supply is not None and supply.any() and supply.signs().max() <= 0 and nodes.medium != "json":
-            heading = nodes.headings["node_capacity"]
-            remedy = f"if it is the supply, {reading.naming('supply', heading)}"
-            reading.warn(f"{name}: no node supplies anything, and {excerpt(heading)} only limits what passes; {remedy}")
     return keywords
 
 
@@ -257,7 +327,8 @@ def _matters(keywords: dict[str, Any], count: int) -> Any:
 def _roles(nodes: Table) -> _Roles:
     """In a sheet, any other word only describes its node."""
     words, places = nodes.column("role").cells.distinct()
-    meant = np.array([_ROLES.get(word.lower(), "?" if word else "") for word in words], str)[places]
+    known = {word: "sink" for word in words if re.fullmatch(EXITS, key_of(word))} if nodes.medium != "json" else {}
+    meant = np.array([known.get(word) or _ROLES.get(word.lower(), "?" * bool(word)) for word in words], str)[places]
     if nodes.medium == "json" and (meant == "?").any():
         row = int((meant == "?").argmax())
         raise nodes.fault(row, f"the role {excerpt(words[places[row]])} is not source, sink, left or right")
@@ -288,7 +359,7 @@ def _terminals(name: str, form: Format, nodes: Table, roles: _Roles, listed: Ind
 def _warn_of_near_roles(nodes: Table, warn: Warn) -> None:
     words, places = nodes.column("role").cells.distinct()
     for index, word in enumerate(words):
-        if word and word.lower() not in _ROLES:
+        if word and word.lower() not in _ROLES and not re.fullmatch(EXITS, key_of(word)):
             from difflib import get_close_matches
 
             parts = key_of(word).split()
@@ -329,6 +400,8 @@ def _warn_of_units(
     gain = problem.column("gain")
     if "%" in headings.get("gain", "") and gain is not None and len(gain) and gain.extremes()[1] <= _LEAST_PERCENTAGE:
         del headings["gain"]
+    if problem.kind == "dyn" and "capacity" in headings and measures.period_in(headings["capacity"]):
+        headings["capacity"] = re.sub(r"(?i)(\bper |/ ?)min\b", "per minute", headings["capacity"])
     units.warn_of_headings(name, headings, reading)
     stated = [column.cells.distinct()[0] for heading, column in arcs.others if key_of(heading) in ("currency", "ccy")]
     for role in arcs.columns.keys() & {"cost", "length"}:

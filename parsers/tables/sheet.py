@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.scalars import excerpt
-from netflow_cli.parsers.tables import delimited, headings
-from netflow_cli.parsers.tables.columns import has_digits
+from netflow_cli.parsers.tables import delimited, headings, products
+from netflow_cli.parsers.tables.columns import NUMBER_FIRST, has_digits
 from netflow_cli.parsers.tables.headings import EXACT, NAMED, SURE, Headings, Match, Reading, chosen, matches
 from netflow_cli.parsers.tables.table import Grid, Sheet, Table, Warn
 from netflow_cli.parsers.text.source import Source
@@ -46,7 +46,7 @@ def no_header(sheet: Sheet, known: Headings, needed: Sequence[str], reading: Rea
 
 def is_data(cells: Sequence[str]) -> bool:
     """A row with a number in it. Its names, such as Depot and Shop, are not to be guessed to be headings."""
-    return any(re.match(r"\W{0,3}\d", cell) for cell in cells)
+    return any(re.match(NUMBER_FIRST, cell) for cell in cells)
 
 
 def header_of_nodes(sheet: Sheet, reading: Reading) -> Header | None:
@@ -67,7 +67,7 @@ def header_of_nodes(sheet: Sheet, reading: Reading) -> Header | None:
 
 def node_matches(header: Sequence[str], reading: Reading) -> list[Match]:
     """A first column without a heading, as a data frame's index has, names the nodes if no other column might."""
-    found = matches(header, headings.NODE_HEADINGS, reading.columns)
+    found = matches(header, headings.SITE_HEADINGS, reading.columns)
     placed = {match.at for match in found if match.role != "node"}
     named = [at for at, heading in enumerate(header) if heading]
     if named and named[0] and placed.issuperset(named) and "node" not in reading.columns:
@@ -104,7 +104,7 @@ def nodes_of(grid: Grid, ends: Callable[[], Collection[str]], reading: Reading) 
             reading.warn(f"{grid.top}: {both} {excerpt(grid.header[second.at])}; for that, {remedy}")
     spare = [match for match in rivals if match != best and not (match.rank == best.rank <= EXACT)]
     kept = [match for match in found if match not in spare]
-    return table_of(grid, kept, headings.NODE_HEADINGS, reading, {match.at for match in spare})
+    return table_of(grid, kept, headings.SITE_HEADINGS, reading, {match.at for match in spare})
 
 
 def arcs_of(grid: Grid, reading: Reading, *, alone: bool) -> Table:
@@ -140,10 +140,10 @@ def split_at_gap(grid: Grid, reading: Reading) -> tuple[Grid, Grid | None]:
         inside, cells = range(*block.span()), grid.header[block.start() : block.end()]
         if any(at in inside for at in ends):
             continue
-        roles = chosen(matches(cells, headings.NODE_HEADINGS, reading.columns))
+        roles = chosen(matches(cells, headings.SITE_HEADINGS, reading.columns))
         others = {match.role for match in matches(cells, headings.ALL_HEADINGS, reading.columns) if match.rank <= SURE}
-        if "node" in roles and len(roles) > 1 and others <= {*headings.NODE_HEADINGS, "capacity"}:
-            if roles.keys() == {"node", "node_capacity"} and "node" not in others:
+        if "node" in roles and len(roles) > 1 and others <= {*headings.NODE_HEADINGS, "capacity", "cost"}:
+            if roles.keys() <= {"node", "node_capacity", *headings.SITE_COSTS, "occupants"} and "node" not in others:
                 continue
             outside = [at for at in range(len(grid.header)) if at not in inside]
             return _narrowed(grid, outside), _narrowed(grid, inside)._replace(doubts=())
@@ -164,8 +164,11 @@ def table_of(grid: Grid, found: list[Match], known: Headings, reading: Reading, 
     ]
     found = [match for match in found if match not in wordy]
     shown = ["" if at in quiet and at not in [each.at for each in found] else cell for at, cell in enumerate(header)]
+    placed = [match.at for match in chosen(found).values()]
+    products.check([(grid.top, header[at], columns[at]) for at in range(len(header)) if at not in placed], reading)
     spare = headings.check(shown, found, known, grid.top, reading)
     roles: Mapping[str, Match] = chosen(found)
+    quiet = [*quiet, *(at for at in spare if products.is_heading(header[at], reading))]
     headings.warn_of_ignored([header[at] for at in spare if at not in quiet], grid.top, reading)
     places = [match.at for match in roles.values()]
     for at in range(min(places), len(header)):

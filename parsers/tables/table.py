@@ -21,6 +21,7 @@ class Grid(NamedTuple):
     """The columns under a header. `place(row)` names the spot that a row came from, and `top` that of the header.
 
     `counts` has the number of cells that each row was written with, if it can be too few. `doubts` are warnings.
+    `caption` is the title that stands above the header.
     """
 
     header: list[str]
@@ -31,12 +32,31 @@ class Grid(NamedTuple):
     delimiter: str = ""
     counts: Any = None
     doubts: Sequence[str] = ()
+    caption: str = ""
+
+    def row(self, row: int) -> list[str]:
+        return [column[row] for column in self.columns]
+
+    def rows(self, part: slice, header: list[str]) -> "Grid":
+        """Some of the rows, under this header."""
+        kept, place = range(len(self.columns[0]))[part], self.place
+        return self._replace(
+            header=header,
+            columns=[column.take(part) for column in self.columns],
+            place=lambda row: place(kept[row]),
+            counts=None if self.counts is None else self.counts[part],
+        )
 
     def warn_of_doubts(self, needed: int, warn: Warn) -> None:
         """`needed` is the number of cells up to the last that matters."""
         for doubt in self.doubts:
             warn(doubt)
         if self.counts is not None and (short := self.counts < needed).any():
+            # A title or a note is one cell with several words.
+            rows = np.flatnonzero(short & (self.counts == 1))[:100]
+            short[[row for row in rows.tolist() if len(self.columns[0][row].split()) > 2]] = False
+            if not short.any():
+                return
             doubt = "the missing ones are taken as empty; is one left out, or the file cut short?"
             warn(f"{self.place(int(short.argmax()))}: fewer cells than headings; {doubt}")
 

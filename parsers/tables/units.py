@@ -1,11 +1,15 @@
-"""Warnings about what headings say beside their role. Numbers are used as they stand, and never converted."""
+"""What headings and cells say beside a role and a number. Quantities and currencies are never converted."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
+from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.scalars import excerpt
 from netflow_cli.parsers.tables import currencies
-from netflow_cli.parsers.tables.headings import NAMING_ROLES, Reading
+from netflow_cli.parsers.tables.cells import Numbers
+from netflow_cli.parsers.tables.headings import NAMING_ROLES, SITE_COSTS, Reading
+from netflow_cli.parsers.tables.measures import PERIODS, QUANTITIES, unit_in
+from netflow_cli.parsers.tables.table import Table
 
 _AMOUNTS = ("lower", "capacity", "supply", "demand", "node_capacity")
 _BRACKET = r"[(\[][^)\]]*"
@@ -36,25 +40,6 @@ _OTHER_MEANINGS = {
     "demand": (rf"{_BRACKET}\b(?:{_LEAST}|{_MOST}|supply)\b", "the amount that must reach each node"),
     "gain": (r"\bloss|\blost", "the factor by which flow is multiplied"),
 }
-_MEASURES = {
-    "kg": "kgs?|kilos?|kilograms?",
-    "t": "t|mt|tons?|tonnes?",
-    "kt": "kt",
-    "lb": "lbs?|pounds",
-    "l": "l|lit(?:re|er)s?",
-    "m3": "m3|m³|cbm",
-    "truck": "trucks?|truckloads?",
-    "gal": "gal|gallons?",
-    **{unit: f"{unit}s?" for unit in ("pallet", "case", "container", "barrel", "kw", "mw", "gw")},
-    **{unit: unit for unit in ("kwh", "mwh", "gwh")},
-}
-_PERIODS = {
-    "hour": "hour|hourly|hr|h",
-    "day": "day|daily|d",
-    "week": "week|weekly|wk",
-    "month": "month|monthly",
-    "year": "year|yearly|annual|yr",
-}
 
 
 def warn_of_headings(name: str, headings: Mapping[str, str], reading: Reading) -> None:
@@ -72,8 +57,8 @@ def warn_of_headings(name: str, headings: Mapping[str, str], reading: Reading) -
             reading.warn(f"{name}: {excerpt(heading)} is read as {meaning}, whatever else it says{remedy}")
     amounts = [heading for role, heading in headings.items() if role in _AMOUNTS]
     per_unit = [headings["cost"]] if re.search(r"(?i)\bper\b|/", headings.get("cost", "")) else []
-    _warn_of_mixture(name, amounts + per_unit, _MEASURES, reading)
-    _warn_of_mixture(name, amounts, _PERIODS, reading)
+    _warn_of_mixture(name, amounts + per_unit, QUANTITIES, reading)
+    _warn_of_mixture(name, amounts, PERIODS, reading)
 
 
 def warn_of_parts(name: str, parts: Sequence[Mapping[str, str]], reading: Reading) -> None:
@@ -83,20 +68,47 @@ def warn_of_parts(name: str, parts: Sequence[Mapping[str, str]], reading: Readin
         for heading in dict.fromkeys(each for each in earlier if each != last):
             warn_of_headings(name, {role: heading}, reading)
         if earlier and role not in NAMING_ROLES:
-            _warn_of_mixture(name, said, _MEASURES, reading)
-            _warn_of_mixture(name, said, _PERIODS, reading)
+            _warn_of_mixture(name, said, QUANTITIES, reading)
+            _warn_of_mixture(name, said, PERIODS, reading)
             warn_of_currencies(name, " ".join(said), (), reading)
 
 
 def _warn_of_mixture(name: str, headings: Sequence[str], units: Mapping[str, str], reading: Reading) -> None:
-    stated = {unit: heading for heading in headings if (unit := _unit_in(heading, units))}
+    stated = {unit: heading for heading in headings if (unit := unit_in(heading, units))}
     if len(stated) > 1:
         one, other, *_ = map(excerpt, stated.values())
         reading.warn(f"{name}: {one} and {other} are in different units, and nothing is converted")
 
 
-def _unit_in(heading: str, units: Mapping[str, str]) -> str | None:
-    return next((unit for unit, words in units.items() if re.search(rf"(?i)\b(?:{words})\b", heading[:200])), None)
+def is_other_cost(heading: str) -> bool:
+    """Whether the heading speaks of something else than a cost for each unit, such as one for each month."""
+    return bool(re.search(rf"{_OTHER_MEANINGS['cost'][0]}|(?:\bper |/ ?)(?:day|week|site)", heading[:200].lower()))
+
+
+def check_cells(tables: Sequence[Table], numbers: Numbers, reading: Reading) -> None:
+    """Refuse units in cells that differ from each other or from a heading's. Only units of time are converted."""
+    stated: dict[str, dict[str, str]] = {"quantity": {}, "period": {}, "length": {}}
+    in_cells, timed = set(), "transit" in tables[0].columns
+    for table in tables:
+        for role in [role for role in table.columns if role in (*_AMOUNTS, "cost", *SITE_COSTS, "length")]:
+            cells, heading = numbers.units(table, role), table.headings.get(role, "")
+            for unit, per in dict.fromkeys(cells):
+                row = cells.index((unit, per))
+                shown = f"{excerpt(table.column(role)[row])} at {table.place(row)}"
+                kinds = {"quantity": unit, "period": "" if timed else per}
+                for kind, word in (kinds if role in _AMOUNTS else {"quantity": per, "length": unit}).items():
+                    if word:
+                        stated[kind].setdefault(word, shown)
+                        in_cells.add(kind)
+            if cells and not (timed and role == "capacity"):
+                example = excerpt(table.column(role)[next(row for row, each in enumerate(cells) if any(each))])
+                reading.note(f"under {excerpt(heading or role)}, cells such as {example} are read without their unit")
+            if role in _AMOUNTS and (word := unit_in(heading, QUANTITIES) or ""):
+                stated["quantity"].setdefault(word, f"the heading {excerpt(heading)}")
+    for kind in sorted(in_cells):
+        if len(stated[kind]) > 1:
+            one, other, *_ = stated[kind].values()
+            raise InputError(f"{one} and {other} are in different units; write all of them in one unit")
 
 
 def warn_of_currencies(name: str, heading: str, words: Iterable[str], reading: Reading) -> None:

@@ -24,3 +24,11 @@ def test_the_first_command_of_the_help_needs_no_file():
 def test_an_unknown_name_lists_the_samples():
     result = netflow("sample", "../errors.py")
     assert result.exit_code == 2 and "depots.min" in result.stderr
+
+
+def test_a_sample_of_tables_is_also_a_workbook(tmp_path):
+    for name in ("logistics", "building"):
+        assert netflow("sample", name, "-o", str(tmp_path / "a.xlsx")).exit_code == 0
+        answers = netflow("solve", str(tmp_path / "a.xlsx")), netflow("solve", text=netflow("sample", name).stdout)
+        assert len({re.search(r"(?m)^s .*", answer.stdout)[0] for answer in answers}) == 1
+        assert netflow("sample", f"{name}.xlsx").stdout_bytes.startswith(b"PK")

@@ -166,7 +166,7 @@ def test_advice_suits_the_caller(caller, advice):
         (LANES + "Mill,Depto,1,1\nDepto,Shop,1,1", SITES, "'Depot' and 'Depto'"),
         (LANES + "Mill.,Shop,1,1", SITES, "'Mill' and 'Mill.'"),
         (LANES, with_column(SITES + "Dock,0", "Capacity", "", "", "", 5), "no arc touches 'Dock'"),
-        (LANES, "Name,Capacity,Demand\nMill,10,\nShop,,10", "--column supply=Capacity"),
+        (LANES, "Name,Capacity,Demand\nMill,10,\nShop,,10", "'Capacity' is read as the supply of 'Mill'"),
         (with_column(LANES, "Power", 1, 2, 3), SITES, "ignored: 'Power'"),
         (LANES, "Name,Supply", "no supplies are given"),
         (PIPES, "Name,Role\na,source\nc,sorce\nd,sink", "'sorce' is ignored"),

@@ -106,7 +106,7 @@ def test_the_table_shows_routes_and_arrivals():
     assert "3 0 8 1 1 -> 2" in words
     assert "arrived 0 0 1 3" in words
     words = " ".join(netflow("solve", "--format", "table", "--quickest", stdin=VILLAGE).stdout.split())
-    assert "80 can arrive by time 12, and no sooner. Departures (10 of" in words
+    assert "80 can arrive by time 12, and no sooner. Routes from each source" in words
 
 
 @pytest.mark.parametrize("head", ["TIME -1\n", "TIME 0\n", "HOLDOVER 1 0\n"])

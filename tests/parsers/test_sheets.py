@@ -49,7 +49,7 @@ def test_flow_runs_from_the_supplies_and_never_through_a_place():
     ("text", "message"),
     [
         (MATRIX.rpartition("Demand")[0], "needs a column headed Supply and a row headed Demand"),
-        (MATRIX + "Total,8,15,10", ":5: this row of the matrix"),
+        (MATRIX + "Total,7,16,11", ":5: this row of the matrix"),
         (MATRIX.replace("4,6,\n", "4,,\n"), "'South' of the matrix has no demand"),
         (MATRIX.replace("Yard", "Mill"), "two rows"),
         (MATRIX.replace(",3", ",?"), ":3, under 'South': cost '.' is not a number"),

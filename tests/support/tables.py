@@ -27,7 +27,7 @@ def read_tables(arcs=LANES, nodes=SITES, **options):
 def quietly(*tables, **options):
     """The content of tables that must give no warning."""
     problem, warnings = read_tables(*tables, **options)
-    assert warnings == ""
+    assert warnings == "", warnings
     return content(problem)
 
 

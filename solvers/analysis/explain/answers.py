@@ -1,4 +1,4 @@
-"""Explain any verdict on an ordinary problem."""
+"""Explain any verdict on a problem without gains."""
 
 from dataclasses import replace
 
@@ -11,6 +11,7 @@ from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
 from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers import registry
 from netflow_cli.solvers.analysis.decomposition import Ordinary, unit_values
 from netflow_cli.solvers.analysis.explain.cuts import explain_infeasible, explain_maximum
@@ -20,13 +21,13 @@ from netflow_cli.solvers.analysis.explain.rows import arc_reports
 from netflow_cli.solvers.analysis.verification import verify
 from netflow_cli.solvers.base.control import Control, TimeLimitReachedError
 
-_REFUSED = {"gen": "flows with gains", "gmin": "flows with gains", "dyn": "flows over time"}
+_REFUSED = {"gen": "flows with gains", "gmin": "flows with gains"}
 
 
 def check_explainable(problem: Problem) -> None:
     if subject := _REFUSED.get(problem.kind):
         raise InputError(
-            f"explain does not apply to {subject} ('p {problem.kind}'), only to min, max, asn and sp; "
+            f"explain does not apply to {subject} ('p {problem.kind}'), only to min, max, asn, sp and dyn; "
             "solve gives their duals"
         )
 
@@ -34,8 +35,12 @@ def check_explainable(problem: Problem) -> None:
 def explain(problem: Problem, solution: Solution | None, arcs: Indices | None, control: Control) -> Explanation:
     """A given solution is proved first, or RejectedError is raised. Without `arcs`, the most telling are chosen."""
     check_explainable(problem)
-    assert isinstance(problem, Ordinary)
     try:
+        if isinstance(problem, FlowOverTime):
+            from netflow_cli.solvers.analysis.explain.over_time import explain_over_time
+
+            return explain_over_time(problem, solution, arcs, control)
+        assert isinstance(problem, Ordinary)
         solution = _proved(problem, solution, control)
         control.progress("explaining")
         if solution.status == "infeasible":

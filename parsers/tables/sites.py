@@ -1,0 +1,294 @@
+"""What the columns of nodes mean in view of the arcs: a plant's capacity, a cost at a site, occupants and exits."""
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.numbers.integers import Indices, Mask
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import excerpt
+from netflow_cli.parsers.tables import headings, units
+from netflow_cli.parsers.tables.columns import Cells, Column, has_digits, joined
+from netflow_cli.parsers.tables.headings import SITE_COSTS, Reading, key_of
+from netflow_cli.parsers.tables.table import Table, stacked
+
+_MAKERS = rf"\b(?:{headings.MAKER}|factories|farm|quarry|quarries|source|origin|production|refinery|refineries)s?\b"
+_PASSING = r"\b(?:node capacity|throughput|handling|storage)\b"
+_YES = ("yes", "y", "x", "1", "true", "exit", "\N{CHECK MARK}")
+_SHOWN = 4
+
+
+class Listing(NamedTuple):
+    """One table of nodes, with what the user says about its sheet, and the titles that it stands under."""
+
+    table: Table
+    reading: Reading
+    top: str = ""
+    titles: Sequence[str] = ()
+
+
+class Ends:
+    """The names at the ends of the arcs. They are collected only once they are asked for."""
+
+    def __init__(self, arcs: Table) -> None:
+        self._arcs = arcs
+        self._names: dict[str, set[str]] = {}
+
+    def at(self, end: str) -> set[str]:
+        if end not in self._names:
+            self._names[end] = set(self._arcs.column(end).cells.distinct()[0]) - {""}
+        return self._names[end]
+
+    def among(self, names: list[str]) -> Collection[str]:
+        """Those of these names that an arc has, or nearly has."""
+        found = {name for name in names if name in self.at("tail") or name in self.at("head")}
+        rest = set(names) - found
+        if rest and len(spare := (self.at("tail") | self.at("head")) - found) <= 1000:
+            from difflib import get_close_matches
+
+            found |= {name for name in rest if get_close_matches(name, spare, 1, 0.8)}
+        return found
+
+
+def settled(listings: list[Listing], arcs: Table, ends: Ends) -> list[Listing]:
+    """The tables of nodes, with the roles that their columns have in this network."""
+    timed = "transit" in arcs.columns and ("cost" not in arcs.columns or "cost" in arcs.guessed)
+    priced = "cost" in arcs.columns
+    listings = [each._replace(table=_with_exits(each) if timed else each.table) for each in listings]
+    listings = [each._replace(table=_without_misfits(each, timed, priced)) for each in listings]
+    listings = [each for each in listings if len(each.table.columns) > 1 or len(listings) == 1]
+    if priced and any("node_capacity" in each.table.columns for each in listings):
+        tables = [each.table for each in listings]
+        is_wanted = any(_has(table, "demand", "[1-9]") or _has(table, "supply", r"^[-(].*[1-9]") for table in tables)
+        is_supplied = any(
+            _has(table, "supply", r"^[^-(]*[1-9]") or _has(table, "demand", "^-.*[1-9]") for table in tables
+        )
+        if is_wanted:
+            listings = [each._replace(table=_with_supplies(each, ends, is_supplied)) for each in listings]
+    if len(listings) > 1:
+        for each in listings:
+            _warn_of_supply_in_the_middle(each, ends)
+    return listings
+
+
+def _has(table: Table, role: str, pattern: str) -> bool:
+    shapes = table.column(role).cells.distinct(shapes=True)[0] if role in table.columns else ()
+    return any(re.search(pattern, shape) for shape in shapes)
+
+
+def _renamed(table: Table, old: str, new: str) -> Table:
+    return replace(
+        table,
+        columns={new if role == old else role: column for role, column in table.columns.items()},
+        headings={new if role == old else role: heading for role, heading in table.headings.items()},
+        guessed=table.guessed - {old},
+    )
+
+
+def _without_misfits(listing: Listing, timed: bool, priced: bool) -> Table:
+    """Occupants count only where arcs take time, and a site's cost only if it is one for each unit."""
+    table, reading = listing.table, listing.reading
+    if "occupants" in table.columns:
+        if timed and "supply" not in table.columns:
+            table = _renamed(table, "occupants", "supply")
+        else:
+            need = "" if timed or priced else "; an evacuation needs a travel time"
+            reading.warn(f"{listing.top}: not known, and so ignored: {excerpt(table.headings['occupants'])}{need}")
+            table = table.without(["occupants"])
+    if timed and "node_capacity" in table.columns:
+        heading = table.headings["node_capacity"]
+        remedy = "put a limit on the rate on the arcs"
+        if not table.columns.keys() & {"supply", "demand"}:
+            are_exits = all(re.fullmatch(headings.EXITS, key_of(role)) for role in table.column("role").cells)
+            meaning, role = ("can end there", "demand") if are_exits else ("start there", "supply")
+            remedy += f"; if it is how many {meaning}, {reading.naming(role, heading)}"
+        reading.warn(
+            f"{listing.top}: {excerpt(heading)} is ignored, as a flow over time has no limits at nodes; {remedy}"
+        )
+        table = table.without(["node_capacity"])
+    for role in [role for role in SITE_COSTS if role in table.columns]:
+        heading, is_named = table.headings[role], role in reading.columns
+        if not is_named and (misfit := _why_no_cost(table, role, priced)):
+            remedy = f"; if it is a cost for each unit, {reading.naming(role, heading)}" * priced
+            reading.warn(f"{listing.top}: {excerpt(heading)} is ignored, as {misfit}{remedy}")
+            table = table.without([role])
+        elif priced:
+            meaning = "is read as a cost for each unit made or handled at a site, and is added to the costs of its arcs"
+            (reading.note if is_named else reading.warn)(f"{listing.top}: {excerpt(heading)} {meaning}")
+    return table
+
+
+def _why_no_cost(table: Table, role: str, priced: bool) -> str:
+    if not priced:
+        return "the arcs have no costs"
+    if units.is_other_cost(table.headings[role]):
+        return "it is not for each unit"
+    return "" if has_digits(table.column(role)) else "it has no numbers"
+
+
+def _with_exits(listing: Listing) -> Table:
+    """Exits may be a table of their own, or be ticked in a column."""
+    table = listing.table
+    if "role" in table.columns:
+        return table
+    if re.fullmatch(headings.EXITS, key_of(table.headings.get("node", ""))) or any(
+        re.fullmatch(headings.EXITS, key_of(title)) for title in listing.titles
+    ):
+        return replace(table, columns=table.columns | {"role": Cells.of(["exit"] * table.row_count)})
+    for heading, column in table.others:
+        cells = [cell.lower() for cell in column.cells]
+        if re.fullmatch(f"(?:is )?(?:{headings.EXITS})", key_of(heading)) and set(cells) & set(_YES):
+            roles = Cells.of(["exit" * (cell in _YES) for cell in cells])
+            others = [other for other in table.others if other[0] != heading]
+            said = {**table.headings, "role": heading}
+            return replace(table, columns=table.columns | {"role": roles}, headings=said, others=others)
+    return table
+
+
+def _with_supplies(listing: Listing, ends: Ends, is_supplied: bool) -> Table:
+    """The capacity of a site that no arc enters could limit nothing but what it makes, and so is its supply."""
+    table, reading = listing.table, listing.reading
+    if "node_capacity" not in table.columns or reading.columns.keys() & {"node_capacity", "supply"}:
+        return table
+    heading, names = table.headings["node_capacity"], list(table.column("node").cells)
+    limited = table.filled(["node_capacity"]) & ~table.filled(["supply", "demand"])
+    if "demand" in table.columns:
+        limited |= table.filled(["node_capacity"]) & ~table.filled(["supply"]) & ~_is_some(table.column("demand"))
+    entered, left = (np.array([name in ends.at(end) for name in names], bool) for end in ("head", "tail"))
+    first = limited & ~entered & left
+    if not first.any() or heading == "node_capacity":
+        return table
+    about = key_of(" ".join([table.headings["node"], *listing.titles, heading]))
+    kinds = [key_of(kind) for kind in table.column("role").cells]
+    makers = np.array([bool(re.search(_MAKERS, kind or about)) for kind in kinds], bool)
+    stores = np.array([bool(re.search(rf"\b(?:{headings.MIDDLE})s?\b", kind or about)) for kind in kinds], bool)
+    all_first = not (limited & entered).any()
+    if re.search(_PASSING, key_of(heading)) or "supply" in table.columns:
+        chosen = first & makers & (not is_supplied)
+    else:
+        chosen = first & (makers | ((not is_supplied) & (~stores | all_first)))
+    as_supply = reading.naming("supply", heading)
+    if not is_supplied and (both := limited & makers & entered).any() and chosen.any():
+        raise table.fault(
+            int(both.argmax()),
+            f"{excerpt(heading)} may be what {excerpt(names[both.argmax()])} can make or, as an arc enters it, a limit "
+            f"on what passes it; if every capacity in this table is a supply, {as_supply}; otherwise put the supplies "
+            "in a column of their own, headed Supply",
+        )
+    if (idle := first & ~chosen).any():
+        remedy = f"if it is the supply, {as_supply}" if all_first else "if it is a supply, put it under Supply"
+        doubt = f"no arc enters {_some(names, idle)}, so nothing ships from there: {excerpt(heading)} is only a limit"
+        reading.warn(f"{listing.top}: {doubt}; {remedy}")
+    if not chosen.any():
+        return table
+    chosen |= limited & makers & ~entered
+    doubt = f"{excerpt(heading)} is read as the supply of {_some(names, chosen)}, which no arc enters"
+    rest = table.filled(["node_capacity"]) & ~chosen
+    reading.warn(f"{listing.top}: {doubt}{', and elsewhere as a limit on what passes' * bool(rest.any())}")
+    if not rest.any() and "supply" not in table.columns:
+        return _renamed(table, "node_capacity", "supply")
+    capacity, blank = table.column("node_capacity"), Cells.blank(table.row_count)
+    columns = {
+        "supply": _where(chosen, capacity, table.column("supply")),
+        "node_capacity": _where(rest, capacity, blank),
+    }
+    return replace(table, columns=table.columns | columns, headings={"supply": heading, **table.headings})
+
+
+def _is_some(column: Column) -> Mask:
+    return np.array([bool(re.search("[1-9]", cell)) for cell in column.cells], bool)
+
+
+def _where(rows: Mask, chosen: Column, otherwise: Column) -> Column:
+    return joined([otherwise, chosen]).take(np.arange(len(rows)) + len(rows) * rows)
+
+
+def _some(names: Sequence[str], rows: Mask) -> str:
+    places = np.flatnonzero(rows)
+    more = f" and {len(places) - _SHOWN:,} more" * (len(places) > _SHOWN)
+    return ", ".join(excerpt(names[row]) for row in places[:_SHOWN]) + more
+
+
+def _warn_of_supply_in_the_middle(listing: Listing, ends: Ends) -> None:
+    """A heading that is named for all sheets also makes suppliers of the warehouses that have it."""
+    table, reading = listing.table, listing.reading
+    is_named = "supply" in table.columns and reading.columns.get("supply") and not reading.is_named_here("supply")
+    if is_named and reading.sheet and set(table.column("node").cells) <= ends.at("head"):
+        heading = table.headings["supply"]
+        doubt = f"{excerpt(heading)} is read as a supply here too, though arcs enter all of these sites"
+        reading.warn(f"{listing.top}: {doubt}; if it is a limit, {reading.naming('node_capacity', heading)}")
+
+
+def merged(tables: Sequence[Table]) -> Table:
+    """The tables as one. A site may be in several, if they say different things about it."""
+    table = stacked(tables)
+    if len(tables) < 2 or len(table.column("node").cells.distinct()[0]) == table.row_count:
+        return table
+    origin = np.repeat(np.arange(len(tables)), [each.row_count for each in tables])
+    filled = {role: table.column(role).filled() for role in table.columns if role != "node"}
+    sources = {role: np.arange(table.row_count) for role in table.columns}
+    kept, firsts = np.ones(table.row_count, bool), dict[str, int]()
+    for row, name in enumerate(table.column("node").cells):
+        first = firsts.setdefault(name, row)
+        roles = [role for role in filled if filled[role][row]]
+        if origin[first] != origin[row] and not any(filled[role][first] for role in roles if role != "role"):
+            kept[row] = False
+            for role in roles:
+                sources[role][first], filled[role][first] = row, True
+    return replace(table, columns={role: table.column(role).take(sources[role]) for role in table.columns}).rows(kept)
+
+
+def with_terminals(nodes: Table, ends: Ends, reading: Reading) -> Table:
+    """The nodes, with the source and the sink that the user names in place of any that the table has."""
+    names, roles = list(nodes.column("node").cells), list(nodes.column("role").cells)
+    for role, name in reading.terminals.items():
+        if name not in ends.at("tail") and name not in ends.at("head"):
+            raise InputError(f"--{role}: {excerpt(name)} is not one of the nodes")
+        roles = ["" if word.lower() in (role, {"source": "s", "sink": "t"}[role]) else word for word in roles]
+    if len(set(reading.terminals.values())) < len(reading.terminals):
+        raise InputError("--source and --sink name the same node")
+    added = [name for name in reading.terminals.values() if name not in names]
+    role_of = {name: role for role, name in reading.terminals.items()}
+    if added:
+        nodes = stacked([nodes, replace(nodes, columns={"node": Cells.of(added)}, others=(), place=lambda _row: "")])
+    words = [role_of.get(name, word) for name, word in zip([*names, *added], [*roles, *added])]
+    return replace(nodes, columns=nodes.columns | {"role": Cells.of(words)}, guessed=nodes.guessed - {"role"})
+
+
+def costs_on_arcs(cost: Rationals, role: str, keywords: dict[str, Any], tail: Indices, head: Indices) -> Rationals:
+    """What the sites' costs add to each arc.
+
+    A site without a supply pays for what enters it. A supplier pays its node cost for what it makes, which is what
+    leaves it less what enters it, and its handling cost for all that leaves it.
+    """
+    supplies, nothing = keywords["supply"].signs() > 0, Rationals.zeros(len(cost))
+    at_supplier = nothing if role == "handling_cost" else -cost
+    entering = Rationals.where(supplies, at_supplier, cost).take(head)
+    if "gain" in keywords:
+        entering = Rationals.of([each * gain for each, gain in zip(entering, keywords["gain"])])
+    return Rationals.where(supplies, cost, nothing).take(tail).plus(entering)
+
+
+def with_open_exits(
+    name: str, supply: Rationals, exits: Indices, labels: Sequence[Any], tail: Indices, warn: Callable[[str], None]
+) -> tuple[Rationals, Indices]:
+    """The supplies of an evacuation, in which an exit without a number has room for everyone, and those exits."""
+    signs = supply.signs()
+    exits = exits[signs[exits] == 0]
+    if not len(exits) and signs.min() >= 0:
+        is_end = signs == 0
+        is_end[tail] = False
+        called = [bool(re.search(rf"\b(?:{headings.EXITS})\b", key_of(str(label)))) for label in labels]
+        exits = np.flatnonzero(is_end & called).astype(np.int32)
+        remedy = "list the exits among the nodes, with the word exit in a column headed Role"
+        if len(exits):
+            shown = _some(list(map(str, labels)), is_end & called)
+            warn(f"{name}: no exit is marked, so the dead ends {shown} are taken as exits; for others, {remedy}")
+        else:
+            warn(f"{name}: no node is an exit, so nothing can arrive; {remedy}")
+    everyone = supply.take(np.flatnonzero(signs > 0)).total()
+    return supply.replaced(exits, Rationals.of([-everyone] * len(exits))) if len(exits) else supply, exits
