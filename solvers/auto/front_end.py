@@ -3,18 +3,23 @@
 Each reduction is decided by a count that takes a pass or less, and hands what it leaves back to this front end.
 """
 
+from collections.abc import Callable, Iterator
+from functools import partial
+
 from netflow_cli.solvers.auto import min_cost
 from netflow_cli.solvers.base.control import Control
-from netflow_cli.solvers.mincost.engine import Outcome, run_engine, solver
+from netflow_cli.solvers.mincost.engine import Engine, Outcome, run_engine, solver
 from netflow_cli.solvers.mincost.standard_form import StandardForm
 from netflow_cli.solvers.planar import outerplanar_dp
-from netflow_cli.solvers.structure import dense, parts, primal_dual, series
+from netflow_cli.solvers.structure import dense, parallel, parts, primal_dual, series
 from netflow_cli.solvers.structure.kernels.passes import Passes
 
 # A network with fewer arcs is solved in about the time that a reduction takes.
 _FEWEST_ARCS = 5000
 # Removing a smaller share of the nodes saves less than it costs.
 _REMOVABLE_SHARE = 0.4
+
+_Reduction = Callable[[Control, Engine], Outcome | None]
 
 
 def engine(form: StandardForm, control: Control) -> Outcome:
@@ -32,11 +37,18 @@ def _reduced(form: StandardForm, control: Control) -> Outcome | None:
     passes = Passes(form, control)
     if outcome := dense.solve(form, passes, control):
         return outcome
-    # The dynamic programme for outerplanar networks is faster than either reduction.
-    if passes.has_nodes_of_two_neighbours(int(_REMOVABLE_SHARE * form.node_count)) and (
-        outcome := outerplanar_dp.try_engine(form, control) or series.solve(form, control, engine)
-    ):
-        return outcome
-    if split := parts.find(form, passes):
-        return outerplanar_dp.try_engine(form, control) or parts.solve(form, split, control, engine)
+    for reduce in _reductions(form, passes, control):
+        # The dynamic programme for outerplanar networks is faster than any of them.
+        if outcome := outerplanar_dp.try_engine(form, control) or reduce(control, engine):
+            return outcome
     return primal_dual.solve(form, control, min_cost.engine)
+
+
+def _reductions(form: StandardForm, passes: Passes, control: Control) -> Iterator[_Reduction]:
+    """Those that are worth trying. Each count is taken only if the reductions before it gave no answer."""
+    if passes.has_nodes_of_two_neighbours(int(_REMOVABLE_SHARE * form.node_count)):
+        yield partial(series.solve, form)
+    if split := parts.find(form, passes):
+        yield partial(parts.solve, form, split)
+    if parallel.are_many(form, passes, control):
+        yield partial(parallel.solve, form)

@@ -32,7 +32,7 @@ from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.integers import Indices, Integers
 from netflow_cli.solvers.base.control import Control, Watch, unwatched
 from netflow_cli.solvers.base.width import Width
-from netflow_cli.solvers.mincost import hubs
+from netflow_cli.solvers.mincost import sampling, star_start
 from netflow_cli.solvers.mincost.engine import Outcome, solver
 from netflow_cli.solvers.mincost.kernels import primal_simplex
 from netflow_cli.solvers.mincost.kernels.survey import Survey
@@ -63,7 +63,7 @@ def engine(form: StandardForm, control: Control, textbook: bool = False, watch: 
     pivot = partial(_pivot, control=control, watch=watch)
     if form.node_count < _SMALL:
         return pivot(form)
-    if (found := hubs.start(form, control, engine)) is not None:
+    if (found := sampling.start(form, control, engine)) is not None:
         watch("guess", found.prices, found.stats)
         outcome = from_prices(found.prices, partial(pivot, forest=found.parent_arc), found.form)
         return outcome._replace(stats={name: count + found.stats[name] for name, count in outcome.stats.items()})
@@ -73,6 +73,8 @@ def engine(form: StandardForm, control: Control, textbook: bool = False, watch: 
 
 
 def _pivot(form: StandardForm, control: Control, forest: Indices | None = None, watch: Watch = unwatched) -> Outcome:
+    if forest is None and (basis := star_start.first_basis(form, control)):
+        return from_basis(*basis, control, watch=watch)
     sign, excess = _starting_bounds(form, form.width())
     parent_arc, penalty = _starting_forest(form, excess, control) if forest is None else (forest, 0)
     return from_basis(form, parent_arc, sign, excess, penalty, control, watch=watch)

@@ -2,7 +2,8 @@
 
 An engine that starts from level prices builds such a slope one small step at a time, and each step moves most of the
 network. Here a direction is guessed from the structure, and the dual objective, which is concave along it, says how far
-to go. Any prices give the same optimum, so a poor guess costs only time.
+to go. Where the arcs of negative cost cannot fill, shortest paths give the prices directly. Any prices give the same
+optimum, so a poor guess costs only time.
 """
 
 from collections.abc import Callable
@@ -15,6 +16,7 @@ from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.mincost.engine import Outcome
 from netflow_cli.solvers.mincost.kernels.survey import Survey
 from netflow_cli.solvers.mincost.standard_form import StandardForm
+from netflow_cli.solvers.paths.search import settled_potentials
 
 # A slope is worth a start once it spans this many arcs.
 _LONG = 40
@@ -46,6 +48,8 @@ def sloping_prices(form: StandardForm, control: Control) -> Integers | None:
         return None
     if nodes * form.max_cost > PRICE_LIMIT or not form.fits_kernels():
         return None
+    if (prices := _feasible_prices(form, control)) is not None:
+        return prices
     direction = _profits(form, control) if form.cost.min() < 0 else _hops(form, control)
     if direction is None:
         return None
@@ -55,6 +59,26 @@ def sloping_prices(form: StandardForm, control: Control) -> Integers | None:
     if step is None or step * span > PRICE_LIMIT:
         return None
     return direction if step == 1 else np.floor(step * direction).astype(np.int64)
+
+
+def _feasible_prices(form: StandardForm, control: Control) -> Integers | None:
+    """Where no arc of negative cost can fill, as in the dual of a timetable: prices that leave none of them negative.
+
+    Shortest paths give two such sets of prices, one as high and one as low as possible. The better is the one with the
+    larger dual objective.
+    """
+    if form.cost.min() >= 0 or not form.total_supply:
+        return None
+    is_ample = form.capacity >= form.total_supply
+    if ((form.cost < 0) & ~is_ample).any():
+        return None
+    arcs = slice(None) if is_ample.all() else np.flatnonzero(is_ample)
+    tail, head, cost = form.tail[arcs], form.head[arcs], form.cost[arcs]
+    high = settled_potentials(form.node_count, tail, head, cost, form.arc_count, control)
+    low = None if high is None else settled_potentials(form.node_count, head, tail, cost, form.arc_count, control)
+    if high is None or low is None:
+        return high
+    return min(-low, high, key=lambda prices: integers.dot(prices, form.supply))
 
 
 def _profits(form: StandardForm, control: Control) -> Integers | None:

@@ -38,6 +38,17 @@ def _find(leader: cython.p_int, v: cython.int) -> cython.int:
     return v
 
 
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _hash(tail: cython.uint, head: cython.uint, cost: cython.uint) -> cython.uint:
+    """Multiplicative hashing, whose high bits are well mixed."""
+    factor: cython.uint = 0x61C88647
+    mixed: cython.uint = (tail * factor + head) * factor
+    return ((mixed ^ mixed >> 15) + cost) * factor
+
+
 @cython.final
 @cython.cclass
 class Passes(Kernel):
@@ -140,6 +151,58 @@ class Passes(Kernel):
                 listed[place[own]] = arc
                 place[own] += 1
         return arcs
+
+    def sampled_arcs(self, one_in: cython.uint) -> Any:
+        """All the arcs from u to v, for about one pair (u, v) in so many."""
+        limit: cython.uint = (2**32 - 1) // one_in
+        arcs = np.empty(2 * (self.arc_count // one_in), np.int32)
+        listed: cython.p_int = self._ints(arcs)
+        room: cython.int = len(arcs)
+        count: cython.int = 0
+        arc: cython.int
+        with cython.nogil:
+            for arc in range(self.arc_count):
+                if _hash(self.tail[arc], self.head[arc], 0) <= limit and count < room:
+                    listed[count] = arc
+                    count += 1
+        return arcs[:count]
+
+    def first_equals(self) -> Any:
+        """For each arc, the first one with the same tail, head and cost."""
+        firsts = np.empty(self.arc_count, np.int32)
+        first: cython.p_int = self._ints(firsts)
+        size: cython.ulonglong = 2 * cython.cast(cython.ulonglong, self.arc_count) + 1
+        table: cython.p_int = self._ints(np.full(size, -1, np.int32))
+        arc: cython.int
+        with cython.nogil:
+            for arc in range(self.arc_count):
+                cost: cython.longlong = self.cost[arc]
+                slot: cython.ulonglong = _hash(self.tail[arc], self.head[arc], cost ^ cost >> 32) * size >> 32
+                while table[slot] >= 0 and not self._are_equal(arc, table[slot]) and not self.stopped(1):
+                    slot = slot + 1 if slot + 1 < size else 0
+                if table[slot] < 0:
+                    table[slot] = arc
+                first[arc] = table[slot]
+        self.raise_if_stopped()
+        return firsts
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _are_equal(self, a: cython.int, b: cython.int) -> cython.bint:
+        return self.tail[a] == self.tail[b] and self.head[a] == self.head[b] and self.cost[a] == self.cost[b]
+
+    def share_out(self, firsts: Any, flows: Any) -> None:
+        """Move what is above each arc's capacity in `flows` to the later arcs that have it as their first."""
+        first: cython.p_int = self._ints(firsts)
+        flow: cython.p_longlong = cython.cast(cython.p_longlong, self.address(flows, np.int64))
+        arc: cython.int
+        with cython.nogil:
+            for arc in range(self.arc_count):
+                if first[arc] != arc:
+                    flow[arc] = max(0, min(self.capacity[arc], flow[first[arc]] - self.capacity[first[arc]]))
+                    flow[first[arc]] -= flow[arc]
 
     def cost_matrix(self, numbers: Any, rows: cython.Py_ssize_t, columns: cython.Py_ssize_t, max_cost: int) -> Any:
         """The cost from each source to each sink, or infinity. `numbers` has each node's row or column.

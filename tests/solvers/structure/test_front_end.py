@@ -82,7 +82,17 @@ def with_few_costs(seed):
     return problem.replace(cost=rng.choice([0, 1, rng.integers(2, 50)], 240, p=[0.7, 0.2, 0.1]))
 
 
+def with_equal_arcs(seed):
+    rng = np.random.default_rng(seed)
+    edges = np.array([*clique(range(7)), (0, 0)])
+    edges = np.where(rng.random((len(edges), 1)) < 0.5, edges, edges[:, ::-1])
+    problem = random_problem(seed, arcs=edges[rng.integers(0, len(edges), 90)].tolist())
+    cost = rng.integers(-3, 20, (7, 7))[problem.tail, problem.head] + (rng.random(90) < 0.1)
+    return problem.replace(cost=cost, supply=np.asarray(problem.supply) * (5 if seed % 4 == 0 else 1))
+
+
 NETWORKS = {
+    "parallel_arcs": with_equal_arcs,
     "series_nodes": with_chains,
     "independent_parts": with_parts,
     "matrix_cells": nearly_complete,
@@ -108,7 +118,7 @@ def test_floats(statistic):
     for seed in range(25):
         whole, rng = NETWORKS[statistic](seed), np.random.default_rng(seed)
         problem = whole.replace(capacity=whole.capacity.floats() + rng.random(whole.arc_count))
-        if statistic != "primal_dual_phases":
+        if statistic not in ("parallel_arcs", "primal_dual_phases"):
             problem = problem.replace(cost=whole.cost.floats() * rng.uniform(0.5, 1, whole.arc_count))
         solution, expected = run(problem, "auto"), highs(problem)
         check(problem, solution)

@@ -22,7 +22,7 @@ from netflow_cli.solvers.mincost.standard_form import StandardForm, standard_for
 from netflow_cli.solvers.mincost.starting_prices import PRICE_LIMIT
 
 # The share of the terminals that is kept, where they far outnumber the inner nodes, and where they do not.
-_THIN_SHARE, _SHARE = 1 / 6, 0.3
+_THIN_SHARE, _SHARE = 1 / 6, 1 / 4
 # They far outnumber them at this ratio.
 _TERMINALS_PER_INNER_NODE = 40
 # Otherwise each inner node needs this many arcs to terminals, so that it is still joined to several in the sample.
@@ -54,7 +54,7 @@ def start(form: StandardForm, control: Control, engine: Engine) -> Start | None:
         return None
     sources, sinks, share = plan
     control.spend(_ARC_WORK * form.arc_count)
-    cheapest, form = Cheapest(control), _loosened(form, sources)
+    cheapest, form = Cheapest(control), loosened(form, sources)
     supply = form.supply.copy()
     sides = [side for side in ((1, form, sources), (-1, _reversed(form), sinks)) if side[2].any()]
     for sign, network, terminals in sides:
@@ -102,7 +102,7 @@ def _plan(form: StandardForm) -> tuple[Mask, Mask, float] | None:
     return None
 
 
-def _loosened(form: StandardForm, sources: Mask) -> StandardForm:
+def loosened(form: StandardForm, sources: Mask) -> StandardForm:
     """An arc that takes all of a source's supply needs spare room to be in a strongly feasible tree."""
     capacity = form.capacity + (form.capacity == np.where(sources, form.supply, -1)[form.tail])
     return form._replace(capacity=capacity, max_capacity=integers.magnitude(capacity))
