@@ -19,6 +19,7 @@ from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.planar.shape import describe
 from netflow_cli.terminal.messages import one_line, printable
 from netflow_cli.terminal.progress import Progress
+from netflow_cli.terminal.tables import fitted_lines, width_of
 
 
 @click.command(
@@ -38,8 +39,8 @@ def command(file: str | None, style: str, **options: Any) -> None:
             write_lines(stream, ["{", ",\n".join(f'  "{key}": {_json(value)}' for key, value in facts.items()), "}"])
         else:
             rows = list(_rows(facts))
-            width = max(len(key) for key, _ in rows)
-            write_lines(stream, (printable(f"{key:{width}}  {text}") for key, text in rows))
+            columns = [[printable(cell) for cell in column] for column in zip(*rows)]
+            write_lines(stream, fitted_lines(columns, (True, True), width_of(stream)))
 
 
 def _facts(problem: Problem, control: Control) -> dict[str, Any]:

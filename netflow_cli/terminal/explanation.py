@@ -1,6 +1,5 @@
 """An explanation for a person to read: a table for each role."""
 
-import shutil
 from collections.abc import Iterator
 from itertools import groupby
 from typing import IO, Any
@@ -10,7 +9,7 @@ from netflow_cli.instances.numbers.scalars import format_number
 from netflow_cli.parsers.solutions.explanation_writer import in_use
 from netflow_cli.parsers.text.printing import write_lines
 from netflow_cli.terminal.messages import printable
-from netflow_cli.terminal.tables import fitted_lines, paragraph
+from netflow_cli.terminal.tables import fitted_lines, paragraph, width_of
 
 _TITLES = {
     "widen": "Most worth widening",
@@ -30,8 +29,7 @@ _ROWS = 30
 
 def write_table(explanation: Explanation, stream: IO[bytes], *, asked: bool, whole: bool) -> None:
     """Arcs that were `asked` for stand in one table. The `whole` explanation has every row."""
-    width = shutil.get_terminal_size().columns if stream.isatty() else None
-    write_lines(stream, map(str.rstrip, _lines(explanation, asked, whole, width)))
+    write_lines(stream, map(str.rstrip, _lines(explanation, asked, whole, width_of(stream))))
 
 
 def _lines(explanation: Explanation, asked: bool, whole: bool, width: int | None) -> Iterator[str]:

@@ -60,7 +60,7 @@ class _View:
         if isinstance(problem, FlowOverTime) and solution.status == "optimal" and self.parts.flow:
             from netflow_cli.terminal.over_time import renderables
 
-            sections += renderables(problem, solution)
+            sections += renderables(problem, solution, whole=self.limit > ROWS)
         if tables := [*self._proof(), *self._flows(), *self._leftovers(), *self._duals(), *self._tolls()]:
             side_by_side = all(suits_rich(table, self.width) for table in tables)
             sections += [Columns(tables, padding=(1, 4))] if side_by_side else tables

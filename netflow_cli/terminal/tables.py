@@ -1,7 +1,9 @@
 """Tables that fit a width without breaking a word or a number, and that print a million rows in seconds."""
 
+import shutil
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
+from typing import IO
 
 from rich.cells import cell_len
 from rich.console import RenderableType
@@ -11,6 +13,11 @@ from rich.text import Text
 _GAP = 2
 # rich takes about a millisecond to lay out a row.
 _MOST_ROWS_FOR_RICH = 200
+
+
+def width_of(stream: IO[bytes]) -> int | None:
+    """That of the terminal. Lines in a file or a pipe may have any length."""
+    return shutil.get_terminal_size().columns if stream.isatty() else None
 
 
 def fitted_lines(columns: Sequence[Sequence[str]], left: Sequence[bool], width: int | None) -> Iterator[str]:

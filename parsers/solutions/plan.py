@@ -6,10 +6,12 @@ from itertools import compress
 from typing import IO, Any
 
 from netflow_cli.instances.answers.explanation import Explanation
+from netflow_cli.instances.answers.routes import routes_by_source
 from netflow_cli.instances.answers.shortage import shortages
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.scalars import parse_number
 from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.instances.problems.rounding import readable
 from netflow_cli.parsers.formats import columns_to_write, format_of
 from netflow_cli.parsers.problems.instance_writer import asked, roles_of
@@ -129,6 +131,8 @@ def _sums(nodes: Any, amounts: list[Any], count: int) -> list[Any]:
 def _summary(problem: Problem, solution: Solution, parts: Parts) -> Iterator[tuple[str, Any]]:
     yield "Status", solution.status
     yield from value_rows(problem, solution.value)
+    if problem.origin and (step := problem.origin.step):
+        yield "Each step is", step.spelled(1)
     if short := shortages(problem, solution):
         yield "Unmet demand", sum(each.missing for each in short)
         for label, missing, demand in short:
@@ -162,6 +166,13 @@ def _details(problem: Problem, solution: Solution, parts: Parts) -> Iterator[Pag
             text, at = text + ("" if tail == at else f"{'; ' * bool(text)}{tail}") + f" > {head}", head
         return text
 
+    if parts.flow and isinstance(problem, FlowOverTime) and problem.supply is not None and solution.status == "optimal":
+        by_source = [
+            (" > ".join(str(problem.labels[node]) for node in nodes), *numbers)
+            for nodes, *numbers in routes_by_source(problem, solution)
+        ]
+        if by_source:
+            yield Page("Routes by source", ("Route", "Amount", "First leaves", "Last arrives"), by_source)
     if parts.flow and solution.routes:
         rates, first, last, walks = zip(*solution.routes)
         columns: _Columns = {"Route": map(walk, walks), "Per step": rates, "First departure": first}

@@ -178,6 +178,24 @@ def test_a_table_in_a_file_has_all_rows(tmp_path, count):
         assert sum("777  " in line for line in (tmp_path / "table.txt").read_text().splitlines()) == count
 
 
+def test_a_schedule_in_a_file_has_all_rows(tmp_path):
+    (tmp_path / "a").write_text("p dyn 2 30 5\nn 1 s\nn 2 t\n" + "a 1 2 777 1\n" * 30)
+    netflow("solve", "a", "--format", "table", "-o", "table.txt")
+    assert (tmp_path / "table.txt").read_text().split().count("777") == 30
+
+
+def test_the_plan_of_an_evacuation(tmp_path):
+    doors = "From,To,Capacity per minute,Travel time (s)\nRoom,Hall,78,4\nHall,Door,50,6\n"
+    (tmp_path / "a.xlsx").write_bytes(workbook(Doors=doors, Rooms="Room,Occupants,Role\nRoom,30,\nDoor,,exit"))
+    netflow("solve", "a.xlsx", "--quickest", "-o", "plan.xlsx")
+    plan = sheets()
+    assert plan["Routes by source"][1][:2] == ("Room > Hall > Door", 30)
+    assert plan["Worth widening"][1][0] == "Hall > Door" and dict(plan["Summary"])["Each step is"] == "1 s"
+    save_again()
+    assert netflow("verify", "a.xlsx", "plan.xlsx", "--quickest").exit_code == 0
+    assert netflow("explain", "a.xlsx", "plan.xlsx", "--quickest", "-o", "doors.xlsx").exit_code == 0
+
+
 class Terminal(io.BytesIO):
     def isatty(self):
         return True
