@@ -1,11 +1,11 @@
-# Needs Python 3.11 or later, a C compiler and make.
+# Needs Python 3.11 or later and make. Without a C compiler, ziglang is installed from PyPI.
 PYTHON ?= python3
-BIN := .venv/bin
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 # The kernels are left to the `kernels` target, which rebuilds only those that changed.
 INSTALL := NETFLOW_ONLY='^$$' $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-build-isolation
 KERNEL_TESTS ?= tests/solvers tests/parsers tests/instances
 
-.PHONY: demo test lint sanitize kernels compiled clean
+.PHONY: demo test lint sanitize wheels kernels compiled clean
 
 demo: kernels
 	$(BIN)/netflow solve instances/samples/depots.min --algo gt
@@ -22,12 +22,16 @@ lint: .venv/dev-installed
 sanitize: .venv/dev-installed
 	mkdir -p build/sanitize
 	tar --exclude='*.so' -cf - README.md LICENSE pyproject.toml setup.py netflow_cli instances parsers solvers \
-		benchmarks tests \
+		build_support benchmarks tests \
 		| tar -xf - -C build/sanitize
 	cd build/sanitize && NETFLOW_SANITIZE=1 ../../$(BIN)/python setup.py --quiet build_ext --inplace
 	cd build/sanitize && ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONPATH="$$PWD" \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
 		../../$(BIN)/python -m pytest --quiet --capture=sys --numprocesses auto $(KERNEL_TESTS)
+
+# One wheel for each platform, in dist/. PLATFORMS=windows-x86_64 builds only that one.
+wheels: .venv/wheel-tools
+	$(BIN)/python -m build_support.wheels $(PLATFORMS)
 
 # The libraries download while the kernels compile.
 kernels: .venv/tools
@@ -40,7 +44,11 @@ compiled:
 .venv/tools:
 	@echo "Creating .venv, with Cython"
 	@test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	@$(INSTALL) "setuptools>=77" "Cython>=3.1,<4"
+	@$(INSTALL) "setuptools>=77.0.3" "Cython>=3.3,<4" $$($(BIN)/python -m build_support.zig)
+	@touch $@
+
+.venv/wheel-tools: .venv/tools
+	@$(INSTALL) build auditwheel patchelf "$$(NETFLOW_PLATFORM=any $(BIN)/python -m build_support.zig)"
 	@touch $@
 
 .venv/installed: pyproject.toml .venv/tools
@@ -55,4 +63,4 @@ compiled:
 
 clean:
 	rm -rf build dist
-	find instances parsers solvers -name '*.so' -delete
+	find instances parsers solvers \( -name '*.so' -o -name '*.pyd' \) -delete

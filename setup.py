@@ -3,6 +3,7 @@
 The build reads the real folders and never the symlinks in netflow_cli/, which archives and some clones turn into text.
 Kernels are compiled from staged copies. One that cimports `widths`, or another such kernel, is staged twice: narrow
 under its own name, and wide as NAME_wide. NETFLOW_ONLY=REGEX limits the build to the modules that match.
+NETFLOW_PLATFORM=NAME builds for another platform, and NETFLOW_BUILD_LIB=FOLDER says where the results are kept.
 NETFLOW_SANITIZE=1 builds with the address and undefined-behaviour sanitizers.
 """
 
@@ -17,12 +18,16 @@ from pathlib import Path
 from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
+from build_support import zig
+
 PACKAGE = "netflow_cli"
 LAYERS = ("instances", "parsers", "solvers")
 WIDTHS = "netflow_cli.solvers.base.structures.widths"
 WIDE = "_wide"
 SANITIZE = os.environ.get("NETFLOW_SANITIZE") == "1"
 STAGE = Path("build", "stage")
+# The platform that zig builds for. With None, setuptools calls the machine's own compiler.
+ZIG_PLATFORM = zig.chosen_platform()
 JOBS = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 DIRECTIVES = {
@@ -113,23 +118,31 @@ def say(text: str) -> None:
 
 
 class BuildKernels(build_ext):
+    def get_ext_filename(self, name: str) -> str:
+        if ZIG_PLATFORM in zig.PLATFORMS:
+            return os.path.join(*name.split(".")) + zig.PLATFORMS[ZIG_PLATFORM].module_suffix
+        return super().get_ext_filename(name)
+
     def build_extensions(self) -> None:
         from Cython.Build import cythonize
 
+        self.zig = None
+        if ZIG_PLATFORM and self.extensions:
+            self.zig = zig.Compiler(ZIG_PLATFORM, Path("build", "zig", ZIG_PLATFORM))
         remove_stale_modules(Path(self.build_lib))
         stage(KERNELS, DOUBLED)
         staged = [
             Extension(each.name, [str(STAGE.joinpath(*each.name.split("."))) + ".py"]) for each in self.extensions
         ]
         if staged and not any(STAGE.rglob("*.c")):
-            say(f"Translating {len(staged)} kernels to C. The whole build takes about a minute on two cores.")
+            say(f"Translating {len(staged)} kernels to C. The whole build takes a minute or two on two cores.")
         translated = cythonize(
             staged, include_path=[str(STAGE)], compiler_directives=DIRECTIVES, nthreads=JOBS * (JOBS > 1), quiet=True
         )
         sources = {each.name: each.sources[0] for each in translated}
         for each in self.extensions:
             each.sources = [sources[each.name]]
-            each.depends = headers_of(each.sources[0])
+            each.depends = headers_of(each.sources[0]) + ([__file__, zig.__file__] if self.zig else [])
         self.outdated = [each.name for each in self.extensions if self.is_outdated(each)]
         self.started = itertools.count(1)
         self.parallel = JOBS
@@ -141,8 +154,13 @@ class BuildKernels(build_ext):
         return self.force or not built.exists() or built.stat().st_mtime < changed
 
     def build_extension(self, extension: Extension) -> None:
-        if extension.name in self.outdated:
-            say(f"[{next(self.started)}/{len(self.outdated)}] compiling {extension.name.removeprefix(PACKAGE + '.')}")
+        if extension.name not in self.outdated:
+            return
+        say(f"[{next(self.started)}/{len(self.outdated)}] compiling {extension.name.removeprefix(PACKAGE + '.')}")
+        if self.zig:
+            flags = [f"-I{STAGE}", *(f"-D{name}={value}" for name, value in LIMITED_API), *extension.extra_compile_args]
+            self.zig.build(extension.sources[0], Path(self.get_ext_fullpath(extension.name)), flags)
+        else:
             super().build_extension(extension)
 
 
@@ -170,6 +188,15 @@ def packages() -> list[str]:
     return front + [module_name(path.parent) for path in files("__init__.py")]
 
 
+def options() -> dict[str, dict[str, str]]:
+    # Python's headers suit their own version and later ones, whichever limited API is asked for.
+    wheel = {"py_limited_api": f"cp3{sys.version_info.minor}"}
+    if ZIG_PLATFORM in zig.PLATFORMS:
+        wheel["plat_name"] = zig.PLATFORMS[ZIG_PLATFORM].wheel_tag
+    folder = os.environ.get("NETFLOW_BUILD_LIB") or (ZIG_PLATFORM and f"build/lib.zig-{ZIG_PLATFORM}")
+    return {"bdist_wheel": wheel, "build": {"build_lib": folder} if folder else {}}
+
+
 KERNELS = [path for path in files("*.py") if re.search(r"^import cython$", path.read_text("utf-8"), re.M)]
 DOUBLED = in_two_widths(KERNELS)
 
@@ -185,5 +212,5 @@ if __name__ == "__main__":
         package_dir={PACKAGE: PACKAGE} | {f"{PACKAGE}.{layer}": layer for layer in LAYERS},
         ext_modules=extensions(),
         cmdclass={"build_ext": BuildKernels},
-        options={"bdist_wheel": {"py_limited_api": "cp311"}},
+        options=options(),
     )

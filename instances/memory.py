@@ -1,9 +1,9 @@
 """How much memory this process may still take, so that a size that cannot fit is refused before it is tried."""
 
-import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from netflow_cli.instances import system
 from netflow_cli.instances.errors import InputError
 
 # Any process that has loaded numpy can find this much, so a small problem never pays for the look-up.
@@ -24,17 +24,8 @@ def fits(needed: int) -> bool:
 
 def available_bytes() -> int:
     """The least that physical memory, the control groups and the resource limits leave to this process."""
-    import resource
-
-    page = os.sysconf("SC_PAGE_SIZE")
-    pages = _text(_OWN / "statm").split() or ["0"] * 6
-    mapped, resident, data = (int(pages[index]) * page for index in (0, 1, 5))
-    room = [limit - resident for limit in (os.sysconf("SC_PHYS_PAGES") * page, *_cgroup_limits())]
-    for kind, used in ((resource.RLIMIT_AS, mapped), (resource.RLIMIT_DATA, data)):
-        limit = resource.getrlimit(kind)[0]
-        if limit != resource.RLIM_INFINITY:
-            room.append(limit - used)
-    return max(0, min(room))
+    room = [limit - system.resident_bytes() for limit in _cgroup_limits()]
+    return max(0, min([system.memory_left(), *room]))
 
 
 def _cgroup_limits() -> Iterator[int]:

@@ -42,7 +42,7 @@ if TYPE_CHECKING:
     from netflow_cli.solvers.mincost.standard_form import StandardForm as StandardForm
     from netflow_cli.solvers.steps.step import Step as Step
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _NAMES = {
     "api": ("explain", "read", "solve", "steps", "verify", "write"),

@@ -13,6 +13,7 @@ import click
 
 from netflow_cli import __version__
 from netflow_cli.commands import exits
+from netflow_cli.instances import system
 from netflow_cli.instances.errors import InputError, InternalError
 from netflow_cli.terminal.messages import complain, warn
 
@@ -90,7 +91,7 @@ def _faults_as_exit_codes() -> Iterator[None]:
         complain("interrupted")
         raise SystemExit(exits.INTERRUPTED) from None
     except OSError as error:
-        if not isinstance(error, BrokenPipeError):
+        if not system.is_closed_pipe(error):
             complain(f"cannot write {error.filename or 'the output'}: {error.strerror or error}")
         _drop_pending_output()
         raise SystemExit(exits.FAILED) from None
@@ -130,6 +131,7 @@ def main() -> None:
     # The length of a number is limited where it is read.
     sys.set_int_max_str_digits(0)
     warnings.showwarning = lambda message, *_where, **_how: warn(str(message))
+    system.prepare_console()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

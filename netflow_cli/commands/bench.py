@@ -15,6 +15,7 @@ import click
 from netflow_cli.commands import exits, files, shared
 from netflow_cli.commands.flags import QUESTION, complete_algo, parse_algorithm, spelling
 from netflow_cli.commands.pictures import PICTURE_FORMATS, format_of
+from netflow_cli.instances import system
 from netflow_cli.instances.errors import InputError
 from netflow_cli.solvers import registry
 from netflow_cli.study import ledger
@@ -199,7 +200,7 @@ def _entrants(algorithms: tuple[str, ...], programs: list[Program], quiet: bool)
 def _spelled(algorithm: str) -> str:
     """Check an algorithm and its options before anything runs, and give them with even spacing."""
     parse_algorithm(algorithm)
-    return messages.one_line(shlex.join(shlex.split(algorithm)))
+    return messages.one_line(shlex.join(system.split_command(algorithm)))
 
 
 def _runner(jobs: int | None, scheduler: str | None, quiet: bool) -> Runner:

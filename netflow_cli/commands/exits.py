@@ -12,9 +12,6 @@ BAD_INPUT = 2
 INTERRUPTED = 130
 BY_STATUS = {"optimal": 0, "infeasible": 3, "unbounded": 4, "unknown": 5}
 
-# Beyond three years a limit is none, and some systems' timers refuse it.
-_LONGEST_ALARM = 1e8
-
 # Set by `main`. A command that runs inside another program leaves that program's signals alone.
 owns_process = False
 _unfinished: list[bytes] = []
@@ -27,7 +24,7 @@ def exit_at_once_on_interrupt() -> None:
 
 def exit_after(seconds: float, output: bytes, message: str) -> None:
     """End with this output and message, as at the time limit, unless `cancel_alarm` comes first."""
-    if owns_process and seconds < _LONGEST_ALARM:
+    if owns_process:
         watchdog.exit_after(seconds, output, error_line(message).encode(errors="replace"), BY_STATUS["unknown"])
 
 

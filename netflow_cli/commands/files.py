@@ -23,7 +23,10 @@ def is_standard(path: Path) -> bool:
 
 
 def same(left: Path, right: Path) -> bool:
-    return len({"-" if is_standard(path) else os.path.realpath(path or "") for path in (left, right)}) == 1
+    names = ["-" if is_standard(path) else os.path.realpath(path or "") for path in (left, right)]
+    if names[0] != names[1] and names[0].casefold() == names[1].casefold():  # most disks of Macs ignore case
+        return all(map(os.path.exists, names)) and os.path.samefile(*names)
+    return names[0] == names[1]
 
 
 @contextmanager
@@ -48,7 +51,7 @@ def check_not_terminal(path: Path, what: str) -> None:
     if path is None or is_standard(path):
         on_terminal = sys.stdout is not None and sys.stdout.isatty()
     else:
-        on_terminal = re.match(r"/dev/(tty|pts/)", os.path.realpath(path)) is not None
+        on_terminal = re.match(r"/dev/(tty|pts/)|(?i:\\\\\.\\con)", os.path.realpath(path)) is not None
     if on_terminal:
         raise InputError(f"{what} cannot be shown on a terminal; give -o and the name of a file")
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from netflow_cli.instances import system
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.scalars import excerpt, format_number, parse_number
 from netflow_cli.instances.problems.network import Problem
@@ -123,10 +124,8 @@ def take_algorithm(options: dict[str, Any], problem: Problem | None = None) -> t
 
 def parse_algorithm(text: str, problem: Problem | None = None) -> tuple[str, dict[str, Any]]:
     """The name and options in one string, such as 'gt --alpha 4'."""
-    import shlex
-
     try:
-        name, *flags = shlex.split(text) or [""]
+        name, *flags = system.split_command(text) or [""]
         context = AlgorithmCommand(name, add_help_option=False).make_context(name, ["--algo", name, *flags])
     except (ValueError, click.UsageError) as error:
         reason = error.format_message() if isinstance(error, click.UsageError) else error

@@ -2,7 +2,6 @@
 
 import io
 import math
-import os
 import sys
 import time
 import warnings
@@ -11,6 +10,7 @@ from typing import IO, Any
 import click
 
 from netflow_cli.commands import exits, files, flags, shared
+from netflow_cli.instances import system
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.answers.start import Start
 from netflow_cli.instances.numbers.scalars import format_number
@@ -112,7 +112,7 @@ def _read_and_solve(
         dispatch.check_start(name)
     control = Control(
         options["time_limit"],
-        threads=min(options["threads"] or _DEFAULT_THREADS, _cores()),
+        threads=min(options["threads"] or _DEFAULT_THREADS, system.usable_cores()),
         exact=options["exact"],
         progress=progress.note,
         trace=messages.tell,
@@ -147,10 +147,6 @@ def _read_start(path: str | None, name: str, problem: Problem) -> Start | None:
 
     dispatch.check_start(name, problem)
     return read_start(path, problem)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _no_problem() -> Problem:

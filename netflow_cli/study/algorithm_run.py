@@ -3,19 +3,16 @@
 import importlib
 import math
 import os
-import re
-import resource
-import sys
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from netflow_cli import parsers
 from netflow_cli.commands.flags import parse_algorithm
+from netflow_cli.instances import system
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.scalars import format_number
 from netflow_cli.instances.problems.network import Problem
@@ -29,13 +26,7 @@ _IMPORT_SECONDS = 60.0
 
 
 def peak_megabytes() -> float:
-    """The most resident memory so far. On Linux, getrusage would count that of the parent too."""
-    with suppress(OSError):
-        if found := re.search(rb"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_bytes()):
-            return round(int(found[1]) * 1024 / 1e6, 1)
-    return round(
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6, 1
-    )
+    return round(system.peak_resident_bytes() / 1e6, 1)
 
 
 class AlgorithmRun(Run):
@@ -92,7 +83,7 @@ class AlgorithmRun(Run):
         # A plug-in's answer may be too malformed to print. The checker says how.
         with open(os.devnull, "wb") as stream, suppress(Exception):
             write_dimacs(problem, solution, stream)
-        seconds = time.monotonic() - self.born
+        seconds = time.perf_counter() - self.born
         if self.conditions.has_programs:
             from netflow_cli.study.handover import plain_file
 
@@ -119,13 +110,13 @@ def _imports_off_the_clock(control: Control) -> Iterator[list[float]]:
         nonlocal importing
         if importing or threading.get_ident() != solver:
             return find_and_load(*arguments, **keywords)
-        importing, start = True, time.monotonic()
-        alarm(control.deadline - start + _IMPORT_SECONDS)
+        importing, start = True, time.perf_counter()
+        alarm(control.deadline - time.monotonic() + _IMPORT_SECONDS)
         try:
             return find_and_load(*arguments, **keywords)
         finally:
             importing = False
-            spent.append(time.monotonic() - start)
+            spent.append(time.perf_counter() - start)
             control.deadline += spent[-1]
             alarm(control.deadline - time.monotonic())
 

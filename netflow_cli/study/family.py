@@ -1,35 +1,32 @@
 """The processes that descend from a run: finding them, weighing them and ending them."""
 
-import ctypes
-import os
-import signal
-import sys
 import time
 from contextlib import suppress
 
 import psutil
 
-_PR_SET_CHILD_SUBREAPER = 36
+from netflow_cli.instances import system
+
 # A killed process goes at once, unless it is stuck in a device or belongs to another user.
 _PATIENCE_SECONDS = 5.0
 _PAUSE_SECONDS = 0.002
 
 
-def adopt_orphans() -> None:
-    """On Linux, keep among our descendants even a daemon that has left its parent and its session."""
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, *map(ctypes.c_ulong, (1, 0, 0, 0)))
-
-
 def descendants(pid: int | None = None) -> list[psutil.Process]:
     """Those that still run, of this process by default."""
-    found = []
+    found: dict[int, psutil.Process] = {}
     with suppress(psutil.Error):
-        for process in psutil.Process(pid).children(recursive=True):
-            with suppress(psutil.Error):
-                if process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1:
-                    found.append(process)
-    return found
+        found = {process.pid: process for process in psutil.Process(pid).children(recursive=True)}
+    for orphan in system.adopted_pids() if pid is None else ():
+        with suppress(psutil.Error):
+            found.setdefault(orphan, psutil.Process(orphan))
+    return [process for process in found.values() if _is_running(process)]
+
+
+def _is_running(process: psutil.Process) -> bool:
+    with suppress(psutil.Error):
+        return process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1
+    return False
 
 
 def resident_megabytes(processes: list[psutil.Process]) -> float:
@@ -51,18 +48,3 @@ def kill_descendants(pid: int | None = None) -> int:
                 killed.add(process.pid)
         time.sleep(_PAUSE_SECONDS)
     return len(killed)
-
-
-def reap() -> None:
-    """Collect the children that have ended, adopted ones too."""
-    with suppress(ChildProcessError):
-        while os.waitpid(-1, os.WNOHANG)[0]:
-            pass
-
-
-def kill_session(leader: int) -> None:
-    """Kill what is left of a session whose leader has ended."""
-    for pid in psutil.pids():
-        with suppress(OSError):
-            if pid and os.getsid(pid) == leader:
-                os.kill(pid, signal.SIGKILL)

@@ -2,11 +2,13 @@
 
 import math
 import re
+import shutil
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from netflow_cli.instances import system
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.columns import filled, magnitudes
 from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow
@@ -26,7 +28,7 @@ _PLAIN_LINES = re.compile(rb"(?:a\n|n[st]?\n|v\n|c.*\n|p[a-z]+\n|\n)*+")
 _BLOCK_BYTES = 1 << 20
 # Flags that change what a plain file says.
 _REWRITING = ("lenient", "question_source", "question_horizon")
-_TAME_NAME = re.compile(r"[\w./+-]+", re.ASCII)
+_TAME_NAME = re.compile(r"[\w./+\\:~-]+" if system.WINDOWS else r"[\w./+-]+", re.ASCII)
 
 
 class Handover(NamedTuple):
@@ -57,7 +59,12 @@ def command_for(words: list[str], path: Path, folder: Path) -> list[str]:
     tame = path
     if not _TAME_NAME.fullmatch(str(path)):
         tame = folder / ("link" + path.suffix * bool(_TAME_NAME.fullmatch(path.suffix)))
-        tame.symlink_to(path)
+        try:
+            tame.symlink_to(path)
+        except OSError:  # Windows allows links only to privileged users
+            shutil.copyfile(path, tame)
+    if words[0].lower().endswith((".bat", ".cmd")):  # a shell reads all the words of a batch file
+        path = tame
     return [str(path) if word == INSTANCE else word.replace(INSTANCE, str(tame)) for word in words]
 
 

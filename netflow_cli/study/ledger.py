@@ -5,7 +5,6 @@ one torn line at its end, which the next study removes.
 """
 
 import csv
-import fcntl
 import io
 import json
 import os
@@ -16,6 +15,7 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import IO, Any
 
+from netflow_cli.instances import system
 from netflow_cli.instances.errors import InputError
 from netflow_cli.parsers.text.names import from_csv, in_csv
 from netflow_cli.study.plan import Row
@@ -112,12 +112,8 @@ def opened(path: Path) -> Iterator[Ledger]:
     if path.exists() and not path.is_file():
         raise InputError(f"{path}: a study resumes from its results, so they need a regular file; -o - prints them")
     with path.open("a+b") as file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"{path}: another study is writing to this file") from None
-        except OSError:
-            pass  # Some network file systems have no locks.
+        if not system.try_lock(file):
+            raise InputError(f"{path}: another study is writing to this file")
         yield Ledger(file, path)
 
 

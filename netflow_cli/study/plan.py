@@ -2,13 +2,13 @@
 
 import hashlib
 import os
-import signal
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
+from netflow_cli.instances import system
 from netflow_cli.instances.errors import InputError
 from netflow_cli.study.programs import Program
 from netflow_cli.terminal.messages import one_line
@@ -123,7 +123,7 @@ def cause_of_end(code: int, errors: IO[bytes]) -> str:
     """A process's exit code or signal, and the last line that it wrote to this file."""
     errors.seek(max(0, errors.seek(0, os.SEEK_END) - _MESSAGE_BYTES))
     last_words = errors.read().decode(errors="replace").strip().rpartition("\n")[2].strip()
-    cause = f"killed by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exit code {code}"
+    cause = f"killed by {fault}" if (fault := system.fault_of(code)) else f"exit code {code}"
     return f"{cause}: {last_words}" if last_words else cause
 
 

@@ -3,28 +3,32 @@
 import json
 import os
 import pickle
+import queue
 import shutil
-import signal
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
+from netflow_cli.instances import system
 from netflow_cli.instances.errors import InputError
 from netflow_cli.study import family
 from netflow_cli.study.plan import VERDICTS, Row, Trial, cause_of_end, timestamp
 from netflow_cli.study.programs import Program
+from netflow_cli.study.run import OVERDUE
 from netflow_cli.terminal.messages import one_line
 
 # -P keeps the user's own modules, in the current folder, from shadowing ours.
 _COMMAND = (sys.executable, "-P", "-m", "netflow_cli.study.worker")
 # A worker that is told to stop ends its own children first. One that is stuck is killed after this long.
 _STOP_SECONDS = 1.0
+# On Windows, Ctrl-C is seen only between two waits.
+_WAIT_SECONDS = 0.1
 
 
 def run_here(trials: Sequence[Trial], jobs: int) -> Generator[Row, None, None]:
@@ -32,21 +36,31 @@ def run_here(trials: Sequence[Trial], jobs: int) -> Generator[Row, None, None]:
     for program in {trial.entrant for trial in trials if isinstance(trial.entrant, Program)}:
         _require_command(program)
     supervisor, pool = Supervisor(), ThreadPoolExecutor(jobs)
+    finished: queue.SimpleQueue[Future[Row]] = queue.SimpleQueue()
     try:
-        for future in as_completed([pool.submit(supervisor.run, trial) for trial in trials]):
-            yield future.result()
+        for trial in trials:
+            pool.submit(supervisor.run, trial).add_done_callback(finished.put)
+        for _ in trials:
+            yield _next_of(finished).result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
         supervisor.stop()
         pool.shutdown()
 
 
+def _next_of(finished: queue.SimpleQueue[Future[Row]]) -> Future[Row]:
+    while True:
+        with suppress(queue.Empty):
+            return finished.get(timeout=_WAIT_SECONDS)
+
+
 def _require_command(program: Program) -> None:
     word = program.command[0]
     if shutil.which(word) is None:
-        fault = "is not on the PATH" if os.sep not in word else "does not exist"
+        is_path = bool(os.path.dirname(word))
+        fault = "does not exist" if is_path else "is not on the PATH"
         if os.path.isfile(word):
-            fault = "is not executable" if os.sep in word else f"{fault}; for the file here, write ./{word}"
+            fault = "is not executable" if is_path else f"{fault}; for the file here, write ./{word}"
         raise InputError(f"--program {program.name}: {word} {fault}")
 
 
@@ -87,20 +101,20 @@ class Supervisor:
         return trial.row(**results, ended=timestamp())
 
     def _execute(self, trial: Trial, folder: Path, reports: IO[bytes], errors: IO[bytes]) -> int:
-        request = pickle.dumps((trial, folder, time.monotonic()))
+        request = pickle.dumps((trial, folder, time.perf_counter()))
         # In a session of its own, a run is not hit by a signal to the study, and so is never recorded as crashed by it.
         with subprocess.Popen(
-            _COMMAND, bufsize=0, stdin=subprocess.PIPE, stdout=reports, stderr=errors, start_new_session=True
+            _COMMAND, bufsize=0, stdin=subprocess.PIPE, stdout=reports, stderr=errors, **system.OWN_SESSION
         ) as process:
             assert process.stdin is not None
-            with suppress(BrokenPipeError):
+            with suppress(OSError):
                 os.write(process.stdin.fileno(), request)
             self._live.add(process)
             if self._stopped:
                 process.kill()
             process.wait()
             self._live.remove(process)
-        family.kill_session(process.pid)
+        system.kill_session(process.pid)
         return process.returncode
 
 
@@ -111,9 +125,10 @@ def _hang_up(process: subprocess.Popen[bytes]) -> None:
 
 def _sudden_end(results: dict[str, Any], code: int, cause: str) -> dict[str, str]:
     if results.get("status") in VERDICTS and not results.get("verified"):
-        return {"message": f"not verified: the check ended with {cause}"}
+        ending = "ran out of time" if code == OVERDUE else f"ended with {cause}"
+        return {"message": f"not verified: the check {ending}"}
     if "status" in results:
         return {}
-    if code == -signal.SIGALRM:
+    if code == OVERDUE:
         return {"status": "timeout", "message": "killed, as it did not stop at the time limit"}
     return {"status": "crashed", "message": cause}

@@ -4,6 +4,7 @@ import math
 from functools import partial
 from pathlib import Path
 
+from netflow_cli.instances import system
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.scalars import Number, format_number
 from netflow_cli.instances.problems.network import Problem
@@ -64,7 +65,7 @@ class ProgramRun(Run):
     def _claim(self, found: dict[str, bytes], code: int, problem: Problem) -> answers.Claim | None:
         """A program that fails may have left half an answer, so it is heard only if it finds no optimum."""
         try:
-            claim = answers.read_claim(found, self.output, problem) if code >= 0 else None
+            claim = None if system.fault_of(code) else answers.read_claim(found, self.output, problem)
         except InputError as error:
             if code == 0:
                 self.report(status="wrong", message=str(error))

@@ -6,6 +6,7 @@ import shlex
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from netflow_cli.instances import system
 from netflow_cli.instances.errors import InputError
 from netflow_cli.terminal.messages import one_line
 
@@ -28,7 +29,7 @@ class Program(NamedTuple):
 
     @property
     def command(self) -> list[str]:
-        return [os.path.expanduser(word) if word.startswith("~/") else word for word in self.words]
+        return [os.path.expanduser(word) if word.startswith(("~/", "~" + os.sep)) else word for word in self.words]
 
     @property
     def shell_syntax(self) -> str | None:
@@ -69,7 +70,7 @@ def compiled(pattern: str) -> re.Pattern[bytes]:
 def _program(text: str) -> Program:
     name, _, command = text.partition("=")
     try:
-        words = shlex.split(command)
+        words = system.split_command(command)
     except ValueError as error:
         raise InputError(f"--program {text!r}: {str(error).lower()}") from None
     if not words or not name.strip() or INSTANCE in name:

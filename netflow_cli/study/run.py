@@ -2,7 +2,6 @@
 
 import json
 import os
-import signal
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -12,6 +11,7 @@ from netflow_cli.commands.shared import read_problem
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers.base.control import Control, TimeLimitReachedError
+from netflow_cli.solvers.base.structures import watchdog
 from netflow_cli.solvers.certificates.rejection import RejectedError
 from netflow_cli.study.plan import Trial
 
@@ -19,19 +19,20 @@ from netflow_cli.study.plan import Trial
 _GRACE_SECONDS = 1.0
 # Verification is not what the limit is about, so it gets at least this long.
 _LEAST_VERIFY_SECONDS = 60.0
-# The longest alarm that every system accepts: about three years.
-_LONGEST_ALARM = 1e8
+# The exit code of a worker that its alarm has ended.
+OVERDUE = 142
 
 
 def alarm(seconds: float | None) -> None:
-    """SIGALRM kills the process, wherever it is stuck."""
-    signal.setitimer(
-        signal.ITIMER_REAL, 0 if seconds is None else min(max(0, seconds) + _GRACE_SECONDS, _LONGEST_ALARM)
-    )
+    """End the process soon after this time, wherever it is stuck. None cancels the alarm."""
+    if seconds is None:
+        watchdog.cancel_alarm()
+    else:
+        watchdog.exit_after(max(0, seconds) + _GRACE_SECONDS, b"", b"", OVERDUE)
 
 
 class Run:
-    """`folder` is the run's own. `born` is when its process was started, by time.monotonic."""
+    """`folder` is the run's own. `born` is when its process was started, by time.perf_counter."""
 
     def __init__(self, trial: Trial, folder: Path, born: float) -> None:
         self.trial, self.conditions, self.folder, self.born = trial, trial.conditions, folder, born

@@ -7,15 +7,13 @@ import os
 import pickle
 import platform
 import re
-import resource
-import select
-import signal
 import sys
 import threading
 from contextlib import suppress
 from pathlib import Path
 
 import netflow_cli
+from netflow_cli.instances import system
 from netflow_cli.instances.errors import InputError, NotApplicableError
 from netflow_cli.solvers.base.algorithm import load
 from netflow_cli.study.programs import Program
@@ -34,7 +32,7 @@ def machine() -> str:
 
 
 def _watch(run: Run) -> None:
-    while not select.select([0], [], [], _WATCH_SECONDS if run.conditions.memory_limit_mb else None)[0]:
+    while not system.wait_for_end_of_input(_WATCH_SECONDS if run.conditions.memory_limit_mb else None):
         run.look()
 
     import shutil
@@ -44,15 +42,15 @@ def _watch(run: Run) -> None:
     # With its folder gone, a run that has not yet started its program cannot do so.
     shutil.rmtree(run.folder, ignore_errors=True)
     family.kill_descendants()
-    family.reap()
+    system.reap_children()
     os._exit(1)
 
 
 def main() -> None:
     trial, folder, born = pickle.load(sys.stdin.buffer)
     sys.set_int_max_str_digits(0)
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    signal.signal(signal.SIGALRM, signal.SIG_DFL)
+    system.crash_quietly()
+    system.adopt_orphans()
     if isinstance(trial.entrant, Program):
         run = load("netflow_cli.study.program_run:ProgramRun")(trial, folder, born)
     else:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import IO, Any
 
+from netflow_cli.instances import system
 from netflow_cli.parsers.text.unpacking import compression_module
 
 Path = str | os.PathLike[str]
@@ -45,7 +46,7 @@ def created(path: Path, guard: Guard = nullcontext) -> Iterator[IO[bytes]]:
 def check_creatable(path: Path) -> None:
     """Raise the OSError that `created` would."""
     with _naming(path):
-        if os.path.isdir(path) or os.fspath(path).endswith(os.sep):
+        if os.path.isdir(path) or os.fspath(path).endswith((os.sep, "/")):
             raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
         if not is_special(path):
             _check_replaceable(os.path.realpath(path))
@@ -53,9 +54,7 @@ def check_creatable(path: Path) -> None:
 
 def is_special(path: Path) -> bool:
     """A device, a pipe or an inherited descriptor is written to, never replaced."""
-    if os.path.abspath(path).startswith(("/dev/std", "/dev/fd/", "/proc/self/fd/")):
-        return True
-    return os.path.exists(path) and not os.path.isfile(path)
+    return system.is_device(path) or (os.path.exists(path) and not os.path.isfile(path))
 
 
 def _compressing(file: IO[bytes], compression: str | None) -> AbstractContextManager[IO[bytes]]:
@@ -71,6 +70,8 @@ def _check_replaceable(target: str) -> None:
     os.stat(os.path.join(folder, ""))
     if not os.access(folder, os.W_OK) or (os.path.exists(target) and not os.access(target, os.W_OK)):
         raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+    if system.is_in_use(target):
+        raise OSError(errno.EACCES, "another program has it open; close it there, or choose another name")
 
 
 @contextmanager
@@ -79,9 +80,9 @@ def _replacing(target: str, guard: Guard) -> Iterator[IO[bytes]]:
     draft = os.path.join(os.path.dirname(target), f".netflow-{os.urandom(6).hex()}.part")
     with guard(draft):
         try:
-            with open(draft, "xb") as stream:
+            with system.create_removable(draft) as stream:
                 with suppress(OSError):
-                    os.fchmod(stream.fileno(), stat.S_IMODE(os.stat(target).st_mode))
+                    os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
                 yield stream
             os.replace(draft, target)
         except BaseException:

@@ -13,7 +13,7 @@ from cython.cimports.cpython.bytearray import PyByteArray_AsString
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.libc.string import memcpy
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import SANITIZING
-from cython.cimports.posix.time import CLOCK_MONOTONIC, clock_gettime, timespec
+from cython.cimports.netflow_cli.solvers.base.structures.system import now
 
 # Elementary steps between looks at the clock: well under a millisecond of work.
 WORK_PER_LOOK = cython.declare(cython.longlong, 1 << 15)
@@ -23,15 +23,6 @@ CACHE_LINE = cython.declare(cython.size_t, 64)
 # numpy asks for huge pages under large blocks. Arrays of middling size share them; a small one would waste one.
 HUGE_PAGE = cython.declare(cython.size_t, 1 << 21)
 SMALL_BLOCK = cython.declare(cython.size_t, 1 << 16)
-
-
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def _now() -> cython.double:
-    now = cython.declare(timespec)
-    clock_gettime(CLOCK_MONOTONIC, cython.address(now))
-    return now.tv_sec + 1e-9 * now.tv_nsec
 
 
 @cython.cfunc
@@ -51,7 +42,7 @@ class Kernel:
         self._arrays = []
         self._credit = control.work_per_report
         # A control that counts work is polled whenever the credit runs out, so that the clock decides nothing.
-        self._next_poll = 0 if self._credit else _now() + SECONDS_PER_POLL
+        self._next_poll = 0 if self._credit else now() + SECONDS_PER_POLL
 
     @cython.cfunc
     def allocate(self, count: cython.size_t, size: cython.size_t) -> cython.p_void:
@@ -107,7 +98,7 @@ class Kernel:
         """Report `work` elementary steps, and say whether to stop. Once true, it stays true, as does `halted`."""
         self._credit -= work
         if self._credit < 0 and not self.halted:
-            if _now() < self._next_poll:
+            if now() < self._next_poll:
                 self._credit = WORK_PER_LOOK
             else:
                 with cython.gil:
@@ -119,7 +110,7 @@ class Kernel:
             PyErr_CheckSignals()
             self.control.check()
             if self._next_poll:
-                self._credit, self._next_poll = WORK_PER_LOOK, _now() + SECONDS_PER_POLL
+                self._credit, self._next_poll = WORK_PER_LOOK, now() + SECONDS_PER_POLL
             else:
                 self._report()
         except BaseException as interruption:

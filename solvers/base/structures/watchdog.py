@@ -1,4 +1,4 @@
-"""Signal handlers that end the process at once, whatever it is doing.
+"""Handlers for Ctrl-C and an alarm that end the process at once, whatever it is doing.
 
 Python runs its own handlers only between bytecodes, so a long call into numpy or a library would hold back Ctrl-C and
 the time limit. These use only calls that are safe in a handler, on text that was prepared beforehand. They are for a
@@ -6,10 +6,15 @@ program that owns its process; the library never installs them.
 """
 
 import cython
-from cython.cimports.libc.signal import SIG_DFL, SIG_IGN, SIGALRM, SIGHUP, SIGINT, SIGTERM, signal
-from cython.cimports.posix.signal import kill
-from cython.cimports.posix.time import ITIMER_REAL, itimerval, setitimer
-from cython.cimports.posix.unistd import _exit, getpid, unlink, write
+from cython.cimports.netflow_cli.solvers.base.structures.system import (
+    INTERRUPT,
+    TERMINATION,
+    catch_interrupts,
+    exit_process,
+    remove_file,
+    set_alarm,
+    write_text,
+)
 
 Ending = cython.struct(
     output=cython.p_char,
@@ -18,6 +23,9 @@ Ending = cython.struct(
     message_length=cython.size_t,
     code=cython.int,
 )
+
+# About three years, in seconds. Some systems' timers refuse more.
+_LONGEST_ALARM = 1e8
 
 _interrupt = cython.declare(Ending)
 _alarm = cython.declare(Ending)
@@ -29,20 +37,18 @@ _texts: list[bytes] = []
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def _end(number: cython.int) -> cython.void:
+def _end(event: cython.int) -> cython.void:
     slot: cython.int
     for slot in range(4):
         if _unfinished[slot] != cython.NULL:
-            unlink(_unfinished[slot])
-    if number != SIGINT and number != SIGALRM:
-        signal(number, SIG_DFL)
-        kill(getpid(), number)
+            remove_file(_unfinished[slot])
+    if event == TERMINATION:
         return
-    ending: Ending = _interrupt if number == SIGINT else _alarm
-    failed: cython.bint = ending.output_length and write(1, ending.output, ending.output_length) < 0
-    if write(2, ending.message, ending.message_length) < 0 and failed:
-        _exit(1)
-    _exit(ending.code)
+    ending: Ending = _interrupt if event == INTERRUPT else _alarm
+    failed: cython.bint = ending.output_length and not write_text(1, ending.output, ending.output_length)
+    if not write_text(2, ending.message, ending.message_length) and failed:
+        exit_process(1)
+    exit_process(ending.code)
 
 
 @cython.cfunc
@@ -55,10 +61,7 @@ def exit_on_interrupt(message: bytes, code: int) -> None:
     """On Ctrl-C, write the message to standard error and exit. A signal that is being ignored stays so."""
     global _interrupt
     _interrupt = _ending(b"", message, code)
-    number: cython.int
-    for number in (SIGINT, SIGTERM, SIGHUP):
-        if signal(number, _end) == SIG_IGN:
-            signal(number, SIG_IGN)
+    catch_interrupts(_end)
 
 
 def exit_after(seconds: float, output: bytes, message: bytes, code: int) -> None:
@@ -66,20 +69,11 @@ def exit_after(seconds: float, output: bytes, message: bytes, code: int) -> None
     global _alarm
     cancel_alarm()
     _alarm = _ending(output, message, code)
-    signal(SIGALRM, _end)
-    _set_timer(max(1, int(seconds * 1e6)))
+    set_alarm(_end, max(1, int(min(seconds, _LONGEST_ALARM) * 1e6)))
 
 
 def cancel_alarm() -> None:
-    _set_timer(0)
-
-
-@cython.cfunc
-def _set_timer(microseconds: cython.longlong) -> cython.void:
-    timer = cython.declare(itimerval)
-    timer.it_interval.tv_sec = timer.it_interval.tv_usec = 0
-    timer.it_value.tv_sec, timer.it_value.tv_usec = microseconds // 1000000, microseconds % 1000000
-    setitimer(ITIMER_REAL, cython.address(timer), cython.NULL)
+    set_alarm(_end, 0)
 
 
 def remove_on_exit(paths: list[bytes]) -> None:
