@@ -25,12 +25,18 @@ class _Usual(str):
 
 _DEMAND, _CAPACITY, _WEIGHT = _Usual("demand"), _Usual("capacity"), _Usual("weight")
 # For each argument, the roles of a table's columns whose headings would suit its attribute.
-_EDGE_ROLES = {"weight": ("cost", "length"), "capacity": ("capacity",), "lower": ("lower",), "gain": ("gain",)}
+_EDGE_ROLES = {
+    "weight": ("cost", "length"),
+    "capacity": ("capacity",),
+    "lower": ("lower",),
+    "gain": ("gain",),
+    "quadratic": ("quadratic",),
+}
 _NODE_ROLES = {"demand": ("demand", "supply"), "node_capacity": ("node_capacity",)}
 # Beside the attribute that is read, only these are in doubt.
 _RIVALS = {"weight": ("weight", "cost"), "capacity": ("capacity", "cap"), "demand": ("demand", "supply")}
 # Every problem that ignores one of these has another answer, but shortest paths, which know no amounts.
-_BINDING = ("lower", "gain", "node_capacity")
+_BINDING = ("lower", "gain", "node_capacity", "quadratic")
 
 
 def from_networkx(
@@ -45,12 +51,13 @@ def from_networkx(
     gain: str | None = None,
     node_capacity: str | None = None,
     cheapest: bool = False,
+    quadratic: str | None = None,
 ) -> Problem:
     """A minimum-cost flow; given `source` and `sink`, a maximum flow; given only `source`, shortest paths.
 
     The other arguments name attributes, with networkx's meanings: a negative demand is a supply, a missing capacity is
-    infinite, and a missing weight is a cost of 0 or a length of 1. `lower`, `gain` and `node_capacity` name further
-    ones. `cheapest` asks for the maximum flow of least cost. A list of sources or sinks stands for all of them.
+    infinite, and a missing weight is a cost of 0 or a length of 1. `lower`, `gain`, `quadratic` and `node_capacity`
+    name further ones. `cheapest` asks for the maximum flow of least cost. A list of sources or sinks stands for all.
 
     An undirected edge becomes an arc each way. The solution's `flow_by_label` has the shape of networkx's flow dict.
     Data that looks meant and goes unused gives a warning.
@@ -63,8 +70,10 @@ def from_networkx(
         raise InputError("cheapest=True needs a source and a sink, and goes without gains")
     if node_capacity is not None and (gain is not None or (source is not None and sink is None)):
         raise InputError("node_capacity goes only with a minimum-cost or maximum flow without gains")
+    if quadratic is not None and (gain is not None or source is not None or sink is not None):
+        raise InputError("quadratic costs go only with a minimum-cost flow without gains, a source or a sink")
     names = {"demand": demand, "capacity": capacity, "weight": weight, "lower": lower, "gain": gain}
-    network = _Network(graph, names | {"node_capacity": node_capacity})
+    network = _Network(graph, names | {"node_capacity": node_capacity, "quadratic": quadratic})
     problem = _problem(network, source, sink, cheapest)
     for doubt in network.unused(isinstance(problem, ShortestPaths)):
         warnings.warn(doubt, stacklevel=2)
@@ -84,6 +93,8 @@ def _problem(network: "_Network", source: Any, sink: Any, cheapest: bool) -> Pro
         given["gain"] = network.by_edge("gain", 1)
     elif network.names["node_capacity"] is not None:
         given["node_capacity"] = network.by_node("node_capacity", math.inf, infinite=True)
+    if network.names["quadratic"] is not None:
+        given["quadratic"] = network.by_edge("quadratic", 0)
     if source is None and sink is None:
         return (GeneralizedMinCostFlow if has_gains else MinCostFlow)(
             **given,

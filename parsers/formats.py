@@ -124,13 +124,19 @@ FORMATS = {
         ),
     )
 }
-KINDS = tuple(FORMATS)
+# A min-cost problem with quadratic costs has a DIMACS type of its own, for the further number on its arc lines.
+QUADRATIC_FORMAT = Format("qmin", MinCostFlow, (LOWER, CAPACITY, COST, Field("quadratic", "QUADRATIC")), ("supply",))
+KINDS = (*FORMATS, QUADRATIC_FORMAT.kind)
 
 
 def format_of(kind: str) -> Format:
     if kind not in KINDS:
         raise InputError(f"unknown problem type; the types are {', '.join(KINDS)}")
-    return FORMATS[kind]
+    return FORMATS.get(kind, QUADRATIC_FORMAT)
+
+
+def dimacs_format(problem: Problem) -> Format:
+    return format_of(problem.kind) if problem.column("quadratic") is None else QUADRATIC_FORMAT
 
 
 def columns_to_write(problem: Problem, per: Literal["arcs", "nodes"]) -> dict[str, Rationals]:

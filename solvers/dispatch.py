@@ -10,7 +10,7 @@ import numpy as np
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.answers.start import Start
 from netflow_cli.instances.errors import InputError, InternalError, NotApplicableError
-from netflow_cli.instances.problems.classic import MaxFlow
+from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers import registry
 from netflow_cli.solvers.base.algorithm import TRACE, Algorithm, load
@@ -24,6 +24,11 @@ _DECOMPOSERS = {
     **dict.fromkeys(("gen", "gmin"), "netflow_cli.solvers.analysis.gain_decomposition:decompose"),
 }
 _KINDS_WITH_A_START = ("min", "asn")
+_NEED_LINEAR_COSTS = {
+    "decompose": "a path has no cost of its own",
+    "trace": "the steps would be those of many linear problems, on other arcs",
+    **dict.fromkeys(("textbook", "start_tree"), "the algorithm runs on many linear problems, with other arcs"),
+}
 
 
 def solve(
@@ -48,6 +53,10 @@ def solve(
         raise InputError(f"--decompose does not apply to a 'p {problem.kind}' problem: its schedule gives the routes")
     if TRACE in algorithm.options and options.pop("trace", False):
         recorder = load("netflow_cli.solvers.steps.recorder:Trace")(problem, control.trace)
+    if isinstance(problem, MinCostFlow) and problem.quadratic is not None:
+        _check_for_quadratic_costs(
+            problem, control.exact, {**options, "decompose": decompose, "trace": recorder or options.get("trace")}
+        )
     run = _run_or_refuse
     if start is not None:
         check_start(name, problem)
@@ -97,9 +106,22 @@ def check_start(name: str, problem: Problem | None = None) -> None:
     """Refuse a start that the algorithm of this name, or the problem, cannot take."""
     if problem is not None and problem.kind not in _KINDS_WITH_A_START:
         raise InputError(f"--start applies to 'p min' and 'p asn' problems, and this is a 'p {problem.kind}' problem")
+    if problem is not None and problem.column("quadratic") is not None:
+        raise InputError("--start does not apply to quadratic costs; leave it out")
     if registry.find(name).run_from is None:
         able = ", ".join(each.name for each in registry.algorithms().values() if each.run_from is not None)
         raise NotApplicableError(f"{name} cannot use a start; leave out --start, or choose from {able}")
+
+
+def _check_for_quadratic_costs(problem: MinCostFlow, exact: bool, options: dict[str, Any]) -> None:
+    if exact and not problem.integer:
+        raise InputError(
+            "--exact does not apply to continuous flows with quadratic costs, which are proved to a relative gap of "
+            "1e-9; --integer gives the exact optimum among whole flows"
+        )
+    for name, reason in _NEED_LINEAR_COSTS.items():
+        if options.get(name) is not None and options[name] is not False:
+            raise InputError(f"--{name.replace('_', '-')} does not apply to quadratic costs: {reason}")
 
 
 def _check_answer(problem: Problem, solution: Solution, name: str, control: Control) -> None:

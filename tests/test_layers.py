@@ -20,7 +20,7 @@ FLOORS = {
         "auto",
         "reductions structure",
         "overtime",
-        "planar gains matrices",
+        "planar gains matrices quadratic",
         "mincost",
         "maxflow",
         "paths",
@@ -105,7 +105,7 @@ def test_the_library_never_prints():
 
 CHECKER = [name for name in SOURCES if name.startswith("solvers.certificates.")]
 # The modules that say what a problem is. The others in their folder rewrite problems for the solvers.
-DEFINITIONS = {"network", "classic", "gains", "over_time", "matrices", "cells", "rounding"}
+DEFINITIONS = {"network", "classic", "gains", "over_time", "matrices", "cells", "quadratic", "rounding"}
 
 
 def test_the_checker_shares_no_rewriting_of_problems():

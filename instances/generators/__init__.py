@@ -21,6 +21,7 @@ FAMILIES = {
         grids.GRID,
         grids.TORUS,
         terrain.ROAD,
+        terrain.CONGESTION,
         terrain.UNWRAP,
         planar.PLANAR,
         planar.OUTERPLANAR,

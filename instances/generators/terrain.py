@@ -71,6 +71,15 @@ def road(stream: Stream, *, nodes: int = 1024, depots: int | None = None, diagon
     )
 
 
+def congestion(
+    stream: Stream, *, nodes: int = 1024, depots: int | None = None, max_quadratic: int = 100, linear: int = 0
+) -> MinCostFlow:
+    """The streets of `road`, without diagonals. A street's cost per unit rises with the flow that it carries."""
+    streets = road(stream, nodes=nodes, depots=depots, diagonals=0)
+    quadratic = stream.between(1, max_quadratic, streets.arc_count)
+    return streets.replace(quadratic=quadratic * ~stream.chance(linear, streets.arc_count))
+
+
 def unwrap(stream: Stream, *, nodes: int = 1024, residues: int = 5, max_cost: int = 100) -> MinCostFlow:
     """Every arc has room for all the residues, so any pairing of them is feasible."""
     require_room(4 * nodes)
@@ -92,6 +101,19 @@ ROAD = Family(
         percent("diagonals", "Blocks that a street crosses."),
     ),
     "--nodes 131072 --diagonals 20",
+)
+
+CONGESTION = Family(
+    "congestion",
+    "A grid of two-way streets with quadratic costs.",
+    congestion,
+    (
+        family.ABOUT_NODES,
+        count("depots", "Depots, and customers; by default, a tenth of the square root of the nodes."),
+        count("max_quadratic", "The largest quadratic term drawn.", most=family.MAX_AMOUNT),
+        percent("linear", "Arcs without a quadratic term."),
+    ),
+    "--nodes 25000 --linear 30",
 )
 
 UNWRAP = Family(

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.integers import Indices, Mask
-from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
 from netflow_cli.instances.numbers.scalars import Number
 
 
@@ -23,3 +24,19 @@ def spread(column: Rationals, places: Indices, count: int) -> Rationals:
 def magnitudes(column: Rationals) -> Rationals:
     """The absolute values of a finite column."""
     return Rationals.where(column.signs() < 0, -column, column)
+
+
+def products(left: Rationals, right: Rationals) -> Rationals:
+    """The product of two finite columns, entry by entry."""
+    left_scale, right_scale = common_denominator(left), common_denominator(right)
+    return Rationals(integers.times(left.over(left_scale), right.over(right_scale)), left_scale * right_scale)
+
+
+def fractional(column: Rationals) -> Mask:
+    """The entries that are finite and not whole."""
+    if column.decimals is not None:
+        return column.decimals.digit_spans()[0] < 0
+    if column.is_integer_array:
+        return np.zeros(len(column), bool)
+    numerator, below = column.numerator, column.denominator
+    return (integers.holding(numerator, below) if isinstance(below, int) else numerator) % below != 0

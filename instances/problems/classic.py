@@ -12,10 +12,13 @@ from typing import Any
 import numpy as np
 
 from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.numbers.columns import fractional
 from netflow_cli.instances.numbers.integers import Indices, Mask
 from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import format_number
 from netflow_cli.instances.problems.arguments import nodes_in
 from netflow_cli.instances.problems.fields import (
+    AbsoluteGap,
     ArcColumn,
     Capacities,
     Flag,
@@ -28,6 +31,7 @@ from netflow_cli.instances.problems.fields import (
 from netflow_cli.instances.problems.matrices import AssignmentMatrix, TransportMatrix
 from netflow_cli.instances.problems.network import Field, Problem
 from netflow_cli.instances.problems.options import Option
+from netflow_cli.instances.problems.quadratic import QuadraticTerms
 
 # The questions that make limits of the supplies, each with what it asks for. A problem takes one at most.
 AIMS = {
@@ -57,6 +61,9 @@ class MinCostFlow(Problem, kind="min"):
 
     `node_capacity` limits both the inflow and the outflow of each node. It is a column, with inf for no limit, or a
     dict by label; the attribute is None if no node has a limit.
+
+    With `quadratic`, an arc that carries x costs cost * x + quadratic * x^2; the attribute is None if all terms are 0.
+    Flows are then continuous, and optimal to a relative gap of 1e-9. `integer` asks for the best whole flow, exactly.
     """
 
     __slots__ = ()
@@ -64,12 +71,15 @@ class MinCostFlow(Problem, kind="min"):
     lower = ArcColumn()
     capacity = Capacities()
     cost = ArcColumn(forbids=True)
+    quadratic = QuadraticTerms()
     supply = Supplies()
     node_capacity = NodeCapacities()
     spare = Flag(SPARE)
     most = Flag(MOST)
     partial = Flag(PARTIAL)
     fair = Flag(FAIR)
+    integer = Flag(Option("integer", "flag", "p qmin, p min: find the cheapest flow in whole numbers."))
+    absolute_gap = AbsoluteGap()
 
     def __init__(
         self,
@@ -80,11 +90,13 @@ class MinCostFlow(Problem, kind="min"):
         capacity: Any = None,
         supply: Any = None,
         lower: Any = 0,
+        quadratic: Any = None,
         node_capacity: Any = None,
         spare: bool = False,
         most: bool = False,
         partial: bool = False,
         fair: bool = False,
+        integer: bool = False,
         node_count: int | None = None,
         labels: Sequence[Any] | None = None,
     ) -> None:
@@ -96,12 +108,15 @@ class MinCostFlow(Problem, kind="min"):
             lower=lower,
             capacity=capacity,
             cost=cost,
+            quadratic=quadratic,
             supply=supply,
             node_capacity=node_capacity,
             spare=spare,
             most=most,
             partial=partial,
             fair=fair,
+            integer=integer,
+            absolute_gap=None,
         )
 
     @staticmethod
@@ -132,6 +147,22 @@ class MinCostFlow(Problem, kind="min"):
 
     def _check_questions(self) -> None:
         _check_one_aim(self)
+        if self.fair and self.quadratic is not None:
+            raise InputError("--fair does not apply to quadratic costs; --most delivers as much, at the least cost")
+        if self.fair and self.integer:
+            raise InputError("--fair does not go with --integer, since even shares are fractions; give one of them")
+        if self.integer:
+            self._check_whole_amounts()
+
+    def _check_whole_amounts(self) -> None:
+        columns = self.columns("arcs") | self.columns("nodes")
+        for name in ("supply", "lower", "capacity", "node_capacity"):
+            if name in columns and (rows := fractional(columns[name])).any():
+                row = int(rows.argmax())
+                owner = self.arc_name(row) if self.declared_columns[name].per == "arcs" else self.node_name(row)
+                what = {"lower": "lower bound", "node_capacity": "capacity"}.get(name, name)
+                amount = format_number(columns[name][row])
+                raise InputError(f"--integer needs whole amounts, but {owner} has the {what} {amount}; round it")
 
     def _check_data(self) -> None:
         if self.cost.infinite is not None:

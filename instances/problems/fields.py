@@ -9,7 +9,7 @@ import numpy as np
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.instances.numbers.rationals import Rationals
-from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.numbers.scalars import Exact, excerpt, format_number, to_number
 from netflow_cli.instances.problems import series
 from netflow_cli.instances.problems.arguments import (
     PLAIN_SEQUENCES,
@@ -20,6 +20,7 @@ from netflow_cli.instances.problems.arguments import (
     truth,
 )
 from netflow_cli.instances.problems.network import ColumnField, Field, Problem
+from netflow_cli.instances.problems.options import Option
 
 
 class ArcColumn(ColumnField[Rationals]):
@@ -92,6 +93,20 @@ class NodeCapacities(ColumnField[Rationals | None]):
 class Flag(Field[bool]):
     def convert(self, problem: Problem, value: Any) -> bool:
         return truth(value, self.name)
+
+
+class AbsoluteGap(Field[Exact | None]):
+    def __init__(self) -> None:
+        text = "p gen, p gmin, p qmin: also accept a value that is proved to be within this amount of the optimum."
+        super().__init__(Option("absolute_gap", "number", text, metavar="AMOUNT"))
+
+    def convert(self, problem: Problem, value: Any) -> Exact | None:
+        if value is None:
+            return None
+        gap = to_number(value)
+        if isinstance(gap, float) or not 0 <= gap < 10**300:
+            raise InputError(f"--absolute-gap must be from 0 to 1e300, not {excerpt(format_number(gap))}")
+        return gap
 
 
 class Node(Field[int]):

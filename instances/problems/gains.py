@@ -5,19 +5,12 @@ from typing import Any
 
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.rationals import Rationals
-from netflow_cli.instances.numbers.scalars import Exact, excerpt, format_number, to_number
+from netflow_cli.instances.numbers.scalars import Exact, format_number, to_number
 from netflow_cli.instances.problems.arguments import nodes_in
 from netflow_cli.instances.problems.classic import check_forbidden, named_terminals
-from netflow_cli.instances.problems.fields import ArcColumn, Capacities, Node, OptionalNode, Supplies
+from netflow_cli.instances.problems.fields import AbsoluteGap, ArcColumn, Capacities, Node, OptionalNode, Supplies
 from netflow_cli.instances.problems.network import Field, Problem
 from netflow_cli.instances.problems.options import Option
-
-_ABSOLUTE_GAP = Option(
-    "absolute_gap",
-    "number",
-    "p gen, p gmin: also accept a value that is proved to be within this amount of the optimum.",
-    metavar="AMOUNT",
-)
 
 
 class _Gains(ArcColumn):
@@ -26,16 +19,6 @@ class _Gains(ArcColumn):
         if (faulty := value.signs() <= 0).any():
             arc = int(faulty.argmax())
             raise InputError(f"{problem.arc_name(arc)} has gain {format_number(value[arc])}, but gains are positive")
-
-
-class _AbsoluteGap(Field[Exact | None]):
-    def convert(self, problem: Problem, value: Any) -> Exact | None:
-        if value is None:
-            return None
-        gap = to_number(value)
-        if isinstance(gap, float) or not 0 <= gap < 10**300:
-            raise InputError(f"--absolute-gap must be from 0 to 1e300, not {excerpt(format_number(gap))}")
-        return gap
 
 
 class _Price(Field[Exact | None]):
@@ -63,7 +46,7 @@ class GeneralizedFlow(Problem, kind="gen"):
     source = Node()
     sink = OptionalNode()
     price = _Price(Option("price", "number", "p gen: maximise R * excess(sink) + excess(source).", metavar="R"))
-    absolute_gap = _AbsoluteGap(_ABSOLUTE_GAP)
+    absolute_gap = AbsoluteGap()
 
     def __init__(
         self,
@@ -129,7 +112,7 @@ class GeneralizedMinCostFlow(Problem, kind="gmin"):
     cost = ArcColumn(forbids=True)
     gain = _Gains(neutral=1)
     supply = Supplies()
-    absolute_gap = _AbsoluteGap(_ABSOLUTE_GAP)
+    absolute_gap = AbsoluteGap()
 
     def __init__(
         self,

@@ -33,6 +33,7 @@ class OfMatrix(Problem):
     def __init__(self, cells: "Cells", **fields: object) -> None:
         nodes = {"node_count": sum(cells.shape), "labels": cells.node_labels()}
         self._data = {"origin": None, "opposite": None, "arc_index": None, "cells": cells, "by_cell": {}, **nodes}
+        self._data |= {name: None for name, field in self.declared_columns.items() if field.is_optional}
         self._cache = {}
         self._take(fields)
 
@@ -76,7 +77,8 @@ class OfMatrix(Problem):
         super().validate()
 
     def _arc_column_names(self) -> list[str]:
-        return [name for name, field in self.declared_columns.items() if field.per == "arcs"]
+        absent = {name for name, value in self._data.items() if value is None}
+        return [name for name, field in self.declared_columns.items() if field.per == "arcs" and name not in absent]
 
     def _is_bare(self) -> bool:
         """Whether the problem holds nothing about its arcs but the cost matrix, and no limits at its nodes."""
@@ -199,7 +201,7 @@ class TransportMatrix(OfMatrix):
         if capacity is not None and not _is_matrix(capacity) and length_of(capacity) is not None:
             raise InputError("capacity must be a matrix of the shape of cost, or one number for all pairs")
         limits = {} if capacity is None else {"capacity": capacity}
-        unasked = {option.name: False for option in self.questions}
+        unasked = {option.name: False if option.kind == "flag" else None for option in self.questions}
         super().__init__(Cells(cost, "cost"), supply=supply, demand=demand, node_capacity=None, **unasked, **limits)
 
     @property

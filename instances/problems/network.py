@@ -76,6 +76,8 @@ class ColumnField(Field[_Value]):
     """
 
     per: ClassVar[Literal["arcs", "nodes"]]
+    # Whether a problem holds None for the column until it is given.
+    is_optional: ClassVar[bool] = False
 
     def __init__(self, neutral: Number = 0, *, may_be_infinite: bool = False, forbids: bool = False) -> None:
         super().__init__()

@@ -97,6 +97,8 @@ def _dual(problem: Problem) -> tuple[Problem, list[str]]:
 
     if not isinstance(problem, MinCostFlow):
         raise InputError(f"--to dual takes a 'p min' problem, and this is a 'p {problem.kind}' problem")
+    if problem.quadratic is not None:
+        raise InputError("--to dual does not apply to quadratic costs")
     plain, notes = _plain(problem)
     try:
         dual, comments = dual_problem(plain, Control())
@@ -178,6 +180,8 @@ def _write_program(problem: Problem, target: str, stream: IO[bytes], comments: l
     if maximize and not program.maximize:
         program = program._replace(maximize=True, value=np.where(program.row == 0, -program.value, program.value))
     notes = _doubtful_gains(problem, program) if isinstance(problem, GeneralizedFlow | GeneralizedMinCostFlow) else []
+    if program.integer:
+        notes.append("--integer makes this a mixed-integer quadratic program, which few solvers take")
     if target == "mps" and program.maximize:
         notes.append("MPS minimises, so the objective is negated: the optimum is minus netflow's")
     numbers = (program.value, program.bounds, program.lower, program.upper[program.upper < np.inf])

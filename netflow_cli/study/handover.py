@@ -10,6 +10,7 @@ import numpy as np
 
 from netflow_cli.instances import system
 from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.columns import filled, magnitudes
 from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow
 from netflow_cli.instances.problems.forbidden import closed
@@ -41,6 +42,8 @@ class Handover(NamedTuple):
 
 def plain_file(trial: Trial, problem: Problem, folder: Path) -> Handover:
     """The instance's own file if it is plain, or else a new one in the folder."""
+    if problem.column("quadratic") is not None:
+        raise InputError("--program does not apply to quadratic costs, which plain DIMACS cannot hold")
     instance, plain = trial.instance, _without_questions(problem)
     rewritten = instance.nodes is not None or any(trial.conditions.flags.get(name) for name in _REWRITING)
     ids = range(1, plain.node_count + 1)

@@ -22,7 +22,10 @@ BYTES_PER_NODE, BYTES_PER_ARC = 64, 64
 
 _SIZES = (Field("nodes", "N", "whole"), Field("arcs", "M", "whole"))
 _MARKS = {"s": "source", "t": "sink"}
-_WITH_ONE_MORE_COLUMN = {"min": "a gain needs 'p gmin'", "max": "a gain needs 'p gen', a transit time 'p dyn'"}
+_WITH_ONE_MORE_COLUMN = {
+    "min": "a gain needs 'p gmin', a quadratic cost 'p qmin'",
+    "max": "a gain needs 'p gen', a transit time 'p dyn'",
+}
 
 
 def read(source: Source, *, lenient: bool, warn: Callable[[str], None]) -> Problem:

@@ -7,8 +7,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from netflow_cli.instances.numbers import integers
-from netflow_cli.instances.numbers.columns import filled
+from netflow_cli.instances.numbers.columns import filled, fractional
 from netflow_cli.instances.numbers.integers import Indices, Mask
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import format_number
@@ -17,7 +16,14 @@ from netflow_cli.instances.problems.forbidden import emptied
 from netflow_cli.instances.problems.gains import GeneralizedMinCostFlow
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.instances.problems.over_time import FlowOverTime
-from netflow_cli.parsers.formats import STAND_IN, Format, columns_to_write, format_of, refuse_other_columns
+from netflow_cli.parsers.formats import (
+    STAND_IN,
+    Format,
+    columns_to_write,
+    dimacs_format,
+    format_of,
+    refuse_other_columns,
+)
 from netflow_cli.parsers.problems.dimacs_comments import write_comments, write_labels
 from netflow_cli.parsers.text import names
 from netflow_cli.parsers.text.printing import Column, Ids, Names, Texts, encode, json_number, write_lines, write_rows
@@ -28,7 +34,7 @@ def write_dimacs(problem: Problem, stream: IO[bytes], comments: Iterable[str] = 
 
     'p min' and 'p max' are written for other solvers too, with no inf in them, and limits at nodes as arcs.
     """
-    form, comments = format_of(problem.kind), [*comments, *dimacs_notes(problem)]
+    form, comments = dimacs_format(problem), [*comments, *dimacs_notes(problem)]
     refuse_other_columns(problem, ["supply", "node_capacity", *(field.name for field in form.arc)], "DIMACS")
     header = [format_number(problem.deadline)] if isinstance(problem, FlowOverTime) else []
     if isinstance(problem, MinCostFlow | MaxFlow) and problem.node_capacity is not None:
@@ -77,23 +83,14 @@ def dimacs_notes(problem: Problem) -> Iterator[str]:
 
 
 def fraction_notes(problem: Problem) -> Iterator[str]:
-    """Other programs read whole numbers from DIMACS files. None of them reads gains or transit times."""
-    if isinstance(problem, MinCostFlow | MaxFlow | Assignment | ShortestPaths):
+    """Other programs read whole numbers from DIMACS files. None of them reads gains, times or quadratic costs."""
+    if isinstance(problem, MinCostFlow | MaxFlow | Assignment | ShortestPaths) and problem.column("quadratic") is None:
         columns = problem.columns("arcs") | problem.columns("nodes")
-        if fractional := [name.replace("_", " ") for name, column in columns.items() if _has_fractions(column)]:
+        if listed := [name.replace("_", " ") for name, column in columns.items() if fractional(column).any()]:
             yield (
-                f"some numbers are not whole ({', '.join(fractional)}), and other programs may cut them short or "
+                f"some numbers are not whole ({', '.join(listed)}), and other programs may cut them short or "
                 "refuse them; change the units, or write a linear program"
             )
-
-
-def _has_fractions(column: Rationals) -> bool:
-    if column.decimals is not None:
-        return bool((column.decimals.digit_spans()[0] < 0).any())
-    if column.is_integer_array:
-        return False
-    numerator, below = column.numerator, column.denominator
-    return bool(((integers.holding(numerator, below) if isinstance(below, int) else numerator) % below).any())
 
 
 def _flooding_arcs(problem: MaxFlow) -> Mask:

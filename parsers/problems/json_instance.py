@@ -7,7 +7,7 @@ from typing import Any
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.scalars import excerpt, parse_number
 from netflow_cli.instances.problems.network import Problem
-from netflow_cli.parsers.formats import KINDS
+from netflow_cli.parsers.formats import KINDS, QUADRATIC_FORMAT
 from netflow_cli.parsers.tables import networks
 from netflow_cli.parsers.tables.headings import ARC_HEADINGS, CHANGE_HEADINGS, NODE_HEADINGS, Headings, columns_of
 from netflow_cli.parsers.tables.table import Table, Warn
@@ -44,6 +44,7 @@ def read(source: Source, *, warn: Warn) -> Problem:
     kind = _cell(document.pop("problem", None)).strip().lower() or None
     if kind is not None and kind not in KINDS:
         raise InputError(f'{name}: "problem" must be one of {", ".join(KINDS)}')
+    kind = "min" if kind == QUADRATIC_FORMAT.kind else kind
     arcs = _table(name, "arcs", document.pop("arcs"), ARC_HEADINGS, warn)
     changes = _table(name, "changes", document.pop("changes", []), CHANGE_HEADINGS, warn)
     nodes = _table(name, "nodes", document.pop("nodes", []), NODE_HEADINGS, warn)

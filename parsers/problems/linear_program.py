@@ -1,4 +1,4 @@
-"""A problem as a linear program, in the LP format of CPLEX or in MPS.
+"""A problem as a linear or quadratic program, in the LP format of CPLEX or in MPS.
 
 Variable xK is the flow on arc K, and row rK the balance of node K, both from 1; r0 is the objective. Numbers are
 doubles, as LP solvers read them.
@@ -23,7 +23,7 @@ from netflow_cli.parsers.text.printing import Ids, Texts, write_lines, write_row
 
 Floats = NDArray[np.float64]
 
-_HELD_COLUMNS = ("lower", "capacity", "cost", "length", "gain", "supply")
+_HELD_COLUMNS = ("lower", "capacity", "cost", "quadratic", "length", "gain", "supply")
 _TERMS_PER_LINE = 6
 # A name in fixed MPS has eight places, and one goes to its letter.
 _MPS_DIGITS = 7
@@ -44,6 +44,9 @@ class Program(NamedTuple):
     bounds: Floats
     lower: Floats
     upper: Floats
+    # The diagonal of Q, for an objective with the further term x'Qx / 2.
+    hessian: Floats | None = None
+    integer: bool = False
 
 
 def program_of(problem: Problem, reached: Mask | None = None) -> Program:
@@ -54,7 +57,11 @@ def program_of(problem: Problem, reached: Mask | None = None) -> Program:
     refuse_other_columns(problem, _HELD_COLUMNS, "a linear program")
     try:
         with np.errstate(over="raise"):
-            return _program(emptied(problem), reached, problem.forbidden)
+            allowed = emptied(problem)
+            program = _program(allowed, reached, problem.forbidden)
+            if isinstance(allowed, MinCostFlow) and allowed.quadratic is not None and allowed.quadratic.any():
+                return program._replace(hessian=2 * allowed.quadratic.floats(), integer=allowed.integer)
+            return program
     except (OverflowError, FloatingPointError):
         raise InputError("a number is beyond the range of floating point, in which LP solvers work") from None
 
@@ -129,6 +136,8 @@ def write_lp(program: Program, stream: IO[bytes], comments: Iterable[str] = ()) 
     place = np.arange(len(row)) - np.flatnonzero(is_first)[rank]
     # What stands before a term: nothing, a line break, or the end of one row and the name of the next.
     ends = ["", "\nSubject To\n", *(f" {program.sense} {format_number(bound)}\n" for bound in program.bounds.tolist())]
+    if program.hessian is not None:
+        ends[1] = _squares(program.hessian) + ends[1]
     starts = (f"{end} r{name}:" for end, name in zip(ends, [0, *program.rows.tolist()]))
     before = Texts(("", "\n    ", *starts)).at(np.where(is_first, rank + 2, place % _TERMS_PER_LINE == 0))
     sign = Texts((" + ", " - ")).at(value < 0)
@@ -138,7 +147,15 @@ def write_lp(program: Program, stream: IO[bytes], comments: Iterable[str] = ()) 
     both, below = np.flatnonzero(limited), np.flatnonzero(~limited & (program.lower != 0))
     write_rows(stream, " ", program.lower[both], " <= x", Ids(both, 1), " <= ", program.upper[both], "\n")
     write_rows(stream, " x", Ids(below, 1), " >= ", program.lower[below], "\n")
+    if program.integer:
+        write_lines(stream, ["General"])
+        write_rows(stream, " x", Ids(np.arange(len(program.lower)), 1), "\n")
     write_lines(stream, ["End"])
+
+
+def _squares(hessian: Floats) -> str:
+    terms = (f"{format_number(float(hessian[arc]))} x{arc + 1}^2" for arc in np.flatnonzero(hessian).tolist())
+    return "\n     + [ " + "\n     + ".join(terms) + " ] / 2"
 
 
 def write_mps(program: Program, stream: IO[bytes], comments: Iterable[str] = ()) -> None:
@@ -157,7 +174,9 @@ def write_mps(program: Program, stream: IO[bytes], comments: Iterable[str] = ())
     row, value = program.row[order], program.value[order]
     if program.maximize:
         value[row == 0] *= -1
+    write_lines(stream, ["    MARKER    'MARKER'                 'INTORG'"] * program.integer)
     write_rows(stream, "    x", name(program.column[order], 1), "  r", name(row, 0), "  ", value, "\n")
+    write_lines(stream, ["    MARKER    'MARKER'                 'INTEND'"] * program.integer)
     write_lines(stream, ["RHS"])
     given = program.bounds != 0
     write_rows(stream, "    rhs       r", name(program.rows[given], 0), "  ", program.bounds[given], "\n")
@@ -165,4 +184,11 @@ def write_mps(program: Program, stream: IO[bytes], comments: Iterable[str] = ())
     for word, limits, default in (("LO", program.lower, 0), ("UP", program.upper, math.inf)):
         arcs = np.flatnonzero(limits != default)
         write_rows(stream, f" {word} bounds    x", name(arcs, 1), "  ", limits[arcs], "\n")
+    if program.integer:
+        # Some readers take an integer variable without an upper bound to be 0 or 1.
+        write_rows(stream, " PL bounds    x", Ids(np.flatnonzero(program.upper == math.inf), 1), "\n")
+    if program.hessian is not None:
+        arcs = np.flatnonzero(program.hessian)
+        write_lines(stream, ["QUADOBJ"])
+        write_rows(stream, "    x", name(arcs, 1), "  x", name(arcs, 1), "  ", program.hessian[arcs], "\n")
     write_lines(stream, ["ENDATA"])

@@ -88,11 +88,28 @@ class _Dealer:
 
     def deal(self, bundle: _Bundle) -> Sequence[int]:
         bounds = [self._bounds(arc) for arc in bundle.arcs]
+        if (quadratic := self.problem.column("quadratic")) is not None and quadratic.take(np.array(bundle.arcs)).any():
+            return self._deal_in_order(bundle, bounds, quadratic)
         best = _best_flows(bounds, [self._dearness(arc) for arc in bundle.arcs], sum(bundle.amounts))
         for intervals in (best, bounds):
             if deal := _matching(bundle.amounts, [self._widened(each) for each in intervals]):
                 return deal
         return range(len(bundle.arcs))
+
+    def _deal_in_order(self, bundle: _Bundle, bounds: list[Interval], quadratic: Rationals) -> Sequence[int]:
+        """With quadratic costs the lines are in the order of their arcs, and skip those that leave the least cost."""
+        assert self.cost is not None
+        # For each number of lines, their cheapest deal among the arcs so far: (bounds broken, cost, places).
+        best: list[tuple[float, Any, tuple[int, ...]]] = [(0, 0, ())] + [(math.inf, 0, ())] * len(bundle.lines)
+        for place, (arc, (low, high)) in enumerate(zip(bundle.arcs, bounds)):
+            linear, square = self.cost[arc], quadratic[arc]
+            skipping = [(broken + (not low <= 0 <= high), cost, places) for broken, cost, places in best]
+            taking = [
+                (broken + (not low <= amount <= high), cost + amount * (linear + square * amount), (*places, place))
+                for (broken, cost, places), amount in zip(best[:-1], bundle.amounts)
+            ]
+            best = [skipping[0], *map(min, skipping[1:], taking)]
+        return best[-1][2]
 
     def _bounds(self, arc: int) -> Interval:
         if self.forbidden is not None and self.forbidden[arc]:

@@ -9,9 +9,11 @@ from netflow_cli.instances.answers.explanation import Explanation
 from netflow_cli.instances.answers.routes import routes_by_source
 from netflow_cli.instances.answers.shortage import shortages
 from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import parse_number
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.instances.problems.over_time import FlowOverTime
+from netflow_cli.instances.problems.quadratic import unit_costs_at
 from netflow_cli.instances.problems.rounding import readable
 from netflow_cli.parsers.formats import columns_to_write, format_of
 from netflow_cli.parsers.problems.instance_writer import asked, roles_of
@@ -67,6 +69,7 @@ def _arcs(problem: Problem, solution: Solution, flows: list[Any] | None, parts: 
         if name != "lower" or column.any():
             columns[titled(name)] = _limits(column) if name == "capacity" else column.tolist()
     if flows is not None and (price := problem.unit_costs) is not None:
+        price = unit_costs_at(Rationals.of(solution.flows), price, problem.column("quadratic"))
         columns["Total"] = (flow and flow * each for flow, each in zip(flows, price))
     if len(solution.ray):
         columns["In proof"] = _marks(solution.ray, problem.arc_count)

@@ -32,6 +32,7 @@ ARC_HEADINGS = {
     "gain": ("gain", "multiplier"),
     "transit": ("transit", "transit time", "travel time"),
     **_further("arcs"),
+    "quadratic": ("quadratic", "quadratic cost", "quadratic term", "quadratic coefficient"),
 }
 NODE_HEADINGS = {
     "node": ("node", "name", "id", "node id", "node name"),
@@ -129,7 +130,7 @@ _USUAL = {
 # How sure a match is. Each pattern of _USUAL is one step less sure, and a weight is a cost only for want of any other.
 NAMED, EXACT, SURE, USUAL, _WEIGHT = 0, 1, 2, 3, 9
 _SLIP = 0.75
-_OPTIONAL = ("node_capacity", *SITE_COSTS, "occupants")
+_OPTIONAL = ("quadratic", "node_capacity", *SITE_COSTS, "occupants")
 _IF_PRODUCTS = "if the columns are for several products that share no limit, solve each product alone"
 
 

@@ -12,6 +12,7 @@ from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostF
 from netflow_cli.instances.problems.forbidden import closed
 from netflow_cli.instances.problems.gates import Gates
 from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.quadratic import next_and_last_unit_costs
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.wording import name_stops
 from netflow_cli.solvers.certificates.rejection import RejectedError
@@ -33,8 +34,9 @@ class _Residual:
         self.tail = np.r_[network.tail[self.rising], network.head[self.falling]]
         self.head = np.r_[network.head[self.rising], network.tail[self.falling]]
 
-    def lengths(self, cost: Rationals) -> Rationals:
-        return Rationals.concatenate(cost.take(self.rising), -cost.take(self.falling))
+    def lengths(self, network: MinCostFlow, flows: Rationals) -> Rationals:
+        following, last = next_and_last_unit_costs(flows, network.cost, network.quadratic)
+        return Rationals.concatenate(following.take(self.rising), -last.take(self.falling))
 
     def changes(self, problem: Problem, walk: Sequence[int]) -> list[tuple[int, bool]]:
         """The steps on the problem's own arcs, each as the arc and whether its flow rises."""
@@ -46,10 +48,10 @@ class _Residual:
 def cost_duals(
     problem: MinCostFlow | Assignment, flows: Rationals, control: Control
 ) -> tuple[Rationals, Rationals | None]:
-    """The potentials and the tolls."""
+    """The potentials and the tolls. With quadratic costs, they are those of a whole flow."""
     plain = Plain(problem, flows)
     network, residual = plain.problem, _Residual(plain.problem, plain.flows)
-    length = residual.lengths(network.cost)
+    length = residual.lengths(network, plain.flows)
     walk, potentials = feasible_potentials(network.node_count, residual.tail, residual.head, length, control)
     if not walk:
         return plain.duals(potentials)
@@ -57,6 +59,8 @@ def cost_duals(
     saving = format_number(-length.take(np.array(walk)).total())
     if isinstance(problem, Assignment):
         raise RejectedError(f"the matching is not optimal: changing {_name_changes(changes)} improves it by {saving}")
+    if problem.quadratic is not None:
+        raise RejectedError(f"the flow is not optimal: changing {_name_changes(changes)} by one unit saves {saving}")
     if len(changes) < len(walk):
         raise RejectedError(f"the flow is not optimal: changing {_name_changes(changes)} saves {saving} for each unit")
     cycle = _name_walk(problem, changes)

@@ -22,7 +22,16 @@ from netflow_cli.solvers import registry
 from netflow_cli.solvers.analysis import residual_search
 from netflow_cli.solvers.base.algorithm import load
 from netflow_cli.solvers.base.control import Control
-from netflow_cli.solvers.certificates import assignment, conditions, distances, limits, max_flow, min_cost, shares
+from netflow_cli.solvers.certificates import (
+    assignment,
+    conditions,
+    distances,
+    limits,
+    max_flow,
+    min_cost,
+    quadratic,
+    shares,
+)
 from netflow_cli.solvers.certificates.check import check, check_form
 from netflow_cli.solvers.certificates.network import network_of
 from netflow_cli.solvers.certificates.rejection import DualsRejectedError, RejectedError
@@ -51,6 +60,10 @@ def verify(problem: Problem, solution: Solution, control: Control) -> str:
     elif isinstance(problem, MinCostFlow) and problem.fair:
         found = solution.potentials is None or solution.shares is None
         return _verdict(problem, _proved_fair(problem, solution, control), found)
+    elif isinstance(problem, MinCostFlow) and problem.quadratic is not None and not problem.integer:
+        from netflow_cli.solvers.analysis import quadratic_verification
+
+        return quadratic_verification.verify(problem, solution, lambda other: _own_solution(other, control), control)
     elif isinstance(problem, Priced):
         whole = _proved_flow(problem, solution, control)
         return _verdict(problem, whole, found=solution.potentials is None) + _shortfall(problem, whole, control)
@@ -170,7 +183,7 @@ def _valued(problem: Priced, solution: Solution) -> Solution:
     else:
         flows = conditions.flows_of(problem, solution)
         _feasible(problem, flows)
-        value = conditions.total_cost(flows, problem.cost)
+        value = quadratic.cost_of(network_of(problem), flows)
     if solution.value is not None:
         conditions.check_value(solution, value, "that of the flow")
     return replace(solution, value=value)

@@ -13,7 +13,7 @@ from netflow_cli.instances.numbers.scalars import Exact, format_number
 from netflow_cli.instances.problems import rounding
 from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.instances.problems.matrices import OfMatrix
-from netflow_cli.solvers.certificates import conditions, limits
+from netflow_cli.solvers.certificates import conditions, limits, quadratic
 from netflow_cli.solvers.certificates.conditions import Poll
 from netflow_cli.solvers.certificates.elements import check_elements
 from netflow_cli.solvers.certificates.network import Network, network_of
@@ -45,8 +45,9 @@ def check(problem: MinCostFlow, solution: Solution, poll: Poll) -> None:
     if solution.status == "unbounded":
         conditions.check_negative_cycle(network, solution.ray, network.capacity, network.cost)
         limits.check_unlimited_nodes(network, solution.ray)
+        quadratic.check_linear_ray(network, solution.ray)
         return
-    conditions.check_value(solution, conditions.total_cost(flows, network.cost), "the cost of the flow")
+    conditions.check_value(solution, quadratic.cost_of(network, flows), "the cost of the flow")
     limits.check_stated_leftovers(network, solution, leftovers)
     potentials = conditions.potentials_of(network, solution)
     if leftovers is not None and network.fair:
@@ -60,7 +61,10 @@ def check(problem: MinCostFlow, solution: Solution, poll: Poll) -> None:
         if not network.partial and not overrun:
             limits.check_amount(network, solution, leftovers)
         limits.check_choice(network, leftovers, potentials, any_amount=network.partial)
-    conditions.check_slackness(network, flows, *limits.with_tolls(network, solution, flows, potentials))
+    check_duals = conditions.check_slackness if network.quadratic is None else quadratic.check_optimal
+    check_duals(network, flows, *limits.with_tolls(network, solution, flows, potentials))
+    if network.quadratic is not None and solution.elements:
+        raise RejectedError("the solution lists paths and cycles, which have no cost of their own with quadratic costs")
     check_elements(network, solution.elements, flows, network.cost, poll)
 
 
@@ -87,6 +91,8 @@ def network_and_flows(problem: MinCostFlow, solution: Solution, poll: Poll) -> t
 
 def check_feasible(network: Network, flows: Rationals) -> Feasible:
     conditions.check_unused(network, flows, network.cost)
+    if network.integer:
+        quadratic.check_whole(network, flows)
     overrun, breach = _check_bounds(network, flows)
     if network.may_leave_demand:
         return Feasible(limits.leftovers_of(network, flows))

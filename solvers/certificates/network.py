@@ -7,6 +7,7 @@ import numpy as np
 
 from netflow_cli.instances.numbers.integers import Indices, Mask
 from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import Exact
 from netflow_cli.instances.problems.classic import Assignment, MinCostFlow
 from netflow_cli.instances.problems.network import Problem
 
@@ -30,6 +31,9 @@ class Network(NamedTuple):
     arc_name: Callable[[int], str]
     spare: bool = False
     fair: bool = False
+    quadratic: Rationals | None = None
+    integer: bool = False
+    absolute_gap: Exact | None = None
 
     @property
     def may_leave_demand(self) -> bool:
@@ -61,8 +65,8 @@ def network_of(problem: MinCostFlow | Assignment) -> Network:
 
 def with_questions(problem: MinCostFlow, *columns: Any, arc_name: Callable[[int], str]) -> Network:
     """A network of these columns, from `tail` to `node_capacity`, that asks what the problem asks."""
-    names = problem.node_name, arc_name
-    return Network._make((*columns, problem.most, problem.partial, *names, problem.spare, problem.fair))
+    further = problem.spare, problem.fair, problem.quadratic, problem.integer, problem.absolute_gap
+    return Network._make((*columns, problem.most, problem.partial, problem.node_name, arc_name, *further))
 
 
 def matching_network(

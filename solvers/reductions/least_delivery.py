@@ -13,6 +13,7 @@ from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.columns import magnitudes
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow
+from netflow_cli.instances.problems.quadratic import next_and_last_unit_costs
 from netflow_cli.solvers.reductions.to_min_cost import as_min_cost
 
 
@@ -34,6 +35,8 @@ def deliver_least(
         return solution
     if problem.maximizes:
         potentials = -potentials
+    if network.quadratic is not None:
+        network = _with_tied_units(network, flows, potentials)
     arcs = np.flatnonzero(network.cost.reduced_signs(potentials, network.tail, network.head) == 0)
     tail, head, carried = network.tail[arcs], network.head[arcs], flows.take(arcs)
     rooms = network.capacity.take(arcs).minus(carried), carried.minus(network.lower.take(arcs))
@@ -58,3 +61,20 @@ def deliver_least(
             net = net.plus(change.net_outflow(network.node_count, tail, head))
             solution.leftovers = magnitudes(network.supply.minus(net))
     return solution
+
+
+def _with_tied_units(network: MinCostFlow, flows: Rationals, potentials: Rationals) -> MinCostFlow:
+    """The linear problem in which a quadratic arc keeps its flow, but for a whole unit that has no reduced cost."""
+    assert network.quadratic is not None
+    following, last = next_and_last_unit_costs(flows, network.cost, network.quadratic)
+    is_curved = network.quadratic.signs() > 0
+    rises, falls = (
+        network.integer & has_room & (cost.reduced_signs(potentials, network.tail, network.head) == 0)
+        for cost, has_room in ((following, flows.below(network.capacity)), (last, network.lower.below(flows)))
+    )
+    return network.replace(
+        lower=Rationals.where(is_curved, flows.minus(Rationals.of(falls)), network.lower),
+        capacity=Rationals.where(is_curved, flows.plus(Rationals.of(rises)), network.capacity),
+        cost=Rationals.where(rises, following, last),
+        quadratic=None,
+    )

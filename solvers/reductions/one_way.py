@@ -19,6 +19,8 @@ def cancel_opposites(problem: Problem, solution: Solution) -> None:
     is_free = opposite != np.arange(len(flows))
     if isinstance(problem, MinCostFlow):
         is_free &= (problem.cost.signs() == 0) & (problem.lower.signs() == 0)
+        if problem.quadratic is not None:
+            is_free &= problem.quadratic.signs() == 0
         is_free &= is_free[opposite]
     net = Rationals.where(flows.below(other), zeros, flows.minus(other))
     solution.flows = Rationals.where(is_free, net, flows)

@@ -15,6 +15,7 @@ from netflow_cli.solvers.reductions import questions
 from netflow_cli.solvers.registry import gains, max_flow, min_cost, over_time, planar
 
 ENTRY_POINT_GROUP = "netflow.solvers"
+_NO_QUADRATIC_COSTS = "quadratic costs need an algorithm that takes every min-cost network"
 
 # For each problem type, the function that picks an algorithm, runs it, and names it in the solution.
 _CHOOSERS = {**min_cost.CHOOSERS, **max_flow.CHOOSERS, **gains.CHOOSERS, **over_time.CHOOSERS}
@@ -40,6 +41,8 @@ def run(algorithm: Algorithm, problem: Problem, control: Control, /, **options: 
     """Run an algorithm as a step of another: directly, or through reductions."""
     if problem.kind not in algorithm.problems and problem.kind not in algorithm.takes:
         raise NotApplicableError(obstacle(algorithm, problem, control))
+    if algorithm.obstacle is not None and problem.column("quadratic") is not None:
+        raise NotApplicableError(_NO_QUADRATIC_COSTS)
     if not isinstance(problem, OfMatrix):
         return _run_reduced(algorithm, problem, control, options)
     solution = None
@@ -75,6 +78,11 @@ def _run_reduced(algorithm: Algorithm, problem: Problem, control: Control, optio
 
 
 def _run_plain(algorithm: Algorithm, control: Control, options: dict[str, Any], problem: Problem) -> Solution:
+    if isinstance(problem, MinCostFlow) and problem.quadratic is not None:
+        from netflow_cli.solvers.quadratic import scaling
+
+        by_simplex = algorithm is AUTO or algorithm is min_cost.SIMPLEX
+        return scaling.solve(problem, partial(_run_plain, algorithm, control, options), control, by_simplex=by_simplex)
     function = algorithm.function_for(problem.kind)
     if problem.kind in algorithm.problems:
         solution = function(problem, control, **options)
@@ -137,6 +145,8 @@ def obstacle(algorithm: Algorithm, problem: Problem, control: Control) -> str | 
         return f"it takes {', '.join(algorithm.takes)} problems, and this is a 'p {problem.kind}' problem"
     if algorithm.obstacle is None:
         return None
+    if problem.column("quadratic") is not None:
+        return _NO_QUADRATIC_COSTS
     return load(algorithm.obstacle)(questions.as_seen(problem, by_min_cost="min" in algorithm.problems), control)
 
 

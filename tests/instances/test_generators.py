@@ -64,6 +64,7 @@ DIGESTS = {
     "grid": "2e54269559ef",
     "torus": "5c6813ff0a0e",
     "road": "d9c4b028b799",
+    "congestion": "01a7bf956783",
     "unwrap": "146d86391b10",
     "planar": "143e024669d5",
     "outerplanar": "5bb8e58049d7",
@@ -83,6 +84,7 @@ def test_a_seed_gives_the_same_instance_for_good(family):
         problems = [generate(family, seed, nodes=50, **choices) for name, choices in VARIANTS if name == family]
         columns = ("tail", "head", "supply", "capacity", "cost", "gain", "transit")
         facts = [[list(map(str, data.get(name, ()))) for name in columns] for data in map(content, problems)]
+        facts += [each.quadratic.tolist() for each in problems if each.column("quadratic") is not None]
         return hashlib.sha256(repr(facts).encode()).hexdigest()[:12]
 
     assert digest(7) == DIGESTS[family]

@@ -25,6 +25,10 @@ _REFUSED = {"gen": "flows with gains", "gmin": "flows with gains"}
 
 
 def check_explainable(problem: Problem) -> None:
+    if problem.column("quadratic") is not None:
+        raise InputError(
+            "explain does not apply to quadratic costs, as its ranges assume linear ones; solve gives duals"
+        )
     if subject := _REFUSED.get(problem.kind):
         raise InputError(
             f"explain does not apply to {subject} ('p {problem.kind}'), only to min, max, asn, sp and dyn; "

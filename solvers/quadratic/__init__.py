@@ -1,0 +1,1 @@
+"""Quadratic costs, by a sequence of linear min-cost problems."""

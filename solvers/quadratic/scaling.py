@@ -1,0 +1,244 @@
+"""Proximity scaling for convex quadratic costs.
+
+Problem: a min-cost flow in which an arc that carries x costs cost * x + quadratic * x^2.
+
+Invariant: after the first round the flow is exactly feasible, and the linear arcs obey complementary slackness. A
+secant lies above its parabola and meets it at the current flow, so no later round raises the cost.
+
+Method: a round replaces each parabola by a few secants around the flow, and solves that linear problem. A secant's
+width is in proportion to 1 / sqrt(quadratic), so that all arcs have like shares of the gap between the flow's cost and
+the lower bound of the potentials. The widths then fall by about half. They stay if most of the gap is on arcs that are
+over a width from their best flow, and grow if the outer secants were too short. Whole flows end when no single unit
+can move at a profit, and continuous ones when the gap is small enough.
+
+Bound: about log2(U / w) rounds, for flows up to U and a last width of w.
+
+Numeric limits: flows and potentials are exact. Widths are chosen in floating point, hence the range of the data.
+
+Minoux, Solving integer minimum cost flows with separable convex cost objective polynomially, Math. Programming Study 26
+(1986). Hochbaum and Shanthikumar, Convex separable optimization is not much harder than linear optimization, J. ACM 37
+(1990).
+"""
+
+import math
+from collections import Counter
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.errors import InputError, InternalError
+from netflow_cli.instances.numbers import integers
+from netflow_cli.instances.numbers.columns import magnitudes
+from netflow_cli.instances.numbers.integers import Integers, Mask
+from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import ratio
+from netflow_cli.instances.problems.classic import MinCostFlow
+from netflow_cli.instances.problems.quadratic import MAX_GAP, allowed_gap
+from netflow_cli.solvers.base.control import Control
+from netflow_cli.solvers.mincost import verdicts
+from netflow_cli.solvers.paths.rounds import feasible_potentials
+from netflow_cli.solvers.quadratic import linear
+from netflow_cli.solvers.quadratic.linear import Solve
+from netflow_cli.solvers.quadratic.pieces import REACH, Iterate, Margins, Pieces, pieces_of
+
+Floats = NDArray[np.float64]
+
+# Widths are 1, 2 or 5 times a power of ten, which keeps the flows short decimals. A step is one place in that series.
+_DIGITS = np.array([1, 2, 5])
+_STEPS_PER_DECADE = len(_DIGITS)
+# The gap is computed in doubles, so it must be this far within what is allowed.
+_SAFETY = 0.9
+# Within 10^-60 to 10^60, the squares and quotients of the data stay within the range of a double.
+_MOST_DIGITS = 60
+# Several times the steps from the widest secant that such data need to the narrowest.
+_MOST_ROUNDS = 5000
+
+
+def solve(problem: MinCostFlow, solve_linear: Solve, control: Control, *, by_simplex: bool) -> Solution:
+    """The problem has no limits at nodes and no forbidden arcs. With `by_simplex`, later rounds restart the simplex."""
+    assert problem.quadratic is not None
+    _check_range(problem)
+    at, quadratic = Iterate.of(problem, problem.quadratic), problem.quadratic.floats()
+    # An arc's width is the place `level + offset` in the series.
+    offset = np.rint(-_STEPS_PER_DECADE / 2 * np.log10(np.where(quadratic > 0, quadratic, quadratic.max())))
+    offset, level = offset.astype(np.int64), _first_level(problem, quadratic)
+    margins, counts = Margins.of(at), _Counts()
+    while counts.rounds < _MOST_ROUNDS:
+        control.check()
+        control.progress(f"quadratic costs, round {counts.rounds + 1}")
+        places = level + offset + round(_STEPS_PER_DECADE * math.log10(at.flow_scale))
+        if not problem.integer and (lacking := -(int(places.min()) // _STEPS_PER_DECADE)) > 0:
+            at, places = at.refined(10**lacking), places + _STEPS_PER_DECADE * lacking
+            margins = Margins.of(at)
+        width = _in_series(np.maximum(places, 0))
+        pieces, answer = _solve_round(at, margins, width, solve_linear, control, counts.rounds == 0, by_simplex)
+        counts.add(answer)
+        if answer.status != "optimal":
+            return counts.onto(_verdict(problem, at, pieces, answer))
+        before, at = at.flow, at.moved(pieces, *_whole_optimum(at, pieces, answer, control))
+        change = abs(integers.minus(at.flow, before))
+        if not problem.integer and not change.any():
+            at = _with_exact_potentials(at, control)
+        margins = Margins.of(at)
+        gaps, is_off = _gaps(at, margins, width, quadratic, is_whole=problem.integer)
+        if (proof := _proof(problem, at, quadratic, float(gaps.sum()))) is not None:
+            value = integers.dot(at.flow, integers.plus(at.cost, integers.times(at.quadratic, at.flow)))
+            columns = Rationals(at.flow, at.flow_scale), Rationals(at.potential, at.cost_scale)
+            return counts.onto(Solution("optimal", ratio(value, at.flow_scale * at.cost_scale), *columns, proof))
+        level = _next_level(level, gaps, is_off, is_off & (change >= integers.times(width, REACH)))
+    raise InternalError(f"the quadratic costs did not converge in {_MOST_ROUNDS} rounds")
+
+
+class _Counts:
+    """The statistics of all rounds. Those of an algorithm other than the last one go under its name."""
+
+    def __init__(self) -> None:
+        self.rounds, self.last = 0, ""
+        self.by_algorithm: dict[str, Counter[str]] = {}
+
+    def add(self, answer: Solution) -> None:
+        self.rounds, self.last = self.rounds + 1, answer.algorithm
+        self.by_algorithm.setdefault(self.last, Counter()).update(answer.stats)
+
+    def onto(self, solution: Solution) -> Solution:
+        solution.algorithm = self.last
+        solution.stats["quadratic_rounds"] = self.rounds
+        for algorithm, counts in self.by_algorithm.items():
+            prefix = "" if algorithm == self.last else f"{algorithm}_".replace("-", "_")
+            solution.stats |= {prefix + name: count for name, count in counts.items()}
+        return solution
+
+
+def _check_range(problem: MinCostFlow) -> None:
+    largest, least = Rationals.of([10**_MOST_DIGITS]), Rationals.of([Fraction(1, 10**_MOST_DIGITS)])
+    for name, column in (problem.columns("arcs") | problem.columns("nodes")).items():
+        if column.is_long:
+            size = magnitudes(column.with_infinite(None))
+            if (beyond := (size.minus(largest).signs() > 0) | (size.minus(least).signs() * size.signs() < 0)).any():
+                row = int(beyond.argmax())
+                owner = problem.node_name(row) if name == "supply" else problem.arc_name(row)
+                raise InputError(
+                    f"with quadratic costs, numbers must be 0 or from 1e-{_MOST_DIGITS} to 1e{_MOST_DIGITS} in size, "
+                    f"and the {name} of {owner} is not; change the units, or write inf for no limit"
+                )
+
+
+def _first_level(problem: MinCostFlow, quadratic: Floats) -> int:
+    """The inner secants should span a typical flow: a supply, or what makes the quadratic term match the linear one."""
+    curved = quadratic > 0
+    amounts = np.abs(np.r_[problem.supply.floats(), problem.lower.floats()])
+    typical = np.median(amounts[amounts > 0]) if amounts.any() else 0
+    balancing = np.abs(problem.cost.floats()[curved]) / (2 * quadratic[curved])
+    span = (problem.capacity.floats() - problem.lower.floats())[curved]
+    scaled = np.minimum(np.maximum(typical, balancing), span) * np.sqrt(quadratic[curved]) / 2
+    return round(_STEPS_PER_DECADE * math.log10(np.median(scaled[scaled > 0]))) if scaled.any() else 0
+
+
+def _next_level(level: int, gaps: Floats, is_off: Mask, is_cut_short: Mask) -> int:
+    """Secants of width w leave a gap of at most quadratic * w^2 / 4, so a far smaller gap lets levels be skipped."""
+    if 2 * gaps[is_off].sum() > gaps.sum():
+        return level + _STEPS_PER_DECADE * bool(is_cut_short.any())
+    return min(level - 1, math.ceil(_STEPS_PER_DECADE / 2 * math.log10(4 * gaps.max())))
+
+
+def _in_series(places: Integers) -> Integers:
+    decade, step = np.divmod(places, _STEPS_PER_DECADE)
+    powers = integers.compact(np.array([10**power for power in range(decade.max() + 1)], object))
+    return integers.times(powers[decade], _DIGITS[step])
+
+
+def _solve_round(
+    at: Iterate, margins: Margins, width: Integers, solve: Solve, control: Control, is_first: bool, by_simplex: bool
+) -> tuple[Pieces, Solution]:
+    if is_first:
+        unmet = integers.minus(at.supply, integers.net_outflow(len(at.supply), at.tail, at.head, at.flow))
+        # No arc needs to carry more than all that is unmet, so this problem is feasible if the true one is.
+        pieces = pieces_of(at, margins, width, ample=integers.total(abs(unmet)) + 1)
+        return pieces, linear.from_scratch(at, pieces, unmet, solve)
+    pieces = pieces_of(at, margins, width)
+    answer = (by_simplex and linear.from_basis(at, pieces, control)) or linear.from_potentials(at, pieces, solve)
+    if answer.status in ("infeasible", "unbounded"):
+        raise InternalError(f"{answer.algorithm} calls a linear problem {answer.status}, though it has an optimum")
+    return pieces, answer
+
+
+def _whole_optimum(at: Iterate, pieces: Pieces, answer: Solution, control: Control) -> tuple[Integers, Integers]:
+    """The changes of flow and of potential. A plug-in may leave its potentials out, and they are then searched for."""
+    change = _as_integers(Rationals.of(answer.flows), answer.algorithm)
+    if answer.potentials is not None:
+        return change, _as_integers(Rationals.of(answer.potentials), answer.algorithm)
+    can_rise, can_fall = pieces.uncapacitated | (change < pieces.high), change > pieces.low
+    potential = _fitting_potentials(at, pieces.arc, pieces.cost, can_rise, can_fall, control)
+    if potential is None:
+        raise InternalError(f"{answer.algorithm} gave a flow that is not optimal for its linear problem")
+    return change, potential
+
+
+def _as_integers(column: Rationals, algorithm: str) -> Integers:
+    values = np.asarray(column)
+    if values.dtype == object and not all(isinstance(each, int) for each in values):
+        raise InputError(f"{algorithm} gave fractions for a problem in whole numbers, so it cannot do quadratic costs")
+    return values
+
+
+def _fitting_potentials(
+    at: Iterate, arc: NDArray[np.intp], cost: Integers, can_rise: Mask, can_fall: Mask, control: Control
+) -> Integers | None:
+    """Potentials under which no change on these arcs pays, or None if there is a negative cycle."""
+    tail = np.r_[at.tail[arc[can_rise]], at.head[arc[can_fall]]]
+    head = np.r_[at.head[arc[can_rise]], at.tail[arc[can_fall]]]
+    lengths = Rationals(np.r_[cost[can_rise], -cost[can_fall]])
+    cycle, potentials = feasible_potentials(len(at.supply), tail, head, lengths, control)
+    return None if cycle else np.asarray(potentials)
+
+
+def _with_exact_potentials(at: Iterate, control: Control) -> Iterate:
+    """A flow that a round did not change may be the exact optimum, which potentials from secants do not show."""
+    reduced, rise, fall = Margins.of(at)
+    potential = _fitting_potentials(at, np.arange(len(reduced)), reduced, rise != 0, fall != 0, control)
+    return at if potential is None else at._replace(potential=integers.plus(at.potential, potential))
+
+
+def _gaps(at: Iterate, margins: Margins, width: Integers, quadratic: Floats, *, is_whole: bool) -> tuple[Floats, Mask]:
+    """What each arc would save by moving to its best flow for the potentials, and whether a move of one width pays."""
+    size, room = abs(margins.reduced), np.where(margins.reduced > 0, margins.fall, margins.rise)
+    arcs = np.flatnonzero((room != 0) & (quadratic > 0) & (size > at.quadratic * is_whole))
+    slope, limit = Rationals(size[arcs], at.cost_scale).floats(), Rationals(room[arcs], at.flow_scale).floats()
+    step = np.minimum(slope / (2 * quadratic[arcs]), np.where(limit < 0, np.inf, limit))
+    gaps, is_off = np.zeros(len(size)), np.zeros(len(size), bool)
+    gaps[arcs] = step * (slope - quadratic[arcs] * step)
+    is_off[arcs] = size[arcs] > integers.times(at.quadratic[arcs], width[arcs])
+    return gaps, is_off
+
+
+def _proof(problem: MinCostFlow, at: Iterate, quadratic: Floats, gap: float) -> dict[str, int | float] | None:
+    """The statistic that states the gap, or None while it is too large."""
+    if problem.integer or not gap:
+        return None if gap else {} if problem.integer else {"gap": 0}
+    flow, cost = Rationals(at.flow, at.flow_scale).floats(), problem.cost.floats()
+    squares = (quadratic * flow * flow).sum()
+    value, gross = abs((cost * flow).sum() + squares), np.abs(cost * flow).sum() + squares
+    if gap > _SAFETY * allowed_gap(Fraction(value), Fraction(gross), problem.absolute_gap):
+        return None
+    return {"gap": _rounded_up(gap / value)} if gap <= _SAFETY * MAX_GAP * value else {"absolute_gap": _rounded_up(gap)}
+
+
+def _rounded_up(amount: float) -> float:
+    """To three digits, with room for the errors of the doubles that it came from."""
+    return float(f"{amount * 1.006:.2e}")
+
+
+def _verdict(problem: MinCostFlow, at: Iterate, pieces: Pieces, answer: Solution) -> Solution:
+    """A cut for the pieces is one for the arcs. Only linear arcs have pieces without a limit, so a cycle is linear."""
+    verdict = replace(answer, flows=None, potentials=None, stats={}, ray=pieces.arc[list(answer.ray)].tolist())
+    if answer.status == "unbounded" and answer.flows is not None:
+        change = _as_integers(Rationals.of(answer.flows), answer.algorithm)
+        verdict.flows = Rationals(at.moved(pieces, change, at.potential).flow, at.flow_scale)
+    if len(verdict.ray):
+        verdict.explanation = verdicts.explain_cycle(problem, verdict.ray)
+    elif len(verdict.cut):
+        verdict.explanation = verdicts.explain_cut(problem, verdict.cut)
+    return verdict
