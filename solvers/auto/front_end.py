@@ -1,6 +1,6 @@
 """What `auto` does with a min-cost problem before it picks an engine: the reductions of docs/structure.md.
 
-Each reduction is decided by a count that takes a pass or less, and hands what it leaves back to this front end.
+Each reduction is decided by a count that takes a pass or two, and hands what it leaves back to this front end.
 """
 
 from collections.abc import Callable, Iterator
@@ -18,6 +18,8 @@ from netflow_cli.solvers.structure.kernels.passes import Passes
 _FEWEST_ARCS = 5000
 # Removing a smaller share of the nodes saves less than it costs.
 _REMOVABLE_SHARE = 0.4
+# With this many arcs for each node, most arcs would stay, so the nodes are not counted.
+_ARCS_PER_NODE = 7
 
 _Reduction = Callable[[Control, Engine], Outcome | None]
 
@@ -46,7 +48,8 @@ def _reduced(form: StandardForm, control: Control) -> Outcome | None:
 
 def _reductions(form: StandardForm, passes: Passes, control: Control) -> Iterator[_Reduction]:
     """Those that are worth trying. Each count is taken only if the reductions before it gave no answer."""
-    if passes.has_nodes_of_two_neighbours(int(_REMOVABLE_SHARE * form.node_count)):
+    is_sparse = form.arc_count < _ARCS_PER_NODE * form.node_count
+    if is_sparse and passes.has_nodes_of_two_neighbours(int(_REMOVABLE_SHARE * form.node_count)):
         yield partial(series.solve, form)
     if split := parts.find(form, passes):
         yield partial(parts.solve, form, split)

@@ -25,6 +25,8 @@ _NODES_PER_ARC = 4
 _STRIDE = 7
 # The first penalty is the largest cost divided by this, unless the first tree carries most of the supply.
 _PENALTY_DIVISOR = 4
+# The arcs of negative cost start full if that takes at most this many units of flow for each node.
+_FILLED_PER_NODE = 3
 
 
 class Basis(NamedTuple):
@@ -71,10 +73,10 @@ def _towards_the_sink(form: StandardForm, control: Control) -> Basis:
 
 
 def _with_negative_arcs_full(form: StandardForm) -> Basis | None:
-    """None if that would leave more to send back than about one unit for each arc."""
+    """None if most of that flow would have to be sent back, as in an assignment with many profitable arcs."""
     full = np.flatnonzero(form.cost < 0)
     capacity = form.capacity[full]
-    if integers.total(capacity) > form.arc_count:
+    if integers.total(capacity) > _FILLED_PER_NODE * form.node_count:
         return None
     excess = integers.minus(
         form.supply, integers.net_outflow(form.node_count, form.tail[full], form.head[full], capacity)

@@ -24,7 +24,7 @@ from netflow_cli.solvers.structure.kernels.passes import Passes
 from netflow_cli.solvers.structure.statistics import combined
 
 # A batch of this many arcs takes a few milliseconds, several times the fixed cost, and fits the processor's cache.
-_BATCH_ARCS = 10_000
+_BATCH_ARCS = 20_000
 # If one part has a larger share of the network than this, copying it costs as much as the split saves.
 _LARGEST_SHARE = 0.8
 # The node of highest degree is found from a sample of about this many arcs.

@@ -32,6 +32,7 @@ def solve(form: StandardForm, control: Control, engine: Engine) -> Outcome | Non
     """None if the costs do not suit the method, or its first phase sends little."""
     if not _suits(form):
         return None
+    from netflow_cli.solvers.maxflow.engines import by_pseudoflow
     from netflow_cli.solvers.maxflow.routing import route
 
     flow, potential = np.zeros(form.arc_count, np.int64), np.zeros(form.node_count, np.int64)
@@ -42,7 +43,7 @@ def solve(form: StandardForm, control: Control, engine: Engine) -> Outcome | Non
         tight = np.flatnonzero(reduced == 0)
         tail, head, sent = form.tail[tight], form.head[tight], flow[tight]
         excess += integers.net_outflow(form.node_count, tail, head, sent)
-        routing = route(tail, head, form.capacity[tight], excess, control, sent)
+        routing = route(tail, head, form.capacity[tight], excess, control, sent, by_pseudoflow)
         flow[tight] = routing.flow
         excess -= integers.net_outflow(form.node_count, tail, head, routing.flow)
         stats = {"primal_dual_phases": phases}

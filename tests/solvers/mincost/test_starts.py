@@ -84,6 +84,16 @@ def test_nearly_a_star(seed):
     assert proved(problem).value == proved(problem, "gt").value
 
 
+def test_an_assignment_between_one_source_and_one_sink_does_not_start_with_every_profitable_arc():
+    left, right = np.indices((250, 250)).reshape(2, -1)
+    ends, profit = np.arange(250), np.random.default_rng(0).integers(1, 9999, len(left))
+    tail, head = np.r_[left, 0 * ends + 500, 250 + ends], np.r_[250 + right, ends, 0 * ends + 501]
+    cost, supply = np.r_[-profit, np.zeros(500, int)], np.r_[np.zeros(500, int), 250, -250]
+    assert (
+        proved(MinCostFlow(tail=tail, head=head, capacity=1, cost=cost, supply=supply)).stats["pivots"] < len(left) / 4
+    )
+
+
 def test_a_critical_path_takes_one_search():
     assert proved(shape("project", 3000), "ssp").stats["searches"] == 1
 
