@@ -17,7 +17,8 @@ from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.mincost.engine import solve_with
-from netflow_cli.solvers.mincost.standard_form import Engine, Outcome, StandardForm, standard_form
+from netflow_cli.solvers.mincost.residual_form import Residual
+from netflow_cli.solvers.mincost.standard_form import Engine, Outcome, StandardForm
 from netflow_cli.solvers.reductions.start_fitting import Fit, fitted
 
 # Where only costs are at fault, filling and pricing the usual working set would take longer than the few pivots.
@@ -102,20 +103,11 @@ def on_residual_network(engine: Engine) -> Repair:
     def repair(form: StandardForm, fit: Fit, control: Control, **options: Any) -> Outcome:
         reduced, capacity = fit.restart.reduced_costs, form.capacity
         flow = np.where(reduced < 0, capacity, np.clip(fit.flow, 0, capacity) * (reduced == 0))
-        forward, backward = np.flatnonzero(flow < capacity), np.flatnonzero(flow)
-        sent = integers.net_outflow(form.node_count, form.tail[backward], form.head[backward], flow[backward])
-        residual = standard_form(
-            np.concatenate([form.tail[forward], form.head[backward]]),
-            np.concatenate([form.head[forward], form.tail[backward]]),
-            np.concatenate([(capacity - flow)[forward], flow[backward]]),
-            np.concatenate([reduced[forward], -reduced[backward]]),
-            integers.minus(form.supply, sent),
-        )
-        outcome = engine(residual, control, **options)
+        residual = Residual.of(form, flow, reduced)
+        outcome = engine(residual.form, control, **options)
         if outcome.flow is None:
             return Outcome(outcome.stats)
-        flow[forward] += outcome.flow[: len(forward)]
-        flow[backward] -= outcome.flow[len(forward) :]
+        residual.add_to(flow, outcome.flow)
         return _unreduced(outcome._replace(flow=flow), fit)
 
     return repair

@@ -10,7 +10,8 @@ Small parts are solved together, in batches, because each call of an engine has 
 import copy
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -86,7 +87,7 @@ def solve(form: StandardForm, split: Split, control: Control, engine: Engine) ->
             flow[own] = outcome.flow
         return outcome._replace(flow=None)
 
-    outcomes = _until_infeasible(solve_batch, len(split.arc_counts), control)
+    outcomes = _solve_batches(solve_batch, len(split.arc_counts), control)
     stats = combined({"independent_parts": split.part_count}, *(outcome.stats for outcome in outcomes))
     arcs_solved: Counter[str] = Counter()
     for outcome, count in zip(outcomes, split.arc_counts.tolist(), strict=False):
@@ -101,26 +102,28 @@ def solve(form: StandardForm, split: Split, control: Control, engine: Engine) ->
     return Outcome(stats, flow, potential, algorithm=algorithm)
 
 
-def _until_infeasible(solve_batch: Callable[[int, Control], Outcome], count: int, control: Control) -> list[Outcome]:
+def _solve_batches(solve_batch: Callable[[int, Control], Outcome], count: int, control: Control) -> list[Outcome]:
     """The outcomes in order, up to the first infeasible one. They are the same on any number of threads."""
-    outcomes = []
-    if control.threads == 1:
-        for k in range(count):
-            outcomes.append(solve_batch(k, control))
-            if outcomes[-1].potential is None:
-                break
-        return outcomes
-    from concurrent.futures import ThreadPoolExecutor
+    if control.threads > 1:
+        from concurrent.futures import ThreadPoolExecutor
 
-    single = copy.copy(control)
-    single.threads = 1
-    pool = ThreadPoolExecutor(control.threads)
-    try:
-        for outcome in pool.map(solve_batch, range(count), [single] * count):
-            outcomes.append(outcome)
-            if outcome.potential is None:
-                break
-    finally:
-        single.deadline = -math.inf  # stops the batches that are still running, also after Ctrl-C
-        pool.shutdown(cancel_futures=True)
-    return outcomes
+        single, pool, outcomes = copy.copy(control), ThreadPoolExecutor(control.threads), None
+        single.threads = 1
+        try:
+            with suppress(RuntimeError):  # the system allows no more threads
+                outcomes = pool.map(solve_batch, range(count), [single] * count)
+            if outcomes is not None:
+                return _until_infeasible(outcomes)
+        finally:
+            single.deadline = -math.inf  # stops the batches that are still running, also after Ctrl-C
+            pool.shutdown(cancel_futures=True)
+    return _until_infeasible(solve_batch(k, control) for k in range(count))
+
+
+def _until_infeasible(outcomes: Iterable[Outcome]) -> list[Outcome]:
+    taken = []
+    for outcome in outcomes:
+        taken.append(outcome)
+        if outcome.potential is None:
+            break
+    return taken

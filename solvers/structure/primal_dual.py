@@ -16,7 +16,8 @@ from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.integers import Integers
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.mincost.engine import Engine, Outcome, run_engine
-from netflow_cli.solvers.mincost.standard_form import StandardForm, standard_form
+from netflow_cli.solvers.mincost.residual_form import Residual
+from netflow_cli.solvers.mincost.standard_form import StandardForm
 from netflow_cli.solvers.mincost.starting_prices import PRICE_LIMIT
 from netflow_cli.solvers.paths.search import shortest_paths
 from netflow_cli.solvers.structure.statistics import combined
@@ -52,21 +53,18 @@ def solve(form: StandardForm, control: Control, engine: Engine) -> Outcome | Non
         is_slow = routing.unrouted * _PROGRESS**phases > form.total_supply
         if is_slow and phases == 1:
             return None
-        along, against = np.flatnonzero(flow < form.capacity), np.flatnonzero(flow > 0)
-        residual = _residual(form, along, against, flow, reduced, excess)
+        residual = Residual.of(form, flow, reduced)
         if is_slow:
             break
-        if (rise := _rise(residual, control)) is None:
+        if (rise := _rise(residual.form, control)) is None:
             return Outcome(stats, algorithm=NAME)
         potential += rise
         reduced = form.cost + potential[form.tail] - potential[form.head]
-    rest = run_engine(engine, residual, control)
+    rest = run_engine(engine, residual.form, control)
     stats = combined(stats, rest.stats)
     if rest.flow is None or rest.potential is None:
         return Outcome(stats, algorithm=rest.algorithm)
-    change = rest.flow.astype(np.int64, copy=False)
-    flow[along] += change[: len(along)]
-    flow[against] -= change[len(along) :]
+    residual.add_to(flow, rest.flow.astype(np.int64, copy=False))
     return Outcome(stats, flow, integers.plus(potential, rest.potential), algorithm=rest.algorithm)
 
 
@@ -77,18 +75,6 @@ def _suits(form: StandardForm) -> bool:
     sample = np.sort(form.cost[:: form.arc_count // 1000 | 1])
     is_few = np.count_nonzero(np.diff(sample)) < _MOST_COSTS
     return bool(is_few and np.count_nonzero(sample == 0) >= _FREE_SHARE * len(sample) and form.cost.min() >= 0)
-
-
-def _residual(
-    form: StandardForm, along: Integers, against: Integers, flow: Integers, reduced: Integers, excess: Integers
-) -> StandardForm:
-    return standard_form(
-        np.r_[form.tail[along], form.head[against]],
-        np.r_[form.head[along], form.tail[against]],
-        np.r_[form.capacity[along] - flow[along], flow[against]],
-        np.r_[reduced[along], -reduced[against]],
-        excess,
-    )
 
 
 def _rise(residual: StandardForm, control: Control) -> Integers | None:

@@ -1,6 +1,7 @@
 """Each reduction rebuilds an answer that the checker accepts, and whose value is that of HiGHS."""
 
 import random
+import threading
 from collections import Counter
 from itertools import pairwise
 
@@ -160,14 +161,29 @@ def test_parts_give_the_same_answer_on_two_threads(seed):
 
 
 @small
+def test_parts_are_solved_in_turn_if_no_thread_can_start(monkeypatch):
+    def refuse(_thread):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    problem = with_parts(1)
+    solution = dispatch.solve(problem, "auto", Control(threads=2))
+    check(problem, solution)
+    assert "independent_parts" in solution.stats
+
+
+@small
 def test_an_interruption_stops_the_other_threads():
     form, control = standardize(with_parts(1))[0], Control(60, threads=2)
-    split, calls, stopped = parts.find(form, front_end.Passes(form, control)), iter(range(99)), []
+    split, running, stopped = parts.find(form, front_end.Passes(form, control)), threading.Event(), []
+    first_costs = form.cost[np.maximum(split.batch[form.tail], split.batch[form.head]) == 0]
 
     def engine(batch, own_control):
-        if batch.arc_count == split.arc_counts[0] and next(calls) == 0:
+        if np.array_equal(batch.cost, first_costs):
+            assert running.wait(30)
             raise KeyboardInterrupt
         try:
+            running.set()
             while True:
                 own_control.check()
         except TimeLimitReachedError:
@@ -176,7 +192,7 @@ def test_an_interruption_stops_the_other_threads():
 
     with pytest.raises(KeyboardInterrupt):
         parts.solve(form, split, control, engine)
-    assert all(stopped)
+    assert set(stopped) == {True}
     control.check()
 
 
