@@ -3,7 +3,7 @@
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers.auto import front_end
-from netflow_cli.solvers.base.control import Control
+from netflow_cli.solvers.base.control import Control, Watch, unwatched
 from netflow_cli.solvers.overtime import expanded, repeated
 
 
@@ -14,5 +14,5 @@ def solve(problem: FlowOverTime, control: Control) -> Solution:
     return solution
 
 
-def repeat(problem: FlowOverTime, control: Control) -> Solution:
-    return repeated.solve(problem, control, front_end.engine)
+def repeat(problem: FlowOverTime, control: Control, watch: Watch = unwatched) -> Solution:
+    return repeated.solve(problem, control, front_end.engine, watch)

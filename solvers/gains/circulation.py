@@ -21,7 +21,7 @@ from netflow_cli.instances.numbers.decimals import Rows
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Exact, simplest
 from netflow_cli.instances.problems.gains import GeneralizedFlow
-from netflow_cli.solvers.base.control import Control
+from netflow_cli.solvers.base.control import Control, unwatched
 from netflow_cli.solvers.gains import verdicts
 from netflow_cli.solvers.gains.columns import (
     Values,
@@ -74,6 +74,7 @@ class _Runs:
 
     def __init__(self, engine: Engine, options: dict[str, Any]) -> None:
         self.engine, self.options = engine, options
+        self.watch = options.get("watch", unwatched)
         self.stats: Counter[str] = Counter()
 
     def solve(self, problem: GeneralizedFlow, control: Control) -> Solution:
@@ -129,6 +130,7 @@ class _Runs:
         """A profitable flow on the uncapacitated arcs, if there is one."""
         if problem.capacity.infinite is None:
             return {}
+        self.watch("ray")
         unit = problem.replace(capacity=Rationals(problem.capacity.infinite.astype(np.int64)))
         flow = list(self._most_value(unit, control).flow)
         return {arc: x for arc, x in enumerate(flow) if x} if verdicts.exact_value(problem, flow, control) > 0 else {}
@@ -140,6 +142,7 @@ class _Runs:
         outflow = -verdicts.excess(problem, flow, problem.source)
         if outflow <= 0 or not len(arcs):
             return answer.flow
+        self.watch("least_outflow", arcs, flow, answer.price)
         residual = _residual(problem, arcs, flow, outflow, control)
         while True:
             change = self._circulate(residual.replace(capacity=capped(residual.capacity, limit)), control)

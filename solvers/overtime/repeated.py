@@ -22,7 +22,7 @@ from netflow_cli.instances.errors import NotApplicableError
 from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.integers import Integers, Mask
 from netflow_cli.instances.problems.over_time import FlowOverTime
-from netflow_cli.solvers.base.control import Control
+from netflow_cli.solvers.base.control import Control, Watch, unwatched
 from netflow_cli.solvers.maxflow.routing import route
 from netflow_cli.solvers.mincost.engine import Engine, Outcome, run_engine
 from netflow_cli.solvers.mincost.standard_form import standard_form
@@ -33,7 +33,7 @@ from netflow_cli.solvers.overtime.static import StaticNetwork
 from netflow_cli.solvers.paths.pieces import paths_and_cycles
 
 
-def solve(problem: FlowOverTime, control: Control, engine: Engine) -> Solution:
+def solve(problem: FlowOverTime, control: Control, engine: Engine, watch: Watch = unwatched) -> Solution:
     """`engine` finds the static min-cost flows."""
     if reason := obstacle(problem, control):
         raise NotApplicableError(reason)
@@ -43,7 +43,7 @@ def solve(problem: FlowOverTime, control: Control, engine: Engine) -> Solution:
         from netflow_cli.solvers.overtime.earliest_arrival import earliest_arrival
 
         return earliest_arrival(problem, control)
-    return Repetition(problem, control, engine).solve()
+    return Repetition(problem, control, engine, watch).solve()
 
 
 def obstacle(problem: FlowOverTime, _control: Control) -> str | None:
@@ -66,13 +66,14 @@ class _Optimum(NamedTuple):
 class Repetition:
     """A subclass may replace the two static steps, `maximum_flow` and `cheapest_flow`."""
 
-    def __init__(self, problem: FlowOverTime, control: Control, engine: Engine) -> None:
-        self.problem, self.control, self.engine = problem, control, engine
+    def __init__(self, problem: FlowOverTime, control: Control, engine: Engine, watch: Watch = unwatched) -> None:
+        self.problem, self.control, self.engine, self.watch = problem, control, engine, watch
         self.network = network = StaticNetwork.of(problem)
         self.stats: Counter[str] = Counter()
         control.progress("finding a static maximum flow")
         self.start, self.source_side = self.maximum_flow()
         self.most = network.value_of(self.start)
+        watch("maximum_flow", network, self.stats.copy, self.start)
         longest = integers.magnitude(network.transit) * (problem.node_count - 1)
         self.past_every_path = min(integers.total(network.transit), longest) + 1
 
@@ -109,6 +110,7 @@ class Repetition:
                 routes.append(Route(rate, 0, last, arcs))
         solution = schedule.with_routes(problem, network.scale, horizon, routes, cut)
         solution.stats = {**self.stats, "routes": len(solution.routes)}
+        self.watch("routes", solution)
         return solution
 
     def _quickest(self) -> tuple[int, _Optimum, Cut]:
@@ -131,6 +133,7 @@ class Repetition:
         self.stats.update(outcome.stats, min_cost_flows=1)
         flow = outcome.flow[:-1]
         potential = integers.minus(outcome.potential, outcome.potential[network.source : network.source + 1])
+        self.watch("static_flow", horizon, flow, potential)
         return _Optimum(flow, network.value_of(flow), integers.dot(flow, network.transit), potential)
 
     def _cut(self, best: _Optimum, horizon: int) -> Cut:

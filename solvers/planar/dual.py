@@ -32,7 +32,7 @@ from netflow_cli.instances.numbers.scalars import format_number, ratio
 from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers.base.algorithm import Inner
-from netflow_cli.solvers.base.control import Control
+from netflow_cli.solvers.base.control import Control, Watch, unwatched
 from netflow_cli.solvers.mincost.engine import UNLIMITED, Outcome
 from netflow_cli.solvers.mincost.standard_form import StandardForm, standardize
 from netflow_cli.solvers.planar.embedding import Embedding
@@ -49,11 +49,13 @@ _PRIMAL_DUAL = "primal-dual"
 Find = Callable[[str], Inner]
 
 
-def solve(problem: MinCostFlow, control: Control, find_inner: Find, inner: str | None = None) -> Solution:
+def solve(
+    problem: MinCostFlow, control: Control, find_inner: Find, inner: str | None = None, watch: Watch = unwatched
+) -> Solution:
     """`find_inner` gives the inner algorithm by its name, or refuses the name."""
     if inner is not None and inner != _PRIMAL_DUAL:
         find_inner(inner)
-    return solve_drawn(Graph.embedding, partial(_through_dual, find_inner, inner), problem, control)
+    return solve_drawn(Graph.embedding, partial(_through_dual, find_inner, inner), problem, control, watch=watch)
 
 
 def dual_problem(problem: Problem, control: Control) -> tuple[MinCostFlow, list[str]]:
@@ -82,21 +84,32 @@ def dual_problem(problem: Problem, control: Control) -> tuple[MinCostFlow, list[
     ]
 
 
-def _through_dual(find: Find, inner: str | None, embedding: Embedding, form: StandardForm, control: Control) -> Outcome:
+def _through_dual(
+    find: Find, inner: str | None, embedding: Embedding, form: StandardForm, control: Control, watch: Watch
+) -> Outcome:
+    stats: dict[str, int] = {}
+    watch("start", form, stats.copy, embedding)
     base = greedy_flow(form, control)
-    stats = {"base_rounds": base.rounds}
+    stats["base_rounds"] = base.rounds
     if base.cut is not None:
         return Outcome(stats, cut=base.cut)
+    watch("base_flow", base.flow)
     dual = MergedDual(form, embedding, base.flow, control)
     stats |= {"dual_nodes": dual.form.node_count, "dual_arcs": dual.form.arc_count}
+    watch("dual", dual.form)
+    name, crossing, level = _PRIMAL_DUAL, None, None
     if inner == _PRIMAL_DUAL or (inner is None and _has_few_levels(dual.form, base.flow)):
         outcome = primal_dual(dual.form, dual.start, control, UNLIMITED if inner else _ROUND_LIMIT)
         stats |= _inner_stats(_PRIMAL_DUAL, outcome.stats)
-        if outcome.flow is not None and outcome.potential is not None:
-            return Outcome(stats, *dual.recover(outcome.flow, outcome.potential))
-    answer = _solve_by(find(inner or "auto"), dual.form, control)
-    stats |= _inner_stats(answer.algorithm, answer.stats)
-    return Outcome(stats, *dual.recover(np.asarray(answer.flows), np.asarray(answer.potentials)))
+        crossing, level = outcome.flow, outcome.potential
+    if crossing is None or level is None:
+        answer = _solve_by(find(inner or "auto"), dual.form, control)
+        stats |= _inner_stats(answer.algorithm, answer.stats)
+        name, crossing, level = answer.algorithm, np.asarray(answer.flows), np.asarray(answer.potentials)
+    watch("dual_solved", name, crossing, level)
+    flow, potential = dual.recover(crossing, level)
+    watch("flow", flow, potential)
+    return Outcome(stats, flow, potential)
 
 
 def _inner_stats(algorithm: str, counts: Mapping[str, float]) -> dict[str, int]:

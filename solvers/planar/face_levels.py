@@ -5,7 +5,7 @@ from typing import Any
 
 from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.integers import Mask
-from netflow_cli.solvers.base.control import Control
+from netflow_cli.solvers.base.control import Control, Watch, unwatched
 from netflow_cli.solvers.base.width import TooWideError, required_width
 from netflow_cli.solvers.mincost.engine import Outcome
 from netflow_cli.solvers.mincost.standard_form import StandardForm
@@ -18,7 +18,14 @@ _HEADROOM = 16
 
 
 def solve_on_faces(
-    kernel: ModuleType, peeling: Peeling, form: StandardForm, control: Control, *, bound: int = 0, **options: Any
+    kernel: ModuleType,
+    peeling: Peeling,
+    form: StandardForm,
+    control: Control,
+    watch: Watch = unwatched,
+    *,
+    bound: int = 0,
+    **options: Any,
 ) -> Outcome:
     """Run a kernel module's `LevelSolver` on an outerplanar problem. `bound` covers any larger numbers that it uses."""
     if not form.fits_kernels():
@@ -30,9 +37,17 @@ def solve_on_faces(
         return Outcome({"faces": tree.count}, cut=_overloaded_nodes(tree, form, control))
     control.progress("choosing the levels of the faces")
     solver = width.kernel(kernel).LevelSolver(tree, control, **options)
-    feasible = solver.run()
-    stats = {"faces": tree.count, **solver.stats()}
-    return Outcome(stats, *tree.recover()) if feasible else Outcome(stats, cut=_overloaded_nodes(tree, form, control))
+
+    def stats() -> dict[str, int]:
+        return {"faces": tree.count, **solver.stats()}
+
+    watch("start", form, stats, tree, solver)
+    if not solver.run():
+        return Outcome(stats(), cut=_overloaded_nodes(tree, form, control))
+    watch("levels")
+    flow, potential = tree.recover()
+    watch("flow", flow, potential)
+    return Outcome(stats(), flow, potential)
 
 
 def _overloaded_nodes(tree: Any, form: StandardForm, control: Control) -> Mask:

@@ -16,7 +16,7 @@ import numpy as np
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
 from netflow_cli.instances.problems.classic import MaxFlow
-from netflow_cli.solvers.base.control import Control
+from netflow_cli.solvers.base.control import Control, Watch, unwatched
 from netflow_cli.solvers.maxflow.network import finite_capacities, in_rounds, optimal
 from netflow_cli.solvers.paths.search import path_to, shortest_paths
 from netflow_cli.solvers.planar import bundles
@@ -31,11 +31,11 @@ __all__ = ["obstacle", "solve"]
 _RETURN, _DIRECT, _OTHERS = 0, 1, 2
 
 
-def solve(problem: MaxFlow, control: Control) -> Solution:
-    return in_rounds(lambda rounded: _solve(rounded, control), problem, control)
+def solve(problem: MaxFlow, control: Control, watch: Watch = unwatched) -> Solution:
+    return in_rounds(lambda rounded: _solve(rounded, control, watch), problem, control)
 
 
-def _solve(problem: MaxFlow, control: Control) -> Solution:
+def _solve(problem: MaxFlow, control: Control, watch: Watch) -> Solution:
     embedding = Graph.with_return_arc(problem).embedding(control)
     network = finite_capacities(problem, control)
     if isinstance(network, Solution):
@@ -48,9 +48,13 @@ def _solve(problem: MaxFlow, control: Control) -> Solution:
     control.progress("searching the dual")
     start, goal = int(right[_RETURN]), int(left[_RETURN])
     dual_tail, dual_head = right[_OTHERS:], left[_OTHERS:]
-    paths = shortest_paths(embedding.face_count, dual_tail, dual_head, capacity[_OTHERS:-1], start, control)
+    dual = embedding.face_count, dual_tail, dual_head, capacity[_OTHERS:-1], start
+    watch("dual", embedding, network.scale, dual, goal)
+    paths = shortest_paths(*dual, control)
+    stats = {"faces": embedding.face_count, **paths.stats}
     # Faces beyond the goal would only add flow round cycles.
     level = np.minimum(paths.distance, paths.distance[goal : goal + 1])
+    watch("distances", level, stats)
     dart_flow = np.zeros_like(capacity)
     dart_flow[_OTHERS:-1] = np.maximum(level[dual_head] - level[dual_tail], 0)
     dart_flow[_DIRECT] = capacity[_DIRECT]
@@ -59,7 +63,7 @@ def _solve(problem: MaxFlow, control: Control) -> Solution:
     flow = _share(dart_flow, arc_dart, network.capacity)
     cut = np.array([_DIRECT, *(_OTHERS + arc for arc in path_to(paths, dual_tail, goal))])
     side = _source_side(problem, embedding, cut, control)
-    stats = {"faces": embedding.face_count, **paths.stats}
+    watch("flow", flow, side)
     return optimal(flow, int(level[goal]) + int(capacity[_DIRECT]), side, network.scale, dict(stats))
 
 

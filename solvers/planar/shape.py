@@ -65,16 +65,16 @@ class Graph(NamedTuple):
 
 
 def solve_drawn(
-    draw: Callable[[Graph, Control], Any], engine: Engine, problem: MinCostFlow, control: Control
+    draw: Callable[[Graph, Control], Any], engine: Engine, problem: MinCostFlow, control: Control, **options: Any
 ) -> Solution:
     """Solve by an engine whose first argument is a drawing of its network. An engine uses its drawing up."""
     unused = [draw(Graph.of(problem), control)]
 
-    def drawn(form: StandardForm, control: Control) -> Outcome:
+    def drawn(form: StandardForm, control: Control, **options: Any) -> Outcome:
         graph = Graph(form.node_count, form.tail, form.head, problem.labels)
-        return engine(unused.pop() if unused and form.has_own_arcs else draw(graph, control), form, control)
+        return engine(unused.pop() if unused and form.has_own_arcs else draw(graph, control), form, control, **options)
 
-    return solve_with(drawn, problem, control)
+    return solve_with(drawn, problem, control, **options)
 
 
 def describe(problem: Problem, control: Control) -> dict[str, bool]:

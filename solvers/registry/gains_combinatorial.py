@@ -1,7 +1,7 @@
 """The registry's entries for the algorithms of Goldberg, Plotkin and Tardos."""
 
 from netflow_cli.instances.problems.options import Option
-from netflow_cli.solvers.base.algorithm import Algorithm
+from netflow_cli.solvers.base.algorithm import TRACE, Algorithm
 from netflow_cli.solvers.gains.combinatorial.limits import ONAGA_ITERATIONS
 
 _HERE = "netflow_cli.solvers.gains.combinatorial"
@@ -19,6 +19,7 @@ FAT_PATH = Algorithm(
         Option(
             "dynamic_trees", "switch", "Cancel cycles on generalized dynamic trees, which pays only for long cycles."
         ),
+        TRACE,
     ),
 )
 

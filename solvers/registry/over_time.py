@@ -1,7 +1,7 @@
 """The registry's entries for flows over time. It is imported at every start, so it imports no algorithm."""
 
 from netflow_cli.instances.problems.options import Option
-from netflow_cli.solvers.base.algorithm import Algorithm
+from netflow_cli.solvers.base.algorithm import TRACE, Algorithm
 
 _HERE = "netflow_cli.solvers.overtime"
 
@@ -12,6 +12,7 @@ REPEATED = Algorithm(
     "Repeats the paths of one min-cost flow, for stationary data with one source and one sink.",
     "a maximum flow and a min-cost flow, whatever the horizon",
     "Ford and Fulkerson 1958",
+    (TRACE,),
     obstacle=f"{_HERE}.repeated:obstacle",
 )
 

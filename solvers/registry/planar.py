@@ -1,7 +1,7 @@
 """The registry's entries for planar networks. It is imported at every start, so it imports no algorithm."""
 
 from netflow_cli.instances.problems.options import Option
-from netflow_cli.solvers.base.algorithm import Algorithm
+from netflow_cli.solvers.base.algorithm import TRACE, Algorithm
 
 _HERE = "netflow_cli.solvers.planar"
 _PAPER = "Kaplan and Nussbaum 2013"
@@ -21,6 +21,7 @@ PLANAR_DUAL = Algorithm(
             "otherwise auto).",
             metavar="NAME",
         ),
+        TRACE,
     ),
     f"{_HERE}.shape:planar_obstacle",
     takes_inner=True,
@@ -33,6 +34,7 @@ OUTERPLANAR = Algorithm(
     "Divide and conquer on an outerplanar network's tree of faces, with dynamic trees.",
     "O(m log^2 m)",
     f"{_PAPER}, section 4",
+    (TRACE,),
     obstacle=f"{_HERE}.shape:outerplanar_obstacle",
 )
 
@@ -53,6 +55,7 @@ HASSIN = Algorithm(
     "Maximum flow in an (s,t)-planar network, by one shortest-path search in the dual.",
     "O(m log m)",
     "Hassin 1981",
+    (TRACE,),
     obstacle=f"{_HERE}.shape:st_planar_obstacle",
     flows_one_way=True,
 )

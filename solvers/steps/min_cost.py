@@ -7,11 +7,11 @@ import numpy as np
 
 from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.integers import Integers
-from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers.rationals import common_denominator
 from netflow_cli.instances.numbers.scalars import Exact, format_number, ratio
 from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
 from netflow_cli.solvers.mincost.standard_form import StandardForm, standardize
-from netflow_cli.solvers.steps.narrator import Narrator, Stats, capitalized, counted
+from netflow_cli.solvers.steps.narrator import Narrator, Stats, capitalized, counted, divided
 
 
 class MinCostNarrator(Narrator[MinCostFlow]):
@@ -62,16 +62,18 @@ class MinCostNarrator(Narrator[MinCostFlow]):
         self.recorder.record(
             kind,
             text,
-            np.asarray(Rationals(flow, self.flow_scale)),
-            np.asarray(Rationals(self.price, self.cost_scale * self.price_scale)),
-            excess=np.asarray(Rationals(self.excess, self.flow_scale)),
+            divided(flow, self.flow_scale),
+            divided(self.price, self.cost_scale * self.price_scale),
+            excess=divided(self.excess, self.flow_scale),
             stats=self.stats(),
             **parts,
         )
 
     def _reduction(self) -> list[str]:
         asked, notes = self.recorder.problem, []
-        if isinstance(asked, MaxFlow):
+        if isinstance(asked, MaxFlow) and not (self.form.cost < 0).any():
+            notes.append("The source supplies a cut's capacity, and extra arcs of cost 1 carry what does not fit.")
+        elif isinstance(asked, MaxFlow):
             notes.append("An extra arc of cost -1 from the sink to the source makes this a min-cost problem.")
         elif isinstance(asked, ShortestPaths):
             notes.append("The source sends one unit to each node that it can reach, at the least cost.")

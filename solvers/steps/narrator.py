@@ -7,6 +7,11 @@ For the event "push", a narrator that gives single steps has the method `on_push
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Generic, TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
+from netflow_cli.instances.numbers.integers import Integers
+from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers.base.wording import name_list
 from netflow_cli.solvers.steps.recorder import LONG_NUMBERS, Recorder
@@ -30,9 +35,14 @@ class Narrator(Generic[_Problem]):
         self.recorder.cannot_show(LONG_NUMBERS)
 
     def log(self, title: str, *names: str) -> None:
-        """Log the end of a phase, with the statistics of these names."""
+        """Log the end of a phase, with the statistics of these names, or else with all."""
         stats = self.stats()
-        self.recorder.log(title, {name: stats[name] for name in names})
+        self.recorder.log(title, {name: stats[name] for name in names or stats})
+
+    def begin_empty(self, text: str) -> None:
+        """Record a start with no flow and all potentials 0."""
+        flow, potential = (np.zeros(size, np.int64) for size in (self.problem.arc_count, self.problem.node_count))
+        self.recorder.record("start", text, flow, potential)
 
     def label(self, node: int) -> str:
         own = self.recorder.problem
@@ -58,6 +68,11 @@ class Narrator(Generic[_Problem]):
     def route(self, nodes: Sequence[int]) -> str:
         """Nodes in a row. -1 is the artificial root."""
         return " -> ".join("root" if node < 0 else self.label(node) for node in nodes)
+
+
+def divided(values: Integers, scale: int) -> NDArray[Any]:
+    """Integers in units of 1/scale, as the integers and fractions that a step holds."""
+    return np.asarray(Rationals(values, scale))
 
 
 def counted(count: int, noun: str) -> str:

@@ -17,6 +17,11 @@ NARRATORS = {
     "dual-simplex": f"{_HERE}.pivots:DualPivots",
     "ssp": f"{_HERE}.paths_and_cycles:ShortestPaths",
     "mmcc": f"{_HERE}.paths_and_cycles:MeanCycles",
+    "hassin": f"{_HERE}.planar:Hassin",
+    "planar-dual": f"{_HERE}.planar:PlanarDual",
+    "outerplanar": f"{_HERE}.planar:Outerplanar",
+    "fat-path": f"{_HERE}.fat_path:FatPath",
+    "repeated": f"{_HERE}.repeated:Repeated",
 }
 
 

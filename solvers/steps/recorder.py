@@ -18,7 +18,7 @@ LONG_NUMBERS = "long numbers, which are solved in rounds (round them to fewer di
 # With more nodes or arcs than this, single steps run to thousands of lines, so the trace shows phases.
 SMALL = 200
 # Under these questions, and with these columns, an algorithm still works on the problem's own nodes and arcs.
-_QUESTIONS = {"most", "partial", "maximize", "source", "sink", "horizon"}
+_QUESTIONS = {"most", "partial", "maximize", "source", "price", "absolute_gap", "horizon", "wait", "quickest"}
 _COLUMNS = {"lower", "capacity", "cost", "length", "supply", "gain", "transit"}
 
 
@@ -53,6 +53,8 @@ class Recorder:
             parts["paths"] = tuple(filter(None, (_below(arcs, path) for path in parts["paths"])))
         if "excess" in parts:
             parts["excess"] = parts["excess"][:nodes]
+        if "faces" in parts:
+            parts["faces"] = parts["faces"][:arcs].copy()
         if flow is not None:
             flow = flow[:arcs]
             if self._flow is not None:

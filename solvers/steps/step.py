@@ -6,8 +6,9 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.answers.solution import Route, Solution
 from netflow_cli.instances.numbers.scalars import Number
+from netflow_cli.instances.problems.network import Problem
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,6 +34,11 @@ class Step:
     entering, leaving: the arcs of a pivot. They are None for an arc that is not the problem's own.
     cycle: the arcs of the cycle round which flow is sent, in order. Some may be used backwards.
     paths: the same for each path along which flow is sent.
+    route: over time, the path with its rate and its departure times.
+    gap: with gains, a bound on how much more the optimum is worth.
+    faces: in a planar network, a row for each arc with the faces on its left and its right. A loop has -1.
+    dual: the problem whose nodes are those faces. `dual_flow` is on its arcs, and `dual_potential` on its nodes.
+    subproblem: the faces that are being split or merged, with their centroid first.
 
     >>> import netflow_cli as nf
     >>> problem = nf.MinCostFlow(tail=[0], head=[1], cost=[4], supply=[3, -3])
@@ -59,6 +65,13 @@ class Step:
     leaving: int | None = None
     cycle: tuple[int, ...] = ()
     paths: tuple[tuple[int, ...], ...] = ()
+    route: Route | None = None
+    gap: Number | None = None
+    faces: NDArray[Any] | None = None
+    dual: Problem | None = None
+    dual_flow: NDArray[Any] | None = None
+    dual_potential: NDArray[Any] | None = None
+    subproblem: tuple[int, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Step {self.kind}: {self.text}>"

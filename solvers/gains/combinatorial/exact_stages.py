@@ -9,6 +9,7 @@ Goldberg, Plotkin and Tardos 1991, sections 6.1 to 6.3.
 import math
 from fractions import Fraction
 
+from netflow_cli.instances.numbers.scalars import Exact
 from netflow_cli.solvers.gains.columns import LOG_2, log
 from netflow_cli.solvers.gains.combinatorial.exact_labels import GainTree
 from netflow_cli.solvers.gains.combinatorial.exact_network import ONE, ZERO, Network
@@ -72,6 +73,10 @@ class ExactStages:
             if room and (not tree.label[network.tail(arc)] or tree.compare(arc) > 0):
                 fattest = max(fattest, tree.fatness_of(arc))
         return fattest
+
+    def state(self) -> tuple[list[Exact], list[Fraction]]:
+        """The flows and the prices."""
+        return self.network.flows(), list(self.tree.label)
 
     def _relabel(self, discount: Fraction) -> GainTree:
         self.stats["relabellings"] += 1

@@ -14,7 +14,7 @@ Goldberg, Plotkin and Tardos, Combinatorial algorithms for the generalized circu
 import math
 
 from netflow_cli.instances.problems.gains import GeneralizedFlow
-from netflow_cli.solvers.base.control import Control
+from netflow_cli.solvers.base.control import Control, Watch, unwatched
 from netflow_cli.solvers.gains.circulation import Answer, solver
 from netflow_cli.solvers.gains.columns import Floats, as_floats
 from netflow_cli.solvers.gains.combinatorial.kernels.augmentation import FatPaths
@@ -34,6 +34,7 @@ class _RoundedStages:
     """The stages in floating point, on the kernels."""
 
     def __init__(self, graph: GainGraph, dynamic_trees: bool, control: Control) -> None:
+        self.graph = graph
         self.canceller = CycleCanceller(graph, dynamic_trees, control)
         self.paths = FatPaths(graph, control)
         self._phases = 0
@@ -55,27 +56,42 @@ class _RoundedStages:
         self.paths.augment(fatness)
         return self.paths.fattest_left_out()
 
+    @property
+    def stats(self) -> dict[str, int]:
+        return {
+            "cancel_rounds": self.canceller.rounds,
+            "cycles_cancelled": self.canceller.cycles,
+            "fat_augmentations": self.paths.augmentations,
+            "relabellings": self.paths.relabellings,
+        }
 
-def engine(circulation: GeneralizedFlow, control: Control, dynamic_trees: bool = False) -> Answer:
+    def state(self) -> tuple[Floats, Floats]:
+        """The flows and the prices."""
+        return self.graph.flows(), self.paths.prices.copy()
+
+
+def engine(
+    circulation: GeneralizedFlow, control: Control, dynamic_trees: bool = False, watch: Watch = unwatched
+) -> Answer:
     stats = dict.fromkeys(_COUNTERS, 0)
+    watch("start", circulation)
     capacity, gain = as_floats(circulation.capacity), as_floats(circulation.gain)
     if capacity is None or gain is None:
-        return _finish_exactly(circulation, None, stats, finishing(control))
+        return _finish_exactly(circulation, None, stats, finishing(control), watch)
     graph = GainGraph(circulation, capacity, gain, control)
     stages = _RoundedStages(graph, dynamic_trees, control)
-    stats["phases"] = run_phases(stages, circulation.arc_count, control)
-    stats["cancel_rounds"], stats["cycles_cancelled"] = stages.canceller.rounds, stages.canceller.cycles
-    stats["fat_augmentations"], stats["relabellings"] = stages.paths.augmentations, stages.paths.relabellings
+    watch("rounded", stages)
+    stats |= {"phases": run_phases(stages, circulation.arc_count, control, watch), **stages.stats}
     pseudoflow, proof = graph.flows(), UNPROVED
     if not control.exact:
         flow, price = NeededFlow(graph, control).run(), stages.paths.prices
         if (proof := prove(circulation, flow, price, control)).settles(circulation):
             return Answer(flow, price, stats)
-    return _finish_exactly(circulation, pseudoflow, stats, finishing(control, proof))
+    return _finish_exactly(circulation, pseudoflow, stats, finishing(control, proof), watch)
 
 
 def _finish_exactly(
-    circulation: GeneralizedFlow, start: Floats | None, stats: dict[str, int], control: Control
+    circulation: GeneralizedFlow, start: Floats | None, stats: dict[str, int], control: Control, watch: Watch
 ) -> Answer:
     """Exact Fat-Path, from a rounded pseudoflow or from zero."""
     from netflow_cli.solvers.gains.combinatorial.exact_network import Network
@@ -87,7 +103,8 @@ def _finish_exactly(
     if start is not None:
         load_flow(network, circulation, start)
     stages = ExactStages(network)
-    counts = {"finishes": 1, "phases": run_phases(stages, circulation.arc_count, control), **stages.stats}
+    watch("exact", stages)
+    counts = {"finishes": 1, "phases": run_phases(stages, circulation.arc_count, control, watch), **stages.stats}
     return optimum(network, stages.tree, stats | {f"exact_{name}": count for name, count in counts.items()})
 
 

@@ -6,7 +6,7 @@ Goldberg, Plotkin and Tardos 1991, section 6.1 and figure 3.
 from fractions import Fraction
 from typing import Protocol, TypeVar
 
-from netflow_cli.solvers.base.control import Control
+from netflow_cli.solvers.base.control import Control, Watch
 
 Amount = TypeVar("Amount", float, Fraction)
 
@@ -27,7 +27,7 @@ class Stages(Protocol[Amount]):
         """Augment along fat paths while there are any. Returns the most that a better but thinner arc could bring."""
 
 
-def run_phases(stages: Stages[Amount], arc_count: int, control: Control) -> int:
+def run_phases(stages: Stages[Amount], arc_count: int, control: Control, watch: Watch) -> int:
     """Close the gap, and count the phases.
 
     A phase starts within O(m * fatness) of the optimum, and each augmentation clears a node or brings `fatness` to
@@ -39,11 +39,15 @@ def run_phases(stages: Stages[Amount], arc_count: int, control: Control) -> int:
         phases += 1
         control.progress(f"Fat-Path, phase {phases}")
         stages.cancel_cycles()
+        watch("cancel_cycles", phases)
         stages.maximum_flow()
         gap = stages.gap()
+        watch("maximum_flow", gap)
         if not gap:
             return phases
         share = gap / (2 * arc_count)
         fatness = share if fatness is None else min(fatness, share)
+        fattest_left_out = stages.augment(fatness)
+        watch("augment", fatness)
         # Any fatness above that of the arcs left out would have given the same paths.
-        fatness = min(fatness, stages.augment(fatness) or fatness) / 2
+        fatness = min(fatness, fattest_left_out or fatness) / 2

@@ -18,7 +18,7 @@ tree tests for one first. The same sweep finds the levels, the potentials of the
 from typing import Any
 
 import cython
-from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel
+from cython.cimports.netflow_cli.solvers.base.structures.watched import WatchedKernel
 from cython.cimports.netflow_cli.solvers.base.structures.widths import Price
 from cython.cimports.netflow_cli.solvers.planar.kernels.euler_tree import EulerTree
 from cython.cimports.netflow_cli.solvers.planar.kernels.face_tree import Face, FaceTree, Range
@@ -46,7 +46,7 @@ Leaf = cython.struct(branch=cython.int, cost=Price)
 
 @cython.final
 @cython.cclass
-class LevelSolver(Kernel):
+class LevelSolver(WatchedKernel):
     tree: FaceTree
     faces: cython.pointer[Face]
     members: cython.pointer[Member]
@@ -67,7 +67,7 @@ class LevelSolver(Kernel):
     active_links: cython.longlong
 
     def __init__(self, tree: FaceTree, control: Any) -> None:
-        Kernel.__init__(self, control)
+        WatchedKernel.__init__(self, control)
         links: cython.int = 2 * tree.count
         self.tree, self.faces = tree, tree.faces
         self.members = cython.cast(cython.pointer[Member], self.allocate(tree.count, cython.sizeof(Member)))
@@ -88,6 +88,9 @@ class LevelSolver(Kernel):
                 feasible = self._sweep()
         self.raise_if_stopped()
         return feasible
+
+    def link_flows(self) -> Any:
+        return self.export(self.flow, 2 * self.tree.count, cython.sizeof(Price))
 
     def stats(self) -> dict[str, int]:
         return {
@@ -169,6 +172,8 @@ class LevelSolver(Kernel):
         self.depth = max(self.depth, depth)
         centroid: cython.int = self._take_centroid(top)
         self.members[centroid].merged = True
+        if self.tells_operations:
+            self.tell(b"split", centroid)
         if centroid != top:
             self._solve(top, depth + 1)
         child: cython.int = centroid + 1
@@ -178,6 +183,8 @@ class LevelSolver(Kernel):
             child = self.members[child].end
         self.members[centroid].merged = False
         self._balance(centroid)
+        if self.tells_operations:
+            self.tell(b"merge", centroid)
 
     @cython.cfunc
     @cython.nogil

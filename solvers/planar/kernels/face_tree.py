@@ -63,6 +63,34 @@ class FaceTree(Kernel):
         self.raise_if_stopped()
         return built
 
+    def base_flow(self) -> tuple[Any, Any]:
+        """After `build`, for each arc: its base flow, and the faces on its left and right, or -1 for a loop."""
+        on_edge = self.export(self.on_edge, self.peeling.graph.edge_count, cython.sizeof(Price))
+        flow, sides = (
+            np.zeros(self.peeling.graph.arc_count, on_edge.dtype),
+            np.full((self.peeling.graph.arc_count, 2), -1),
+        )
+        edge: cython.int = 0
+        i: cython.int
+        for i in range(self.peeling.graph.arc_count):
+            if self.peeling.graph.arc_dart[i] >= 0:
+                sides[i] = self.peeling.sides[i].left, self.peeling.sides[i].right
+            if self.peeling.graph.arc_dart[i] == 2 * edge:
+                flow[i] = on_edge[edge]
+                edge += 1
+        return flow, sides
+
+    def describe(self, h: cython.int) -> tuple[int, int, Any, Any]:
+        """A face's parent, cost, window and box. The last two are None if it lacks them."""
+        face: cython.pointer[Face] = self.faces + h
+        window = self.export(cython.address(face.window), 2, cython.sizeof(Price)).tolist() if face.parent else None
+        box = self.export(cython.address(face.box), 2, cython.sizeof(Price)).tolist()
+        cost = self.export(cython.address(face.cost), 1, cython.sizeof(Price)).item()
+        return face.parent, cost, window, box if face.box.high != self.unlimited else None
+
+    def levels(self) -> Any:
+        return self.export(self.level, self.count, cython.sizeof(Price))
+
     def recover(self) -> tuple[Any, Any]:
         """The flow and the potentials of optimal levels. This overwrites the faces."""
         flows = np.empty(self.peeling.graph.arc_count, np.int64)

@@ -118,9 +118,9 @@ def test_the_exact_finish_recovers_from_any_flow(kind, monkeypatch):
     rng = np.random.default_rng(1)
     finish = fat_path._finish_exactly
 
-    def from_noise(problem, _start, stats, control):
+    def from_noise(problem, _start, *others):
         noise = problem.capacity.floats() * rng.uniform(-0.5, 1.5, problem.arc_count).clip(0, 1)
-        return finish(problem, noise, stats, control)
+        return finish(problem, noise, *others)
 
     for seed in range(20):
         problem = random_circulation(seed, kind)
