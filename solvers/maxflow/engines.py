@@ -5,7 +5,6 @@ further pass is needed only where it has not.
 """
 
 import math
-from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -22,7 +21,7 @@ from netflow_cli.solvers.maxflow.kernels import paired_graph, search_trees
 from netflow_cli.solvers.maxflow.kernels import pseudoflow as pseudoflow_kernel
 from netflow_cli.solvers.maxflow.network import Capacities, end_supplies, finite_capacities, in_rounds, optimal
 from netflow_cli.solvers.maxflow.one_way import keep_one_way
-from netflow_cli.solvers.maxflow.routing import Engine, by_push_relabel, return_stranded, route
+from netflow_cli.solvers.maxflow.routing import Engine, by_push_relabel, route
 
 
 class Solved(NamedTuple):
@@ -46,9 +45,7 @@ def by_search_trees(graph: Any, width: Width, control: Control, longest_mean_pat
 
 
 def by_pseudoflow(graph: Any, width: Width, control: Control) -> dict[str, int]:
-    stats = Counter(width.kernel(pseudoflow_kernel).Pseudoflow(graph, control).run())
-    stats.update(return_stranded(graph, width, control))
-    return dict(stats)
+    return dict(width.kernel(pseudoflow_kernel).Pseudoflow(graph, control).run())
 
 
 def push_relabel(problem: MaxFlow, control: Control) -> Solution:
@@ -95,11 +92,11 @@ def _solve_folded(
     ends = problem.source, problem.sink
     build = partial(width.kernel(paired_graph).PairedGraph, tail, head, capacity, supply, None, ends)
     graph, algorithm, stats = method(build, width, control)
-    may_run_both_ways = graph.repeats_a_neighbour()
+    graph.mark_repeated_arcs()
     flow, value = graph.finish()
     solution = optimal(flow, value, graph.cut, scale, dict(stats))
     solution.algorithm = algorithm
-    return keep_one_way(problem, solution, control) if may_run_both_ways else solution
+    return keep_one_way(problem, solution, control, graph.repeated_arcs) if len(graph.repeated_arcs) else solution
 
 
 def _solve_beyond_64_bits(engine: Engine, problem: MaxFlow, network: Capacities, control: Control) -> Solution:

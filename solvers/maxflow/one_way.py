@@ -14,15 +14,18 @@ from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.maxflow.kernels.two_way import TwoWayPairs
 
 
-def keep_one_way(problem: MaxFlow, solution: Solution, control: Control) -> Solution:
+def keep_one_way(problem: MaxFlow, solution: Solution, control: Control, among: Indices | None = None) -> Solution:
+    """`among` lists the only arcs that can be at fault, if those are known."""
     if solution.status == "optimal" and solution.flows is not None:
         flows = Rationals.of(solution.flows)
-        if changes := net_flows(problem, flows, control):
+        if changes := net_flows(problem, flows, control, among):
             solution.flows = flows.replaced(*changes)
     return solution
 
 
-def net_flows(problem: MaxFlow, flows: Rationals, control: Control) -> tuple[Indices, Rationals] | None:
+def net_flows(
+    problem: MaxFlow, flows: Rationals, control: Control, among: Indices | None = None
+) -> tuple[Indices, Rationals] | None:
     """The arcs whose flow runs both ways or round a loop, if there are any, and what they should carry instead.
 
     The net flow between two nodes stays on the first of the arcs that carried it.
@@ -30,7 +33,12 @@ def net_flows(problem: MaxFlow, flows: Rationals, control: Control) -> tuple[Ind
     tail, head = np.ascontiguousarray(problem.tail, np.int32), np.ascontiguousarray(problem.head, np.int32)
     if len(flows) != len(tail):
         return None  # a plug-in's, which the checker rejects
-    arcs, pair = TwoWayPairs(control).find(problem.node_count, tail, head, flows.signs() > 0)
+    find = TwoWayPairs(control).find
+    if among is None:
+        arcs, pair = find(problem.node_count, tail, head, flows.signs() > 0)
+    else:
+        places, pair = find(problem.node_count, tail[among], head[among], flows.take(among).signs() > 0)
+        arcs = among[places]
     if not len(arcs):
         return None
     # Each pair is taken apart from the others, with 2 * pair for its lower node and the next number for its higher.

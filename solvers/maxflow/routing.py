@@ -35,17 +35,6 @@ def by_push_relabel(graph: Any, width: Width, control: Control) -> dict[str, int
     return dict(width.kernel(push_relabel).PushRelabel(graph, control).run())
 
 
-def return_stranded(graph: Any, width: Width, control: Control) -> dict[str, int]:
-    """Make a flow and a cut of a graph in which no excess can reach a deficit, by the second phase of push-relabel."""
-    stats: Counter[str] = Counter()
-    if graph.has_stranded_deficit():
-        graph.reverse()
-        stats.update(by_push_relabel(graph, width, control))
-        graph.reverse()
-    stats.update(by_push_relabel(graph, width, control))
-    return dict(stats)
-
-
 def route(
     tail: Indices,
     head: Indices,

@@ -13,10 +13,10 @@ from netflow_cli.solvers.base.threads import side_by_side
 from netflow_cli.solvers.base.width import Width
 from netflow_cli.solvers.maxflow.engines import Build, Solved
 from netflow_cli.solvers.maxflow.kernels import parts, series_parallel
-from netflow_cli.solvers.maxflow.routing import return_stranded
+from netflow_cli.solvers.maxflow.routing import by_push_relabel
 
 # Copying out what remains, and mending the flow afterwards, costs about as much as solving this share of the arcs.
-_LEAST_REDUCTION = 0.3
+_LEAST_REDUCTION = 0.5
 # A part has at least this many residual arcs, which fit a core's cache and repay the calls from Python.
 _FEWEST_ARCS = 1 << 16
 # A graph is not split if one part has more than this share of its arcs.
@@ -32,13 +32,14 @@ def solve_by_structure(solve: Solver, build: Build, width: Width, control: Contr
     graph = build(control)
     pair_count = graph.pair_count()
     reduction = width.kernel(series_parallel).SeriesParallel(graph, control)
-    is_reduced = reduction.reduce() > _LEAST_REDUCTION * pair_count
+    removed = reduction.reduce()
+    is_reduced = removed > _LEAST_REDUCTION * pair_count
     if not is_reduced:
         reduction.restore(False)
     components = width.kernel(parts).Parts(graph, control)
     if not is_reduced and (pair_count < _FEWEST_ARCS or components.is_mostly_connected()):
         return solve(graph, build, width, control)
-    sizes, component_count = components.find(_FEWEST_ARCS)
+    sizes, component_count = components.find(_FEWEST_ARCS) if removed < pair_count or not is_reduced else ([], 0)
     if not is_reduced and max(sizes) > _LARGEST_PART * sum(sizes):
         return solve(graph, build, width, control)
 
@@ -48,7 +49,8 @@ def solve_by_structure(solve: Solver, build: Build, width: Width, control: Contr
         components.copy_back(part, solved.graph)
         return solved.algorithm, solved.stats
 
-    components.number(len(sizes))
+    if sizes:
+        components.number(len(sizes))
     largest_first = sorted(range(len(sizes)), key=lambda part: -sizes[part])
     results = side_by_side([partial(solve_part, part) for part in largest_first], control)
     stats: Counter[str] = Counter()
@@ -59,6 +61,17 @@ def solve_by_structure(solve: Solver, build: Build, width: Width, control: Contr
         stats["components"] = component_count
     if is_reduced:
         reduction.restore(True)
-        stats.update(return_stranded(graph, width, control))
+        stats.update(_return_stranded(graph, width, control))
         stats.update(reduction.statistics())
     return Solved(graph, results[0][0] if results else "push-relabel", dict(stats))
+
+
+def _return_stranded(graph: Any, width: Width, control: Control) -> dict[str, int]:
+    """Make a flow and a cut of a graph in which no excess can reach a deficit, by the second phase of push-relabel."""
+    stats: Counter[str] = Counter()
+    if graph.has_stranded_deficit():
+        graph.reverse()
+        stats.update(by_push_relabel(graph, width, control))
+        graph.reverse()
+    stats.update(by_push_relabel(graph, width, control))
+    return dict(stats)

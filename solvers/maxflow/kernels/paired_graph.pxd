@@ -2,6 +2,11 @@ from netflow_cli.solvers.base.structures.kernel cimport Kernel
 from netflow_cli.solvers.base.structures.widths cimport Excess, Flow
 
 
+cdef extern from *:
+    # For hashing: an odd number near 2^32 over the golden ratio.
+    const unsigned int MIXER "0x9E3779B1u"
+
+
 cdef struct Arc:
     int head
     # Twice the index of the reverse arc, plus 1 if that arc has room: a backward search need not visit it.
@@ -28,6 +33,9 @@ cdef class PairedGraph(Kernel):
     cdef long long* flow
     cdef object _flow_array
     cdef Excess _sent
+    cdef readonly object repeated_arcs
+    cdef int* repeated
+    cdef int repeated_count
 
     cdef void reserve(self, int node_count, size_t arc_count) except *
     cdef int _survey(self) noexcept nogil

@@ -13,10 +13,10 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.libc.string import memcpy
-from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel
+from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel, prefetch
 from cython.cimports.netflow_cli.solvers.base.structures.widths import FLOW_MAX, Excess, Flow
-from cython.cimports.netflow_cli.solvers.maxflow.kernels.paired_graph import Arc, join
+from cython.cimports.netflow_cli.solvers.maxflow.kernels.paired_graph import MIXER, Arc, join
 
 Edge = cython.struct(high=cython.int, arc=cython.int)
 
@@ -25,11 +25,13 @@ ALONE = cython.declare(cython.int, -1)
 LEFT_OUT = cython.declare(cython.int, -2)
 FOLDED = cython.declare(cython.int, -3)
 PAIRED = cython.declare(cython.int, -4)
+# The head of an arc that `mark_repeated_arcs` has found.
+REPEATED = cython.declare(cython.int, -1)
 # Sorting costs as much as the rest of building, so it is tried on one node in 64, and needs a pair for every 8 arcs.
 SAMPLE = cython.declare(cython.int, 64)
 ARCS_PER_PAIR = cython.declare(cython.int, 8)
-# An odd number near 2^32 over the golden ratio.
-MIXER = cython.declare(cython.uint, 0x9E3779B1)
+# The place of the input arc this much later is fetched, since it may be anywhere in memory.
+LOOK_AHEAD = cython.declare(cython.int, 32)
 # The loops over the input arcs report their work in batches.
 BATCH_BITS = cython.declare(cython.int, (1 << 12) - 1)
 BATCH_WORK = cython.declare(cython.int, 3 << 11)
@@ -75,7 +77,9 @@ class PairedGraph(Kernel):
         self.first = cython.cast(cython.p_int, self.allocate(node_count + 2, cython.sizeof(cython.int)))
         self.supply = cython.cast(cython.pointer[Excess], self.allocate(node_count, cython.sizeof(Excess)))
         self.excess = cython.cast(cython.pointer[Excess], self.allocate(node_count + 1, cython.sizeof(Excess)))
-        self.arcs = cython.cast(cython.pointer[Arc], self.allocate(arc_count, cython.sizeof(Arc)))
+        # Not zeroed, since pairing may leave half of it unused.
+        space = np.empty(arc_count * cython.sizeof(Arc), np.uint8)
+        self.arcs = cython.cast(cython.pointer[Arc], self.address(space, np.uint8))
 
     def pair_count(self) -> int:
         return self.first[self.node_count] // 2
@@ -88,7 +92,7 @@ class PairedGraph(Kernel):
         supplies = np.empty(min(size, self.node_count))
         supply: cython.p_double = cython.cast(cython.p_double, self.address(supplies, np.float64))
         most_room: Flow = 0
-        i: cython.uint
+        i: cython.int
         for i in range(min(size, self.node_count)):
             v: cython.int = cython.cast(cython.ulonglong, i * MIXER) * self.node_count >> 32
             supply[i] = self.supply[v]
@@ -114,20 +118,30 @@ class PairedGraph(Kernel):
             if a < twin:
                 join(self.arcs, a, twin, self.arcs[twin].room, self.arcs[a].room)
 
-    def repeats_a_neighbour(self) -> bool:
-        """Whether several pairs of residual arcs join the same two nodes. Only then can the flow run both ways."""
+    def mark_repeated_arcs(self) -> None:
+        """Mark the arcs of which there are several between two nodes. Only on those can the flow run both ways.
+
+        It is for a solved graph with `ends`, and overwrites heads and supplies, so only `finish` may follow. That then
+        lists in `repeated_arcs` the marked input arcs that carry flow.
+        """
         first: cython.p_int = self.first
         arcs: cython.pointer[Arc] = self.arcs
-        # For each node, one more than the last node that had an arc to it.
-        seen_from: cython.p_int = cython.cast(cython.p_int, self.allocate(self.node_count, cython.sizeof(cython.int)))
+        # For each node, one more than the latest arc to it.
+        latest: cython.p_int = cython.cast(cython.p_int, self.supply)
+        memset(latest, 0, self.node_count * cython.sizeof(cython.int))
+        count: cython.size_t = 0
         v: cython.int
         a: cython.int
         for v in range(self.node_count):
-            for a in range(first[v], first[v + 1]):
-                if seen_from[arcs[a].head] == v + 1:
-                    return True
-                seen_from[arcs[a].head] = v + 1
-        return False
+            begin: cython.int = first[v]
+            for a in range(begin, first[v + 1]):
+                w: cython.int = arcs[a].head
+                if latest[w] > begin:
+                    arcs[a].head = arcs[latest[w] - 1].head = REPEATED
+                    count += 1
+                latest[w] = a + 1
+        self.repeated_arcs = np.empty(count, np.int32)
+        self.repeated = cython.cast(cython.p_int, self.address(self.repeated_arcs, np.int32))
 
     def finish(self) -> tuple[Any, int]:
         """The flow on the input arcs, and what it adds to the start's value. This uses the graph up."""
@@ -139,6 +153,8 @@ class PairedGraph(Kernel):
         self.raise_if_stopped()
         if self.sink >= 0:
             self.cut_off[self.sink] = False
+        if self.repeated_arcs is not None:
+            self.repeated_arcs = np.sort(self.repeated_arcs[: self.repeated_count])
         return self._flow_array, int(self.export(cython.address(self._sent), 1, cython.sizeof(Excess))[0])
 
     @cython.cfunc
@@ -158,6 +174,7 @@ class PairedGraph(Kernel):
         sink: cython.int = self.sink
         table: cython.p_int = cython.cast(cython.p_int, self.arcs)
         slots: cython.ulonglong = self.input_count // (SAMPLE // 4) + 1
+        memset(table, 0, (slots if self.input_count else 0) * cython.sizeof(cython.int))
         distance: cython.int = 0
         surprises: cython.int = 0
         i: cython.int
@@ -264,6 +281,9 @@ class PairedGraph(Kernel):
                 return
             partner: cython.longlong = self.flow[i]
             if partner >= ALONE:
+                ahead: cython.int = min(i + LOOK_AHEAD, self.input_count - 1)
+                prefetch(arcs + end[self.tail[ahead]])
+                prefetch(arcs + end[self.head[ahead]])
                 v: cython.int = self.tail[i]
                 w: cython.int = self.head[i]
                 forward: cython.int = end[v]
@@ -290,7 +310,12 @@ class PairedGraph(Kernel):
                 return
             partner: cython.longlong = flow[i]
             if partner >= ALONE:
-                net: cython.longlong = self.capacity[i] - self.arcs[place[self.tail[i]]].room
+                prefetch(self.arcs + place[self.tail[min(i + LOOK_AHEAD, self.input_count - 1)]])
+                arc: cython.pointer[Arc] = self.arcs + place[self.tail[i]]
+                net: cython.longlong = self.capacity[i] - arc.room
+                if (arc.head == REPEATED) & (net != 0):
+                    self.repeated[self.repeated_count] = i if net > 0 else partner
+                    self.repeated_count += 1
                 place[self.tail[i]] += 1
                 place[self.head[i]] += 1
                 flow[partner if partner != ALONE else i] = max(-net, 0)

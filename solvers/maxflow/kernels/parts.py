@@ -10,7 +10,7 @@ import cython
 import numpy as np
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel
 from cython.cimports.netflow_cli.solvers.base.structures.widths import Excess
-from cython.cimports.netflow_cli.solvers.maxflow.kernels.paired_graph import Arc, PairedGraph
+from cython.cimports.netflow_cli.solvers.maxflow.kernels.paired_graph import MIXER, Arc, PairedGraph
 
 NONE = cython.declare(cython.int, -1)
 # The test for one large component makes this many walks, each over at most one in ARCS_PER_STEP of the arcs.
@@ -40,8 +40,8 @@ class Parts(Kernel):
     def is_mostly_connected(self) -> bool:
         """Whether three quarters of a sample of the arcs are shown to be in one component. No arc may be removed.
 
-        A depth-first walk starts at each sampled arc, and ends when it meets an earlier walk. All prefer the neighbour
-        with the lowest number, so they soon meet, in a grid as in a random graph.
+        A depth-first walk starts at each sampled arc, and ends when it meets an earlier walk. It steps to a random
+        neighbour with a lower number, or else to the lowest. So walks soon meet, in a grid as in a random graph.
         """
         arcs: cython.pointer[Arc] = self.arcs
         arc_count: cython.longlong = self.first[self.graph.node_count]
@@ -60,16 +60,19 @@ class Parts(Kernel):
             while depth >= 0 and not met and steps <= arc_count // ARCS_PER_STEP:
                 v: cython.int = path[depth]
                 seen_by[v] = walk
-                lowest: cython.int = self.graph.node_count
+                chosen: cython.int = NONE
+                best: cython.longlong = self.graph.node_count
                 for a in range(self.first[v], self.first[v + 1]):
-                    if not seen_by[arcs[a].head]:
-                        lowest = min(lowest, arcs[a].head)
-                    elif seen_by[arcs[a].head] != walk:
-                        met = seen_by[arcs[a].head]
+                    w: cython.int = arcs[a].head
+                    rank: cython.longlong = w if w > v else -cython.cast(cython.longlong, (w ^ a * MIXER) * MIXER)
+                    if seen_by[w] and seen_by[w] != walk:
+                        met = seen_by[w]
+                    elif not seen_by[w] and rank < best:
+                        chosen, best = w, rank
                 steps += self.first[v + 1] - self.first[v]
-                if lowest < self.graph.node_count:
+                if chosen != NONE:
                     depth += 1
-                    path[depth] = lowest
+                    path[depth] = chosen
                 else:
                     depth -= 1
             group[walk] = group[met or walk]

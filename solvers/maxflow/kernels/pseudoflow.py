@@ -9,8 +9,9 @@ one. An arc that cannot take it all leaves the forest, and its tail becomes a ro
 such arc, and no child of its own label, rises by one. A label that no node has is a gap, and a tree above it is cut
 off. When many nodes have risen without a merger, a backward search raises all labels at once.
 
-The kernel leaves a preflow, whose stranded excess has still to be returned. Bound: O(n^2 m). The narrow kernel takes 52
-bytes a node, beside its graph.
+Once no excess can move, a second run, with the supplies as deficits, returns what is stranded.
+
+Bound: O(n^2 m). The kernel takes up to 52 bytes a node, beside its graph.
 
 Hochbaum 2008; the order of the roots and the gap rule by Chandran and Hochbaum 2009.
 """
@@ -39,7 +40,8 @@ Level = cython.struct(front=cython.int, back=cython.int, size=cython.int)
 NONE = cython.declare(cython.int, -1)
 # What visiting a node costs, in arc scans.
 NODE_WORK = cython.declare(cython.longlong, 8)
-# While mergers are frequent, exact labels save nothing. So each one delays the next global relabelling by this work.
+# A global relabelling fills the labels at which gaps would have formed, so it pays only where mergers are rare, as on
+# stacked frames. Each merger puts it off by this much work.
 MERGER_WORK = cython.declare(cython.longlong, 96)
 
 
@@ -75,28 +77,11 @@ class Pseudoflow(Kernel):
         self.levels = cython.cast(cython.pointer[Level], self.allocate(self.node_count + 2, cython.sizeof(Level)))
 
     def run(self) -> dict[str, int]:
-        """Move excess until none can reach a deficit, and give the statistics."""
-        v: cython.int
+        """Leave a maximum flow and its cut in the graph, and give the statistics."""
         with cython.nogil:
-            first: cython.p_int = self.graph.first
-            budget: cython.longlong = NODE_WORK * self.node_count + first[self.node_count]
-            for v in range(self.node_count):
-                self.nodes[v] = Node(NONE, NONE, NONE, NONE, NONE, first[v], first[v], first[v + 1])
-            self.relabel_globally()
-            while self.highest_active > 0 and not self.halted:
-                level: cython.pointer[Level] = self.levels + self.highest_active
-                v = level.front
-                if v == NONE:
-                    self.highest_active -= 1
-                    continue
-                level.front = self.nodes[v].following
-                if level.front != NONE:
-                    prefetch(self.arcs + self.nodes[level.front].current)
-                    prefetch(self.excess + level.front)
-                    prefetch(self.nodes + self.nodes[level.front].following)
-                self.search(v)
-                if self.work > budget:
-                    self.relabel_globally()
+            self.drain()
+            if self.mark_cut():
+                self.return_excess()
         self.raise_if_stopped()
         names = "mergers", "pushes", "splits", "relabels", "global_relabels", "cut_off_trees"
         counts = self.mergers, self.pushes, self.splits, self.relabels, self.global_relabels, self.cut_off_trees
@@ -105,10 +90,63 @@ class Pseudoflow(Kernel):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def relabel_globally(self) -> cython.void:
+    def drain(self) -> cython.void:
+        """Move excess to the deficits until what is left cannot reach any."""
+        v: cython.int
+        first: cython.p_int = self.graph.first
+        budget: cython.longlong = NODE_WORK * self.node_count + first[self.node_count]
+        for v in range(self.node_count):
+            self.nodes[v] = Node(NONE, NONE, NONE, NONE, NONE, first[v], first[v], first[v + 1])
+        self.relabel_globally(False)
+        while self.highest_active > 0 and not self.halted:
+            level: cython.pointer[Level] = self.levels + self.highest_active
+            v = level.front
+            if v == NONE:
+                self.highest_active -= 1
+                continue
+            level.front = self.nodes[v].following
+            if level.front != NONE:
+                prefetch(self.arcs + self.nodes[level.front].current)
+                prefetch(self.excess + level.front)
+                prefetch(self.nodes + self.nodes[level.front].following)
+            self.search(v)
+            if self.work > budget:
+                self.relabel_globally(True)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def mark_cut(self) -> cython.bint:
+        """Mark the nodes that reach no deficit, and say whether any has more excess than it supplies."""
+        v: cython.int
+        stranded: cython.bint = False
+        self.relabel_globally(False)
+        for v in range(self.node_count):
+            self.graph.cut_off[v] = self.label[v] == self.node_count
+            stranded |= self.excess[v] > max(self.graph.supply[v], 0)
+        return stranded and not self.halted
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def return_excess(self) -> cython.void:
+        """Make what each supply has sent a deficit. No arc with room leaves the cut, so the other side is left out."""
+        v: cython.int
+        cut_off: cython.p_char = self.graph.cut_off
+        for v in range(self.node_count):
+            self.label[v] = 0 if cut_off[v] else self.node_count
+            self.excess[v] -= max(self.graph.supply[v], 0) if cut_off[v] else 0
+        self.drain()
+        for v in range(self.node_count):
+            self.excess[v] += max(self.graph.supply[v], 0) if cut_off[v] else 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def relabel_globally(self, keeps_trees: cython.bint) -> cython.void:
         """Give each node the highest label that the invariant allows, by breadth-first search from the deficits.
 
-        A node once cut off stays so.
+        A node once cut off stays so. Without `keeps_trees`, the labels are the distances to a deficit.
         """
         v: cython.int
         a: cython.int
@@ -118,9 +156,10 @@ class Pseudoflow(Kernel):
         unseen: cython.int = self.node_count + 1
         size: cython.int = 0
         for v in range(self.node_count):
-            label[v] = 0 if self.excess[v] < 0 else self.node_count + (label[v] < self.node_count)
+            is_deficit: cython.bint = (self.excess[v] < 0) & (label[v] < self.node_count)
+            label[v] = 0 if is_deficit else self.node_count + (label[v] < self.node_count)
             queue[size] = v
-            size += self.excess[v] < 0
+            size += is_deficit
         self.highest_active = self.highest_label = NONE
         self.work = 0
         self.global_relabels += 1
@@ -128,7 +167,7 @@ class Pseudoflow(Kernel):
         level_end: cython.int = size
         while done < size and not self.halted:
             if done == level_end:  # a parent is no higher than its child, so the new level takes in its ancestors
-                while done < size and self.mergers:
+                while done < size and keeps_trees:
                     v = nodes[queue[done]].parent
                     if v != NONE and label[v] == unseen:
                         label[v] = label[queue[done]]
@@ -237,7 +276,7 @@ class Pseudoflow(Kernel):
         nodes: cython.pointer[Node] = self.nodes
         parent: cython.int = self.arcs[a].head
         self.mergers += 1
-        self.work = max(self.work - MERGER_WORK, 0)
+        self.work -= MERGER_WORK
         while True:
             above: cython.int = nodes[v].parent
             upward: cython.int = nodes[v].arc

@@ -19,7 +19,7 @@ import cython
 import numpy as np
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel
 from cython.cimports.netflow_cli.solvers.base.structures.widths import FLOW_MAX, Excess, Flow
-from cython.cimports.netflow_cli.solvers.maxflow.kernels.paired_graph import Arc, PairedGraph, join, push
+from cython.cimports.netflow_cli.solvers.maxflow.kernels.paired_graph import MIXER, Arc, PairedGraph, join, push
 
 # A removed node, its arcs, and what it pushed along each. `other` may be NONE. If `node` is NONE, the step has merged
 # the arc `other` into `one`.
@@ -29,11 +29,10 @@ NONE = cython.declare(cython.int, -1)
 # A parallel arc is looked for among at most this many. Between two nodes with more, a small hash table is asked.
 FEW_ARCS = cython.declare(cython.int, 16)
 TABLE_BITS = cython.declare(cython.int, 12)
-# An odd number near 2^32 over the golden ratio.
-MIXER = cython.declare(cython.uint, 0x9E3779B1)
 # The input's own parallel arcs take a pass to find. It is made if, at one node in 61, a quarter of the arcs are such.
 SAMPLE = cython.declare(cython.int, 61)
-# What a step costs, in arc scans.
+# Steps are reported in batches, and each costs this many arc scans. Removing a node takes one step or two.
+BATCH = cython.declare(cython.int, 256)
 STEP_WORK = cython.declare(cython.int, 8)
 
 
@@ -100,7 +99,7 @@ class SeriesParallel(Kernel):
         i: cython.Py_ssize_t
         with cython.nogil:
             for i in range(self.step_count - 1, -1, -1):
-                if self.stopped(STEP_WORK):
+                if i % BATCH == 0 and self.stopped(BATCH * STEP_WORK):
                     break
                 step: Step = self.steps[i]
                 if step.node == NONE:
@@ -170,7 +169,7 @@ class SeriesParallel(Kernel):
         for a in range(self.first[v], self.first[v + 1]):
             if arcs[a].head >= 0:
                 one, other = a, one
-        if self.stopped(STEP_WORK) or one == NONE:
+        if one == NONE or (self.step_count % BATCH < 2 and self.stopped(BATCH * STEP_WORK)):
             return
         sent_one: Flow = self.send(v, one, self.excess[v])
         sent_other: Flow = self.send(v, other, self.excess[v]) if other != NONE else 0
