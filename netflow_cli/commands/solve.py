@@ -172,8 +172,8 @@ class _Report:
             messages.warn(message)
 
     def say_back(self, problem: Problem, solution: Solution | None = None) -> None:
-        """What was read from tables or, with a solution, what its times mean."""
-        if problem.origin and not self.quiet:
+        """What was read from tables or, with a solution, what its times mean. A table says both itself."""
+        if problem.origin and not self.quiet and (self.style != "table" or self.to_file):
             from netflow_cli.terminal.account import reading_lines, time_lines
 
             for line in reading_lines(problem, self.warned) if solution is None else time_lines(problem, solution):
@@ -183,8 +183,7 @@ class _Report:
         if solution.status != "unknown" or not self.to_file:
             with files.output(self.path) as stream:
                 self._write(problem, solution, stream)
-        if self.style != "table" or self.to_file:
-            self.say_back(problem, solution)
+        self.say_back(problem, solution)
         if solution.status == "unknown":
             messages.complain(self._time_is_up())
         elif self.quiet:
@@ -233,6 +232,8 @@ class _Report:
             widening = worth_widening(problem, solution) if self.parts.duals else None
             write_plan(problem, solution, stream, self.parts, widening)
         else:
+            from netflow_cli.terminal.account import write_account
             from netflow_cli.terminal.summary import write_summary
 
             write_summary(problem, solution, stream, self.parts, whole=self.to_file)
+            write_account(problem, stream)

@@ -1,12 +1,14 @@
 """Say back what was read from tables, and what the times of an answer mean."""
 
 from collections.abc import Collection, Iterator
+from typing import IO
 
 from netflow_cli.instances.answers.routes import routes_by_source
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.scalars import format_number
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.instances.problems.over_time import FlowOverTime
+from netflow_cli.parsers.text.printing import write_lines
 from netflow_cli.terminal.messages import one_line
 
 _ROUTES = 10
@@ -17,6 +19,15 @@ def reading_lines(problem: Problem, warned: Collection[str]) -> Iterator[str]:
     for number, line in enumerate(problem.origin.account if problem.origin else ()):
         if line not in warned:
             yield one_line(f"  {line}" if number else f"netflow: read {line}")
+
+
+def write_account(problem: Problem, stream: IO[bytes]) -> None:
+    """The end of a solution's table."""
+    if problem.origin and problem.origin.account:
+        from netflow_cli.terminal.tables import paragraph, width_of
+
+        lines = (part for line in problem.origin.account for part in paragraph(one_line(line), width_of(stream)))
+        write_lines(stream, ["", "What was read", *lines])
 
 
 def time_lines(problem: Problem, solution: Solution) -> Iterator[str]:

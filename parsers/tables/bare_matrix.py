@@ -27,6 +27,7 @@ def grid_on(sheet: Sheet, names: Callable[[], Collection[str]], reading: Reading
         first = next(at for at, cell in enumerate(after) if cell)
         across, body = [cell for cell in cells[first + 1 :] if cell], [cell for cell in after[first + 1 :] if cell]
         is_body = all(is_data([cell]) or cell.lower() in (*matrix.NO_ARC, "inf", *DASHES) for cell in body)
+        is_body = is_body or sum(is_data([cell]) for cell in body) > 1  # beside a column of notes, or a faulty cell
         if len(cells) < len(after) or len(across) < 2 or not is_data(body) or not is_body:
             continue
         known = headings.matches(across, {**headings.ARC_HEADINGS, **headings.NODE_HEADINGS})
@@ -71,6 +72,8 @@ def arcs_of(grids: Sequence[tuple[Grid, Reading]], lists: Sequence[Table], readi
         capacity = limit.column("cost").take([rows[pair] for pair in _pairs(arcs)])
         arcs = replace(arcs, columns=arcs.columns | {"capacity": capacity})
     for grid, _ in grids:
+        if other := re.search(r"\b(distance|km|miles|times?|days)\b", key_of(f"{grid.caption} {grid.header[0]}")):
+            reading.warn(f"{grid.top}: the matrix speaks of {excerpt(other[0])}, and its numbers are taken as costs")
         reading.note(f"{grid.top}: a matrix of {'capacities' if is_of_capacities(grid) else 'costs'}")
     return stacked([*lists, arcs])
 

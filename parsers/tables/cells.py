@@ -34,7 +34,7 @@ _WITH_DECIMAL_MARK = {
     ".": re.compile(r"(?:[1-9]\d{0,2}(?:,\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3}|\d*)(?:\.\d*)?(?:[eE][-+]?\d+)?", re.ASCII),
     ",": re.compile(r"(?:[1-9]\d{0,2}(?:\.\d{3})+|\d*)(?:,\d*)?(?:[eE][-+]?\d+)?", re.ASCII),
 }
-_NO_LIMIT = ("unlimited", "unbounded", "infinite", "no limit", "\N{INFINITY}", "infinity")
+NO_LIMIT = ("unlimited", "unbounded", "infinite", "no limit", "\N{INFINITY}", "infinity")
 # Here a dash is 0 to an accountant, but to others "no limit" or "no such arc".
 _DASH_IN_DOUBT = {"capacity": "no limit", "node_capacity": "no limit", "cost": "no arc", "length": "no arc"}
 _BLOCK = 1 << 13
@@ -193,7 +193,7 @@ class Numbers:
             return shape.sign + number.translate(_DIGIT_PLACES) + shape.exponent
         if shape.is_dash:
             return "0"
-        if table.medium != "json" and shape.text.lower() in _NO_LIMIT:
+        if table.medium != "json" and shape.text.lower() in NO_LIMIT:
             return "inf"
         if not shape.text and field.when_empty:
             return field.when_empty

@@ -47,7 +47,9 @@ def _is_spaced(data: bytearray) -> bool:
     """Whether the cells are parted by spaces. Then no line has a delimiter, and the first is a header or an arc."""
     opening = data[:_SAMPLE].decode(errors="ignore").splitlines()[:LINES_BEFORE_HEADER]
     lines = [line for line in opening if line.strip() and not line.lstrip().startswith(("#", "%"))]
-    if not lines or any(mark in line for line in lines for mark in ",;|") or all("\t" in line for line in lines[-2:]):
+    if not lines or any(mark in line for line in lines for mark in ",;|"):
+        return False
+    if "\t" in lines[0] or 2 * sum("\t" in line for line in lines) > len(lines):
         return False
     words = re.findall(_WORD, lines[0])
     ends = chosen(matches(words, ARC_HEADINGS, {})).keys() >= {"tail", "head"}

@@ -29,7 +29,8 @@ def of_arcs(table: Table, warn: Warn) -> Table:
     last = np.arange(max(0, count - 5), count)
     doubtful = np.zeros(0, np.intp)
     if not whole.all():
-        doubtful = np.flatnonzero(~whole & ~table.filled(["node", "first", "horizon"]) & table.filled(table.columns))
+        is_used = np.logical_or.reduce([table.filled(table.columns), *(column.filled() for _, column in table.others)])
+        doubtful = np.flatnonzero(~whole & ~table.filled(["node", "first", "horizon"]) & is_used)
     rows = sorted(
         {*doubtful.tolist(), *(row for row in last.tolist() if re.match(f"{_NOTE}|{TOTALS[4:]}$", tail[row]))}
     )
@@ -37,9 +38,10 @@ def of_arcs(table: Table, warn: Warn) -> Table:
         return table
     others = np.ones(count, bool)
     others[rows] = False
-    names = {name for cells in (tail, head) for name in cells.take(others).distinct()[0]}
+    names = {name for cells in (tail, head) for name in cells.take(others).distinct()[0] if name}
     rows = [row for row in rows if not names & {tail[row], head[row]} and not (whole[row] and not names)]
-    labels = {row: " ".join(filter(None, (tail[row], head[row]))) for row in rows}
+    texts = [tail, head, *(column for _, column in table.others)]
+    labels = {row: next(filter(None, (column[row] for column in texts)), "") for row in rows}
     notes = [row for row in rows if not _has_number(table, row) and (not whole[row] or re.match(_NOTE, tail[row]))]
     if notes and whole[notes[0] :].any():
         section = np.searchsorted(notes, np.arange(count))
@@ -55,6 +57,8 @@ def of_nodes(table: Table, ends: Callable[[list[str]], Collection[str]], warn: W
     labels = {row: names[row] for row in rows if not names[row].lstrip("-").replace(".", "").isdigit()}
     if count > _MOST_ROWS:  # looking for a name among very many arcs takes long
         labels = {row: name for row, name in labels.items() if not re.search(r"\d$", name)}
+    if table.headings.get("node") == "node":  # as netflow writes it, with every node that no arc touches
+        labels = {row: name for row, name in labels.items() if re.fullmatch(TOTALS, name)}
     used = ends(list(labels.values())) if labels else ()
     labels = {row: name for row, name in labels.items() if name not in used}
     filled = table.filled(table.columns.keys() - {"node"})
@@ -62,7 +66,6 @@ def of_nodes(table: Table, ends: Callable[[list[str]], Collection[str]], warn: W
         row
         for row, name in labels.items()
         if not filled[row] and (re.match(_NOTE, name) or len(name.split()) >= _WORDS_OF_A_SENTENCE)
-        if table.headings["node"] != "node"
     ]
     return _without(table, notes, [row for row in labels if filled[row]], labels, warn)
 

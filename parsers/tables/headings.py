@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -42,9 +43,9 @@ NODE_HEADINGS = {
     "node_capacity": ("node capacity", "capacity"),
     **_further("nodes"),
 }
-# Tables of nodes may also have columns that become something else: a part of the arcs' costs, and supplies.
+# Tables of nodes may also have columns that become something else: a part of the arcs' costs, supplies and demands.
 SITE_COSTS = {"node_cost": ("node cost",), "handling_cost": ("handling cost",)}
-SITE_HEADINGS = {**NODE_HEADINGS, **SITE_COSTS, "occupants": ("occupants",)}
+SITE_HEADINGS = {**NODE_HEADINGS, **SITE_COSTS, "occupants": ("occupants",), "amount": ("amount",)}
 CHANGE_HEADINGS = {name: ARC_HEADINGS.get(name, (name,)) for name in ("arc", "first", "last", "capacity", "transit")}
 # In a table that holds everything, "name", "id" or "capacity" would more likely belong to an arc.
 ALL_HEADINGS = {
@@ -109,6 +110,7 @@ _USUAL = {
         f"{_PERIOD}(?:max |total |available )?(?:supply|supplies)(?: {_AMOUNT}| available)?{_PER}",
         f"{_PERIOD}(?:{_AMOUNT} )?(?:available|availability|production|output|offer)(?: {_AMOUNT})?{_PER}",
         "(?:available )?(?:stock|inventory)(?: on hand)?|on hand|surplus|production capacity",
+        f"{_PERIOD}(?:(?:production|supply|output) capacity|(?:max|maximum) (?:output|production)){_PER}",
     ),
     "demand": (
         f"{_PERIOD}(?:total |customer |forecast )?demands?(?: {_AMOUNT}| forecast)?{_PER}",
@@ -125,12 +127,17 @@ _USUAL = {
         "|pupils|students|staff|residents|visitors)",
     ),
     "role": (f"(?:{_PLACE} )?(?:type|kind|role)",),
-    "node_capacity": (*_LIMITS, f"(?:throughput(?: capacity)?|cap|max|maximum){_PER}"),
+    "node_capacity": (
+        *_LIMITS,
+        f"(?:throughput(?: capacity)?|cap|max|maximum){_PER}",
+        f"{_PERIOD}(?:{MAKER}|{MIDDLE}|storage) capacity{_PER}",
+    ),
+    "amount": (f"{_PERIOD}(?:volume|quantity|qty|units|pallets|tonnes|tons){_PER}",),
 }
 # How sure a match is. Each pattern of _USUAL is one step less sure, and a weight is a cost only for want of any other.
 NAMED, EXACT, SURE, USUAL, _WEIGHT = 0, 1, 2, 3, 9
 _SLIP = 0.75
-_OPTIONAL = ("quadratic", "node_capacity", *SITE_COSTS, "occupants")
+_OPTIONAL = ("quadratic", "node_capacity", *SITE_COSTS, "occupants", "amount")
 _IF_PRODUCTS = "if the columns are for several products that share no limit, solve each product alone"
 
 
@@ -201,7 +208,8 @@ class Match(NamedTuple):
 @lru_cache(4096)
 def key_of(heading: str) -> str:
     """A heading in lower case, without punctuation or a unit in brackets."""
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"\([^()]*\)|\[[^\[\]]*\]", "", heading[:200]))
+    plain = unicodedata.normalize("NFKC", heading[:200])
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"\([^()]*\)|\[[^\[\]]*\]", "", plain))
     return " ".join(re.findall(r"[^\W_]+", words.lower().replace("/", " per ")))
 
 

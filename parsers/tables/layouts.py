@@ -10,6 +10,7 @@ import numpy as np
 
 from netflow_cli.instances.numbers.scalars import excerpt
 from netflow_cli.parsers.tables import headings, measures
+from netflow_cli.parsers.tables.cells import NO_LIMIT
 from netflow_cli.parsers.tables.columns import begin_with_number
 from netflow_cli.parsers.tables.headings import ARC_HEADINGS, NAMING_ROLES, Match, Reading, chosen, matches
 from netflow_cli.parsers.tables.sheet import is_data, node_matches
@@ -19,6 +20,7 @@ _Row = tuple[list[str], Callable[[], Grid]]
 # A sheet with more rows of words than this is a list of names, and is not searched for further headers.
 _MOST_WORDY_ROWS = 2000
 _KNOWN = {**ARC_HEADINGS, **headings.SITE_HEADINGS}
+_NO_NAME = r"(?i)\W*(text|name|id|code|units?|site|node|place|location|city|room)?\W*"
 _BOUND = r"(?i)(min|max)(imum|\.)?"
 
 
@@ -41,11 +43,15 @@ def tables_on(sheet: Sheet, reading: Reading) -> list[Sheet]:
         return [sheet]
     if data := [cells for cells in titles if is_data(cells) and sum(map(bool, cells)) > 1]:
         shown = excerpt(", ".join(filter(None, data[0])))
-        reading.note(f"{grid.top}: what stands above this header is skipped, such as {shown}")
+        skipped = f"{grid.top}: what stands above this header is skipped, such as {shown}"
+        if len(data) > 1:
+            reading.warn(f"{skipped}; if it is a table of nodes, give it headings such as Site and Supply")
+        else:
+            reading.note(skipped)
     tables[0] = (_only_text(titles[-1]) if titles else "", tables[0][1])
     found = []
     for number, (caption, table) in enumerate(tables, 1):
-        table = _with_second_row(table, reading)._replace(caption=caption)
+        table = _with_second_row(table, reading)._replace(caption=caption, is_alone=len(tables) == 1)
         name = sheet.name + f", table {number}" * (len(tables) > 1)
         found.append(sheet._replace(name=name, headers=partial(_headers, table)))
     return found
@@ -160,10 +166,11 @@ def _with_second_row(grid: Grid, reading: Reading) -> Grid:
         if not roles or not len(grid.columns[0]) or is_data(cells := grid.row(0)):
             break
         naming = [match.at for role, match in roles.items() if role in NAMING_ROLES]
-        said = [cell for at, cell in enumerate(cells) if at not in naming and cell != grid.header[at]]
-        unnamed = all(cells[at].lower() in ("", "-", "text", "name", grid.header[at].lower()) for at in naming)
+        unnamed = all(re.fullmatch(_NO_NAME, cells[at]) or cells[at] == grid.header[at] for at in naming)
         under_numbers = any(cells[match.at] for role, match in roles.items() if role not in NAMING_ROLES)
-        if not (under_numbers and (unnamed or _is_second_row(said))) or "node" in grid.header:
+        if not (under_numbers and unnamed) or "node" in grid.header:
+            break
+        if any(cell.lower() in ("inf", *NO_LIMIT) for cell in cells):
             break
         header = _joined(grid.header, ["" if at in naming else cell for at, cell in enumerate(cells)], reading)
         shown = ", ".join(excerpt(new) for new, old in zip(header, grid.header) if new != old)

@@ -169,13 +169,15 @@ def _arc_tables(
             listings.append(Listing(nodes, here, grid.top))
         elif not is_bare_matrix:
             grid, beside = reader.split_at_gap(grid, here)
-            arcs = reader.arcs_of(grid, here, alone=not (node_grids or beside))
+            while beside:
+                node_grids.append((sheet, beside._replace(caption="", is_alone=False)))
+                grid, beside = reader.split_at_gap(grid, here)
+            arcs = reader.arcs_of(grid, here, alone=not node_grids)
             parts[grid.top] = extra_rows.of_arcs(arcs, reading.warn)
             on_this_sheet = [
                 parts[each.grid.top] for each in found if each.sheet.title == sheet.title and each.grid.top in parts
             ]
             extra_rows.refuse_versions(on_this_sheet)
-            node_grids += [(sheet, beside._replace(caption=""))] if beside else []
     return parts, listings
 
 
@@ -183,7 +185,7 @@ def _listings(sheet: Sheet, grid: Grid, arcs: Table, ends: sites.Ends, reading: 
     here = reading.on(sheet, of_nodes=True)
     for part in reader.lists_of_nodes(grid, _ends_of(arcs), here):
         table = reader.nodes_of(part, _ends_of(arcs), here).part(SITE_HEADINGS)
-        titles = (grid.caption,) if ", table " in sheet.name else (sheet.title, grid.caption)
+        titles = (sheet.title, grid.caption) if grid.is_alone else (grid.caption,)
         yield Listing(extra_rows.of_nodes(table, ends.among, reading.warn), here, grid.top, titles)
 
 
@@ -228,11 +230,8 @@ def _find_arcs(sheets: list[Sheet], node_sheets: list[Sheet], reading: Reading) 
     """A row with From and To and nothing more counts only if no sheet has anything better."""
 
     def names() -> set[str]:
-        tables = [
-            table
-            for sheet in node_sheets
-            for table in layouts.tables_on(sheet, replace(reading, note=lambda _line: None))
-        ]
+        quiet = replace(reading, warn=lambda _line: None, note=lambda _line: None)
+        tables = [table for sheet in node_sheets for table in layouts.tables_on(sheet, quiet)]
         headers = [reader.header_of_nodes(table, reading.on(table, of_nodes=True)) for table in tables]
         return {cell for each in headers if each for cell in each.below().columns[each.roles["node"].at].cells}
 

@@ -60,13 +60,23 @@ def unit_in(heading: str, units: Mapping[str, str]) -> str | None:
 
 def time_in(heading: str) -> str | None:
     """The unit of a duration, as in "Travel time (s)"."""
-    return unit_in(re.sub(r"'s\b|(?<=[a-z])(?=[A-Z])|_", " ", heading), _TIMES)
+    return unit_in(_spaced(heading), _TIMES)
 
 
 def period_in(heading: str) -> str | None:
     """The unit of time of a rate, as in "Capacity per minute", "people/s" or "Hourly capacity"."""
-    found = re.search(r"(?i)(?:\bper |/ ?)([a-z]+)\W*$|\b(hourly|daily|weekly)\b", heading[:200].replace("_", " "))
-    return _named(found[1] or found[2], _TIMES) if found else None
+    found = re.findall(r"(?i)(?:\b(?:per|an?|each|every) |/ ?)([a-z]+)|\b(hourly|daily|weekly)\b", _spaced(heading))
+    return next(filter(None, (_named(after or adjective, _TIMES) for after, adjective in found)), None)
+
+
+def is_odd_rate(heading: str) -> bool:
+    """Whether a rate is for something else than one unit of time or one step: a month, 10 s, or a metre of width."""
+    after = re.findall(r"(?i)(?:\bper |/ ?)(\w+)", _spaced(heading))
+    return any(not _named(word, _TIMES | {"step": "steps?|periods?|time|unit"}) for word in after)
+
+
+def _spaced(heading: str) -> str:
+    return re.sub(r"'s\b|(?<=[a-z])(?=[A-Z])|_", " ", heading[:200])
 
 
 def taken_from(cell: str) -> tuple[str, str, str]:

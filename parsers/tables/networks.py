@@ -60,7 +60,7 @@ def assembled(
         node = excerpt(str(labels[listed[repeat[1]]]))
         remedy = "keep one row" + f". If the rows are for several products, {products.ADVICE}" * bool(nodes.others)
         raise nodes.fault(repeat[1], f"node {node} is listed twice, first at {nodes.place(repeat[0])}; {remedy}")
-    roles = _roles(nodes)
+    roles = _roles(nodes, timed="transit" in arcs.columns)
     arcs, nodes = (_without_bad_guesses(name, table, reading) for table in (arcs, nodes))
     form = formats.format_of(kind or _kind(name, arcs, nodes, roles, header.row_count > 0, reading))
     if "sink" in reading.terminals and "sink" not in form.nodes:
@@ -89,7 +89,7 @@ def assembled(
     touched[tail] = touched[head] = True
     naming.check_strays(nodes, _matters(keywords, len(labels))[listed], touched[listed], reading.warn)
     conserved = arcs.medium != "json" and len(listed) > 0 and "capacity" in form.problem.declared_columns
-    naming.warn_of_slips(labels, arcs, tail, head, listed, conserved, reading.warn)
+    naming.warn_of_slips(labels, arcs, tail, head, np.r_[listed, exits], conserved, reading.warn)
     try:
         problem = form.problem(tail=tail, head=head, node_count=len(labels), labels=labels, **keywords)
     except InputError as error:
@@ -324,10 +324,12 @@ def _matters(keywords: dict[str, Any], count: int) -> Any:
     return marked
 
 
-def _roles(nodes: Table) -> _Roles:
-    """In a sheet, any other word only describes its node."""
+def _roles(nodes: Table, *, timed: bool) -> _Roles:
+    """In a sheet, any other word only describes its node. Where arcs take time, exits are sinks."""
     words, places = nodes.column("role").cells.distinct()
-    known = {word: "sink" for word in words if re.fullmatch(EXITS, key_of(word))} if nodes.medium != "json" else {}
+    has_sink = "supply" not in nodes.columns and any(_ROLES.get(word.lower()) == "sink" for word in words)
+    has_exits = timed and nodes.medium != "json" and not has_sink
+    known = {word: "sink" for word in words if has_exits and re.fullmatch(EXITS, key_of(word))}
     meant = np.array([known.get(word) or _ROLES.get(word.lower(), "?" * bool(word)) for word in words], str)[places]
     if nodes.medium == "json" and (meant == "?").any():
         row = int((meant == "?").argmax())

@@ -143,8 +143,13 @@ def split_at_gap(grid: Grid, reading: Reading) -> tuple[Grid, Grid | None]:
         roles = chosen(matches(cells, headings.SITE_HEADINGS, reading.columns))
         others = {match.role for match in matches(cells, headings.ALL_HEADINGS, reading.columns) if match.rank <= SURE}
         if "node" in roles and len(roles) > 1 and others <= {*headings.NODE_HEADINGS, "capacity", "cost"}:
-            if roles.keys() <= {"node", "node_capacity", *headings.SITE_COSTS, "occupants"} and "node" not in others:
-                continue
+            # Such columns may also be the arcs' own. A list of sites has each name once, and ends elsewhere.
+            if not roles.keys() & {"supply", "demand", "role"} and "node" not in others:
+                names = grid.columns[inside[roles["node"].at]]
+                filled = names.filled()
+                is_list = len(names.cells.take(filled).distinct()[0]) == filled.sum()
+                if not is_list or (filled == grid.columns[ends[0]].filled()).all():
+                    continue
             outside = [at for at in range(len(grid.header)) if at not in inside]
             return _narrowed(grid, outside), _narrowed(grid, inside)._replace(doubts=())
     return grid, None

@@ -12,6 +12,7 @@ from netflow_cli.instances.numbers.integers import Indices, Mask
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import excerpt
 from netflow_cli.parsers.tables import headings, units
+from netflow_cli.parsers.tables.cells import NO_LIMIT
 from netflow_cli.parsers.tables.columns import Cells, Column, has_digits, joined
 from netflow_cli.parsers.tables.headings import SITE_COSTS, Reading, key_of
 from netflow_cli.parsers.tables.table import Table, stacked
@@ -19,6 +20,10 @@ from netflow_cli.parsers.tables.table import Table, stacked
 _MAKERS = rf"\b(?:{headings.MAKER}|factories|farm|quarry|quarries|source|origin|production|refinery|refineries)s?\b"
 _PASSING = r"\b(?:node capacity|throughput|handling|storage)\b"
 _YES = ("yes", "y", "x", "1", "true", "exit", "\N{CHECK MARK}")
+_FOOTNOTE = r" ?[*†‡]+$"
+_UNLIMITED = rf"(?i)^(inf|{'|'.join(NO_LIMIT)})$"
+# A longer list of nodes comes from a program, and has no footnotes.
+_MOST_MARKED = 10_000
 _SHOWN = 4
 
 
@@ -58,8 +63,10 @@ def settled(listings: list[Listing], arcs: Table, ends: Ends) -> list[Listing]:
     """The tables of nodes, with the roles that their columns have in this network."""
     timed = "transit" in arcs.columns and ("cost" not in arcs.columns or "cost" in arcs.guessed)
     priced = "cost" in arcs.columns
+    listings = [each._replace(table=_without_marks(each, ends)) for each in listings]
     listings = [each._replace(table=_with_exits(each) if timed else each.table) for each in listings]
     listings = [each._replace(table=_without_misfits(each, timed, priced)) for each in listings]
+    listings = [each._replace(table=_with_amounts(each, listings, ends)) for each in listings]
     listings = [each for each in listings if len(each.table.columns) > 1 or len(listings) == 1]
     if priced and any("node_capacity" in each.table.columns for each in listings):
         tables = [each.table for each in listings]
@@ -130,9 +137,46 @@ def _why_no_cost(table: Table, role: str, priced: bool) -> str:
     return "" if has_digits(table.column(role)) else "it has no numbers"
 
 
-def _with_exits(listing: Listing) -> Table:
-    """Exits may be a table of their own, or be ticked in a column."""
+def _without_marks(listing: Listing, ends: Ends) -> Table:
+    """A name such as "Mill*" loses the mark of its footnote, if the arcs have it without."""
     table = listing.table
+    names = table.column("node").cells
+    if table.row_count > _MOST_MARKED or not _has(table, "node", _FOOTNOTE):
+        return table
+    known = ends.at("tail") | ends.at("head")
+    bare = [name if name in known or (cut := re.sub(_FOOTNOTE, "", name)) not in known else cut for name in names]
+    if changed := [name for name, new in zip(names, bare) if name != new]:
+        listing.reading.warn(
+            f"{listing.top}: names such as {excerpt(changed[0])} are read without their footnote's mark"
+        )
+    return replace(table, columns=table.columns | {"node": Cells.of(bare)})
+
+
+def _with_amounts(listing: Listing, listings: Sequence[Listing], ends: Ends) -> Table:
+    """A bare quantity is a demand where no arc leaves, and a supply where none enters, if no table says otherwise."""
+    table, reading = listing.table, listing.reading
+    if "amount" not in table.columns:
+        return table
+    heading, names = table.headings["amount"], set(table.column("node").cells)
+    stating = [each.table for each in listings if each.table.columns.keys() & {"supply", "demand", "node_capacity"}]
+    is_open = "role" not in table.columns and not any(names & set(each.column("node").cells) for each in stating)
+    for role, used, unused, way in (("demand", "head", "tail", "leaves"), ("supply", "tail", "head", "enters")):
+        if is_open and names & ends.at(used) and not names & ends.at(unused):
+            reading.warn(f"{listing.top}: {excerpt(heading)} is read as the {role}, since no arc {way} these sites")
+            return _renamed(table, "amount", role)
+    headings.warn_of_ignored([heading], listing.top, reading)
+    return table.without(["amount"])
+
+
+def _with_exits(listing: Listing) -> Table:
+    """Exits may be a table of their own, be ticked in a column, or have a demand without a limit."""
+    table = listing.table
+    if _has(table, "demand", _UNLIMITED):
+        demand = table.column("demand")
+        is_exit = np.array([bool(re.search(_UNLIMITED, cell)) for cell in demand.cells])
+        roles = _where(is_exit, Cells.of(["exit"] * table.row_count), table.column("role"))
+        demand = _where(is_exit, Cells.blank(table.row_count), demand)
+        table = replace(table, columns=table.columns | {"role": roles, "demand": demand})
     if "role" in table.columns:
         return table
     if re.fullmatch(headings.EXITS, key_of(table.headings.get("node", ""))) or any(
@@ -154,10 +198,10 @@ def _with_supplies(listing: Listing, ends: Ends, is_supplied: bool) -> Table:
     table, reading = listing.table, listing.reading
     if "node_capacity" not in table.columns or reading.columns.keys() & {"node_capacity", "supply"}:
         return table
+    capacity = table.column("node_capacity")
     heading, names = table.headings["node_capacity"], list(table.column("node").cells)
-    limited = table.filled(["node_capacity"]) & ~table.filled(["supply", "demand"])
-    if "demand" in table.columns:
-        limited |= table.filled(["node_capacity"]) & ~table.filled(["supply"]) & ~_is_some(table.column("demand"))
+    unstated = ~_is_some(table.column("supply")) & ~_is_some(table.column("demand"))
+    limited = table.filled(["node_capacity"]) & unstated
     entered, left = (np.array([name in ends.at(end) for name in names], bool) for end in ("head", "tail"))
     first = limited & ~entered & left
     if not first.any() or heading == "node_capacity":
@@ -167,7 +211,7 @@ def _with_supplies(listing: Listing, ends: Ends, is_supplied: bool) -> Table:
     makers = np.array([bool(re.search(_MAKERS, kind or about)) for kind in kinds], bool)
     stores = np.array([bool(re.search(rf"\b(?:{headings.MIDDLE})s?\b", kind or about)) for kind in kinds], bool)
     all_first = not (limited & entered).any()
-    if re.search(_PASSING, key_of(heading)) or "supply" in table.columns:
+    if re.search(_PASSING, key_of(heading)) or (is_supplied and "supply" in table.columns):
         chosen = first & makers & (not is_supplied)
     else:
         chosen = first & (makers | ((not is_supplied) & (~stores | all_first)))
@@ -186,17 +230,25 @@ def _with_supplies(listing: Listing, ends: Ends, is_supplied: bool) -> Table:
     if not chosen.any():
         return table
     chosen |= limited & makers & ~entered
+    is_number = np.array([not re.search(rf"^$|^-\d|{_UNLIMITED[4:]}", cell.lower()) for cell in capacity.cells], bool)
+    if (endless := (chosen | (makers & unstated & left & ~entered)) & ~is_number).any():
+        spare = "--spare" if reading.caller == "command" else "spare=True"
+        remedy = f"write 0 if it makes nothing; if it has no limit, write the total demand and solve with {spare}"
+        row = int(endless.argmax())
+        raise table.fault(
+            row, f"{excerpt(heading)} is the supply here, and {excerpt(names[row])} has no number; {remedy}"
+        )
     doubt = f"{excerpt(heading)} is read as the supply of {_some(names, chosen)}, which no arc enters"
     rest = table.filled(["node_capacity"]) & ~chosen
     reading.warn(f"{listing.top}: {doubt}{', and elsewhere as a limit on what passes' * bool(rest.any())}")
     if not rest.any() and "supply" not in table.columns:
         return _renamed(table, "node_capacity", "supply")
-    capacity, blank = table.column("node_capacity"), Cells.blank(table.row_count)
+    blank = Cells.blank(table.row_count)
     columns = {
         "supply": _where(chosen, capacity, table.column("supply")),
         "node_capacity": _where(rest, capacity, blank),
     }
-    return replace(table, columns=table.columns | columns, headings={"supply": heading, **table.headings})
+    return replace(table, columns=table.columns | columns, headings={**table.headings, "supply": heading})
 
 
 def _is_some(column: Column) -> Mask:

@@ -21,7 +21,7 @@ class Grid(NamedTuple):
     """The columns under a header. `place(row)` names the spot that a row came from, and `top` that of the header.
 
     `counts` has the number of cells that each row was written with, if it can be too few. `doubts` are warnings.
-    `caption` is the title that stands above the header.
+    `caption` is the title that stands above the header, and `is_alone` is False if the sheet has other tables.
     """
 
     header: list[str]
@@ -33,6 +33,7 @@ class Grid(NamedTuple):
     counts: Any = None
     doubts: Sequence[str] = ()
     caption: str = ""
+    is_alone: bool = True
 
     def row(self, row: int) -> list[str]:
         return [column[row] for column in self.columns]

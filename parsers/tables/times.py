@@ -34,6 +34,9 @@ def in_steps(
         raise arcs.fault(row, f"transit must be 0 or more, not {excerpt(arcs.column('transit')[row])}")
     times, rates = _units(arcs, "transit", numbers), _units(arcs, "capacity", numbers)
     unit = min({*times, *rates} - {""}, key=SECONDS.__getitem__, default="")
+    if any(times) and measures.is_odd_rate(heading := arcs.headings.get("capacity", "")):
+        remedy = "give what a whole arc takes per second, minute, hour, day or week, and say which in the heading"
+        raise InputError(f"{name}: {excerpt(heading)} cannot be converted to the unit of the travel times; {remedy}")
     _warn_of_missing_units(name, arcs, times, rates, unit, reading)
     own = next(filter(None, times), unit)
     transit = _scaled(transit, [_ratio(each or own, unit) for each in times])

@@ -5,13 +5,14 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.scalars import excerpt
-from netflow_cli.parsers.tables import currencies
+from netflow_cli.parsers.tables import currencies, measures
 from netflow_cli.parsers.tables.cells import Numbers
-from netflow_cli.parsers.tables.headings import NAMING_ROLES, SITE_COSTS, Reading
+from netflow_cli.parsers.tables.headings import NAMING_ROLES, SITE_COSTS, Reading, key_of
 from netflow_cli.parsers.tables.measures import PERIODS, QUANTITIES, unit_in
 from netflow_cli.parsers.tables.table import Table
 
 _AMOUNTS = ("lower", "capacity", "supply", "demand", "node_capacity")
+_UNIT_COLUMNS = ("unit", "uom", "unit of measure")
 _BRACKET = r"[(\[][^)\]]*"
 _SCALE = (
     r"(?<![\d,.])000s?\b|\b1[ ,.']?000?s?\b|\b(?:x|per) ?10|\b10[\^³]|\b1e\d|%|\bper ?cent\b|\b(?:cents?|pence|ct)\b"
@@ -56,7 +57,8 @@ def warn_of_headings(name: str, headings: Mapping[str, str], reading: Reading) -
             remedy = f"; for a lower bound, {reading.naming('lower', heading)}" if is_lower else ""
             reading.warn(f"{name}: {excerpt(heading)} is read as {meaning}, whatever else it says{remedy}")
     amounts = [heading for role, heading in headings.items() if role in _AMOUNTS]
-    per_unit = [headings["cost"]] if re.search(r"(?i)\bper\b|/", headings.get("cost", "")) else []
+    costs = (headings.get(role, "") for role in ("cost", *SITE_COSTS))
+    per_unit = [heading for heading in costs if re.search(r"(?i)\bper\b|/", heading)]
     _warn_of_mixture(name, amounts + per_unit, QUANTITIES, reading)
     _warn_of_mixture(name, amounts, PERIODS, reading)
 
@@ -105,6 +107,13 @@ def check_cells(tables: Sequence[Table], numbers: Numbers, reading: Reading) -> 
                 reading.note(f"under {excerpt(heading or role)}, cells such as {example} are read without their unit")
             if role in _AMOUNTS and (word := unit_in(heading, QUANTITIES) or ""):
                 stated["quantity"].setdefault(word, f"the heading {excerpt(heading)}")
+    columns = [column for table in tables for heading, column in table.others if key_of(heading) in _UNIT_COLUMNS]
+    named = {
+        measures.taken_from(f"1 {cell}")[1] or cell.lower() for each in columns for cell in each.cells.distinct()[0]
+    }
+    if len(named := named - {""}) > 1:
+        one, other, *_ = map(excerpt, sorted(named))
+        reading.warn(f"the rows are in {one} and in {other}, and nothing is converted; write all of them in one unit")
     for kind in sorted(in_cells):
         if len(stated[kind]) > 1:
             one, other, *_ = stated[kind].values()

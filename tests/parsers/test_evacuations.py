@@ -20,6 +20,8 @@ def door(header, row):
     ("header", "row", "step", "capacity", "transit"),
     [
         ("Capacity per minute,Travel time (s)", "90,4", "1 s", "1.5", 4),
+        ("Capacity per minute (people),Travel time (s)", "90,4", "1 s", "1.5", 4),
+        ("Capacity \uff08people a minute\uff09,Travel time (s)", "90,4", "1 s", "1.5", 4),
         ("Persons/min,Walking time [sec]", "90,4", "1 s", "1.5", 4),
         ("Rate (people/min),Time (s)", "90,4", "1 s", "1.5", 4),
         ("capacity_per_minute,travel_time_s", "90,4", "1 s", "1.5", 4),
@@ -53,6 +55,12 @@ def test_a_missing_unit_gets_a_warning(header):
     assert (problem.capacity[0], problem.transit[0]) == (90, 4) and "name that as in" in warnings
 
 
+@pytest.mark.parametrize("rate", ["per 10 s", "per month", "(persons/m/s)"])
+def test_a_rate_that_cannot_be_converted(rate):
+    with pytest.raises(InputError, match="cannot be converted"):
+        read_tables(door(f"Capacity {rate},Travel time (s)", "90,4"), ROOMS)
+
+
 def test_the_step_that_a_refusal_asks_for(tmp_path):
     text = f"{ROOMS}\n\n" + door("Capacity per minute,Travel time (s)", "90,4.37")
     assert "give --step 1s" in netflow("solve", "--quickest", stdin=text).stderr
@@ -78,6 +86,7 @@ DOORS = "From,To,Capacity,Travel time\nHall,North exit,1,1\nHall,Yard,2,1"
         ({"Rooms": "Room,Occupants\nHall,30", "Ways out": "Exit\nNorth exit\nYard"}, 10),
         ({"Rooms": "Room,Occupants\nHall,30", "Exits": "Name\nNorth exit\nYard"}, 10),
         ({"Rooms": "Node,Supply,Role\nHall,30,\nNorth exit,,sink\nYard,-10,sink"}, 20),
+        ({"Rooms": "Node,Supply,Demand\nHall,30,\nNorth exit,,unlimited\nYard,,10"}, 20),
         ({"Rooms": "Room,Occupants\nHall,30"}, 30),
     ],
 )
@@ -91,6 +100,11 @@ def test_the_capacity_of_an_exit_may_be_a_rate_or_its_room():
     book = workbook(Doors=DOORS, Rooms="Room,Occupants\nHall,30", Exits="Exit,Capacity\nNorth exit,\nYard,10")
     assert "give --column Exits:demand=Capacity" in read_tables(book, None)[1]
     assert nf.solve(read_tables(book, None, columns={"Exits:demand": "Capacity"})[0], quickest=True).value == 20
+
+
+def test_an_exit_is_no_sink_where_arcs_take_no_time():
+    problem, _ = read_tables("From,To,Capacity\na,b,1\na,c,1", "Name,Type\na,source\nb,sink\nc,exit")
+    assert problem.sinks == (1,)
 
 
 def test_a_population_is_no_supply_of_goods():

@@ -5,6 +5,7 @@ Rows are parted by " / ". The costs that are expected come from a linear program
 
 import re
 import shlex
+from itertools import zip_longest
 
 import pytest
 from scipy.optimize import linprog
@@ -129,6 +130,26 @@ RIGHT = {
         | {"Sites": "Plants / Site,Capacity / Ayr,60 / Bath,40 /  / Depots / Site,Capacity / Hub,55"},
         "2 plants supply 100; 1 depot (1 with a limit)",
     ),
+    "plants with a supply of 0 and a capacity": (
+        {"Lanes": lanes(), "Sites": SITES.replace("60,,", "0,,60").replace("40,,", "0,,40")},
+        "and elsewhere as a limit",
+    ),
+    "bare quantities, and a name with a footnote": (
+        {"Lanes": lanes(), "A": "Name,Max output / Ayr*,60 / Bath,40", "B": "Name,Storage capacity / Hub,55"}
+        | {"C": "Name,Volume / York,70 / Zell,30"},
+        "'Volume' is read as the demand",
+    ),
+    "numbered lanes with a total": (
+        BOOK | {"Lanes": lanes("Lane,From,To,Capacity,Cost", "L,{},{},{},{}") + " / Total,,,250, / As of 1 May"},
+        "'As of 1 May' is skipped as a note",
+    ),
+    "four tables side by side": (
+        " / ".join(
+            ",,".join(row or "," for row in rows)
+            for rows in zip_longest(*(text.replace("Supply", "Capacity").split(" / ") for text in BOOK.values()))
+        ),
+        "2 plants supply 100; 1 warehouse (1 with a limit)",
+    ),
     "one product": (BOOK | {"Lanes": lanes("From,To,Max,Cost,SKU", "{},{},{},{},A1")}, "the only product is 'A1'"),
     "a cover sheet": ({"Cover": "Plan for May / Ask Ann"} | BOOK, "[Cover]: skipped"),
 }
@@ -140,7 +161,7 @@ def test_a_layout_gives_the_right_plan_and_says_so(solve, layout):
     value, errors = solve(sheets)
     assert value == BEST and said in errors, errors
     assert solve(sheets, "-q") == (BEST, "")
-    assert said in solve(sheets, command="info")[0]
+    assert said in solve(sheets, command="info")[0] and said in solve(sheets, "--format", "table")[0]
 
 
 def test_costs_at_sites(solve):
@@ -148,6 +169,8 @@ def test_costs_at_sites(solve):
     hubs = "Warehouse,Capacity,Handling fee,Cost per month / Hub,55,6,900"
     value, said = solve(BOOK | {"Plants": "Plant,Supply,Unit cost / Ayr,60,5 / Bath,40,7", "Hubs": hubs})
     assert value == best and "'Cost per month' is ignored" in said
+    more = cheapest(handled={"Hub": 906})
+    assert solve(BOOK | {"Hubs": hubs}, *hint(said, "'Cost per month' is ignored"))[0] == more
     assert solve(BOOK | {"Costs": "Site,Cost / Bath,7 / Hub,6 / Ayr,5"})[0] == best
 
 
@@ -188,6 +211,13 @@ def test_plants_that_also_ship_to_each_other(solve):
 def test_the_hint_for_a_throughput_that_is_a_supply(solve):
     sheets = {"A": "Site,Throughput / Ayr,60 / Bath,40", "B": HUBS, "C": SHOPS, "Lanes": lanes()}
     assert solve(sheets, *hint(solve(sheets)[1], "the supply"))[0] == BEST
+
+
+@pytest.mark.parametrize("cell", ["", "unlimited", "-1"])
+def test_a_plant_without_a_limit(solve, cell):
+    plants = "Plant,Capacity / Ayr,60 / Bath,{}"
+    assert "write the total demand and solve with --spare" in solve(BOOK | {"Plants": plants.format(cell)})[1]
+    assert int(solve(BOOK | {"Plants": plants.format(100)}, "--spare")[0]) <= int(BEST)
 
 
 def test_lanes_on_two_sheets(solve):
@@ -235,6 +265,7 @@ def test_products_in_other_forms(solve):
     [
         (BOOK | {"Plants": PLANTS + " / Total,90"}, "not the sum of the other rows"),
         (BOOK | {"Lanes": lanes() + " / Ayr,,250,"}, "the head is missing; fill it in"),
+        (BOOK | {"Lanes": lanes("From,To,Capacity,Cost / Ayr,Zell,,M")}, "'M' is not a number"),
         (BOOK | {"Lanes": lanes() + " / Ayr"}, "the head is missing; fill it in"),
         (BOOK | {"Lanes": lanes(row="{},{},{} t,{}").replace("50 t", "50000 kg")}, "write all of them in one unit"),
         (BOOK | {"Lanes": lanes(row="{},{},{} t,{} EUR/kg")}, "different units"),
@@ -264,6 +295,7 @@ def test_a_node_is_no_total_though_it_holds_a_sum(solve):
 def test_matrices(solve):
     assert solve("Worker,Weld,Cut,Paint / Ann,1,5,x / Bob,4,2,9 / Cy,3,3,4")[0] == "7"
     assert solve(",Weld,Cut / Ann,1,5 / Bob,4,2", "--maximize")[0] == "9"
+    assert solve("Worker,Weld,Cut,Notes / Ann,1,5,on leave in May / Bob,4,2,")[0] == "3"
     sites = "Site,Supply,Demand / Mill,5, / Yard,5, / North,,4 / South,,6"
     assert solve({"Costs": "Customer,Mill,Yard / North,4,5 / South,6,3", "Sites": sites})[0] == "37"
     assert solve(",North,South,Total,Supply / Mill,4,6,10,5 / Yard,5,3,8,5 / Total,9,9,18, / Demand,4,6,,")[0] == "37"
