@@ -10,17 +10,18 @@ import numpy as np
 from netflow_cli.commands import exits, files, flags, shared
 from netflow_cli.commands.pictures import PICTURE_FORMATS, format_of
 from netflow_cli.drawing.describe import active_part, describe, leftovers_of, part_shown
+from netflow_cli.drawing.scene import Scene
 from netflow_cli.drawing.text import legible
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.integers import Integers
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers import dispatch
-from netflow_cli.solvers.base.control import Control
+from netflow_cli.solvers.base.control import Control, TimeLimitReachedError
 from netflow_cli.terminal import messages
 from netflow_cli.terminal.progress import Progress
 
-_FORMATS = (*PICTURE_FORMATS, "dot")
+_FORMATS = (*PICTURE_FORMATS, "dot", "html")
 # Beyond these, a picture is a tangle at any magnification.
 MOST_NODES, MOST_ARCS = 500, 2000
 # Beyond this many arcs, those without flow hide those with.
@@ -37,6 +38,7 @@ _TITLE_LENGTH = 80
         "netflow draw network.min -o network.svg",
         "netflow draw network.min --solution theirs.sol --layout layers -o theirs.png",
         "netflow generate road --nodes 5000 | netflow draw -o routes.svg",
+        "netflow draw network.min --algo gt --steps -o run.html",
         "netflow draw network.max --format dot | dot -Tpdf -o network.pdf",
     ),
 )
@@ -46,8 +48,9 @@ _TITLE_LENGTH = 80
     "--format",
     "form",
     type=click.Choice(_FORMATS, case_sensitive=False),
-    help="By default, the one that the output's name ends with, or svg.",
+    help="By default, the one that the output's name ends with, or svg; with --steps, html.",
 )
+@click.option("--steps", is_flag=True, help="Draw each step of --algo, as an html page or as pdf slides.")
 @click.option("--solution", type=shared.FILE, metavar="FILE", help="Draw this solution, in place of solving.")
 @click.option("--no-solve", is_flag=True, help="Draw the network alone.")
 @click.option(
@@ -83,7 +86,9 @@ def command(
     if options["no_solve"] and (nonzero or options["solution"] is not None):
         raise InputError("--no-solve draws no flow, so it does not go with --nonzero or --solution")
     source = next((Path(each) for each in (file, options["arcs"]) if each not in (None, "-")), Path("network"))
-    form = form or ("svg" if path is None or path == "-" else format_of(path, _FORMATS))
+    usual = form or ("html" if options["steps"] else "svg")
+    form = usual if form or path is None or path == "-" else format_of(path, _FORMATS)
+    _check_steps(form, nonzero, labels, options)
     unasked = path is None and form != "dot" and sys.stdout is not None and sys.stdout.isatty()
     if unasked:
         path = _new_file(source, form)
@@ -102,23 +107,52 @@ def command(
         _require_legible(problem.node_count, problem.arc_count, remedy)
     with Progress() as progress:
         progress.begin("solving")
-        problem, solution = _solved(problem, asked, options, progress)
-        nodes, arcs = _part(problem, solution, nonzero)
-        scene = describe(problem, solution, legible(options["title"] or source.name, _TITLE_LENGTH), nodes, arcs)
-        if labels is None:
-            labels = len(nodes) <= _LABELLED_NODES and len(arcs) <= _LABELLED_ARCS
-        if form == "dot":
-            from netflow_cli.drawing.dot import to_dot
-
-            picture = to_dot(scene, labels).encode()
+        name = legible(options["title"] or source.name, _TITLE_LENGTH)
+        if options["steps"]:
+            picture = _run(problem, name, form, options, progress)
         else:
-            from netflow_cli.drawing.picture import paint
-
-            picture = paint(scene, form, options["layout"], labels, progress.begin)
+            problem, solution = _solved(problem, asked, options, progress)
+            scene = describe(problem, solution, name, *_part(problem, solution, nonzero))
+            picture = _picture(scene, form, labels, options["layout"], progress)
     with files.output(path) as stream:
         stream.write(picture)
     if unasked:
         messages.tell(f"the picture is in {path}")
+
+
+def _check_steps(form: str, nonzero: bool | None, labels: bool | None, options: dict[str, Any]) -> None:
+    if not options["steps"]:
+        if form == "html":
+            raise InputError("an html page shows the steps of an algorithm: add --steps and --algo NAME")
+    elif form not in ("html", "pdf"):
+        raise InputError(f"--steps draws many pictures, so it needs html or pdf, not {form}")
+    elif options["no_solve"] or options["solution"] is not None or nonzero or labels is False:
+        raise InputError(
+            "--steps draws a run on the whole network with its numbers, so it does not go with --no-solve, --solution, "
+            "--nonzero or --no-labels"
+        )
+
+
+def _run(problem: Problem, name: str, form: str, options: dict[str, Any], progress: Progress) -> bytes:
+    from netflow_cli.commands.draw_steps import draw_steps
+
+    try:
+        return draw_steps(problem, name, form, options, progress)
+    except TimeLimitReachedError:
+        messages.complain("the time limit was reached")
+        raise SystemExit(exits.BY_STATUS["unknown"]) from None
+
+
+def _picture(scene: Scene, form: str, labels: bool | None, layout: str, progress: Progress) -> bytes:
+    if labels is None:
+        labels = len(scene.nodes) <= _LABELLED_NODES and len(scene.arcs) <= _LABELLED_ARCS
+    if form == "dot":
+        from netflow_cli.drawing.dot import to_dot
+
+        return to_dot(scene, labels).encode()
+    from netflow_cli.drawing.picture import paint
+
+    return paint(scene, form, layout, labels, progress.begin)
 
 
 def _new_file(source: Path, form: str) -> str:
@@ -183,7 +217,6 @@ def _given(problem: Problem, asked: list[str], path: str, control: Control) -> t
     """
     from netflow_cli.parsers.solutions.solution_reader import read_answer
     from netflow_cli.solvers.analysis.verification import verify
-    from netflow_cli.solvers.base.control import TimeLimitReachedError
     from netflow_cli.solvers.certificates.rejection import RejectedError
 
     answered, solution = read_answer(path, problem)

@@ -17,7 +17,7 @@ from matplotlib.textpath import text_to_path
 from netflow_cli.drawing import layout
 from netflow_cli.drawing.canvas import encoded, plain_style
 from netflow_cli.drawing.graphviz import Box, Route
-from netflow_cli.drawing.scene import ARC_COLOURS, FAINT_INK, HALO, INK, NODE_COLOURS, RINGS, Arc, Node, Scene
+from netflow_cli.drawing.scene import ARC_COLOURS, FAINT_INK, HALO, INK, MARKS, NODE_COLOURS, RINGS, Arc, Node, Scene
 
 _SHADES = LinearSegmentedColormap.from_list("potential", ["#fffdf0", "#f5e08c", "#8fcfb0", "#5aa9d6"])
 _LABEL_FILL = "#f4f6f8"
@@ -26,10 +26,12 @@ _DASHES: dict[str, Any] = {"idle": (0, (3.5, 2.5)), "forbidden": (0, (1, 2.5))}
 _MARGIN, _LEAST_WIDTH = 18, 430
 _TITLE_SIZE, _NAME_SIZE, _NOTE_SIZE, _SMALL_SIZE = 14, 11, 9, 7.5
 # The mean width of a character and the height of a line, as parts of the font size.
-_ADVANCE, _LEADING = 0.6, 1.25
+ADVANCE, _LEADING = 0.6, 1.25
 # Bold text is this much wider.
 _BOLD = 1.2
-_HALO_WIDTH, _RING_WIDTH = 6, 3.5
+_HALO_WIDTH, _RING_WIDTH, _MARK_WIDTH = 6, 3.5, 13
+# Its corners, from the tip at 0 to the end of the shaft at 1. It overlaps the shaft a little, so that no seam shows.
+ARROWHEAD = np.array([0, 1.05 + 0.42j, 1.05 - 0.42j])
 _NODE_PADDING, _LABEL_PADDING = 14 + 8j, 7 + 3j
 _LEAST_DIAMETER = 24
 # A node is a circle if it has no role, no notes, and a name no longer than this.
@@ -44,9 +46,10 @@ def paint(scene: Scene, form: str, method: str, labelled: bool, stage: Callable[
     """The bytes of an "svg", "png" or "pdf" file. Without labels, nodes are shaded by their potentials."""
     with plain_style(form):
         stage(f"laying out {len(scene.nodes):,} nodes and {len(scene.arcs):,} arcs")
-        placement = layout.arrange(scene, method, measured(scene, labelled))
+        sizes = measured(scene, labelled)
+        placement = layout.arrange(scene, method, sizes)
         stage("painting")
-        return encoded(_Painter(scene, labelled).figure(placement), form)
+        return encoded(Painter(scene, labelled, sizes).figure(placement), form)
 
 
 def measured(scene: Scene, labelled: bool) -> layout.Sizes:
@@ -100,9 +103,9 @@ def _curve(route: Route) -> Path:
     return Path(_xy(route.curve), [Path.MOVETO, *[Path.CURVE4] * (len(route.curve) - 1)])
 
 
-class _Painter:
-    def __init__(self, scene: Scene, labelled: bool) -> None:
-        self.scene, self.labelled = scene, labelled
+class Painter:
+    def __init__(self, scene: Scene, labelled: bool, sizes: layout.Sizes) -> None:
+        self.scene, self.labelled, self.sizes = scene, labelled, sizes
         self.page = Figure()
         self.axes = self.page.add_axes((0, 0, 1, 1))
         self.axes.set_axis_off()
@@ -111,15 +114,20 @@ class _Painter:
 
     def figure(self, placement: layout.Layout) -> Figure:
         routed = list(zip(self.scene.arcs, placement.routes))
+        for arc, route in routed:
+            if arc.mark:
+                self._add(
+                    PathPatch(_curve(route), fill=False, edgecolor=MARKS[arc.mark], linewidth=_MARK_WIDTH), _HALOS
+                )
         self._arcs([(arc, route) for arc, route in routed if arc.is_faint], _IDLE_ARCS)
         self._arcs([(arc, route) for arc, route in routed if not arc.is_faint], _ARCS)
-        for node, centre in zip(self.scene.nodes, placement.centres):
-            self._node(node, centre)
-        for arc, centre in zip(self.scene.arcs, placement.labels):
-            self._shape(_label_box(arc), centre, 0, _NODES, facecolor=_LABEL_FILL, linewidth=0)
+        for node, box, centre in zip(self.scene.nodes, self.sizes.nodes, placement.centres):
+            self._node(node, box, centre)
+        for arc, box, centre in zip(self.scene.arcs, self.sizes.labels, placement.labels):
+            self._shape(box, centre, 0, _NODES, facecolor=MARKS[arc.mark] if arc.mark else _LABEL_FILL, linewidth=0)
             self._lines(_arc_lines(arc), centre, FAINT_INK if arc.state in _DASHES else INK, FAINT_INK)
         reach = np.array(self.reach or [0j])
-        self._frame(complex(reach.real.min(), reach.imag.min()), complex(reach.real.max(), reach.imag.max()))
+        self.surround(complex(reach.real.min(), reach.imag.min()), complex(reach.real.max(), reach.imag.max()))
         return self.page
 
     def _arcs(self, routed: list[tuple[Arc, Route]], layer: int) -> None:
@@ -133,15 +141,13 @@ class _Painter:
             linewidths=[_thickness(arc, self.labelled) for arc, _ in routed],
             linestyles=[_DASHES.get(arc.state, "-") for arc, _ in routed],
         )
-        # A head overlaps its shaft a little, so that no seam shows.
-        corners = np.array([0, 1.05 + 0.42j, 1.05 - 0.42j])
-        heads = [_xy(route.tip + (route.curve[-1] - route.tip) * corners) for _, route in routed]
+        heads = [_xy(route.tip + (route.curve[-1] - route.tip) * ARROWHEAD) for _, route in routed]
         self._add(shafts, layer)
         self._add(PolyCollection(heads, facecolors=colours, linewidths=0), layer)
         self.reach += [point for _, route in routed for point in route.curve]
 
-    def _node(self, node: Node, centre: complex) -> None:
-        box, (outline, fill) = _box(node, self.labelled), NODE_COLOURS[node.role]
+    def _node(self, node: Node, box: Box, centre: complex) -> None:
+        outline, fill = NODE_COLOURS[node.role]
         if node.in_set:
             self._shape(box, centre, _HALO_WIDTH, _HALOS, facecolor=HALO, linewidth=0)
         if node.ring:
@@ -164,54 +170,60 @@ class _Painter:
     def _lines(self, lines: _Lines, centre: complex, first_colour: str, later_colour: str) -> None:
         top = centre + 0.5j * _extent(lines).imag
         for index, (line, size) in enumerate(lines):
-            self._text(line, top - 0.5j * _LEADING * size, size, later_colour if index else first_colour, "center")
+            self.write(line, top - 0.5j * _LEADING * size, size, later_colour if index else first_colour, "center")
             top -= 1j * _LEADING * size
 
-    def _frame(self, low: complex, high: complex) -> None:
+    def surround(self, low: complex, high: complex) -> None:
         """Put the title above the network and the legend below it, and fit the page to them."""
         scene = self.scene
         # On a large page the words grow too, so that they can be read when the whole is in view.
         zoom = max(1, (high - low).real / 900)
         width = max((high - low).real, _LEAST_WIDTH, _BOLD * _width(scene.title, _TITLE_SIZE))
         left, top = (low + high).real / 2 - width / 2, high.imag + 16 * zoom
-        for line in textwrap.wrap(scene.remark, int(width / (_ADVANCE * _NOTE_SIZE * zoom)))[::-1]:
-            self._text(line, complex(left, top), _NOTE_SIZE * zoom, FAINT_INK)
+        for line in textwrap.wrap(scene.remark, int(width / (ADVANCE * _NOTE_SIZE * zoom)))[::-1]:
+            self.write(line, complex(left, top), _NOTE_SIZE * zoom, FAINT_INK)
             top += 13 * zoom
-        self._text(scene.title, complex(left, top + 6 * zoom), _TITLE_SIZE * zoom, INK, weight="bold")
-        bottom = self._legend(complex(left, low.imag - 20 * zoom), width, zoom)
+        self.write(scene.title, complex(left, top + 6 * zoom), _TITLE_SIZE * zoom, INK, weight="bold")
+        bottom = self.legend(complex(left, low.imag - 20 * zoom), width, zoom)
         if self.labelled:
-            for line in textwrap.wrap(scene.key, int(width / (_ADVANCE * _NOTE_SIZE * zoom))):
+            for line in textwrap.wrap(scene.key, int(width / (ADVANCE * _NOTE_SIZE * zoom))):
                 bottom -= 16 * zoom
-                self._text(line, complex(left, bottom), _NOTE_SIZE * zoom, FAINT_INK)
+                self.write(line, complex(left, bottom), _NOTE_SIZE * zoom, FAINT_INK)
         top, bottom = top + 12 * zoom + _MARGIN, bottom - 4 * zoom - _MARGIN
-        self.axes.set(xlim=(left - _MARGIN, left + width + _MARGIN), ylim=(bottom, top))
-        self.page.set_size_inches((width + 2 * _MARGIN) / 72, (top - bottom) / 72)
+        self.fit_page(complex(left - _MARGIN, bottom), complex(left + width + _MARGIN, top))
 
-    def _legend(self, corner: complex, width: float, zoom: float) -> float:
-        """Explain what occurs in the scene, in rows. Gives the height of the last row."""
-        scene = self.scene
-        present = {look for node in scene.nodes for look in (node.role, node.ring)} | {arc.state for arc in scene.arcs}
+    def fit_page(self, low: complex, high: complex) -> None:
+        self.axes.set(xlim=(low.real, high.real), ylim=(low.imag, high.imag))
+        self.page.set_size_inches((high - low).real / 72, (high - low).imag / 72)
+
+    def legend_entries(self) -> dict[str, str]:
+        """The words for what occurs in the scene."""
+        scene, present = self.scene, self.scene.looks
         entries: dict[str, str] = {key: words for key, words in scene.meanings.items() if key in present}
         if any(node.in_set for node in scene.nodes):
             entries["set"] = scene.meanings["set"]
         if scene.levels and not self.labelled:
             entries["level"] = f"{scene.meanings['level']}, {scene.levels[0]} to {scene.levels[1]}"
+        return entries
+
+    def legend(self, corner: complex, width: float, zoom: float) -> float:
+        """Write the entries in rows. Gives the height of the last row."""
         spot = corner
-        for key, words in entries.items():
-            symbol = zoom * (45 if key == "level" else 24 if key in ARC_COLOURS else 15)
+        for key, words in self.legend_entries().items():
+            symbol = zoom * (45 if key == "level" else 24 if key in ARC_COLOURS or key in MARKS else 15)
             length = symbol + zoom * (_width(words, _NOTE_SIZE) + 14)
             if (spot - corner).real + length > width:
                 spot = complex(corner.real, spot.imag - 16 * zoom)
             self._symbol(key, spot, zoom)
-            self._text(words, spot + symbol, _NOTE_SIZE * zoom, INK)
+            self.write(words, spot + symbol, _NOTE_SIZE * zoom, INK)
             spot += length
         return spot.imag
 
     def _symbol(self, key: Any, spot: complex, zoom: float) -> None:
-        if key in ARC_COLOURS:
-            width, dashes = (1.1, _DASHES[key]) if key in _DASHES else (3, "-")
+        if colour := ARC_COLOURS.get(key) or MARKS.get(key):
+            width, dashes = (1.1, _DASHES[key]) if key in _DASHES else (9 if key in MARKS else 3, "-")
             line = Path(_xy(spot + np.array([0, 18 * zoom])))
-            self._add(PathPatch(line, edgecolor=ARC_COLOURS[key], linewidth=width * zoom, linestyle=dashes), _ARCS)
+            self._add(PathPatch(line, edgecolor=colour, linewidth=width * zoom, linestyle=dashes), _ARCS)
             return
         if key in RINGS:
             self._add(
@@ -231,6 +243,6 @@ class _Painter:
         artist.set(zorder=layer, clip_on=False)
         self.axes.add_artist(artist)
 
-    def _text(self, text: str, spot: complex, size: float, colour: str, align: str = "left", **font: Any) -> None:
+    def write(self, text: str, spot: complex, size: float, colour: str, align: str = "left", **font: Any) -> None:
         baseline = spot.imag - 0.36 * size
         self.axes.text(spot.real, baseline, text, size=size, color=colour, ha=align, zorder=_TEXT, **font)

@@ -4,7 +4,8 @@ from typing import Literal, NamedTuple
 
 Role = Literal["sender", "receiver", "plain"]
 State = Literal["plain", "idle", "flowing", "full", "cut", "ray", "forbidden"]
-Ring = Literal["leftover", "at limit", "limit in cut"]
+Ring = Literal["leftover", "at limit", "limit in cut", "acting"]
+Mark = Literal["tree", "moved", "entering", "leaving"]
 
 INK, FAINT_INK, HALO = "#1f2933", "#616e7c", "#e4d7f7"
 # Blue, orange and purple stay apart for colour-blind readers.
@@ -17,7 +18,14 @@ ARC_COLOURS: dict[State, str] = {
     "ray": "#c81e4a",
     "forbidden": "#d9909c",
 }
-RINGS: dict[Ring, str] = {"leftover": "#f5d327", "at limit": ARC_COLOURS["full"], "limit in cut": ARC_COLOURS["cut"]}
+RINGS: dict[Ring, str] = {
+    "leftover": "#f5d327",
+    "at limit": ARC_COLOURS["full"],
+    "limit in cut": ARC_COLOURS["cut"],
+    "acting": "#f5d327",
+}
+# In a step of a run, a band of this colour lies under an arc.
+MARKS: dict[Mark, str] = {"tree": "#ddd0f5", "moved": "#fdf0a0", "entering": "#9fe6bd", "leaving": "#fbb4c0"}
 # A layout keeps an arc with flow this much straighter and shorter than one without.
 FLOW_WEIGHT = 8
 # Outline and fill.
@@ -47,6 +55,7 @@ class Arc(NamedTuple):
     notes: tuple[str, ...]
     state: State
     share: float
+    mark: Mark | None = None
 
     @property
     def leads(self) -> bool:
@@ -75,3 +84,9 @@ class Scene(NamedTuple):
     meanings: dict[str, str]
     key: str
     levels: tuple[str, str] | None
+
+    @property
+    def looks(self) -> set[str | None]:
+        """The roles, rings, states and marks that occur."""
+        of_nodes = {look for node in self.nodes for look in (node.role, node.ring)}
+        return {*of_nodes, *(look for arc in self.arcs for look in (arc.state, arc.mark))}

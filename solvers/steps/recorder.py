@@ -18,7 +18,7 @@ LONG_NUMBERS = "long numbers, which are solved in rounds (round them to fewer di
 # With more nodes or arcs than this, single steps run to thousands of lines, so the trace shows phases.
 SMALL = 200
 # Under these questions, and with these columns, an algorithm still works on the problem's own nodes and arcs.
-_QUESTIONS = {"most", "partial", "maximize", "source", "price", "absolute_gap", "horizon", "wait", "quickest"}
+_QUESTIONS = {"spare", "most", "partial", "maximize", "source", "price", "absolute_gap", "horizon", "wait", "quickest"}
 _COLUMNS = {"lower", "capacity", "cost", "length", "supply", "gain", "transit"}
 
 
