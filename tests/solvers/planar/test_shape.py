@@ -13,7 +13,7 @@ from netflow_cli.solvers import registry
 from netflow_cli.solvers.base.control import Control, TimeLimitReachedError
 from netflow_cli.solvers.planar import embedding, shape
 from tests.support.mincost import run
-from tests.support.planar import network, ring_arcs
+from tests.support.planar import chords, network, ring_arcs
 
 K4 = list(itertools.combinations(range(4), 2))
 K5 = list(itertools.combinations(range(5), 2))
@@ -59,8 +59,7 @@ def test_a_network_without_arcs_is_outerplanar(nodes):
 def test_faces_satisfy_eulers_formula(seed):
     arcs = ring_arcs(seed, sides=2)
     faces = shape.Graph.of(network(arcs)).embedding(Control())
-    graph = nx.Graph(arc for arc in arcs if arc[0] != arc[1])
-    assert len(graph) - graph.number_of_edges() + faces.face_count == 2 * nx.number_connected_components(graph)
+    check_faces(faces, nx.Graph(arcs))
     # Each face is a closed walk: its darts leave every node as often as they enter it.
     darts = np.arange(len(faces.left))
     assert sorted(zip(faces.left, faces.origin)) == sorted(zip(faces.left, faces.origin[darts ^ 1]))
@@ -92,26 +91,64 @@ def test_a_dense_graph_is_refused_from_its_first_arcs(nodes):
     assert re.search("K4|K2,3", shape.outerplanar_obstacle(problem, Control()))
 
 
-def test_an_embedding_on_its_own_thread_can_be_abandoned(monkeypatch):
+def nearly_planar_graph(seed):
+    """A thinned triangulation or outerplanar graph, with a few further edges, in a random order."""
+    rng = random.Random(seed)
+    nodes = rng.randint(5, 40)
+    arcs = chords(rng, nodes) + chords(rng, nodes) * rng.randint(0, 1)
+    arcs = rng.sample(arcs, round(len(arcs) * rng.uniform(0.5, 1)))
+    arcs += [rng.sample(range(nodes), 2) for _ in range(rng.randint(0, 3))]
+    rng.shuffle(arcs)
+    name = rng.sample(range(nodes), nodes)
+    return nodes, [(name[a], name[b]) for a, b in arcs]
+
+
+def check_faces(faces, graph):
+    graph = nx.Graph(edge for edge in graph.edges if edge[0] != edge[1])
+    assert len(graph) - graph.number_of_edges() + faces.face_count == 2 * nx.number_connected_components(graph)
+
+
+def check_obstruction(obstruction, graph, names):
+    """Each node that it names has disjoint paths to all that it must be joined to, which avoid the others."""
+    assert obstruction.name in names
+    first, last = map(set, (obstruction.groups[0], obstruction.groups[-1]))
+    for node in first:
+        others = last - {node}
+        rest = nx.Graph(graph.subgraph(set(graph) - (first - last - {node})))
+        rest.add_edges_from((other, "end") for other in others)
+        assert nx.node_connectivity(rest, node, "end") == len(others)
+
+
+@pytest.mark.parametrize("make", [sparse_graph, nearly_planar_graph])
+def test_each_graph_gets_a_plane_embedding_or_an_obstruction(make):
+    seen = set()
+    for seed in range(150):
+        nodes, arcs = make(seed)
+        problem, graph = network(arcs, nodes), nx.Graph(arcs)
+        result = embedding.embed(nodes, problem.tail, problem.head, Control())
+        if isinstance(result, embedding.Embedding):
+            check_faces(result, graph)
+        else:
+            check_obstruction(result, graph, ("K5", "K3,3"))
+            seen.add(result.name)
+        if not nx.is_planar(nx.Graph(arcs + [("apex", node) for node in range(nodes)])):
+            result = embedding.outerplanar_obstruction(nodes, problem.tail, problem.head, Control())
+            check_obstruction(result, graph, ("K4", "K2,3"))
+            seen.add(result.name)
+    assert seen >= {"K3,3", "K4", "K2,3"}
+
+
+def test_an_embedding_can_be_interrupted():
     class Impatient(Control):
-        def check(self):
-            if started:
-                raise TimeLimitReachedError
+        work_per_report = 100
 
-    class Unfinished(embedding.threading.Thread):
-        def is_alive(self):
-            started.append(self)
-            return True
+        def spend(self, work):
+            raise TimeLimitReachedError
 
-    started = []
-    graph = shape.Graph.of(generate("planar", seed=1, nodes=400))
-    face_count = graph.embedding(Control()).face_count
-    monkeypatch.setattr(embedding, "_NODES_WITHOUT_THREAD", 0)
-    assert graph.embedding(Control()).face_count == face_count
-    monkeypatch.setattr(embedding.threading, "Thread", Unfinished)
+    problem = generate("planar", seed=1, nodes=400)
+    origin = embedding.embed(problem.node_count, problem.tail, problem.head, Control()).origin
     with pytest.raises(TimeLimitReachedError):
-        graph.embedding(Impatient())
-    started[0].join()
+        embedding.Embedder(problem.node_count, origin, Impatient()).embed()
 
 
 def test_a_problem_whose_arcs_change_is_judged_anew():
