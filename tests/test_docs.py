@@ -37,6 +37,8 @@ def matches(expected, actual):
 
 
 def run_console(block):
+    if sys.platform == "win32":
+        pytest.skip("the commands are for a POSIX shell")
     assert block.startswith("$ "), f"a console block must start with a command:\n{block}"
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", os.defpath)])
     status = 0

@@ -11,7 +11,8 @@ entrant gets a thread when it joins, and waits for its turns inside `Control.spe
 import math
 import threading
 from collections.abc import Callable, Sequence
-from queue import SimpleQueue
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from netflow_cli.instances.errors import NotApplicableError
@@ -125,7 +126,8 @@ class _Race(Generic[Result]):
                 return Win(favourite.entrant.name, result, 1)
             self._retire(favourite, result)
             while self.running and not self.failure:
-                favourite.gate.get()
+                with suppress(Empty):  # on Windows, Ctrl-C is seen only between two waits
+                    favourite.gate.get(timeout=0.1)
         except BaseException as failure:
             self._call_off(failure)
         finally:

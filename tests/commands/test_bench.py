@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import signal
 import subprocess
 import sys
 import time
@@ -11,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.processes import WINDOWS, interruptible, press_ctrl_c
 from tests.support.text import DEPOTS, INFEASIBLE, netflow
 
 # Algorithms that misbehave, each in its own way. `gated` waits for a file, so that a test decides when it ends.
@@ -66,7 +66,7 @@ def start():
     (metadata / "entry_points.txt").write_text("[netflow.solvers]\n" + "".join(f"{n} = unruly:{n}\n" for n in NAMES))
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, ["site", os.environ.get("PYTHONPATH")]))}
     command = [sys.executable, "-m", "netflow_cli", "bench", "-o", "rows.jsonl"]
-    yield lambda words: subprocess.Popen(
+    yield lambda words: interruptible(
         [*command, *words.split()], env=environment, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     )
     Path("gate").touch()
@@ -93,8 +93,8 @@ def test_a_folder_is_run_verified_and_summed_up():
     )
     assert solved["counts"] and solved["solve_seconds"] > 0 and solved["peak_mb"] > 1 and solved["version"]
     assert (bad["status"], infeasible["status"], infeasible["verified"]) == ("bad-input", "infeasible", True)
-    assert "set/cut.min:1:" in result.stderr
-    assert "set/[red]a.min" in result.stdout and "2/3" in result.stdout
+    assert f"set{os.sep}cut.min:1:" in result.stderr
+    assert f"set{os.sep}[red]a.min" in result.stdout and "2/3" in result.stdout
     assert Path("plot.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -105,7 +105,7 @@ def test_every_failure_is_a_row(start):
     found = {row["algorithm"]: row for row in rows()}
     statuses = ["crashed", "crashed", "out-of-memory", "wrong", "not-applicable"]
     assert [found[name]["status"] for name in names[:-1]] == statuses
-    assert "signal" in found["aborts"]["message"] and "ZeroDivisionError" in found["raises"]["message"]
+    assert (WINDOWS or "signal" in found["aborts"]["message"]) and "ZeroDivisionError" in found["raises"]["message"]
     assert study.returncode == 1 and "liar is wrong on a.min" in errors
     assert found["simplex"]["verified"]
 
@@ -137,15 +137,15 @@ def test_tables_of_arcs_and_nodes_are_an_instance_and_take_questions():
     ]
 
 
-@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])
-def test_a_study_killed_halfway_resumes_with_no_row_lost_or_doubled(start, ending):
+@pytest.mark.parametrize(("end", "code"), [(subprocess.Popen.kill, 1 if WINDOWS else -9), (press_ctrl_c, 130)])
+def test_a_study_killed_halfway_resumes_with_no_row_lost_or_doubled(start, end, code):
     words = "a.min --algo simplex --algo gated"
     study = start(words)
     while study.poll() is None and not (Path("waiting").exists() and rows()):
         time.sleep(0.01)
-    study.send_signal(ending)
+    end(study)
     study.communicate()
-    assert study.returncode == (130 if ending == signal.SIGINT else -ending)
+    assert study.returncode == code
     (first,) = rows()
     Path("gate").touch()
     assert "1 of 2 runs" in start(words).communicate()[1]

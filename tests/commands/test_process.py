@@ -1,15 +1,13 @@
 """What only a process of its own can show: signals, pipes, limits and the terminal."""
 
 import os
-import pty
-import resource
-import signal
 import subprocess
 import sys
 
 import pytest
 
 from netflow_cli import __version__
+from tests.support.processes import interruptible, needs_posix, press_ctrl_c
 from tests.support.text import DEPOTS
 
 NETFLOW = [sys.executable, "-m", "netflow_cli"]
@@ -36,10 +34,7 @@ PATIENCE = 60
 
 
 def start(*args):
-    def heed_interrupts():
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-    return subprocess.Popen([str(arg) for arg in args], preexec_fn=heed_interrupts, **PIPES)
+    return interruptible(args, **PIPES)
 
 
 def finish(process):
@@ -52,14 +47,19 @@ def finish(process):
 
 
 @pytest.mark.parametrize(
-    ("number", "code", "message"), [(signal.SIGINT, 130, "netflow: interrupted\n"), (signal.SIGTERM, -15, "")]
+    ("end", "code", "message"),
+    [
+        (press_ctrl_c, 130, "netflow: interrupted\n"),
+        pytest.param(subprocess.Popen.terminate, -15, "", marks=needs_posix),
+    ],
 )
-def test_a_signal_ends_any_call_and_leaves_no_draft(number, code, message, tmp_path):
-    process = start(sys.executable, "-c", STUCK, "solve", DEPOTS, "-o", tmp_path / "flow")
-    assert process.stderr.readline() == b"stuck\n"
-    process.send_signal(number)
+def test_a_signal_ends_any_call_and_leaves_no_draft(end, code, message, tmp_path):
+    (folder := tmp_path / "Łódź").mkdir()
+    process = start(sys.executable, "-c", STUCK, "solve", DEPOTS, "-o", folder / "flow")
+    assert process.stderr.readline().strip() == b"stuck"
+    end(process)
     assert finish(process) == (code, "", message)
-    assert os.listdir(tmp_path) == []
+    assert os.listdir(folder) == []
 
 
 @pytest.mark.parametrize("command", [(sys.executable, "-c", STUCK, "solve", DEPOTS), (*NETFLOW, "solve")])
@@ -77,6 +77,8 @@ def test_a_closed_pipe_ends_quietly():
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs RLIMIT_AS and /dev/full")
 def test_limits_of_the_machine_get_one_line():
+    import resource
+
     def cap_memory():
         resource.setrlimit(resource.RLIMIT_AS, (4 * 10**9, 4 * 10**9))
 
@@ -87,7 +89,10 @@ def test_limits_of_the_machine_get_one_line():
     assert (failed.returncode, failed.stderr) == (1, b"netflow: cannot write the output: No space left on device\n")
 
 
+@needs_posix
 def test_a_terminal_gets_the_summary():
+    import pty
+
     ours, theirs = pty.openpty()
     subprocess.run([*NETFLOW, "solve", DEPOTS], stdout=theirs, check=True)
     assert b"optimal 100" in os.read(ours, 1 << 16)

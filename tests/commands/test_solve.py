@@ -18,6 +18,7 @@ from netflow_cli.parsers.solutions import solution_writer
 from netflow_cli.solvers import registry
 from netflow_cli.solvers.analysis import description
 from netflow_cli.solvers.base.algorithm import Algorithm
+from tests.support.processes import needs_posix
 from tests.support.text import DEPOTS, INFEASIBLE, OF_EACH_KIND, SMALL, UNBOUNDED, lines_of, netflow, value_of
 
 
@@ -79,6 +80,7 @@ def test_the_time_limit_gives_unknown_and_keeps_the_old_file(tmp_path):
     assert "was not written" in result.stderr
 
 
+@needs_posix
 def test_a_file_is_replaced_only_by_a_complete_result(tmp_path, monkeypatch):
     target, link = tmp_path / "flow", tmp_path / "link"
     target.write_text("kept")

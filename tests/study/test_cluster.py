@@ -10,6 +10,7 @@ from pathlib import Path
 import psutil
 import pytest
 
+from tests.support.processes import needs_posix
 from tests.support.text import DEPOTS
 
 # Dask finds its own address by aiming a socket at a public one. Here it is told, and held to loopback.
@@ -17,7 +18,7 @@ LOOPBACK_ONLY = """
 import socket, sys
 
 def guard(event, arguments):
-    if event in ("socket.bind", "socket.connect") and arguments[0].family != socket.AF_UNIX:
+    if event in ("socket.bind", "socket.connect") and arguments[0].family != getattr(socket, "AF_UNIX", None):
         if arguments[1][0] not in ("127.0.0.1", "::1"):
             raise RuntimeError(f"{event} to {arguments[1]}")
 
@@ -46,6 +47,7 @@ async def serve():
 asyncio.run(serve())
 """
 CLIENT = "from netflow_cli.main import main; main()"
+BARE = f'bare="{sys.executable}" -c print(100)'
 # Its files are in the worker's folder.
 HANGS = "hangs=sh -c 'echo $$ > new; mv new pid; exec sleep 100'"
 
@@ -101,7 +103,7 @@ def ends(pid):
 def test_files_travel_to_the_workers_and_the_scheduler_needs_netflow(cluster):
     """The client names its files by relative paths, which lead nowhere from the worker's folder."""
     Path("b.min").write_text("p min 1 1\n")
-    cluster.bench("a.min", "b.min", "--algo", "simplex", "--program", "bare=echo 100").communicate()
+    cluster.bench("a.min", "b.min", "--algo", "simplex", "--program", BARE).communicate()
     assert sorted((row["file"], row["algorithm"], row["value"], row["verified"]) for row in rows()) == [
         *(("a.min", name, "100", True) for name in ("bare", "simplex")),
         *(("b.min", name, None, False) for name in ("bare", "simplex")),
@@ -114,6 +116,7 @@ def test_files_travel_to_the_workers_and_the_scheduler_needs_netflow(cluster):
     assert study.returncode == 2 and "where the scheduler runs" in message
 
 
+@needs_posix
 def test_a_run_lost_with_its_worker_is_made_again_and_a_lost_scheduler_is_one_line(cluster):
     study = cluster.bench("a.min", "--program", HANGS)
     pid = pid_of_the_program(study)

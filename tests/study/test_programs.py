@@ -14,7 +14,11 @@ from pathlib import Path
 import psutil
 import pytest
 
+from tests.support.processes import needs_posix
 from tests.support.text import DEPOTS, INFEASIBLE, netflow
+
+# tests/commands/test_systems.py has programs that run on every system.
+pytestmark = needs_posix
 
 LEMON = (
     *("--program", "lemon=dimacs-solver -long {}"),
@@ -112,13 +116,13 @@ def test_a_program_that_hangs_is_killed_with_its_children():
     assert not survivors()
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("ending", ["SIGINT", "SIGKILL"])
 def test_no_program_outlives_a_study_that_is_cut_short(ending):
     words = ["bench", "a.min", *shell("hangs", f"{DAEMON}; touch started; sleep 100"), "-o", "rows.jsonl"]
     with subprocess.Popen([sys.executable, "-m", "netflow_cli", *words], stderr=subprocess.DEVNULL) as study:
         while study.poll() is None and not Path("started").exists():
             time.sleep(0.01)
-        study.send_signal(ending)
+        study.send_signal(signal.Signals[ending])
     for _ in range(1000):
         if not survivors():
             break
