@@ -9,6 +9,7 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from netflow_cli.instances.answers.shares import bottleneck_in_words, share_groups
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.scalars import format_number
 from netflow_cli.instances.problems.network import Problem
@@ -61,7 +62,14 @@ class _View:
             from netflow_cli.terminal.over_time import renderables
 
             sections += renderables(problem, solution, whole=self.limit > ROWS)
-        if tables := [*self._proof(), *self._flows(), *self._leftovers(), *self._duals(), *self._tolls()]:
+        if tables := [
+            *self._proof(),
+            *self._flows(),
+            *self._shares(),
+            *self._leftovers(),
+            *self._duals(),
+            *self._tolls(),
+        ]:
             side_by_side = all(suits_rich(table, self.width) for table in tables)
             sections += [Columns(tables, padding=(1, 4))] if side_by_side else tables
         for section in (*sections, *self._elements()):
@@ -122,6 +130,15 @@ class _View:
             rows = ((self._label(node), potentials[node]) for node in range(min(self.limit, len(potentials))))
             header = ("node", _DUAL_NAMES.get(self.problem.kind, "potential"))
             yield self._table("Proof" if is_proof else "Duals", len(potentials), header, rows)
+
+    def _shares(self) -> Iterator[Table]:
+        if self.parts.flow and (groups := share_groups(self.problem, self.solution)):
+            short = [(node, group) for group in groups for node in group.customers]
+            rows = (
+                (self._label(node), group.share, bottleneck_in_words(self.problem, group))
+                for node, group in short[: self.limit]
+            )
+            yield self._table("Shares below 1", len(short), ("node", "share", "because"), rows)
 
     def _leftovers(self) -> Iterator[Table]:
         leftovers = self.solution.leftovers

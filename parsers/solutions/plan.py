@@ -7,6 +7,7 @@ from typing import IO, Any
 
 from netflow_cli.instances.answers.explanation import Explanation
 from netflow_cli.instances.answers.routes import routes_by_source
+from netflow_cli.instances.answers.shares import bottleneck_in_words, share_groups
 from netflow_cli.instances.answers.shortage import shortages
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.rationals import Rationals
@@ -95,6 +96,11 @@ def _nodes(problem: Problem, solution: Solution, flows: list[Any] | None, parts:
         columns |= {"Inflow": _sums(problem.head, arriving, count), "Outflow": _sums(problem.tail, flows, count)}
     if solution.leftovers is not None and parts.flow:
         columns["Unsent or unmet"] = solution.leftovers
+    if solution.shares is not None and (supply := problem.column("supply")) is not None and parts.flow:
+        columns["Share"] = [share if amount < 0 else None for share, amount in zip(solution.shares, supply)]
+        causes = [(group.customers, bottleneck_in_words(problem, group)) for group in share_groups(problem, solution)]
+        cause_of = {node: words for customers, words in causes for node in customers}
+        columns["Share is set by"] = map(cause_of.get, range(count))
     if parts.duals or is_proof:
         duals = {format_of(problem.kind).dual: solution.potentials, "Toll": solution.tolls}
         columns |= {heading: column.tolist() for heading, column in duals.items() if column is not None}

@@ -1,10 +1,12 @@
 """--fair: the shares against a sequence of LPs, and wrong answers of each sort."""
 
 import math
+import re
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
+import openpyxl
 import pytest
 from scipy.optimize import linprog
 
@@ -153,3 +155,13 @@ def test_the_command_names_each_share_and_its_bottleneck():
     assert value_of(result) == "1114/3" and "z 3 11/30\n" in result.stdout and "j 1 0.1\n" in result.stdout
     assert "node 2 gets 10% of its demand: arc 1 (1 -> 2) is full" in result.stderr
     assert "node 3 and node 4 get 11/30 (36.7%) of their demands: the supply of node 1 is used up" in result.stderr
+
+
+def test_the_table_and_the_plan_give_the_shares(tmp_path):
+    assert re.search(
+        r"2 +0.1 +arc 1 \(1 -> 2\) is full", netflow("solve", "--fair", "--format", "table", stdin=CANAL).stdout
+    )
+    netflow("solve", "--fair", "-o", tmp_path / "plan.xlsx", stdin=CANAL)
+    heading, _, second, *_ = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Nodes"].values
+    assert second[heading.index("Share") :][:2] == (0.1, "arc 1 (1 -> 2) is full")
+    assert netflow("verify", "-", tmp_path / "plan.xlsx", "--fair", stdin=CANAL).exit_code == 0
