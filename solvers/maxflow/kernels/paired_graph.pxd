@@ -40,11 +40,11 @@ cdef class PairedGraph(Kernel):
     cdef void reserve(self, int node_count, size_t arc_count) except *
     cdef int _survey(self) noexcept nogil
     cdef void _pair_by_sorting(self) noexcept nogil
-    cdef bint _pair(self, int later, int earlier) noexcept nogil
-    cdef void _fold(self, int i) noexcept nogil
+    cdef inline bint _pair(self, int later, int earlier) noexcept nogil
+    cdef inline void _fold(self, int i) noexcept nogil
     cdef void _lay_out(self) noexcept nogil
     cdef void _store_flow(self) noexcept nogil
-    cdef long long _terminal_flow(self, int i) noexcept nogil
+    cdef inline long long _terminal_flow(self, int i) noexcept nogil
 
 
 cdef inline void push(Arc* arcs, int a, Flow amount) noexcept nogil:

@@ -477,6 +477,7 @@ class SearchTrees(Kernel):
             self.make_root(v, -side)
 
     @cython.cfunc
+    @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
     def make_root(self, v: cython.int, side: cython.int) -> cython.void:
