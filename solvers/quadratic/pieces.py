@@ -20,6 +20,8 @@ REACH = 32
 _BREAKPOINTS = np.array([-REACH, -2, -1, 0, 1, 2, REACH])
 # An arc at a bound gets a single secant if it would take this many widths to bring its reduced cost to 0.
 _FAR = 2
+# A round seldom changes a reduced cost by this many times quadratic * width.
+_SETTLED = 32
 
 
 class Iterate(NamedTuple):
@@ -43,8 +45,9 @@ class Iterate(NamedTuple):
     cost_scale: int
 
     @classmethod
-    def of(cls, problem: MinCostFlow, quadratic: Rationals) -> Self:
+    def of(cls, problem: MinCostFlow) -> Self:
         """The flow is as near to 0 as the bounds allow, and need not meet the supplies."""
+        quadratic = Rationals.of(problem.quadratic)
         flow_scale = common_denominator(problem.lower, problem.capacity, problem.supply)
         cost_scale = math.lcm(common_denominator(problem.cost), common_denominator(quadratic) * flow_scale)
         lower, capacity, supply = (each.over(flow_scale) for each in (problem.lower, problem.capacity, problem.supply))
@@ -98,6 +101,10 @@ class Margins(NamedTuple):
         rise = np.where(at.uncapacitated, -1, integers.minus(at.capacity, at.flow))
         return cls(integers.compact(reduced), rise, integers.minus(at.flow, at.lower))
 
+    def room(self) -> Integers:
+        """How far each flow can move in the direction in which its reduced cost falls."""
+        return np.where(self.reduced > 0, self.fall, self.rise)
+
 
 class Pieces(NamedTuple):
     """Piece i changes the flow on arc[i] by anything from low[i] <= 0 to high[i] >= 0, at reduced cost[i] a unit."""
@@ -109,6 +116,20 @@ class Pieces(NamedTuple):
     uncapacitated: Mask
 
 
+def likely_pieces(at: Iterate, margins: Margins, width: Integers) -> Pieces:
+    """The pieces of all arcs but those that lie at a bound, with a reduced cost that a round is unlikely to undo."""
+    steps = integers.times(at.quadratic, width)
+    curved = steps[steps > 0]
+    sample = np.sort(curved[:: len(curved) // 1000 | 1])
+    size, typical = abs(margins.reduced) // _SETTLED, sample[len(sample) // 2]
+    arcs = np.flatnonzero((size <= typical) | (size <= steps) | (margins.room() != 0))
+    if 4 * len(arcs) > 3 * len(width):
+        return pieces_of(at, margins, width)
+    part = at._replace(quadratic=at.quadratic[arcs], uncapacitated=at.uncapacitated[arcs])
+    pieces = pieces_of(part, Margins(*(each[arcs] for each in margins)), width[arcs])
+    return pieces._replace(arc=arcs[pieces.arc])
+
+
 def pieces_of(at: Iterate, margins: Margins, width: Integers, ample: int | None = None) -> Pieces:
     """A linear arc is one piece. A quadratic arc gets secants of its `width` near its flow, and a wide one each way.
 
@@ -118,7 +139,7 @@ def pieces_of(at: Iterate, margins: Margins, width: Integers, ample: int | None 
     quadratic, is_linear = at.quadratic, at.quadratic == 0
     bound = 2 * REACH * integers.magnitude(quadratic) * integers.magnitude(width) + integers.magnitude(reduced)
     width = integers.holding(width, max(bound, ample or 0))
-    is_far = (abs(reduced) > 2 * _FAR * quadratic * width) & (np.where(reduced > 0, fall, rise) == 0)
+    is_far = (abs(reduced) > 2 * _FAR * quadratic * width) & (margins.room() == 0)
     reach = np.where(is_far, _FAR, REACH) * width
     high = np.where(is_linear, np.maximum(rise, 0), np.where(at.uncapacitated, reach, np.minimum(rise, reach)))
     low = -np.where(is_linear, fall, np.minimum(fall, reach))

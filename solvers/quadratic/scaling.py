@@ -2,8 +2,8 @@
 
 Problem: a min-cost flow in which an arc that carries x costs cost * x + quadratic * x^2.
 
-Invariant: after the first round the flow is exactly feasible, and the linear arcs obey complementary slackness. A
-secant lies above its parabola and meets it at the current flow, so no later round raises the cost.
+Invariant: after the first round the flow is exactly feasible. A secant lies above its parabola and meets it at the
+current flow, so no later round raises the cost. The linear arcs of an answer obey complementary slackness exactly.
 
 Method: a round replaces each parabola by a few secants around the flow, and solves that linear problem. A secant's
 width is in proportion to 1 / sqrt(quadratic), so that all arcs have like shares of the gap between the flow's cost and
@@ -31,9 +31,9 @@ from numpy.typing import NDArray
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError, InternalError
 from netflow_cli.instances.numbers import integers
-from netflow_cli.instances.numbers.columns import magnitudes
+from netflow_cli.instances.numbers.columns import fractional, magnitudes
 from netflow_cli.instances.numbers.integers import Integers, Mask
-from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
 from netflow_cli.instances.numbers.scalars import ratio
 from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.instances.problems.quadratic import MAX_GAP, allowed_gap
@@ -42,7 +42,8 @@ from netflow_cli.solvers.mincost import verdicts
 from netflow_cli.solvers.paths.rounds import feasible_potentials
 from netflow_cli.solvers.quadratic import linear
 from netflow_cli.solvers.quadratic.linear import Solve
-from netflow_cli.solvers.quadratic.pieces import REACH, Iterate, Margins, Pieces, pieces_of
+from netflow_cli.solvers.quadratic.pieces import REACH, Iterate, Margins, Pieces, likely_pieces, pieces_of
+from netflow_cli.solvers.quadratic.rounded import carried_over, rounded
 
 Floats = NDArray[np.float64]
 
@@ -55,61 +56,95 @@ _SAFETY = 0.9
 _MOST_DIGITS = 60
 # Several times the steps from the widest secant that such data need to the narrowest.
 _MOST_ROUNDS = 5000
+# With fewer arcs, long numbers take no longer than the fixed cost of a round.
+_FEW_ARCS = 200
 
 
 def solve(problem: MinCostFlow, solve_linear: Solve, control: Control, *, by_simplex: bool) -> Solution:
     """The problem has no limits at nodes and no forbidden arcs. With `by_simplex`, later rounds restart the simplex."""
-    assert problem.quadratic is not None
     _check_range(problem)
-    at, quadratic = Iterate.of(problem, problem.quadratic), problem.quadratic.floats()
-    # An arc's width is the place `level + offset` in the series.
-    offset = np.rint(-_STEPS_PER_DECADE / 2 * np.log10(np.where(quadratic > 0, quadratic, quadratic.max())))
-    offset, level = offset.astype(np.int64), _first_level(problem, quadratic)
-    margins, counts = Margins.of(at), _Counts()
-    while counts.rounds < _MOST_ROUNDS:
-        control.check()
-        control.progress(f"quadratic costs, round {counts.rounds + 1}")
-        places = level + offset + round(_STEPS_PER_DECADE * math.log10(at.flow_scale))
-        if not problem.integer and (lacking := -(int(places.min()) // _STEPS_PER_DECADE)) > 0:
-            at, places = at.refined(10**lacking), places + _STEPS_PER_DECADE * lacking
+    run, at, level = _Run(solve_linear, control, by_simplex), Iterate.of(problem), _first_level(problem)
+    if problem.arc_count >= _FEW_ARCS and (short := rounded(problem)) is not None:
+        solution, answer, last_level = run.converge(short, Iterate.of(short), level)
+        if solution.status == "optimal":
+            at, level = carried_over(answer, at), last_level
+    return run.with_counts(run.converge(problem, at, level)[0])
+
+
+class _Run:
+    """Solves the rounds, and adds up their statistics."""
+
+    def __init__(self, solve_linear: Solve, control: Control, by_simplex: bool) -> None:
+        self.solve_linear, self.control, self.by_simplex = solve_linear, control, by_simplex
+        self.rounds, self.last_algorithm = 0, ""
+        self.counts: dict[str, Counter[str]] = {}
+
+    def converge(self, problem: MinCostFlow, at: Iterate, level: int) -> tuple[Solution, Iterate, int]:
+        """From a flow within the bounds to the answer. Also gives that as an iterate, and the last level."""
+        quadratic = Rationals.of(problem.quadratic).floats()
+        # An arc's width is the place `level + offset` in the series.
+        offset = np.rint(-_STEPS_PER_DECADE / 2 * np.log10(np.where(quadratic > 0, quadratic, quadratic.max())))
+        margins, offset, is_finer = Margins.of(at), offset.astype(np.int64), False
+        for done in range(_MOST_ROUNDS):
+            places = level + offset + round(_STEPS_PER_DECADE * math.log10(at.flow_scale))
+            if not problem.integer and (lacking := -(int(places.min()) // _STEPS_PER_DECADE)) > 0:
+                at, places = at.refined(10**lacking), places + _STEPS_PER_DECADE * lacking
+                margins = Margins.of(at)
+            width = _in_series(np.maximum(places, 0))
+            pieces, answer = self._round(at, margins, width, is_first=not done, is_finer=is_finer)
+            if answer.status != "optimal":
+                return _verdict(problem, at, pieces, answer), at, level
+            before, at = at.flow, at.moved(pieces, *_whole_optimum(at, pieces, answer, self.control))
+            change = abs(integers.minus(at.flow, before))
+            if not problem.integer and not change.any():
+                at = _with_exact_potentials(at, self.control)
             margins = Margins.of(at)
-        width = _in_series(np.maximum(places, 0))
-        pieces, answer = _solve_round(at, margins, width, solve_linear, control, counts.rounds == 0, by_simplex)
-        counts.add(answer)
-        if answer.status != "optimal":
-            return counts.onto(_verdict(problem, at, pieces, answer))
-        before, at = at.flow, at.moved(pieces, *_whole_optimum(at, pieces, answer, control))
-        change = abs(integers.minus(at.flow, before))
-        if not problem.integer and not change.any():
-            at = _with_exact_potentials(at, control)
-        margins = Margins.of(at)
-        gaps, is_off = _gaps(at, margins, width, quadratic, is_whole=problem.integer)
-        if (proof := _proof(problem, at, quadratic, float(gaps.sum()))) is not None:
-            value = integers.dot(at.flow, integers.plus(at.cost, integers.times(at.quadratic, at.flow)))
-            columns = Rationals(at.flow, at.flow_scale), Rationals(at.potential, at.cost_scale)
-            return counts.onto(Solution("optimal", ratio(value, at.flow_scale * at.cost_scale), *columns, proof))
-        level = _next_level(level, gaps, is_off, is_off & (change >= integers.times(width, REACH)))
-    raise InternalError(f"the quadratic costs did not converge in {_MOST_ROUNDS} rounds")
+            if is_finer and ((at.quadratic == 0) & (margins.reduced != 0) & (margins.room() != 0)).any():
+                # A linear arc that was left out should have moved.
+                is_finer = False
+                continue
+            gaps, is_off = _gaps(at, margins, width, quadratic, is_whole=problem.integer)
+            if (proof := _proof(problem, at, quadratic, float(gaps.sum()))) is not None:
+                return _optimum(at, proof), at, level
+            last, level = level, _next_level(level, gaps, is_off, is_off & (change >= integers.times(width, REACH)))
+            is_finer = level < last
+        raise InternalError(f"the quadratic costs did not converge in {_MOST_ROUNDS} rounds")
 
+    def _round(
+        self, at: Iterate, margins: Margins, width: Integers, is_first: bool, is_finer: bool
+    ) -> tuple[Pieces, Solution]:
+        """Only a round with finer secants than the last leaves arcs out, so a repeated one is sure to make progress."""
+        self.rounds += 1
+        self.control.check()
+        self.control.progress(f"quadratic costs, round {self.rounds}")
+        unmet, ample = np.zeros(len(at.supply), np.int64), None
+        if is_first:
+            unmet = integers.minus(at.supply, integers.net_outflow(len(unmet), at.tail, at.head, at.flow))
+            # No arc needs to carry more than all that is unmet, so this problem is feasible if the true one is.
+            ample = integers.total(abs(unmet)) + 1
+        pieces = likely_pieces(at, margins, width) if is_finer else pieces_of(at, margins, width, ample)
+        answer = linear.from_basis(at, pieces, unmet, self.control, is_first=is_first) if self.by_simplex else None
+        answer = answer or linear.by_any_algorithm(at, pieces, unmet, self.solve_linear)
+        if not is_first and answer.status in ("infeasible", "unbounded"):
+            raise InternalError(f"{answer.algorithm} calls a linear problem {answer.status}, though it has an optimum")
+        self.last_algorithm = answer.algorithm
+        self.counts.setdefault(answer.algorithm, Counter()).update(answer.stats)
+        return pieces, answer
 
-class _Counts:
-    """The statistics of all rounds. Those of an algorithm other than the last one go under its name."""
-
-    def __init__(self) -> None:
-        self.rounds, self.last = 0, ""
-        self.by_algorithm: dict[str, Counter[str]] = {}
-
-    def add(self, answer: Solution) -> None:
-        self.rounds, self.last = self.rounds + 1, answer.algorithm
-        self.by_algorithm.setdefault(self.last, Counter()).update(answer.stats)
-
-    def onto(self, solution: Solution) -> Solution:
-        solution.algorithm = self.last
+    def with_counts(self, solution: Solution) -> Solution:
+        """The counts of an algorithm other than the last one go under its name."""
+        solution.algorithm = self.last_algorithm
         solution.stats["quadratic_rounds"] = self.rounds
-        for algorithm, counts in self.by_algorithm.items():
-            prefix = "" if algorithm == self.last else f"{algorithm}_".replace("-", "_")
+        for algorithm, counts in self.counts.items():
+            prefix = "" if algorithm == self.last_algorithm else f"{algorithm}_".replace("-", "_")
             solution.stats |= {prefix + name: count for name, count in counts.items()}
         return solution
+
+
+def _optimum(at: Iterate, stats: dict[str, int | float]) -> Solution:
+    value = integers.dot(at.flow, integers.plus(at.cost, integers.times(at.quadratic, at.flow)))
+    flows, potentials = Rationals(at.flow, at.flow_scale), Rationals(at.potential, at.cost_scale)
+    return Solution("optimal", ratio(value, at.flow_scale * at.cost_scale), flows, potentials, stats)
 
 
 def _check_range(problem: MinCostFlow) -> None:
@@ -126,8 +161,9 @@ def _check_range(problem: MinCostFlow) -> None:
                 )
 
 
-def _first_level(problem: MinCostFlow, quadratic: Floats) -> int:
+def _first_level(problem: MinCostFlow) -> int:
     """The inner secants should span a typical flow: a supply, or what makes the quadratic term match the linear one."""
+    quadratic = Rationals.of(problem.quadratic).floats()
     curved = quadratic > 0
     amounts = np.abs(np.r_[problem.supply.floats(), problem.lower.floats()])
     typical = np.median(amounts[amounts > 0]) if amounts.any() else 0
@@ -150,25 +186,10 @@ def _in_series(places: Integers) -> Integers:
     return integers.times(powers[decade], _DIGITS[step])
 
 
-def _solve_round(
-    at: Iterate, margins: Margins, width: Integers, solve: Solve, control: Control, is_first: bool, by_simplex: bool
-) -> tuple[Pieces, Solution]:
-    if is_first:
-        unmet = integers.minus(at.supply, integers.net_outflow(len(at.supply), at.tail, at.head, at.flow))
-        # No arc needs to carry more than all that is unmet, so this problem is feasible if the true one is.
-        pieces = pieces_of(at, margins, width, ample=integers.total(abs(unmet)) + 1)
-        return pieces, linear.from_scratch(at, pieces, unmet, solve)
-    pieces = pieces_of(at, margins, width)
-    answer = (by_simplex and linear.from_basis(at, pieces, control)) or linear.from_potentials(at, pieces, solve)
-    if answer.status in ("infeasible", "unbounded"):
-        raise InternalError(f"{answer.algorithm} calls a linear problem {answer.status}, though it has an optimum")
-    return pieces, answer
-
-
 def _whole_optimum(at: Iterate, pieces: Pieces, answer: Solution, control: Control) -> tuple[Integers, Integers]:
-    """The changes of flow and of potential. A plug-in may leave its potentials out, and they are then searched for."""
+    """The changes of flow and of potential. Potentials that are left out, or are not whole, are searched for."""
     change = _as_integers(Rationals.of(answer.flows), answer.algorithm)
-    if answer.potentials is not None:
+    if answer.potentials is not None and not fractional(Rationals.of(answer.potentials)).any():
         return change, _as_integers(Rationals.of(answer.potentials), answer.algorithm)
     can_rise, can_fall = pieces.uncapacitated | (change < pieces.high), change > pieces.low
     potential = _fitting_potentials(at, pieces.arc, pieces.cost, can_rise, can_fall, control)
@@ -178,10 +199,10 @@ def _whole_optimum(at: Iterate, pieces: Pieces, answer: Solution, control: Contr
 
 
 def _as_integers(column: Rationals, algorithm: str) -> Integers:
-    values = np.asarray(column)
-    if values.dtype == object and not all(isinstance(each, int) for each in values):
+    if fractional(column).any():
         raise InputError(f"{algorithm} gave fractions for a problem in whole numbers, so it cannot do quadratic costs")
-    return values
+    scale = common_denominator(column)
+    return column.over(1) if scale == 1 else integers.compact(column.over(scale).astype(object) // scale)
 
 
 def _fitting_potentials(
@@ -192,7 +213,7 @@ def _fitting_potentials(
     head = np.r_[at.head[arc[can_rise]], at.tail[arc[can_fall]]]
     lengths = Rationals(np.r_[cost[can_rise], -cost[can_fall]])
     cycle, potentials = feasible_potentials(len(at.supply), tail, head, lengths, control)
-    return None if cycle else np.asarray(potentials)
+    return None if cycle else _as_integers(potentials, "the search")
 
 
 def _with_exact_potentials(at: Iterate, control: Control) -> Iterate:
@@ -204,7 +225,7 @@ def _with_exact_potentials(at: Iterate, control: Control) -> Iterate:
 
 def _gaps(at: Iterate, margins: Margins, width: Integers, quadratic: Floats, *, is_whole: bool) -> tuple[Floats, Mask]:
     """What each arc would save by moving to its best flow for the potentials, and whether a move of one width pays."""
-    size, room = abs(margins.reduced), np.where(margins.reduced > 0, margins.fall, margins.rise)
+    size, room = abs(margins.reduced), margins.room()
     arcs = np.flatnonzero((room != 0) & (quadratic > 0) & (size > at.quadratic * is_whole))
     slope, limit = Rationals(size[arcs], at.cost_scale).floats(), Rationals(room[arcs], at.flow_scale).floats()
     step = np.minimum(slope / (2 * quadratic[arcs]), np.where(limit < 0, np.inf, limit))

@@ -12,6 +12,7 @@ from netflow_cli.solvers import registry
 from netflow_cli.solvers.base.algorithm import Algorithm
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.certificates.check import check
+from netflow_cli.solvers.quadratic import linear, pieces
 from tests.support.quadratic import by_highs, in_unit_pieces, random_quadratic
 
 TWO_ROADS = nf.MinCostFlow(tail=[0, 0], head=[1, 1], cost=[0, 1], quadratic=[1, 2], supply=[10, -10])
@@ -27,12 +28,12 @@ def test_whole_flows_against_unit_pieces(algo):
     statuses = set()
     for seed in range(SEEDS[algo]):
         problem = random_quadratic(seed).asking(integer=True)
-        pieces, constant = in_unit_pieces(problem)
-        solution, linear = nf.solve(problem, algo, check=True), nf.solve(pieces)
-        assert solution.status == linear.status, seed
+        units, constant = in_unit_pieces(problem)
+        solution, expected = nf.solve(problem, algo, check=True), nf.solve(units)
+        assert solution.status == expected.status, seed
         if solution.status == "optimal":
-            assert solution.value == linear.value + constant, seed
-            assert solution.stats.get("delivered") == linear.stats.get("delivered"), seed
+            assert solution.value == expected.value + constant, seed
+            assert solution.stats.get("delivered") == expected.stats.get("delivered"), seed
         assert solution.status in nf.verify(problem, without_proof(solution))
         statuses.add(solution.status)
     assert algo != "auto" or statuses == {"optimal", "infeasible", "unbounded"}
@@ -81,6 +82,46 @@ def test_unlike_terms_beside_linear_arcs_take_few_rounds(integer):
     assert solution.stats["quadratic_rounds"] <= 30 and solution.stats["pivots"] > 0
 
 
+@pytest.mark.parametrize(("holding", "store"), [(0, 5000), (1, 5000), (0, float("inf")), (-1, 3000)])
+def test_a_long_store_is_contracted_first(holding, store, monkeypatch):
+    """A plant meets each hour's load, and what it makes early waits on an arc to the next hour."""
+    hours, rng, sizes = np.arange(600), np.random.default_rng(2), set()
+    load = (60 + 50 * np.sin(hours / 30)).astype(int) + rng.integers(0, 9, 600)
+    problem = nf.MinCostFlow(
+        tail=np.r_[np.full(600, 600), hours[:-1]],
+        head=np.r_[hours, hours[1:]],
+        capacity=np.repeat([150, store], [600, 599]),
+        cost=np.r_[rng.integers(0, 900, 600), np.full(599, holding)],
+        quadratic=np.repeat([20, 0], [600, 599]),
+        supply=np.r_[-load, load.sum()],
+    )
+    pivot = linear._pivot
+    monkeypatch.setattr(linear, "_pivot", lambda form, *rest: sizes.add(form.node_count) or pivot(form, *rest))
+    assert nf.solve(problem, "simplex", check=True).value <= nf.solve(problem, integer=True, check=True).value
+    assert min(sizes) < 60
+    assert nf.solve(problem.replace(capacity=np.repeat([61, store], [600, 599])), check=True).status == "infeasible"
+
+
+@pytest.mark.filterwarnings("ignore:the supplies miss")
+@pytest.mark.parametrize(("integer", "unit"), [(True, 1), (False, 1), (False, np.pi)])
+def test_long_numbers_start_from_rounded_ones(integer, unit):
+    roads, rng = generate("congestion", nodes=100, depots=8), np.random.default_rng(3)
+    cost, quadratic = rng.random((2, roads.arc_count))
+    amounts = {"supply": roads.supply.floats() / unit, "capacity": roads.capacity.floats() / unit}
+    problem = roads.replace(cost=cost, quadratic=quadratic / 50, **amounts)
+    optimum = float(nf.solve(problem, integer=integer, check=True).value)
+    assert optimum == pytest.approx(by_highs(problem), rel=1e-2 if integer else 1e-6)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_arcs_that_a_round_leaves_out_come_back(seed, monkeypatch):
+    monkeypatch.setattr(pieces, "_SETTLED", 1)
+    problem = generate("netgen", seed, nodes=60)
+    rng = np.random.default_rng(seed)
+    problem = problem.replace(quadratic=rng.integers(1, 99, problem.arc_count) * (rng.random(problem.arc_count) < 0.5))
+    assert nf.solve(problem, check=True).value <= nf.solve(problem, integer=True, check=True).value
+
+
 def test_whole_flows_are_exact_beyond_doubles():
     amount = 3 * 10**30 + 1
     solution = nf.solve(TWO_ROADS.replace(cost=0, supply=[amount, -amount]), integer=True, check=True)
@@ -125,11 +166,11 @@ def test_a_plug_in_need_not_give_potentials():
 
 
 def test_a_matrix_takes_quadratic_terms_by_cell():
-    linear = nf.MinCostFlow.from_matrix(np.array([[0, 2], [2, 0]]), [2, 2], [2, 2])
+    transport = nf.MinCostFlow.from_matrix(np.array([[0, 2], [2, 0]]), [2, 2], [2, 2])
     for terms in (1, [[1, 1], [1, 1]]):
-        plan = nf.solve(linear.replace(quadratic=terms), check=True).matrix()
+        plan = nf.solve(transport.replace(quadratic=terms), check=True).matrix()
         assert plan == pytest.approx(np.array([[1.5, 0.5], [0.5, 1.5]]), abs=1e-4)
-    assert nf.solve(linear, integer=True, check=True).value == 0
+    assert nf.solve(transport, integer=True, check=True).value == 0
 
 
 def test_networkx_edges_keep_their_terms():

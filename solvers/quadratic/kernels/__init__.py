@@ -1,0 +1,1 @@
+"""The compiled pass of the method for quadratic costs."""
