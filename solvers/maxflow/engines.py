@@ -15,7 +15,7 @@ from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import NotApplicableError
 from netflow_cli.instances.numbers.integers import Integers
 from netflow_cli.instances.problems.classic import MaxFlow
-from netflow_cli.solvers.base.control import Control
+from netflow_cli.solvers.base.control import Control, Watch, unwatched
 from netflow_cli.solvers.base.width import NARROW, Width, fitting_width
 from netflow_cli.solvers.maxflow.kernels import paired_graph, search_trees
 from netflow_cli.solvers.maxflow.kernels import pseudoflow as pseudoflow_kernel
@@ -48,8 +48,9 @@ def by_pseudoflow(graph: Any, width: Width, control: Control) -> dict[str, int]:
     return dict(width.kernel(pseudoflow_kernel).Pseudoflow(graph, control).run())
 
 
-def push_relabel(problem: MaxFlow, control: Control) -> Solution:
-    return in_rounds(lambda rounded: solve_with(by_push_relabel, rounded, control), problem, control)
+def push_relabel(problem: MaxFlow, control: Control, watch: Watch = unwatched) -> Solution:
+    engine = partial(by_push_relabel, watch=watch)
+    return in_rounds(lambda rounded: solve_with(engine, rounded, control), problem, control)
 
 
 def ibfs(problem: MaxFlow, control: Control) -> Solution:

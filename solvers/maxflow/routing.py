@@ -8,7 +8,7 @@ import numpy as np
 
 from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
-from netflow_cli.solvers.base.control import Control
+from netflow_cli.solvers.base.control import Control, Watch, unwatched
 from netflow_cli.solvers.base.width import WIDE, Width, fitting_width
 from netflow_cli.solvers.maxflow.kernels import paired_graph, push_relabel
 
@@ -31,8 +31,10 @@ class Routing(NamedTuple):
     stats: dict[str, int]
 
 
-def by_push_relabel(graph: Any, width: Width, control: Control) -> dict[str, int]:
-    return dict(width.kernel(push_relabel).PushRelabel(graph, control).run())
+def by_push_relabel(graph: Any, width: Width, control: Control, watch: Watch = unwatched) -> dict[str, int]:
+    kernel = width.kernel(push_relabel).PushRelabel(graph, control)
+    watch("start", graph, kernel)
+    return dict(kernel.run())
 
 
 def route(

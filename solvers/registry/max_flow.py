@@ -1,6 +1,6 @@
 """The registry's entries for maximum flow, and what `auto` does with maximum flow, assignment and shortest paths."""
 
-from netflow_cli.solvers.base.algorithm import Algorithm
+from netflow_cli.solvers.base.algorithm import TRACE, Algorithm
 
 _SOLVERS = "netflow_cli.solvers"
 
@@ -12,6 +12,7 @@ ALGORITHMS = (
         "Highest-label push-relabel with partial augmentation, gap and global relabelling.",
         "O(n^2 sqrt(m))",
         "Goldberg and Tarjan 1988; Cheriyan and Maheshwari 1989; Cherkassky and Goldberg 1997; Goldberg 2008",
+        (TRACE,),
         flows_one_way=True,
     ),
     Algorithm(

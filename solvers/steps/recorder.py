@@ -52,7 +52,7 @@ class Recorder:
         if "paths" in parts:
             parts["paths"] = tuple(filter(None, (_below(arcs, path) for path in parts["paths"])))
         if "excess" in parts:
-            parts["excess"] = parts["excess"][:nodes]
+            parts["excess"] = parts["excess"][:nodes].copy()
         if "faces" in parts:
             parts["faces"] = parts["faces"][:arcs].copy()
         if flow is not None:

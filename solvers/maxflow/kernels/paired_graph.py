@@ -143,6 +143,25 @@ class PairedGraph(Kernel):
         self.repeated_arcs = np.empty(count, np.int32)
         self.repeated = cython.cast(cython.p_int, self.address(self.repeated_arcs, np.int32))
 
+    def current_flows(self) -> Any:
+        """The flow on the input arcs in the middle of a run, with the folded arcs full. None without `ends`."""
+        if self.source < 0:
+            return None
+        flows = np.zeros(self.input_count, np.int64)
+        place = self.export(self.first, self.node_count, cython.sizeof(cython.int)).tolist()
+        i: cython.int
+        for i in range(self.input_count):
+            partner: cython.longlong = self.flow[i]
+            if partner >= ALONE:
+                net: cython.longlong = self.capacity[i] - self.arcs[cython.cast(cython.int, place[self.tail[i]])].room
+                place[self.tail[i]] += 1
+                place[self.head[i]] += 1
+                flows[partner if partner != ALONE else i] = max(-net, 0)
+                flows[i] = max(net, 0)
+            elif partner == FOLDED and self.head[i] != self.source and self.tail[i] != self.sink:
+                flows[i] = self.capacity[i]
+        return flows
+
     def finish(self) -> tuple[Any, int]:
         """The flow on the input arcs, and what it adds to the start's value. This uses the graph up."""
         v: cython.int

@@ -17,7 +17,8 @@ partial augmentation by Goldberg 2008.
 from typing import Any
 
 import cython
-from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel, prefetch
+from cython.cimports.netflow_cli.solvers.base.structures.kernel import prefetch
+from cython.cimports.netflow_cli.solvers.base.structures.watched import WatchedKernel, unlikely
 from cython.cimports.netflow_cli.solvers.base.structures.widths import Excess, Flow
 from cython.cimports.netflow_cli.solvers.maxflow.kernels.paired_graph import Arc, PairedGraph, push
 
@@ -39,7 +40,7 @@ STEP_WORK = cython.declare(cython.longlong, 4)
 
 @cython.final
 @cython.cclass
-class PushRelabel(Kernel):
+class PushRelabel(WatchedKernel):
     graph: PairedGraph
     node_count: cython.int
     first: cython.p_int
@@ -59,7 +60,7 @@ class PushRelabel(Kernel):
     gap_nodes: cython.longlong
 
     def __init__(self, graph: PairedGraph, control: Any) -> None:
-        Kernel.__init__(self, control)
+        WatchedKernel.__init__(self, control)
         self.graph, self.node_count, self.first, self.arcs = graph, graph.node_count, graph.first, graph.arcs
         self.nodes = cython.cast(cython.pointer[Node], self.allocate(self.node_count, cython.sizeof(Node)))
         self.label = cython.cast(cython.p_int, self.allocate(self.node_count, cython.sizeof(cython.int)))
@@ -76,6 +77,12 @@ class PushRelabel(Kernel):
             if self.mark_cut():
                 self.return_excess()
         self.raise_if_stopped()
+        return self.stats()
+
+    def labels(self) -> Any:
+        return self.export(self.label, self.node_count, cython.sizeof(cython.int))
+
+    def stats(self) -> dict[str, int]:
         return {
             "pushes": self.pushes,
             "relabels": self.relabels,
@@ -97,6 +104,7 @@ class PushRelabel(Kernel):
             self.graph.cut_off[v] = self.label[v] == self.node_count
             self.graph.excess[v] = self.nodes[v].excess
             stranded |= self.nodes[v].excess > max(self.graph.supply[v], 0)
+        self.tell(b"cut", 0)
         return stranded
 
     @cython.cfunc
@@ -188,6 +196,9 @@ class PushRelabel(Kernel):
             amount: Flow = min(self.nodes[v].excess, arc.room)
             push(self.arcs, path[i], amount)
             self.nodes[v].excess -= amount
+            self.pushes += 1
+            if unlikely(self.tells_operations):
+                self.tell(b"push", v)
             if v != origin and self.nodes[v].excess > 0:
                 self.activate(v)
             v = arc.head
@@ -195,7 +206,6 @@ class PushRelabel(Kernel):
             self.nodes[v].excess += amount
         if was_idle and self.nodes[v].excess > 0:
             self.activate(v)
-        self.pushes += length
 
     @cython.cfunc
     @cython.nogil
@@ -228,6 +238,8 @@ class PushRelabel(Kernel):
         self.relabels += 1
         if self.nodes[v].following == NONE and self.nodes[v].preceding == NONE:
             self.close_gap(old)
+            if unlikely(self.tells_operations):
+                self.tell(b"gap", v)
             return
         a: cython.int
         lowest: cython.int = self.node_count
@@ -242,6 +254,8 @@ class PushRelabel(Kernel):
         if self.label[v] < self.node_count:
             self.nodes[v].current = best
             self.join_level(v)
+        if unlikely(self.tells_operations):
+            self.tell(b"relabel", v)
 
     @cython.cfunc
     @cython.nogil
@@ -304,6 +318,7 @@ class PushRelabel(Kernel):
             label[v] = min(label[v], self.node_count)
         self.global_relabels += 1
         self.work = 0
+        self.tell(b"global_relabel", 0)
 
     @cython.cfunc
     @cython.inline
