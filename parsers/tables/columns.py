@@ -67,6 +67,10 @@ class Cells:
         return Cells(self.text, self.starts[rows], self.ends[rows])
 
     def filled(self) -> Mask:
+        return self._filled.copy()
+
+    @cached_property
+    def _filled(self) -> Mask:
         return self.ends > self.starts
 
     def rows_with(self, string: str) -> NDArray[np.intp]:

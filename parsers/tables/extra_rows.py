@@ -55,19 +55,31 @@ def of_nodes(table: Table, ends: Callable[[list[str]], Collection[str]], warn: W
     count = len(names)
     rows = range(count) if count <= _MOST_ROWS else (0, *range(count - 5, count))
     labels = {row: names[row] for row in rows if not names[row].lstrip("-").replace(".", "").isdigit()}
-    if count > _MOST_ROWS:  # looking for a name among very many arcs takes long
-        labels = {row: name for row, name in labels.items() if not re.search(r"\d$", name)}
     if table.headings.get("node") == "node":  # as netflow writes it, with every node that no arc touches
         labels = {row: name for row, name in labels.items() if re.fullmatch(TOTALS, name)}
+    if count > _MOST_ROWS:  # looking for a name among very many arcs takes long, so it comes last
+        labels = {row: name for row, name in labels.items() if _may_be_extra(table, row, name)}
     used = ends(list(labels.values())) if labels else ()
     labels = {row: name for row, name in labels.items() if name not in used}
     filled = table.filled(table.columns.keys() - {"node"})
-    notes = [
-        row
-        for row, name in labels.items()
-        if not filled[row] and (re.match(_NOTE, name) or len(name.split()) >= _WORDS_OF_A_SENTENCE)
-    ]
+    notes = [row for row, name in labels.items() if not filled[row] and _is_note(name)]
     return _without(table, notes, [row for row in labels if filled[row]], labels, warn)
+
+
+def _may_be_extra(table: Table, row: int, name: str) -> bool:
+    """Whether a row of a long table has no number, or one with more digits than any in a sample of the others."""
+    if not _has_number(table, row):
+        return _is_note(name)
+    columns = [table.column(role) for role in table.columns.keys() - NAMING_ROLES]
+    digits = [
+        [len(re.sub(r"[.,]\d{1,2}$|\D", "", cell)) for cell in each.take([row, *range(1, 100)]).cells]
+        for each in columns
+    ]
+    return bool(re.fullmatch(TOTALS, name)) or any(own > max(others) for own, *others in digits)
+
+
+def _is_note(text: str) -> bool:
+    return bool(re.match(_NOTE, text)) or len(text.split()) >= _WORDS_OF_A_SENTENCE
 
 
 def is_sum(columns: Sequence[Floats], row: int, skipped: Collection[int], *, called_total: bool) -> list[bool]:

@@ -22,8 +22,8 @@ _PASSING = r"\b(?:node capacity|throughput|handling|storage)\b"
 _YES = ("yes", "y", "x", "1", "true", "exit", "\N{CHECK MARK}")
 _FOOTNOTE = r" ?[*†‡]+$"
 _UNLIMITED = rf"(?i)^(inf|{'|'.join(NO_LIMIT)})$"
-# A longer list of nodes comes from a program, and has no footnotes.
-_MOST_MARKED = 10_000
+# A longer list of nodes comes from a program, and is not searched for footnotes and idle sites.
+_LONGEST_BY_HAND = 10_000
 _SHOWN = 4
 
 
@@ -141,7 +141,7 @@ def _without_marks(listing: Listing, ends: Ends) -> Table:
     """A name such as "Mill*" loses the mark of its footnote, if the arcs have it without."""
     table = listing.table
     names = table.column("node").cells
-    if table.row_count > _MOST_MARKED or not _has(table, "node", _FOOTNOTE):
+    if table.row_count > _LONGEST_BY_HAND or not _has(table, "node", _FOOTNOTE):
         return table
     known = ends.at("tail") | ends.at("head")
     bare = [name if name in known or (cut := re.sub(_FOOTNOTE, "", name)) not in known else cut for name in names]
@@ -198,13 +198,17 @@ def _with_supplies(listing: Listing, ends: Ends, is_supplied: bool) -> Table:
     table, reading = listing.table, listing.reading
     if "node_capacity" not in table.columns or reading.columns.keys() & {"node_capacity", "supply"}:
         return table
+    if table.headings["node_capacity"] == "node_capacity" or (
+        is_supplied and "supply" in table.columns and table.row_count > _LONGEST_BY_HAND
+    ):
+        return table
     capacity = table.column("node_capacity")
     heading, names = table.headings["node_capacity"], list(table.column("node").cells)
     unstated = ~_is_some(table.column("supply")) & ~_is_some(table.column("demand"))
     limited = table.filled(["node_capacity"]) & unstated
     entered, left = (np.array([name in ends.at(end) for name in names], bool) for end in ("head", "tail"))
     first = limited & ~entered & left
-    if not first.any() or heading == "node_capacity":
+    if not first.any():
         return table
     about = key_of(" ".join([table.headings["node"], *listing.titles, heading]))
     kinds = [key_of(kind) for kind in table.column("role").cells]

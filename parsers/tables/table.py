@@ -109,6 +109,8 @@ class Table:
         found = np.zeros(self.row_count, bool)
         for role in self.columns.keys() & roles:
             found |= self.column(role).filled()
+            if found.all():
+                break
         return found
 
     def part(self, roles: Iterable[str]) -> "Table":

@@ -292,6 +292,14 @@ def test_a_node_is_no_total_though_it_holds_a_sum(solve):
     assert "no arc touches 'Carlile'" in solve(sheets | {"Plants": sheets["Plants"].replace("isle", "ile")})[1]
 
 
+def test_totals_and_notes_end_long_lists():
+    shops = [f"Shop {number}" for number in range(900)]
+    arcs = "From,To,Max,Cost\n" + "".join(f"Mill,{shop},5,1\n" for shop in shops) + "Yhteensä,,4500,"
+    nodes = "Site,Supply,Demand\nMill,2700,\n" + "".join(f"{shop},,3\n" for shop in shops)
+    problem, warnings = read_tables(arcs, nodes + "Yhteensä,2700,2700\nNote: by the week,,")
+    assert (problem.arc_count, problem.node_count, warnings.count("is skipped")) == (900, 901, 3)
+
+
 def test_matrices(solve):
     assert solve("Worker,Weld,Cut,Paint / Ann,1,5,x / Bob,4,2,9 / Cy,3,3,4")[0] == "7"
     assert solve(",Weld,Cut / Ann,1,5 / Bob,4,2", "--maximize")[0] == "9"
