@@ -81,11 +81,11 @@ class CostScaling(MinCostNarrator):
         elif not moved:
             text = "Set-relabel: every active node already has an admissible path, so no potential changes."
         else:
-            verb, path = ("raise", "deficit has an admissible path from an excess")
-            if not self.graph.mirrored:
-                verb, path = ("lower", "excess has an admissible path to a deficit")
-            text = f"Set-relabel: {verb} the potential of {self.nodes(moved)} by multiples of epsilon, "
-            text += f"so that each {path}."
+            verb, goal = ("raise", "from an excess") if self.graph.mirrored else ("lower", "to a deficit")
+            text = (
+                f"Set-relabel: {verb} the potential of {self.nodes(moved)} at once. Each moves by epsilon times its "
+                f"distance {goal} in the residual network, up to a limit, which saves many single relabels."
+            )
         self._say("set-relabel", text, nodes=moved)
 
     def on_raise_epsilon(self) -> None:

@@ -100,6 +100,7 @@ def test_names_stay_text(tmp_path):
         ("crews.asn", "mmcc"),
         ("hills.sp", "ssp"),
         ("pipeline.max", "hassin"),
+        ("pipeline.max", "push-relabel"),
         ("arbitrage.gen", "fat-path"),
         ("ferry.dyn", "repeated"),
     ],
