@@ -39,6 +39,7 @@ def read(
     columns: Mapping[str, Any] | None = None,
     sheets: Sequence[str] = (),
     step: Any = None,
+    metric: str | None = None,
 ) -> Problem:
     """Read a problem from a path, an open file or a data frame, in any format that the command line reads.
 
@@ -48,6 +49,7 @@ def read(
     with a table of arcs. `columns` gives the heading for a role, such as {"cost": "Preis"}, and `sheets` picks those of
     a workbook. `lenient` accepts a wrong count of arcs and ignores extra columns. `step`, such as "5s", is the length
     of a step for a table's travel times, which are rounded up to it. `problem.origin.account` says what was read.
+    With a `metric`, as for `MinCostFlow.from_points`, the source is a table of sites with coordinates, and has no arcs.
 
     Raises InputError, with the line at fault, for a doubtful file.
     """
@@ -59,6 +61,11 @@ def read(
     _require(
         isinstance(names, Sequence) and all(isinstance(each, str) for each in names), "sheets must list names", sheets
     )
+    if metric is not None:
+        _require(
+            nodes is None and step is None, "with a metric, give the sites alone", step if nodes is None else nodes
+        )
+        return parsers.read_sites(source, metric, columns=columns, sheets=names)
     return parsers.read(
         source, nodes=nodes, lenient=lenient, columns=columns, sheets=names, step="" if step is None else str(step)
     )
@@ -113,12 +120,14 @@ def solve(
     problem = _asked(problem, options)
     control = Control(_seconds(time_limit), threads=int(threads), exact=bool(exact), trace=_show)
     options.update(decompose=decompose, check=truth(check, "check"))
-    if isinstance(start, Solution) and registry.takes_in_place(registry.find(algo), problem):
+    is_set_aside = isinstance(start, Solution) or (start is not None and problem.is_of_points)
+    if is_set_aside and registry.takes_in_place(registry.find(algo), problem):
         # Making the arcs to lay a start onto takes longer than solving the matrix in place.
         solution = dispatch.solve(problem, algo, control, **options)
         solution.stats = {"start_used": 0, **solution.stats}
         return LabelledSolution.of(problem, solution)
     if start is not None:
+        problem.require_room_for_arcs()
         dispatch.check_start(algo, problem)
         options["start"] = _laid_onto(problem, start)
     return LabelledSolution.of(problem, dispatch.solve(problem, algo, control, **options))

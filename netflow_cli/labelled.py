@@ -8,8 +8,10 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from netflow_cli.instances.answers.pairs_in_use import in_use
 from netflow_cli.instances.answers.solution import Column, Solution
 from netflow_cli.instances.errors import InputError
+from netflow_cli.instances.numbers.deferred import Scattered, ScatteredFloats
 from netflow_cli.instances.numbers.formatting import formattable
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Number
@@ -46,7 +48,7 @@ class LabelledSolution(Solution):
             return replace(
                 self,
                 value=None if self.value is None else float(self.value),
-                flows=_in_floats(self.flows),
+                flows=_sparse_floats(self.flows) if self.problem.is_of_points else _in_floats(self.flows),
                 potentials=_in_floats(self.potentials),
                 leftovers=_in_floats(self.leftovers),
                 tolls=_in_floats(self.tolls),
@@ -57,12 +59,16 @@ class LabelledSolution(Solution):
 
     @cached_property
     def flow_by_label(self) -> dict[Any, dict[Any, Any]] | None:
-        """The flow as [tail][head], and for a networkx multigraph [tail][head][key]. Other parallel arcs are added."""
-        if self.flow is None:
+        """The flow as [tail][head], and for a networkx multigraph [tail][head][key]. Other parallel arcs are added.
+
+        Between points, only the pairs in use are listed.
+        """
+        problem, solution = in_use(self.problem, self)
+        if solution.flow is None:
             return None
-        labels = self.problem.labels
+        labels = problem.labels
         names, rows = list(labels), [dict[Any, Any]() for _ in labels]
-        arcs = zip(self.problem.tail.tolist(), map(names.__getitem__, self.problem.head.tolist()), self.flow.tolist())
+        arcs = zip(problem.tail.tolist(), map(names.__getitem__, problem.head.tolist()), solution.flow.tolist())
         if isinstance(labels, MultigraphLabels):
             for (tail, head, flow), key in zip(arcs, labels.arc_keys):
                 rows[tail].setdefault(head, {})[key] = flow
@@ -96,7 +102,7 @@ class LabelledSolution(Solution):
         """
         from netflow_cli.frames import arcs_frame
 
-        return arcs_frame(self.problem, self.as_edited())
+        return arcs_frame(*in_use(self.problem, self.as_edited()))
 
     def nodes_frame(self) -> Any:
         """A row for each node: its label as `node`, its data, `inflow`, `outflow`, and its duals; as `arcs_frame`.
@@ -110,11 +116,20 @@ class LabelledSolution(Solution):
         """
         from netflow_cli.frames import nodes_frame
 
-        return nodes_frame(self.problem, self.as_edited())
+        return nodes_frame(*in_use(self.problem, self.as_edited()))
 
     def matrix(self) -> Any:
-        """The flow, as the kind of matrix that `from_matrix` was given: int64 if whole, or else float64."""
+        """The flow, as the kind of matrix that `from_matrix` was given: int64 if whole, or else float64.
+
+        For `from_points` it is a scipy `csr_array`.
+        """
         return None if self.flows is None else matrices.flow_matrix(self.problem, self.flows)
+
+
+def _sparse_floats(flows: Column | None) -> Any:
+    if not isinstance(flows, Scattered):
+        return _in_floats(flows)
+    return ScatteredFloats(flows.count, flows.rows, Rationals.of(flows.values.floats()))
 
 
 def _in_floats(column: Column | None) -> Any:

@@ -79,6 +79,30 @@ def read(
     return problem.replace(frame_library=library_of(source)) if is_frame(source) else problem
 
 
+def read_sites(
+    source: Any,
+    metric: str,
+    *,
+    columns: Mapping[str, Any] | None = None,
+    sheets: Sequence[str] = (),
+    caller: Literal["command", "python", ""] = "python",
+    warn: Callable[[str], None] = warnings.warn,
+    progress: Callable[[int], None] | None = None,
+) -> Problem:
+    """Read a table of sites with coordinates, between which this metric gives the costs. The rest is as for `read`."""
+    from netflow_cli.parsers.tables import coordinates, headings, loading
+
+    given = {str(role).lower(): heading for role, heading in (columns or {}).items()}
+    axes = {role: str(heading) for role, heading in given.items() if role in coordinates.COORDINATES}
+    others = {role: heading for role, heading in (columns or {}).items() if str(role).lower() not in axes}
+    reading = headings.Reading(warn, others, sheets, caller, progress)
+    with nullcontext(source) if is_frame(source) else opened(source, progress, archives=True) as text:
+        name = "<sites>" if is_frame(text) else text.name
+        found = loading.wanted_sheets(name, loading.sheets_of(text, name, reading), reading)
+    problem = coordinates.read(name, found, metric, axes, reading)
+    return problem.replace(frame_library=library_of(source)) if is_frame(source) else problem
+
+
 def write(
     path: Path,
     problem: Problem,
@@ -117,7 +141,9 @@ def _write_solution(
     if not isinstance(labels, range) and not _read_apart(labels, trimmed=suffix == "csv"):
         warn("some labels are empty or read alike, so the nodes are written as 1, 2, ...")
         problem = problem.replace(labels=ids)
-    numbering = None if same_in_every_file else numbering_of(problem)
+    # A checksum needs all arcs, and many points have no file but the table of their sites.
+    has_no_file = problem.is_of_points and problem.arc_count > 10**6
+    numbering = None if same_in_every_file or has_no_file else numbering_of(problem)
     WRITERS.get(suffix, WRITERS["dimacs"])(problem, solution, stream, numbering=numbering)
 
 

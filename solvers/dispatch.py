@@ -57,6 +57,8 @@ def solve(
         _check_for_quadratic_costs(
             problem, control.exact, {**options, "decompose": decompose, "trace": recorder or options.get("trace")}
         )
+    if decompose:
+        problem.require_room_for_arcs()
     run = _run_or_refuse
     if start is not None:
         check_start(name, problem)

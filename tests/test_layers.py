@@ -20,6 +20,7 @@ FLOORS = {
         "auto",
         "reductions structure",
         "overtime",
+        "points",
         "planar gains matrices quadratic",
         "mincost",
         "maxflow",
@@ -105,7 +106,7 @@ def test_the_library_never_prints():
 
 CHECKER = [name for name in SOURCES if name.startswith("solvers.certificates.")]
 # The modules that say what a problem is. The others in their folder rewrite problems for the solvers.
-DEFINITIONS = {"network", "classic", "gains", "over_time", "matrices", "cells", "quadratic", "rounding"}
+DEFINITIONS = {"network", "classic", "gains", "over_time", "matrices", "cells", "points", "quadratic", "rounding"}
 
 
 def test_the_checker_shares_no_rewriting_of_problems():

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from netflow_cli.instances.memory import require_memory
+from netflow_cli.instances.numbers.integers import Integers
 from netflow_cli.instances.numbers.rationals import Rationals
 
 
@@ -34,12 +36,17 @@ class InWords(Deferred):
         self.words, self.scale, self.negated = words, scale, negated
 
     def _whole(self) -> Rationals:
-        units: NDArray[Any] = self.words[:, -1].astype(np.int64)
-        for lower in self.words.T[-2::-1]:
-            units = units.astype(object) << 64 | lower.astype(object)
+        units = integers_of(self.words)
         column = Rationals(-units if self.negated else units, self.scale)
         decimals = column.as_decimals() if column.is_long else None
         return column if decimals is None else Rationals.of_decimals(decimals)
+
+
+def integers_of(words: NDArray[np.uint64]) -> Integers:
+    units: NDArray[Any] = words[:, -1].astype(np.int64)
+    for lower in words.T[-2::-1]:
+        units = units.astype(object) << 64 | lower.astype(object)
+    return units
 
 
 class Scattered(Deferred):
@@ -54,7 +61,7 @@ class Scattered(Deferred):
         return Rationals.concatenate(Rationals.zeros(1), self.values).take(self._spread(np.arange(len(self.rows)) + 1))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Scattered, (self.count, self.rows, self.values)
+        return type(self), (self.count, self.rows, self.values)
 
     def __len__(self) -> int:
         return self.count
@@ -66,9 +73,20 @@ class Scattered(Deferred):
         return self._spread(self.values.floats())
 
     def _spread(self, values: NDArray[Any]) -> NDArray[Any]:
+        # The array, and a copy or two that its user is likely to make.
+        require_memory(3 * values.itemsize * self.count, f"the flow on each of {self.count:,} pairs")
         whole = np.zeros(self.count, values.dtype)
         whole[self.rows] = values
         return whole
+
+
+class ScatteredFloats(Scattered):
+    """As an array, it is rounded to floats."""
+
+    __slots__ = ()
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return self.floats()
 
 
 def nonzero_entries(column: "Rationals | NDArray[Any]") -> tuple[NDArray[np.int64], Rationals]:

@@ -37,6 +37,10 @@ class Cells:
     stored: tuple[Places, Places] | None = None
     # A data frame's index and columns.
     axes: tuple[Any, Any] | None = None
+    # What messages call all the cells together.
+    subject = "the matrix"
+    # Where the costs are distances between points, the name of their formula.
+    metric: str | None = None
 
     def __init__(self, matrix: Any, name: str, *, minus_infinity: bool = False) -> None:
         self.name, self.container, self.minus_infinity = name, type(matrix), minus_infinity
@@ -50,6 +54,15 @@ class Cells:
         if self.entries.dtype.hasobject:
             self.entries = self._exact(minus_infinity)
         self.check()
+
+    @property
+    def count(self) -> int:
+        return self.entries.size
+
+    @property
+    def is_dense(self) -> bool:
+        """Whether every pair is a cell, and its entry a machine number."""
+        return self.stored is None and not self.entries.dtype.hasobject
 
     def check(self) -> None:
         """Refuse NaN. A dense matrix is its user's own array, so this is asked again before each solve."""
@@ -134,19 +147,20 @@ class Cells:
         return tail, head
 
     def require_room_for_arcs(self) -> None:
-        count = self.entries.size
+        count = self.count
         if count > MAX_ARCS:
-            raise InputError(f"this needs the matrix as a network, which may have at most {MAX_ARCS:,} arcs")
-        require_memory(_BYTES_PER_ARC * count, f"the matrix as a network of {count:,} arcs")
+            limit = f"which may have at most {MAX_ARCS:,} arcs, and not {count:,}"
+            raise InputError(f"this needs {self.subject} as a network, {limit}")
+        require_memory(_BYTES_PER_ARC * count, f"{self.subject} as a network of {count:,} arcs")
 
     def every_cell(self) -> Places:
         self.require_room_for_arcs()
-        return np.arange(self.entries.size)
+        return np.arange(self.count)
 
     def has_cells_of(self, other: "Cells") -> bool:
         """Whether a matrix of the same shape has just the same cells."""
         if self.stored is None or other.stored is None:
-            return self.entries.size == other.entries.size
+            return self.count == other.count
         return all(map(np.array_equal, self.stored, other.stored))
 
     def places_of(self, other: "Cells") -> Places:

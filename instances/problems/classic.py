@@ -127,6 +127,27 @@ class MinCostFlow(Problem, kind="min"):
         """
         return MatrixTransport(cost, supply, demand, capacity)
 
+    @staticmethod
+    def from_points(
+        x: Any, y: Any, supply: Any = None, demand: Any = None, metric: str = "sqeuclidean"
+    ) -> "MatrixTransport":
+        """Transport from the points `x` to the points `y`, as `from_matrix` would, but without the matrix.
+
+        x, y: an array or a data frame with a row of coordinates for each point.
+        supply, demand: an amount of 0 or more for each point. By default the points of a side share a mass of 1.
+        metric: "sqeuclidean", "euclidean", "cityblock", or "haversine" for kilometres between points that are given
+            by latitude and longitude in degrees.
+
+        >>> import netflow_cli as nf
+        >>> problem = nf.MinCostFlow.from_points([[0, 0]], [[3, 4], [0, 1]], [5], [2, 3], metric="euclidean")
+        >>> nf.solve(problem).value
+        13
+        """
+        from netflow_cli.instances.problems.points import PointPairs
+
+        pairs = PointPairs(x, y, metric)
+        return MatrixTransport(pairs, pairs.amounts(0, supply), pairs.amounts(1, demand), None)
+
     @property
     def supplying(self) -> Mask:
         """The nodes at which flow may start."""
@@ -313,6 +334,21 @@ class Assignment(Problem, kind="asn"):
         stored. The rows are the first nodes, and the arcs are numbered row by row.
         """
         return MatrixAssignment(cost, maximize)
+
+    @staticmethod
+    def from_points(x: Any, y: Any, metric: str = "sqeuclidean") -> "MatrixAssignment":
+        """Match all the points of `x` or all those of `y`, whichever are fewer, without a matrix of their costs.
+
+        x, y, metric: as for `MinCostFlow.from_points`.
+
+        >>> import netflow_cli as nf
+        >>> rows, columns = nf.solve(nf.Assignment.from_points([[0, 0], [5, 5]], [[4, 5], [9, 9], [0, 1]])).pairs
+        >>> columns.tolist()
+        [2, 0]
+        """
+        from netflow_cli.instances.problems.points import PointPairs
+
+        return MatrixAssignment(PointPairs(x, y, metric), False)
 
     @property
     def is_left(self) -> Mask:

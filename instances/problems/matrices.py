@@ -44,7 +44,16 @@ class OfMatrix(Problem):
     @property
     def is_dense(self) -> bool:
         """Whether an array of machine numbers says all that there is to say about the arcs."""
-        return self._is_bare() and self.cells.stored is None and not self.cells.entries.dtype.hasobject
+        return self._is_bare() and self.cells.is_dense
+
+    @property
+    def is_of_points(self) -> bool:
+        # Fair shares are found, and proved, on an ordinary network.
+        return self.cells.metric is not None and self.is_dense and not self._data.get("fair")
+
+    def require_room_for_arcs(self) -> None:
+        if self.is_of_points:
+            self.cells.require_room_for_arcs()
 
     @property
     def arcs_are_cells(self) -> bool:
@@ -58,7 +67,7 @@ class OfMatrix(Problem):
     @property
     def arc_count(self) -> int:
         data = self._data
-        return len(data["tail"]) if "tail" in data else data["cells"].entries.size
+        return len(data["tail"]) if "tail" in data else data["cells"].count
 
     def node_name(self, node: int) -> str:
         rows = self.cells.shape[0]
@@ -89,7 +98,7 @@ class OfMatrix(Problem):
     def _column_of_cells(self, name: str, cells: "Places | None" = None) -> Rationals:
         if name == self.cost_name:
             return self.cells.column(cells)
-        return self.declared_columns[name].neutral_column(self.cells.entries.size if cells is None else len(cells))
+        return self.declared_columns[name].neutral_column(self.cells.count if cells is None else len(cells))
 
     def _implied(self, field: Field[Any]) -> Any:
         name, cache = field.name, self._cache
@@ -170,7 +179,7 @@ class AssignmentMatrix(OfMatrix):
     def __init__(self, cost: Any, maximize: bool) -> None:
         from netflow_cli.instances.problems.cells import Cells
 
-        cells = Cells(cost, "cost", minus_infinity=truth(maximize, "maximize"))
+        cells = cost if isinstance(cost, Cells) else Cells(cost, "cost", minus_infinity=truth(maximize, "maximize"))
         super().__init__(cells, maximize=maximize, most=False, partial=False)
 
     @property
@@ -187,6 +196,8 @@ class AssignmentMatrix(OfMatrix):
         data["serves_shorter_side"] = rows != columns and not most and not partial
         given["most"] = most or data["serves_shorter_side"]
         super()._take(given)
+        if self.maximizes and self.is_of_points:
+            raise InputError("points are matched at the least cost; to maximize, give their costs to from_matrix")
 
     def _implied(self, field: Field[Any]) -> Any:
         return np.arange(self.cells.shape[0], dtype=np.int32) if field.name == "left" else super()._implied(field)
@@ -202,7 +213,8 @@ class TransportMatrix(OfMatrix):
             raise InputError("capacity must be a matrix of the shape of cost, or one number for all pairs")
         limits = {} if capacity is None else {"capacity": capacity}
         unasked = {option.name: False if option.kind == "flag" else None for option in self.questions}
-        super().__init__(Cells(cost, "cost"), supply=supply, demand=demand, node_capacity=None, **unasked, **limits)
+        cells = cost if isinstance(cost, Cells) else Cells(cost, "cost")
+        super().__init__(cells, supply=supply, demand=demand, node_capacity=None, **unasked, **limits)
 
     @property
     def demand(self) -> Rationals:
@@ -234,7 +246,9 @@ def flow_matrix(problem: Problem, flows: "Column") -> Any:
     from netflow_cli.instances.numbers.deferred import nonzero_entries
 
     if not isinstance(problem, OfMatrix) or not problem.arcs_are_cells:
-        raise InputError("matrix() is for a problem that from_matrix made; `flow` has the flow on each arc")
+        raise InputError(
+            "matrix() is for a problem that from_matrix or from_points made; `flow` has the flow on each arc"
+        )
     cells, amounts = nonzero_entries(flows)
     is_whole = isinstance(flows, Rationals) and amounts.is_integer_array and not amounts.is_long
     return problem.cells.filled(cells, amounts.numerator if is_whole else amounts.floats())

@@ -216,6 +216,14 @@ class Problem:
         return False
 
     @property
+    def is_of_points(self) -> bool:
+        """Whether the arcs are all pairs of two sets of points. They may be far too many to list."""
+        return False
+
+    def require_room_for_arcs(self) -> None:
+        """Refuse now if the arcs are yet to be made, and would not fit into memory."""
+
+    @property
     def needs_further_nodes(self) -> bool:
         """Whether the problem asks for more than a DIMACS file can say with the same nodes and arcs."""
         return False

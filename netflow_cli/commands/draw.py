@@ -10,8 +10,10 @@ import numpy as np
 from netflow_cli.commands import exits, files, flags, shared
 from netflow_cli.commands.pictures import PICTURE_FORMATS, format_of
 from netflow_cli.drawing.describe import active_part, describe, leftovers_of, part_shown
+from netflow_cli.drawing.places import places_of
 from netflow_cli.drawing.scene import Scene
 from netflow_cli.drawing.text import legible
+from netflow_cli.instances.answers.pairs_in_use import in_use
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.integers import Integers
@@ -85,14 +87,19 @@ def command(
     """
     if options["no_solve"] and (nonzero or options["solution"] is not None):
         raise InputError("--no-solve draws no flow, so it does not go with --nonzero or --solution")
-    source = next((Path(each) for each in (file, options["arcs"]) if each not in (None, "-")), Path("network"))
+    tables = options["arcs"], options["metric"] and options["nodes"]
+    source = next((Path(each) for each in (file, *tables) if each not in (None, "-")), Path("network"))
     usual = form or ("html" if options["steps"] else "svg")
     form = usual if form or path is None or path == "-" else format_of(path, _FORMATS)
     _check_steps(form, nonzero, labels, options)
     unasked = path is None and form != "dot" and sys.stdout is not None and sys.stdout.isatty()
     if unasked:
         path = _new_file(source, form)
-    inputs = (options["arcs"] or file or "-", options["nodes"], options["solution"])
+    inputs = (
+        options["arcs"] if shared.stands_for_file(options) else file or "-",
+        options["nodes"],
+        options["solution"],
+    )
     shared.check_one_stdin(*inputs)
     files.check_writable(path, inputs)
     flags.take_algorithm(dict(options))
@@ -102,18 +109,31 @@ def command(
 
     asked = list(flags.take_given(dict(options), flags.QUESTION))
     problem = shared.read_problem(file, options)
-    if options["no_solve"] or nonzero is False:
+    is_map = problem.is_of_points and form != "dot" and options["layout"] == "auto" and nonzero is not False
+    if not is_map and (options["no_solve"] or nonzero is False):
         remedy = f"; without {'--no-solve' if options['no_solve'] else '--all-arcs'}, only the flow is drawn"
         _require_legible(problem.node_count, problem.arc_count, remedy)
     with Progress() as progress:
         progress.begin("solving")
         name = legible(options["title"] or source.name, _TITLE_LENGTH)
         if options["steps"]:
+            problem.require_room_for_arcs()
             picture = _run(problem, name, form, options, progress)
+        elif is_map:
+            from netflow_cli.drawing import site_map
+
+            problem, solution = _solved(problem, asked, options, progress)
+            progress.begin("painting")
+            picture = site_map.paint(problem, solution, name, form, labels)
         else:
             problem, solution = _solved(problem, asked, options, progress)
-            scene = describe(problem, solution, name, *_part(problem, solution, nonzero))
-            picture = _picture(scene, form, labels, options["layout"], progress)
+            places = places_of(problem) if problem.is_of_points and options["layout"] == "auto" else None
+            if solution is not None and nonzero is not False:
+                problem, solution = in_use(problem, solution)
+            nodes, arcs = _part(problem, solution, nonzero)
+            scene = describe(problem, solution, name, nodes, arcs)
+            places = None if places is None else places[nodes]
+            picture = _picture(scene, form, labels, options["layout"], places, progress)
     with files.output(path) as stream:
         stream.write(picture)
     if unasked:
@@ -143,13 +163,13 @@ def _run(problem: Problem, name: str, form: str, options: dict[str, Any], progre
         raise SystemExit(exits.BY_STATUS["unknown"]) from None
 
 
-def _picture(scene: Scene, form: str, labels: bool | None, layout: str, progress: Progress) -> bytes:
+def _picture(scene: Scene, form: str, labels: bool | None, layout: str, places: Any, progress: Progress) -> bytes:
     if labels is None:
         labels = len(scene.nodes) <= _LABELLED_NODES and len(scene.arcs) <= _LABELLED_ARCS
     if form == "dot":
         from netflow_cli.drawing.dot import to_dot
 
-        return to_dot(scene, labels).encode()
+        return to_dot(scene, labels, places).encode()
     from netflow_cli.drawing.picture import paint
 
     return paint(scene, form, layout, labels, progress.begin)

@@ -57,7 +57,7 @@ def command(paths: tuple[str, ...], path: str | None, style: str, quiet: bool, *
     The exit code is 0 for an explanation of any verdict, 1 if SOLUTION is rejected, 2 for bad input and 5 at the time
     limit, after the arcs that were finished.
     """
-    given = paths if options["arcs"] is None else (None, *paths)
+    given = (None, *paths) if shared.stands_for_file(options) else paths
     if len(given) > 2:
         raise click.UsageError("Give FILE, or --arcs, and at most one SOLUTION.")
     if options["every"] and options["picked"]:

@@ -8,6 +8,7 @@ import click
 from netflow_cli.commands import files, shared
 from netflow_cli.instances.numbers.scalars import format_number
 from netflow_cli.instances.problems.classic import Assignment
+from netflow_cli.instances.problems.matrices import OfMatrix
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.formats import format_of
 from netflow_cli.parsers.problems.instance_writer import asked
@@ -44,6 +45,8 @@ def command(file: str | None, style: str, **options: Any) -> None:
 
 
 def _facts(problem: Problem, control: Control) -> dict[str, Any]:
+    if isinstance(problem, OfMatrix) and problem.is_of_points:
+        return _facts_of_points(problem)
     form = format_of(problem.kind)
     facts: dict[str, Any] = {"problem": problem.kind, **description.structure(problem)}
     for role, nodes in problem.terminals.items():
@@ -68,6 +71,19 @@ def _facts(problem: Problem, control: Control) -> dict[str, Any]:
     reasons = {algorithm.name: registry.obstacle(algorithm, problem, control) for algorithm in fitting}
     facts["algorithms"] = [name for name, reason in reasons.items() if reason is None]
     facts["not_applicable"] = {name: reason for name, reason in reasons.items() if reason is not None}
+    return facts
+
+
+def _facts_of_points(problem: OfMatrix) -> dict[str, Any]:
+    """Those that need no look at every pair."""
+    facts = {"problem": problem.kind, "nodes": problem.node_count, "arcs": problem.arc_count}
+    facts |= {
+        "metric": problem.cells.metric,
+        **description.supplies(problem.columns("nodes")["supply"]),
+        **asked(problem),
+    }
+    if problem.origin:
+        facts |= {"columns": problem.origin.headings, "ignored_columns": problem.origin.ignored}
     return facts
 
 

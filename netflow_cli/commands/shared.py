@@ -37,6 +37,12 @@ def problem_options(function: _Function) -> _Function:
             "SHEET:ROLE=HEADING holds for one sheet.",
         ),
         click.option("--nodes", type=FILE, metavar="TABLE", help="The table of nodes that goes with a table of arcs."),
+        click.option(
+            "--metric",
+            metavar="NAME",
+            help="Read sites with coordinates, and no arcs. A pair costs its sqeuclidean, euclidean, cityblock or "
+            "haversine distance.",
+        ),
         click.option("--arcs", type=FILE, metavar="TABLE", help="Read a table of arcs, in place of FILE."),
         click.option("--lenient", is_flag=True, help="Accept a wrong count of arcs, and ignore extra columns."),
     ):
@@ -53,6 +59,10 @@ def read_problem(
     """Read the problem that a command was given, and remove the flags of `problem_options` from its options."""
     lenient, arcs, nodes = options.pop("lenient", False), options.pop("arcs", None), options.pop("nodes", None)
     questions = take_given(options, QUESTION)
+    if (metric := options.pop("metric", None)) is not None:
+        if arcs is not None or None not in (file, nodes):
+            raise InputError("--metric joins every supplier to every demand, so give one table of sites and no arcs")
+        file, nodes = nodes if file is None else file, None
     if arcs is not None and file is not None:
         raise InputError("give FILE or --arcs, not both")
     if arcs is None and file is None and sys.stdin is not None and sys.stdin.isatty():
@@ -61,23 +71,27 @@ def read_problem(
     check_one_stdin(source, nodes)
     columns = options.pop("columns", None)
     ends = {"source": questions.get("source"), "sink": options.pop("sink", None)}
-    problem = parsers.read(
-        source,
-        nodes=nodes,
-        table=arcs is not None,
-        columns=_headings_by_role(columns or ()),
-        sheets=options.pop("sheets", ()),
-        terminals={role: name for role, name in ends.items() if name is not None},
-        step=options.pop("step", None) or "",
-        caller="" if columns is None else "command",
-        lenient=lenient,
-        warn=warn,
-        progress=progress,
-    )
+    terminals, step = {role: name for role, name in ends.items() if name is not None}, options.pop("step", None) or ""
+    reading: dict[str, Any] = {"columns": _headings_by_role(columns or ()), "sheets": options.pop("sheets", ())}
+    reading.update(caller="" if columns is None else "command", warn=warn, progress=progress)
+    if metric is None:
+        table = arcs is not None
+        problem = parsers.read(
+            source, nodes=nodes, table=table, terminals=terminals, step=step, lenient=lenient, **reading
+        )
+    elif terminals or step:
+        raise InputError(f"--{next(iter(terminals), 'step')} does not go with --metric")
+    else:
+        problem = parsers.read_sites(source, metric.lower(), **reading)
     if problem.origin and "source" in problem.terminals and "source" not in problem.answers:
         questions.pop("source", None)  # the table's reader has taken it
     answers = {name: value_of(QUESTIONS[name], text, problem) for name, text in questions.items()}
     return problem.asking(**answers) if answers else problem
+
+
+def stands_for_file(options: dict[str, Any]) -> bool:
+    """Whether a flag names the problem's main table, so that FILE is left out."""
+    return options["arcs"] is not None or None not in (options["metric"], options["nodes"])
 
 
 def _headings_by_role(pairs: Iterable[str]) -> dict[str, str]:

@@ -38,6 +38,7 @@ _TIME_IS_UP = "the time limit was reached"
         "netflow solve network.min.gz --algo gt --alpha 8 --time-limit 60 -o network.sol",
         "netflow solve --arcs arcs.csv --nodes nodes.csv --nonzero --format csv -o flows.csv",
         "netflow solve network.xlsx --column cost=Tariff -o plan.xlsx",
+        "netflow solve --nodes sites.csv --metric haversine --spare",
         "netflow solve exchange.gen --exact --decompose",
     ),
 )
@@ -77,7 +78,9 @@ def command(file: str | None, path: str | None, style: str, quiet: bool, **optio
         warnings.simplefilter("ignore")
     files.check_writable(path, (file, options["arcs"], options["nodes"]))
     if options["start"] == "-":
-        shared.check_one_stdin("-", file or options["arcs"] or "-", options["nodes"])
+        shared.check_one_stdin(
+            "-", options["arcs"] if shared.stands_for_file(options) else file or "-", options["nodes"]
+        )
     _check_name(path, style, report)
     try:
         with Progress(wanted=not quiet) as progress:
@@ -126,6 +129,9 @@ def _read_and_solve(
     report.prepare_for_time_limit(control, name, start, read=math.inf)
     try:
         problem = shared.read_problem(file, options, report.warn, heard)
+        if options["start"] is not None and problem.is_of_points and name == "auto":
+            report.warn("--start is set aside: between points, solving anew is quicker")
+            options["start"] = None
         earlier = _read_start(options["start"], name, problem)
     except TimeLimitReachedError:
         return _no_problem(), _unknown(name, time.monotonic() - start, 0)
@@ -146,6 +152,7 @@ def _read_start(path: str | None, name: str, problem: Problem) -> Start | None:
     from netflow_cli.parsers.solutions.start_reader import read_start
 
     dispatch.check_start(name, problem)
+    problem.require_room_for_arcs()
     return read_start(path, problem)
 
 

@@ -55,7 +55,7 @@ def command(paths: tuple[str, ...], quiet: bool, **options: Any) -> None:
 
 
 def _file_and_solution(paths: tuple[str, ...], options: dict[str, Any]) -> tuple[str | None, str]:
-    if len(paths) != (2 if options["arcs"] is None else 1):
+    if len(paths) != (1 if shared.stands_for_file(options) else 2):
         raise click.UsageError("Give FILE and SOLUTION, or --arcs and SOLUTION. A name may be - for standard input.")
     shared.check_one_stdin(*paths, options["arcs"], options["nodes"])
     return (paths[0] if len(paths) == 2 else None), paths[-1]

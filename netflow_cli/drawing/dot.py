@@ -1,19 +1,31 @@
 """A scene in Graphviz's DOT language, which leaves the layout to Graphviz."""
 
+from typing import Any
+
+import numpy as np
+
 from netflow_cli.drawing.scene import ARC_COLOURS, FAINT_INK, FLOW_WEIGHT, HALO, INK, NODE_COLOURS, RINGS, Scene
 
+# The size of a picture whose nodes have places.
+_INCHES = 12
 
-def to_dot(scene: Scene, labelled: bool) -> str:
+
+def to_dot(scene: Scene, labelled: bool, places: Any = None) -> str:
+    """`places` has a row of two coordinates for each node, at which `neato` then keeps it."""
     heading = [scene.title, scene.remark, scene.key if labelled else ""]
     lines = [
         f"graph {_attributes(label=_lines(*heading), labelloc='t', rankdir='LR', fontname='sans-serif')}",
         f"node {_attributes(style='filled', fontname='sans-serif', fontsize=11, fontcolor=INK)}",
         f"edge {_attributes(fontname='sans-serif', fontsize=9, fontcolor=FAINT_INK)}",
     ]
+    if places is not None and len(places):
+        lines.append('layout="neato"')
+        places = (places - places.min(axis=0)) / (np.ptp(places, axis=0).max() or 1) * _INCHES
     for index, node in enumerate(scene.nodes):
         outline, fill = NODE_COLOURS[node.role]
         label = _lines(node.name, *(node.notes if labelled else ()))
         border = {"color": RINGS[node.ring], "penwidth": 3} if node.ring else {"color": outline}
+        border |= {} if places is None else {"pos": "{:.4f},{:.4f}!".format(*places[index])}
         look = _attributes(label=label, **border, fillcolor=HALO if node.in_set else fill)
         lines.append(f"n{index} {look}")
     for arc in scene.arcs:

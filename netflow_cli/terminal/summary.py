@@ -9,6 +9,7 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from netflow_cli.instances.answers.pairs_in_use import in_use
 from netflow_cli.instances.answers.shares import bottleneck_in_words, share_groups
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.scalars import format_number
@@ -33,7 +34,7 @@ def write_summary(
     """The tables have their first rows only, unless they are wanted `whole`."""
     on_terminal = stream.isatty()
     console = Console(force_terminal=on_terminal, width=None if on_terminal else _FILE_WIDTH, highlight=False)
-    for renderable in _View(problem, solution, parts, whole, console.width).renderables():
+    for renderable in _View(*in_use(problem, solution), parts, whole, console.width).renderables():
         if isinstance(renderable, Table) and not suits_rich(renderable, console.width):
             lines: Iterable[str] = plain_lines(renderable, console.width if on_terminal else None)
         else:

@@ -48,7 +48,8 @@ def _lines(document: dict[str, Any], problem: Problem) -> Iterator[list[Any]]:
         yield ["c", "stat", name, number]
     for name, record in RECORDS.items():
         rows = document.get(name) or []
-        if name == "flows" and rows and not (network and _lists_every_arc(rows, network)):
+        is_in_order = problem.is_of_points or (network and name == "flows" and _lists_every_arc(rows, network))
+        if name == "flows" and rows and not is_in_order:
             rows = _in_arc_order(rows, problem)
         for row in rows:
             yield [

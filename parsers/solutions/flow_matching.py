@@ -14,10 +14,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from netflow_cli.instances.numbers.deferred import Scattered
 from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.problems.forbidden import emptied
 from netflow_cli.instances.problems.gains import GeneralizedFlow, GeneralizedMinCostFlow
+from netflow_cli.instances.problems.matrices import OfMatrix
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.parsers.formats import Fault
@@ -67,6 +69,24 @@ def arcs_of(
     if bundles and dealer.gain is not None:
         dealer.balance(arcs, flows, bundles)
     return arcs
+
+
+def between_points(problem: Problem, tail: Indices, head: Indices, flows: Rationals, fault: Fault) -> Rationals:
+    """The flow on all pairs of a problem of points, held as that on the listed ones."""
+    assert isinstance(problem, OfMatrix)
+    rows, columns = problem.cells.shape
+    cells = tail.astype(np.int64) * columns + (head - rows)
+    is_stray, is_repeat = (tail >= rows) | (head < rows), np.ones(len(cells), bool)
+    is_repeat[np.unique(cells, return_index=True)[1]] = False
+    for faults, message in (
+        (is_stray, "the problem has no arc {}"),
+        (is_repeat, "more f lines than the 1 arc {}"),
+        (flows.infinite_mask(), "the arc {} has an infinite flow"),
+    ):
+        if faults.any():
+            line = int(faults.argmax())
+            raise fault(line, message.format(f"{problem.labels[tail[line]]} -> {problem.labels[head[line]]}"))
+    return Scattered(problem.arc_count, cells, flows)
 
 
 def _assign(arcs: Indices, bundle: _Bundle, deal: Sequence[int]) -> None:

@@ -6,6 +6,7 @@ from itertools import compress
 from typing import IO, Any
 
 from netflow_cli.instances.answers.explanation import Explanation
+from netflow_cli.instances.answers.pairs_in_use import in_use
 from netflow_cli.instances.answers.routes import routes_by_source
 from netflow_cli.instances.answers.shares import bottleneck_in_words, share_groups
 from netflow_cli.instances.answers.shortage import shortages
@@ -47,6 +48,7 @@ def write_plan(
     widening: Explanation | None = None,
 ) -> None:
     """`widening` is the explanation of the solution, if there is one. `plan_reader` reads the plan again."""
+    problem, solution = in_use(problem, solution)
     # Beside any other verdict a flow is part of the proof, and must not be taken for a plan.
     flows = solution.flows.tolist() if solution.flows is not None and solution.status == "optimal" else None
     pages = [_arcs(problem, solution, flows if parts.flow else None, parts), _nodes(problem, solution, flows, parts)]

@@ -190,6 +190,8 @@ class _Plan:
                 at = int((nodes < 0).argmax())
                 name = listed.table.column(heading)[int(listed.rows[used[at]])]
                 raise fault(at, f"the problem has no node {excerpt(name)}")
+        if problem.is_of_points:
+            return flow_matching.between_points(problem, tail, head, flows, fault)
         # Labels that read alike, such as 1 and "1", are told apart by the arc's number.
         alike = np.array([self.node_of[text] for text in self.texts], np.int32)
         fits = ((arcs >= 0) & (arcs < problem.arc_count)).all() and not first_repeat(arcs)

@@ -65,8 +65,13 @@ def in_lines(text: Source, problem: Problem) -> Source:
         return text
     from netflow_cli.parsers.solutions.as_lines import as_lines
 
-    text.allow(problem.node_count + problem.arc_count)
+    text.allow(problem.node_count + _likely_flows(problem))
     return as_lines(text, problem)
+
+
+def _likely_flows(problem: Problem) -> int:
+    """Between points, only the pairs in use are listed."""
+    return problem.node_count if problem.is_of_points else problem.arc_count
 
 
 class Lines:
@@ -96,7 +101,7 @@ class Lines:
 
     def _expect(self, name: str) -> Rows:
         tag, _, fields, _ = RECORDS[name]
-        room = {"flows": self.problem.arc_count, "potentials": self.problem.node_count}.get(name, 0)
+        room = {"flows": _likely_flows(self.problem), "potentials": self.problem.node_count}.get(name, 0)
         compiled = self.node_of is None or all(field.kind != "node" for field in fields)
         return self.scan.expect(tag, fields, room, 2**31 - 1, compiled=compiled)
 
@@ -262,6 +267,10 @@ class Lines:
         if not rows:
             return None
         tail, head, flows = self._nodes(rows, 0), self._nodes(rows, 1), rows.column(2)
+        if self.problem.is_of_points:
+            return flow_matching.between_points(
+                self.problem, tail, head, flows, lambda *at: self._row_mismatch(rows, *at)
+            )
         if np.array_equal(tail, self.problem.tail) and np.array_equal(head, self.problem.head):
             return flows
         # Elements and schedules give arcs by number, which tells which of some parallel arcs a line means.

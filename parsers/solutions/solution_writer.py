@@ -9,8 +9,10 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
+from netflow_cli.instances.answers.pairs_in_use import in_use
 from netflow_cli.instances.answers.records import columns_of
 from netflow_cli.instances.answers.solution import Element, Route, Solution
+from netflow_cli.instances.numbers.deferred import nonzero_entries
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Number, format_number
 from netflow_cli.instances.problems.network import Problem
@@ -168,7 +170,12 @@ def _tables(problem: Problem, solution: Solution, labels: Names, parts: Parts) -
         return {name: {"node": labels.of(nodes), key: column.take(nodes)}}
 
     tables: dict[str, dict[str, Column]] = {}
-    if parts.flow and (flows := solution.flows) is not None:
+    if parts.flow and solution.flows is not None and problem.is_of_points:
+        used, on_them = in_use(problem, solution)
+        numbers = Rationals(nonzero_entries(solution.flows)[0] + 1)
+        flow: Any = on_them.flows
+        tables["flows"] = {"arc": numbers, "tail": labels.of(used.tail), "head": labels.of(used.head), "flow": flow}
+    elif parts.flow and (flows := solution.flows) is not None:
         arcs: Any = slice(None) if parts.zeros else nonzero(flows)
         tables["flows"] = {**ends(arcs), "flow": flows.take(arcs) if isinstance(flows, Rationals) else flows[arcs]}
     if parts.flow and solution.leftovers is not None:

@@ -66,6 +66,14 @@ def sheets_of(source: Any, name: str, reading: Reading) -> list[Sheet]:
     return workbook.sheets_of(source.name, source.archive, reading.progress)
 
 
+def wanted_sheets(name: str, sheets: list[Sheet], reading: Reading) -> list[Sheet]:
+    """The sheets to read, of a source that is all there is."""
+    if not sheets:
+        raise InputError(f"{name}: the workbook has no sheet with cells")
+    _check_titles(sheets, reading)
+    return _wanted(sheets, reading)
+
+
 def recording(reading: Reading) -> tuple[Reading, list[str]]:
     """A reading whose warnings and notes are also collected in the list."""
     said: list[str] = []

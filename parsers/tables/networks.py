@@ -279,7 +279,7 @@ def _node_keywords(
     numbers: Numbers,
     reading: Reading,
 ) -> dict[str, Any]:
-    supply = _supply(nodes, numbers)
+    supply = supply_of(nodes, numbers)
     if supply is not None and supply.any():
         if "source" in reading.terminals and "source" in form.nodes:
             raise InputError(f"{name}: the nodes have supplies, so no source can be named; leave out one or the other")
@@ -371,7 +371,7 @@ def _warn_of_near_roles(nodes: Table, warn: Warn) -> None:
                 return
 
 
-def _supply(nodes: Table, numbers: Numbers) -> Rationals | None:
+def supply_of(nodes: Table, numbers: Numbers) -> Rationals | None:
     """Supply less demand, by row."""
     if "demand" not in nodes.columns:
         return numbers.read(nodes, [SUPPLY])[0] if "supply" in nodes.columns else None

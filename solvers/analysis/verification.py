@@ -8,8 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from netflow_cli.instances.answers.pairs_in_use import in_use
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.columns import filled
+from netflow_cli.instances.numbers.deferred import Scattered
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import format_number, to_number
 from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
@@ -90,7 +92,7 @@ def _shortfall(problem: Priced, whole: Solution, control: Control) -> str:
         return ""
     if problem.supply.is_integer_array and not len(whole.cut) and not len(whole.bottlenecks):
         return ""
-    leftovers, overrun, _ = min_cost.check_feasible(*min_cost.network_and_flows(problem, whole, control.check))
+    leftovers, overrun, _ = min_cost.check_feasible(*min_cost.network_and_flows(*in_use(problem, whole), control.check))
     unsent, unmet = (0, 0) if leftovers is None else limits.rest_of(problem.supply, leftovers)
     misses = {"supplies": unmet if problem.spare else max(unsent, unmet), "bounds": overrun}
     return "".join(f"; the {name} miss by {readable(miss)}, a rounding error" for name, miss in misses.items() if miss)
@@ -136,6 +138,8 @@ def _with_verdict_proof(problem: Problem, solution: Solution, control: Control) 
 
 def _proved_flow(problem: Priced, solution: Solution, control: Control) -> Solution:
     """The solution with its value and duals, checked."""
+    if problem.is_of_points and not solution.elements:
+        return _proved_between_points(problem, solution, control)
     if solution.flows is None:
         try:
             return _proved_flow(problem, replace(solution, flows=Rationals.zeros(problem.arc_count)), control)
@@ -155,6 +159,24 @@ def _proved_flow(problem: Priced, solution: Solution, control: Control) -> Solut
         check(problem, solution, control.check)
     except DualsRejectedError as error:
         raise RejectedError(f"{error}{_diagnosis(problem, solution, control)}") from None
+    return solution
+
+
+def _proved_between_points(problem: Priced, solution: Solution, control: Control) -> Solution:
+    """Needs no arcs but those in use. The duals of one optimal flow fit all others, so ours replace missing ones."""
+    if solution.flows is None:
+        solution = replace(solution, flows=Scattered(problem.arc_count, np.zeros(0, np.int64), Rationals.zeros(0)))
+    elif not isinstance(solution.flows, Scattered) or len(solution.flows) != problem.arc_count:
+        solution = replace(solution, flows=conditions.flows_of(problem, solution))
+    if solution.value is None or solution.potentials is None:
+        solution = replace(solution, value=_valued(*in_use(problem, solution)).value)
+    if solution.potentials is None:
+        own = registry.run(registry.AUTO, problem, control)
+        if own.value is not None and solution.value is not None and solution.value > own.value:
+            costs = f"it costs {format_number(solution.value)}, and the optimum is {format_number(own.value)}"
+            raise RejectedError(f"the flow is not optimal: {costs}")
+        solution = replace(solution, potentials=own.potentials)
+    check(problem, solution, control.check)
     return solution
 
 

@@ -99,44 +99,70 @@ def _crossing(problem: OfMatrix, solution: Solution) -> Places:
     """The allowed cells across the cut, each way; but no more than there are nodes, which carry any net supply."""
     if not len(solution.cut):
         return _NO_CELLS
-    matrix, inside = problem.cells.entries, np.zeros(problem.node_count, bool)
+    (row_count, column_count), inside = problem.cells.shape, np.zeros(problem.node_count, bool)
     inside[conditions.indices(solution.cut, problem.node_count, "nodes")] = True
     found = [_NO_CELLS]
     for side in (inside, ~inside):
-        room, (of_rows, of_columns) = problem.node_count, np.split(side, [len(matrix)])
+        room, (of_rows, of_columns) = problem.node_count, np.split(side, [row_count])
+        if problem.cells.metric is not None:  # all pairs are allowed
+            rows, columns = np.flatnonzero(of_rows), np.flatnonzero(~of_columns)
+            row, column = np.divmod(np.arange(min(room, len(rows) * len(columns))), max(1, len(columns)))
+            found.append(rows[row] * column_count + columns[column])
+            continue
+        matrix = problem.cells.entries
         for block in _blocks(matrix):
             if room and of_rows[block[0]].any():
                 across = of_rows[block[0], None] & ~of_columns[block[1]] & np.isfinite(matrix[block])
                 rows, columns = _places(across, block)
-                found.append((rows * matrix.shape[1] + columns)[:room])
+                found.append((rows * column_count + columns)[:room])
                 room -= len(found[-1])
     return np.concatenate(found)
 
 
 def _underpriced(costs: Cells, sign: int, potentials: Rationals, used: Places, poll: Poll) -> Places:
     """One cell, other than those in use, whose reduced cost promises a better solution; or none."""
-    matrix = costs.entries
-    # Where a reduced cost is near 0 the entry is no larger than the two potentials, so they bear its error too.
-    share, least = (2.0**-22, 1e-44) if matrix.dtype == np.float32 else (2.0**-47, 1e-300)
+    row_count, column_count = costs.shape
     with np.errstate(all="ignore"):
-        try:
-            price = sign * potentials.floats()
-        except OverflowError:
-            price = np.full(len(potentials), np.nan)
-        error = np.abs(price) * share + least
-        if matrix.dtype.kind != "f" and potentials.is_integer_array and np.abs(price).max(initial=0) < 2**51:
-            error[:] = 0
-        low, high = (price - error)[: len(matrix)], (price + error)[len(matrix) :]
-        for block in _blocks(matrix):
-            poll()
-            entries = matrix[block]
-            reach = high[block[1]] - low[block[0], None]
-            rows, columns = _places(~(entries >= reach if sign > 0 else entries <= -reach), block)
+        for rows, columns in _suspects(costs, sign, potentials, poll):
             if len(rows):
-                cells = rows * matrix.shape[1] + columns
+                cells = rows * column_count + columns
                 cost = costs.column(cells)
-                signs = cost.reduced_signs(potentials, rows.astype(np.int32), (columns + len(matrix)).astype(np.int32))
+                signs = cost.reduced_signs(potentials, rows.astype(np.int32), (columns + row_count).astype(np.int32))
                 faults = cells[(sign * signs < 0) & ~cost.infinite_mask()]
                 if len(faults) and len(faults := np.setdiff1d(faults, used)):
                     return faults[:1]
     return _NO_CELLS
+
+
+def _suspects(costs: Cells, sign: int, potentials: Rationals, poll: Poll) -> Iterator[tuple[Places, Places]]:
+    """Batches of the rows and columns whose reduced costs floating point cannot clear."""
+    if costs.metric is not None:
+        from netflow_cli.instances.problems.points import PointPairs
+        from netflow_cli.solvers.certificates import points
+
+        assert isinstance(costs, PointPairs)
+        low, high, is_exact = _price_bounds(potentials, sign, costs.shape[0], False, costs.has_whole_costs)
+        yield from points.suspects(costs, potentials, low, high, is_exact, poll)
+        return
+    matrix = costs.entries
+    low, high, _ = _price_bounds(potentials, sign, len(matrix), matrix.dtype == np.float32, matrix.dtype.kind != "f")
+    for block in _blocks(matrix):
+        poll()
+        entries = matrix[block]
+        reach = high[block[1]] - low[block[0], None]
+        yield _places(~(entries >= reach if sign > 0 else entries <= -reach), block)
+
+
+def _price_bounds(
+    potentials: Rationals, sign: int, rows: int, has_singles: bool, has_whole_costs: bool
+) -> tuple[NDArray[np.float64], NDArray[np.float64], bool]:
+    """Doubles below the potentials of the rows and above those of the columns; and whether they are exact and whole."""
+    # Where a reduced cost is near 0 the entry is no larger than the two potentials, so they bear its error too.
+    share, least = (2.0**-22, 1e-44) if has_singles else (2.0**-47, 1e-300)
+    try:
+        price = sign * potentials.floats()
+    except OverflowError:
+        price = np.full(len(potentials), np.nan)
+    is_exact = bool(has_whole_costs and potentials.is_integer_array and np.abs(price).max(initial=0) < 2**51)
+    error = 0 if is_exact else np.abs(price) * share + least
+    return (price - error)[:rows], (price + error)[rows:], is_exact

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.deferred import InWords, Scattered
-from netflow_cli.instances.numbers.integers import Mask
+from netflow_cli.instances.numbers.integers import Integers, Mask
 from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
 from netflow_cli.instances.numbers.scalars import Exact, ratio
 from netflow_cli.solvers.base.control import Control
@@ -30,7 +30,7 @@ _QUARTILES = 16
 # Each rise multiplies the last by the square of the one before, up to this: magnitudes may be far apart.
 _FASTEST_GROWTH = 2.0**32
 # With this many rows for each column, setting the leaves aside saves more than it costs.
-_TALL = 4
+TALL = 4
 # With this many that take part in the flow, it saves more than reading the matrix across its grain costs.
 _VERY_TALL = 16
 # Exact sweeps take over once a sweep makes a pivot for no more than one in so many nodes.
@@ -72,12 +72,16 @@ def amounts_of(supply: Rationals, rows: int) -> Amounts | None:
         scale = 10**places
     else:
         scale = common_denominator(supply)
-        units = supply.over(scale)
-        width = integers.magnitude(units).bit_length() // 64 + 1
-        sizes = np.abs(units if width == 1 else units.astype(object))
-        parts = [sizes] if width == 1 else [sizes >> 64 * k & 2**64 - 1 for k in range(width)]
-        words = np.array(parts, np.uint64).T.copy()
+        words = words_of(supply.over(scale))
     return Amounts(words, total_of(words[:rows]), total_of(words[rows:]), scale)
+
+
+def words_of(units: Integers) -> Words:
+    """The sizes of whole numbers."""
+    width = integers.magnitude(units).bit_length() // 64 + 1
+    sizes = np.abs(units if width == 1 else units.astype(object))
+    parts = [sizes] if width == 1 else [sizes >> 64 * k & 2**64 - 1 for k in range(width)]
+    return np.array(parts, np.uint64).T.copy()
 
 
 def deliver(
@@ -87,7 +91,7 @@ def deliver(
     (rows, columns), (words, offered, wanted, scale) = matrix.shape, amounts
     if turned := _is_better_turned(matrix, offered, wanted):
         matrix, words, offered, wanted = matrix.T, np.concatenate((words[rows:], words[:rows])), wanted, offered
-    is_tall, scarce = len(matrix) >= _TALL * matrix.shape[1], (rows + columns) // _NODES_PER_LAST_PIVOT
+    is_tall, scarce = len(matrix) >= TALL * matrix.shape[1], (rows + columns) // _NODES_PER_LAST_PIVOT
     kernel = MatrixSimplex(matrix, maximize, words, (offered, wanted), is_tall, control)
     if only_what_pays:
         kernel.approach(0, scarce)

@@ -1,10 +1,10 @@
 """From a problem that was made of a matrix to its proved solution."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.integers import Mask
@@ -15,6 +15,8 @@ from netflow_cli.instances.problems.matrices import OfMatrix
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.wording import ASK_MOST, ASK_SPARE, name_list
 from netflow_cli.solvers.matrices import simplex
+
+Deliver = Callable[[simplex.Amounts], simplex.Delivery | None]
 
 
 def unmatched(problem: OfMatrix, largest: Solution) -> Solution:
@@ -31,22 +33,45 @@ def in_place(problem: MatrixTransport | MatrixAssignment, control: Control) -> S
     if isinstance(problem, MatrixTransport) and problem.fair:
         return None
     matrix = problem.cells.entries
-    rows, columns = matrix.shape
+    deliver = partial(
+        simplex.deliver, matrix, control=control, maximize=problem.maximizes, only_what_pays=problem.partial
+    )
+    return solution_by(simplex.NAME, deliver, problem) if matrix.size else None
+
+
+def solution_by(name: str, deliver: Deliver, problem: MatrixTransport | MatrixAssignment) -> Solution | None:
+    """The answer to the problem's question, from a method of this name that delivers the most at the least cost."""
+    solution = _solution(deliver, problem)
+    if solution is not None:
+        solution.algorithm = name
+    return solution
+
+
+def _solution(deliver: Deliver, problem: MatrixTransport | MatrixAssignment) -> Solution | None:
+    rows, columns = problem.cells.shape
     if isinstance(problem, MatrixAssignment):
         amounts: simplex.Amounts | None = simplex.Amounts(np.ones((rows + columns, 1), np.uint64), rows, columns, 1)
     else:
         amounts = simplex.amounts_of(problem.supply, rows)
-    if not matrix.size or amounts is None:
+    if amounts is None:
         return None
     _, offered, wanted, scale = amounts
     must_balance = not problem.supplies_are_limits
     miss = ratio(abs(offered - wanted), scale)
     if isinstance(problem, MatrixTransport) and must_balance and miss and not _is_rounding_error(problem, miss):
         verdict = _overloaded(problem, np.ones(problem.node_count, bool))
-        if offered > wanted and _meets_demands(matrix, amounts, control):
+        if offered > wanted and _meets_demands(problem, amounts, deliver):
             verdict.explanation = verdict.explanation.removesuffix(ASK_MOST) + ASK_SPARE + ASK_MOST
         return verdict
-    found = simplex.deliver(matrix, amounts, control, maximize=problem.maximizes, only_what_pays=problem.partial)
+    if (
+        isinstance(problem, MatrixTransport)
+        and problem.spare
+        and offered < wanted
+        and problem.is_of_points
+        and not _is_rounding_error(problem, miss)
+    ):
+        return _overloaded(problem, np.ones(problem.node_count, bool))
+    found = deliver(amounts)
     if found is None:
         return None
     unsent, unmet = offered - found.delivered, wanted - found.delivered
@@ -63,10 +88,10 @@ def in_place(problem: MatrixTransport | MatrixAssignment, control: Control) -> S
                 verdict = _without_matching(problem, found.cut)
             else:
                 verdict = _overloaded(problem, found.cut == keep)
-            verdict.stats, verdict.algorithm = found.stats, simplex.NAME
+            verdict.stats = found.stats
             return verdict
     cut = () if found.cut is None else np.flatnonzero(found.cut).tolist()
-    solution = Solution("optimal", found.value, found.flows, found.potentials, found.stats, simplex.NAME, cut=cut)
+    solution = Solution("optimal", found.value, found.flows, found.potentials, found.stats, cut=cut)
     if not must_balance or miss:
         solution.leftovers = found.leftovers
     if not must_balance:
@@ -78,11 +103,11 @@ def in_place(problem: MatrixTransport | MatrixAssignment, control: Control) -> S
     return solution
 
 
-def _meets_demands(matrix: NDArray[Any], amounts: simplex.Amounts, control: Control) -> bool:
+def _meets_demands(problem: OfMatrix, amounts: simplex.Amounts, deliver: Deliver) -> bool:
     """For supplies that exceed the demands. Only a forbidden pair can keep a demand from being met."""
-    if matrix.max() < np.inf:
+    if problem.is_of_points or problem.cells.entries.max() < np.inf:
         return True
-    found = simplex.deliver(matrix, amounts, control, maximize=False, only_what_pays=False)
+    found = deliver(amounts)
     return found is not None and found.cut is None
 
 
@@ -104,7 +129,7 @@ def _overloaded(problem: MatrixTransport, inside: Mask) -> Solution:
     else:
         reason = f"{_named(problem, inside, 1)} must get {more}, but the rows allowed have {less}, {gap} too little"
     explanation = reason + ASK_MOST
-    return Solution("infeasible", cut=np.flatnonzero(inside).tolist(), explanation=explanation, algorithm=simplex.NAME)
+    return Solution("infeasible", cut=np.flatnonzero(inside).tolist(), explanation=explanation)
 
 
 def _without_matching(problem: OfMatrix, inside: Mask) -> Solution:

@@ -20,6 +20,9 @@ _NO_QUADRATIC_COSTS = "quadratic costs need an algorithm that takes every min-co
 # For each problem type, the function that picks an algorithm, runs it, and names it in the solution.
 _CHOOSERS = {**min_cost.CHOOSERS, **max_flow.CHOOSERS, **gains.CHOOSERS, **over_time.CHOOSERS}
 
+# What takes the place of `run_on_matrix` where the matrix is that of two sets of points.
+_ON_POINTS = "netflow_cli.solvers.points.solve:in_place"
+
 AUTO = Algorithm(
     "auto",
     tuple(_CHOOSERS),
@@ -47,7 +50,7 @@ def run(algorithm: Algorithm, problem: Problem, control: Control, /, **options: 
         return _run_reduced(algorithm, problem, control, options)
     solution = None
     if algorithm.run_on_matrix is not None and problem.is_dense:
-        solution = load(algorithm.run_on_matrix)(problem, control)
+        solution = load(_ON_POINTS if problem.is_of_points else algorithm.run_on_matrix)(problem, control)
     solution = solution or _run_reduced(algorithm, problem, control, options)
     if problem.serves_shorter_side and len(solution.cut):
         return load("netflow_cli.solvers.matrices.solve:unmatched")(problem, solution)
@@ -105,7 +108,7 @@ def _inner(name: str) -> Inner:
 def preload(algorithm: Algorithm, problem: Problem) -> None:
     """Import an algorithm's code, so that its time is the time to solve."""
     if algorithm.run_on_matrix is not None and takes_in_place(algorithm, problem):
-        load(algorithm.run_on_matrix)
+        load(_ON_POINTS if problem.is_of_points else algorithm.run_on_matrix)
     else:
         algorithm.function_for(problem.kind)
 

@@ -25,6 +25,7 @@ _REFUSED = {"gen": "flows with gains", "gmin": "flows with gains"}
 
 
 def check_explainable(problem: Problem) -> None:
+    problem.require_room_for_arcs()
     if problem.column("quadratic") is not None:
         raise InputError(
             "explain does not apply to quadratic costs, as its ranges assume linear ones; solve gives duals"

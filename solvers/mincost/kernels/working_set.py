@@ -186,3 +186,12 @@ class PricedTree(SpanningTree):
             negative += cost + price[tail] < price[head]
         self.admitted_arcs += count
         return negative
+
+    def parent_arcs(self) -> Any:
+        """For each node of the input, the arc to its parent, or -1 if it hangs from the root."""
+        arcs = np.empty(self.root, np.int32)
+        arc: cython.p_int = cython.cast(cython.p_int, self.address(arcs, np.int32))
+        v: cython.int
+        for v in range(self.root):
+            arc[self._origin[v]] = -1 if self.nodes[v].parent == self.root else self.nodes[v].dart >> 1
+        return arcs

@@ -1,0 +1,25 @@
+"""A solution between points, as one of a small network: that of the pairs in use."""
+
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from netflow_cli.instances.answers.solution import Solution
+from netflow_cli.instances.numbers.deferred import ScatteredFloats, nonzero_entries
+from netflow_cli.instances.problems.matrices import OfMatrix
+from netflow_cli.instances.problems.network import Problem
+
+_Problem = TypeVar("_Problem", bound=Problem)
+
+
+def in_use(problem: _Problem, solution: Solution) -> tuple[_Problem, Solution]:
+    """For a problem of points, the pairs with flow as its only arcs, and the solution on them. Others are as given."""
+    if not isinstance(problem, OfMatrix) or not problem.is_of_points:
+        return problem, solution
+    if solution.flows is None:
+        return problem.part(np.zeros(0, np.int64)), solution
+    cells, amounts = nonzero_entries(solution.flows)
+    flows = amounts.floats() if isinstance(solution.flows, ScatteredFloats | np.ndarray) else amounts
+    elements = [each._replace(arcs=tuple(np.searchsorted(cells, each.arcs).tolist())) for each in solution.elements]
+    return problem.part(cells), replace(solution, flows=flows, elements=elements)

@@ -1,0 +1,1 @@
+"""Transport between two sets of points, without their matrix of costs."""
