@@ -20,6 +20,8 @@ _Row = tuple[list[str], Callable[[], Grid]]
 # A sheet with more rows of words than this is a list of names, and is not searched for further headers.
 _MOST_WORDY_ROWS = 2000
 _KNOWN = {**ARC_HEADINGS, **headings.SITE_HEADINGS}
+# A wider header is that of a matrix, whose many names would take long to compare with every heading.
+_MOST_HEADINGS = 200
 _NO_NAME = r"(?i)\W*(text|name|id|code|units?|site|node|place|location|city|room)?\W*"
 _BOUND = r"(?i)(min|max)(imum|\.)?"
 
@@ -66,7 +68,7 @@ def _headers(grid: Grid) -> Iterator[_Row]:
 
 def _roles(cells: Sequence[str], reading: Reading) -> dict[str, Match]:
     """Those of a row that heads a table of arcs or of nodes, and none for any other row."""
-    if sum(map(bool, cells)) < 2 or is_data(cells):
+    if not 1 < sum(map(bool, cells)) <= _MOST_HEADINGS or is_data(cells):
         return {}
     roles = chosen(matches(cells, ARC_HEADINGS, reading.columns))
     if {"tail", "head"} < roles.keys():
@@ -109,6 +111,8 @@ def _split(grid: Grid, reading: Reading) -> list[tuple[str, Grid]]:
     for column in reversed(grid.columns):
         numeric = begin_with_number(column if wordy is None else column.take(wordy))
         wordy = np.flatnonzero(~numeric) if wordy is None else wordy[~numeric]
+        if not len(wordy):
+            break
     assert wordy is not None
     tables, start, header, top, caption = [], 0, grid.header, grid.top, ""
     for row in wordy.tolist() if len(wordy) <= _MOST_WORDY_ROWS else ():
