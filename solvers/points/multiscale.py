@@ -26,6 +26,7 @@ from netflow_cli.solvers.mincost.kernels import primal_simplex
 from netflow_cli.solvers.mincost.standard_form import StandardForm
 from netflow_cli.solvers.points.kernels.forest import path_sums
 from netflow_cli.solvers.points.kernels.tree import PointTree
+from netflow_cli.solvers.points.line import along_a_line
 from netflow_cli.solvers.points.sides import Places, Side, grouped
 
 # A problem with no more pairs than this is solved on all of them.
@@ -85,16 +86,16 @@ class Level:
         """With `is_whole`, the costs are whole numbers, and the prices will be too."""
         if self.rows.size * self.columns.size <= _FEW_PAIRS:
             arcs, prices = self._arcs(*np.indices((self.rows.size, self.columns.size))), np.zeros(len(self.supply))
+            parent_arc = None
         else:
-            arcs, prices = self._from_coarser()
+            arcs, prices, parent_arc = self._on_line() or self._from_coarser()
         self.stats["levels"] += 1
-        prices = np.rint(prices) if is_whole else prices
-        parent_arc, rounds = np.full(len(prices), -1, np.int32), 0
+        prices, rounds = np.rint(prices) if is_whole else prices, 0
         fewest, mildest, last_round = math.inf, math.inf, _PATIENCE
         while True:
             rounds += 1
             self.control.progress(f"{len(self.rows.points):,} by {len(self.columns.points):,} points, round {rounds}")
-            parent_arc, used = self._pivot(arcs, prices, parent_arc, is_first=rounds == 1)
+            parent_arc, used = self._pivot(arcs, prices, parent_arc)
             parents, prices = self._tree_prices(arcs, parent_arc, prices)
             # Prices near 0 keep the most digits.
             prices -= np.partition(prices, len(prices) // 2)[len(prices) // 2]
@@ -107,7 +108,21 @@ class Level:
                 return Basis(parents, prices, used)
             arcs = arcs.joined(further)
 
-    def _from_coarser(self) -> tuple[Arcs, Floats]:
+    def _on_line(self) -> tuple[Arcs, Floats, Indices] | None:
+        """Arcs, prices and a forest, if the points lie so close to a line that its optimum nearly fits them."""
+        if (parents := along_a_line(self.rows, self.columns)) is None:
+            return None
+        nodes = np.flatnonzero(parents >= 0)
+        tree = self._arcs(np.minimum(nodes, parents[nodes]), np.maximum(nodes, parents[nodes]) - self.rows.size)
+        parent_arc = np.where(parents >= 0, np.cumsum(parents >= 0) - 1, -1).astype(np.int32)
+        prices = self._tree_prices(tree, parent_arc, np.zeros(len(parents)))[1]
+        further = self._underpriced(prices)
+        is_real = (further.tail < len(self.rows.points)) & (further.head < self.rows.size + len(self.columns.points))
+        if np.count_nonzero(is_real) > _COARSE_TOLERANCE * len(prices):
+            return None
+        return tree.joined(further), prices, parent_arc
+
+    def _from_coarser(self) -> tuple[Arcs, Floats, None]:
         """Prices that leave no reduced cost negative, and arcs that can carry a flow."""
         rows, columns = self.rows, self.columns
         longer = max(rows.size, columns.size)
@@ -138,7 +153,7 @@ class Level:
             [(row.astype(np.int64) * columns.size + column)[(row >= 0) & (column >= 0)] for row, column in pairs]
         )
         cells.sort()
-        return self._arcs(*np.divmod(cells[np.diff(cells, prepend=-1) > 0], columns.size)), prices
+        return self._arcs(*np.divmod(cells[np.diff(cells, prepend=-1) > 0], columns.size)), prices, None
 
     def _of_points(self, prices: Floats) -> tuple[Floats, Floats]:
         """Views of the prices of the rows and of the columns, without a slack node."""
@@ -157,15 +172,16 @@ class Level:
         cost[(rows == len(x)) | (columns == len(y))] = 0
         return Arcs(rows, columns + self.rows.size, cost)
 
-    def _pivot(self, arcs: Arcs, prices: Floats, parent_arc: Indices, is_first: bool) -> tuple[Indices, Arcs]:
+    def _pivot(self, arcs: Arcs, prices: Floats, parent_arc: Indices | None) -> tuple[Indices, Arcs]:
         """The optimal forest, and the arcs with flow. Once there is a flow, the dearest arcs are left out."""
         reduced = arcs.reduced(prices)
-        in_tree, seen = parent_arc >= 0, np.arange(len(reduced), dtype=np.int32)
-        if is_first:
+        seen = np.arange(len(reduced), dtype=np.int32)
+        if parent_arc is None:
+            parent_arc = np.full(len(prices), -1, np.int32)
             sample = reduced[:: len(reduced) // 1000 + 1]
             limit = _RANGE * float(np.quantile(sample, 0.75)) or float(reduced.max())
         else:
-            limit = -_RANGE * float(reduced.min())
+            in_tree, limit = parent_arc >= 0, -_RANGE * min(float(reduced.min()), 0)
             reduced[parent_arc[in_tree]] = 0
             seen = seen[reduced <= limit]
             arcs, reduced = arcs.take(seen), reduced[seen]

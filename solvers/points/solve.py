@@ -32,8 +32,8 @@ from netflow_cli.solvers.points.multiscale import Level
 from netflow_cli.solvers.points.sides import Side, merged, shared_out
 
 NAME = "point-simplex"
-# Up to so many pairs, which take a few megabytes, the matrix simplex is quicker on a matrix of them.
-FEW_PAIRS = 400_000
+# Up to so many pairs, which take 8 MB, the matrix simplex is quicker on a matrix of them.
+FEW_PAIRS = 1_000_000
 # The network simplex gets amounts whose total has at most so many bits.
 _AMOUNT_BITS = 61
 # The first penalty is this share of a typical cost, and each is so many times the last. A low one disturbs few prices.

@@ -320,3 +320,12 @@ def test_the_examples_in_the_docstrings(kind):
 def test_maximizing_is_refused():
     with pytest.raises(nf.InputError, match="from_matrix"):
         nf.solve(nf.Assignment.from_points([0, 1], [0, 1]), maximize=True)
+
+
+@pytest.mark.parametrize("metric", ["sqeuclidean", "cityblock"])
+def test_points_on_a_line_need_no_pivots(metric):
+    rng = np.random.default_rng(1)
+    x, y = rng.integers(0, 10**6, (2, 3000, 1)) * [3, -1]
+    supply = rng.integers(1, 5, 3000)
+    solution = nf.solve(nf.MinCostFlow.from_points(x, y, supply, rng.permutation(supply), metric), check=True)
+    assert solution.status == "optimal" and solution.stats["pivots"] == 0
