@@ -28,7 +28,7 @@ MIN_COST_BASED = Algorithm(
     ("gen",),
     f"{_HERE}.min_cost_based:solve",
     "Repeated minimum-cost flows with costs -log(gain), in exact rationals.",
-    "O(n^2 log B) min-cost flows, by shortest paths",
+    "O(n^2 log B) min-cost flows of O(m log U) shortest paths",
     _PAPER,
 )
 
