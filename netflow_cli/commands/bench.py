@@ -68,7 +68,8 @@ class _Bench(click.Command):
         "netflow bench instances/ --algo gt --algo simplex",
         "netflow bench *.min --algo gt --algo 'gt --alpha 4' --repeats 5 -o study.csv --plot study.svg",
         "netflow bench instances/ --algo gt --program 'mine=./solver {}'",
-        "netflow bench *.min --algo gt --program 'lemon=dimacs-solver {}' --pattern 'lemon=cost: (?P<value>.*)'",
+        "netflow bench *.min --algo gt --program 'mine=./solver {}' --pattern 'mine=cost: (?P<value>.*)'",
+        "netflow bench instances/ --algo gt --program lemon --over-seeds --format latex",
         "netflow bench instances/ --time-limit 60 --memory-limit 4G --jobs 4 -o study.jsonl",
         "netflow bench instances/ --scheduler tcp://127.0.0.1:8786 -o study.jsonl",
     ),
@@ -88,7 +89,8 @@ class _Bench(click.Command):
     multiple=True,
     metavar="'NAME=COMMAND {}'",
     help="An outside program; give it once for each. {} is the instance as plain DIMACS, which without {} is standard "
-    "input. No shell is involved. Its s and f lines are verified.",
+    "input. No shell is involved. Its s and f lines are verified. For lemon (dimacs-solver), glpsol and cs2, the name "
+    "alone is enough.",
 )
 @click.option(
     "--pattern",
@@ -105,6 +107,19 @@ class _Bench(click.Command):
     type=shared.FILE,
     metavar="FILE",
     help="Append a row for each run, as CSV if FILE ends in .csv and otherwise as JSON Lines. A rerun resumes.",
+)
+@click.option(
+    "--format",
+    "table_format",
+    type=click.Choice(["text", "markdown", "latex"]),
+    default="text",
+    show_default=True,
+    help="How to print the tables.",
+)
+@click.option(
+    "--over-seeds",
+    is_flag=True,
+    help="Give one row, with means and standard deviations, to files whose names differ only in the seed.",
 )
 @click.option("--plot", type=shared.FILE, metavar="FILE", help="Draw a performance profile and a growth plot.")
 @click.option("--repeats", type=click.IntRange(1, 10_000), default=1, metavar="N", help="Make each run N times.")
@@ -130,6 +145,8 @@ def command(
     commands: tuple[str, ...],
     patterns: tuple[str, ...],
     path: str | None,
+    table_format: str,
+    over_seeds: bool,
     plot: str | None,
     repeats: int,
     quiet: bool,
@@ -172,7 +189,7 @@ def command(
         summary = Summary(_complete(trials, earlier, runner, record, quiet), conditions.time_limit)
 
     if path != "-" or not quiet:
-        _show(summary, to_errors=path == "-")
+        _show(summary, table_format, over_seeds, to_errors=path == "-")
     if plot is not None:
         from netflow_cli.study import plots
 
@@ -275,20 +292,26 @@ def _progress(done: int, total: int, quiet: bool) -> Iterator[Callable[[Row], No
         )
 
 
-def _show(summary: Summary, to_errors: bool) -> None:
+def _show(summary: Summary, table_format: str, over_seeds: bool, to_errors: bool) -> None:
     from rich.console import Console
 
+    from netflow_cli.study import markup
     from netflow_cli.study.tables import method, tables
     from netflow_cli.terminal.tables import plain_lines, suits_rich
 
+    notes = method(summary, over_seeds)
+    if table_format != "text":
+        write = markup.latex if table_format == "latex" else markup.markdown
+        click.echo("\n".join(write(tables(summary, math.inf, over_seeds), notes)), err=to_errors)
+        return
     stream = sys.stderr if to_errors else sys.stdout
     console = Console(file=stream, width=None if stream is not None and stream.isatty() else _UNLIMITED_WIDTH)
     with console.capture() as captured:
-        for table in tables(summary, console.width):
+        for table in tables(summary, console.width, over_seeds):
             if suits_rich(table, console.width) or console.width == _UNLIMITED_WIDTH:
                 console.print(table)
             else:
                 console.out("\n".join(plain_lines(table, console.width)), highlight=False)
             console.line()
     lines = [line.rstrip() for line in captured.get().splitlines()]
-    click.echo("\n".join([*lines, *method(summary)]), err=to_errors)
+    click.echo("\n".join([*lines, *notes]), err=to_errors)

@@ -54,8 +54,11 @@ def seconds_in(found: dict[str, bytes]) -> float | None:
     return None
 
 
-def read_claim(found: dict[str, bytes], output: Path, problem: Problem) -> Claim | None:
-    """None if there is no answer. Raises InputError for one that makes no sense. Other lines are passed over."""
+def read_claim(found: dict[str, bytes], output: Path, problem: Problem, bare: bool = False) -> Claim | None:
+    """None if there is no answer. Raises InputError for one that makes no sense. Other lines are passed over.
+
+    With `bare`, so are the flows.
+    """
     matched = next((word.encode() for word in ("infeasible", "unbounded") if word in found), found.get("value"))
     body = re.compile(rb"(?:^[ \t]*[%b][ \t]+[-+0-9].*\n?)++" % _TAGS.get(problem.kind, b"f"), re.MULTILINE)
     text, answer = _mapped(output), output.with_name("answer")
@@ -64,7 +67,7 @@ def read_claim(found: dict[str, bytes], output: Path, problem: Problem) -> Claim
         verdicts = [lone[1]]
     with answer.open("wb") as file:
         file.writelines(b"s %b\n" % verdict for verdict in verdicts[:1])
-        body_bytes = sum(file.write(match[0]) for match in body.finditer(text))
+        body_bytes = 0 if bare else sum(file.write(match[0]) for match in body.finditer(text))
     words = [verdict.decode(errors="replace") for verdict in verdicts]
     if len(words) > 1:
         raise InputError(f"it gives two answers, {excerpt(words[0])} and {excerpt(words[1])}")

@@ -15,6 +15,7 @@ from netflow_cli.solvers.certificates.check import check
 from netflow_cli.solvers.certificates.rejection import RejectedError
 from netflow_cli.study import answers, handover
 from netflow_cli.study.execution import Ending, Limits, execute
+from netflow_cli.study.known_programs import KnownProgram
 from netflow_cli.study.plan import NOT_STARTED, cause_of_end
 from netflow_cli.study.programs import INSTANCE, Program
 from netflow_cli.study.run import Run, alarm
@@ -27,18 +28,36 @@ _ROUNDED_SECONDS = 0.05
 _SEARCH_SECONDS = 600.0
 
 
+def _refusal(known: KnownProgram, problem: Problem) -> str | None:
+    if problem.kind not in known.arguments:
+        return f"{known.executable} gives an optimum only for {' and '.join(known.arguments)} problems"
+    columns = [*problem.columns("arcs").values(), *problem.columns("nodes").values()]
+    if known.needs_integers and any((column.numerator % column.denominator).any() for column in columns):
+        return f"{known.executable} reads only integers"
+    if not known.reads_inf and any(column.infinite is not None for column in columns):
+        return f"{known.executable} reads only finite capacities"
+    return None
+
+
 class ProgramRun(Run):
     def make(self) -> None:
         program = self.trial.entrant
         assert isinstance(program, Program)
         path, problem, self.sign = handover.plain_file(self.trial, self.read(), self.folder)
+        if known := program.known:
+            if refusal := _refusal(known, problem):
+                self.report(status="not-applicable", message=refusal)
+                return
+            words = (*program.words, *known.arguments[problem.kind])
+            program = program._replace(words=words, patterns=known.patterns + program.patterns)
         self.output, self.errors = self.folder / "output", self.folder / "errors"
         ending = self._execute(program, path.absolute())
         if ending is None or ending.exceeded:
             return
         alarm(_SEARCH_SECONDS)
         found = answers.search(program.patterns, self.output, self.errors)
-        if claim := self._claim(found, ending.code, problem):
+        # cs2 lists flows in an order of its own, in which parallel arcs cannot be told apart.
+        if claim := self._claim(found, ending.code, problem, bare=known is not None):
             self._report_time(answers.seconds_in(found), ending)
             self._judge(problem, claim)
 
@@ -62,10 +81,10 @@ class ProgramRun(Run):
             self.report(status="timeout" if ending.exceeded == "time" else "out-of-memory")
         return ending
 
-    def _claim(self, found: dict[str, bytes], code: int, problem: Problem) -> answers.Claim | None:
+    def _claim(self, found: dict[str, bytes], code: int, problem: Problem, bare: bool) -> answers.Claim | None:
         """A program that fails may have left half an answer, so it is heard only if it finds no optimum."""
         try:
-            claim = None if system.fault_of(code) else answers.read_claim(found, self.output, problem)
+            claim = None if system.fault_of(code) else answers.read_claim(found, self.output, problem, bare)
         except InputError as error:
             if code == 0:
                 self.report(status="wrong", message=str(error))

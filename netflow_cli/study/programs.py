@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from netflow_cli.instances import system
 from netflow_cli.instances.errors import InputError
+from netflow_cli.study.known_programs import KNOWN_PROGRAMS, KnownProgram
 from netflow_cli.terminal.messages import one_line
 
 INSTANCE = "{}"
@@ -16,14 +17,18 @@ _SHELL_SYNTAX = re.compile(r"\||&&|;|<|[12&]?>.*")
 
 
 class Program(NamedTuple):
+    """The `words` of a program that is `known` by name lack the arguments that depend on the problem type."""
+
     name: str
     words: tuple[str, ...]
     patterns: tuple[str, ...] = ()
+    known: KnownProgram | None = None
 
     @property
     def settings(self) -> str:
         """Its flags, with even spacing. A run is made again if they change."""
-        flags = ["--program", f"{self.name}={' '.join(map(_quoted, self.words))}"]
+        command = " ".join(map(_quoted, self.words))
+        flags = ["--program", command if self.known else f"{self.name}={command}"]
         flags += [word for pattern in self.patterns for word in ("--pattern", f"{self.name}={pattern}")]
         return one_line(shlex.join(flags))
 
@@ -68,16 +73,31 @@ def compiled(pattern: str) -> re.Pattern[bytes]:
 
 
 def _program(text: str) -> Program:
-    name, _, command = text.partition("=")
+    name, separator, command = text.partition("=")
     try:
-        words = system.split_command(command)
+        words = system.split_command(command if separator else text)
     except ValueError as error:
         raise InputError(f"--program {text!r}: {str(error).lower()}") from None
-    if not words or not name.strip() or INSTANCE in name:
-        raise InputError(f"--program {text!r}: expected NAME=COMMAND, as in 'lemon=dimacs-solver {INSTANCE}'")
+    if words and not separator and INSTANCE not in text and (program := _known_program(words)):
+        return program
+    if not (separator and words and name.strip()) or INSTANCE in name:
+        raise InputError(
+            f"--program {text!r}: expected NAME=COMMAND, as in 'mine=./solver {INSTANCE}', "
+            f"or one of {', '.join(KNOWN_PROGRAMS)} without {INSTANCE}"
+        )
     if INSTANCE in words[0]:
         raise InputError(f"--program {text!r}: the command must start with a program, not with the instance")
     return Program(one_line(name.strip()), tuple(words))
+
+
+def _known_program(words: Sequence[str]) -> Program | None:
+    """From a known name, or a path that ends in one, and further options for the program."""
+    first, *options = words
+    name = os.path.basename(first).removesuffix(".exe")
+    if (known := KNOWN_PROGRAMS.get(name)) is None:
+        return None
+    executable = known.executable if first == name else first
+    return Program(one_line(" ".join([name, *options])), (executable, *options), known=known)
 
 
 def _quoted(word: str) -> str:

@@ -74,6 +74,9 @@ class Summary:
     def arcs(self, file: str) -> int | None:
         return next((row.arcs for row in self.files[file] if row.arcs is not None), None)
 
+    def nodes(self, file: str) -> int | None:
+        return next((row.nodes for row in self.files[file] if row.nodes is not None), None)
+
     def answer(self, file: str) -> str:
         """The optimum or the verdict, if one is proved."""
         return next((_answer(row) for row in self.files[file] if row.solved), "")
