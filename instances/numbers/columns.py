@@ -40,3 +40,11 @@ def fractional(column: Rationals) -> Mask:
         return np.zeros(len(column), bool)
     numerator, below = column.numerator, column.denominator
     return (integers.holding(numerator, below) if isinstance(below, int) else numerator) % below != 0
+
+
+def as_whole(column: Rationals) -> Rationals:
+    """A column whose finite entries are whole, held over the denominator 1."""
+    if column.is_integer_array:
+        return column
+    scale = common_denominator(column)
+    return Rationals(integers.holding(column.over(scale), scale) // scale, 1, column.infinite)

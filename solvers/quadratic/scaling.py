@@ -31,9 +31,9 @@ from numpy.typing import NDArray
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError, InternalError
 from netflow_cli.instances.numbers import integers
-from netflow_cli.instances.numbers.columns import fractional, magnitudes
+from netflow_cli.instances.numbers.columns import as_whole, fractional, magnitudes
 from netflow_cli.instances.numbers.integers import Integers, Mask
-from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
+from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import ratio
 from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.instances.problems.quadratic import MAX_GAP, allowed_gap
@@ -62,6 +62,9 @@ _FEW_ARCS = 200
 
 def solve(problem: MinCostFlow, solve_linear: Solve, control: Control, *, by_simplex: bool) -> Solution:
     """The problem has no limits at nodes and no forbidden arcs. With `by_simplex`, later rounds restart the simplex."""
+    if not Rationals.of(problem.quadratic).any():
+        # Only forbidden arcs had a quadratic term.
+        return solve_linear(problem.replace(quadratic=None))
     _check_range(problem)
     run, at, level = _Run(solve_linear, control, by_simplex), Iterate.of(problem), _first_level(problem)
     if problem.arc_count >= _FEW_ARCS and (short := rounded(problem)) is not None:
@@ -201,8 +204,7 @@ def _whole_optimum(at: Iterate, pieces: Pieces, answer: Solution, control: Contr
 def _as_integers(column: Rationals, algorithm: str) -> Integers:
     if fractional(column).any():
         raise InputError(f"{algorithm} gave fractions for a problem in whole numbers, so it cannot do quadratic costs")
-    scale = common_denominator(column)
-    return column.over(1) if scale == 1 else integers.compact(column.over(scale).astype(object) // scale)
+    return as_whole(column).numerator
 
 
 def _fitting_potentials(

@@ -6,6 +6,8 @@ from typing import Any
 
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.errors import InputError, NotApplicableError
+from netflow_cli.instances.numbers.columns import as_whole
+from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow
 from netflow_cli.instances.problems.matrices import OfMatrix
 from netflow_cli.instances.problems.network import Problem
@@ -15,6 +17,7 @@ from netflow_cli.solvers.reductions import questions
 from netflow_cli.solvers.registry import gains, max_flow, min_cost, over_time, planar
 
 ENTRY_POINT_GROUP = "netflow.solvers"
+_AMOUNTS = ("lower", "capacity", "supply")
 _NO_QUADRATIC_COSTS = "quadratic costs need an algorithm that takes every min-cost network"
 
 # For each problem type, the function that picks an algorithm, runs it, and names it in the solution.
@@ -81,6 +84,9 @@ def _run_reduced(algorithm: Algorithm, problem: Problem, control: Control, optio
 
 
 def _run_plain(algorithm: Algorithm, control: Control, options: dict[str, Any], problem: Problem) -> Solution:
+    if isinstance(problem, MinCostFlow) and problem.integer:
+        # Whole amounts may be held in tenths, and an algorithm would then be free to send tenths.
+        problem = problem.replace(**{name: as_whole(Rationals.of(problem.column(name))) for name in _AMOUNTS})
     if isinstance(problem, MinCostFlow) and problem.quadratic is not None:
         from netflow_cli.solvers.quadratic import scaling
 

@@ -128,6 +128,15 @@ def test_whole_flows_are_exact_beyond_doubles():
     assert solution.flow.tolist() == [2 * 10**30 + 1, 10**30]
 
 
+def test_whole_amounts_that_are_held_in_tenths():
+    tenths = TWO_ROADS.replace(supply=[10.5, -10.5]).supply.minus(TWO_ROADS.replace(supply=[0.5, -0.5]).supply)
+    assert nf.solve(TWO_ROADS.replace(supply=tenths), integer=True, check=True).value == 70
+
+
+def test_only_a_forbidden_arc_is_quadratic():
+    assert nf.solve(TWO_ROADS.replace(cost=[np.inf, 1], quadratic=[1, 0]), check=True).value == 10
+
+
 def test_a_first_guess_that_is_far_too_small():
     cycle = nf.MinCostFlow(tail=[0, 1], head=[1, 0], cost=[-(10**15), 0], quadratic=[0, 3])
     solution = nf.solve(cycle, check=True)
