@@ -3,7 +3,7 @@
 from typing import Any
 
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.generators import bipartite, gains, grids, hubs, netgen, over_time, planar, terrain
+from netflow_cli.instances.generators import bipartite, gains, grids, high_degree, netgen, over_time, planar, terrain
 from netflow_cli.instances.generators.family import Family
 from netflow_cli.instances.generators.stream import Stream
 from netflow_cli.instances.problems.network import Problem
@@ -26,8 +26,8 @@ FAMILIES = {
         planar.PLANAR,
         planar.OUTERPLANAR,
         bipartite.TRANSPORT,
-        hubs.TRACKING,
-        hubs.SCHEDULING,
+        high_degree.TRACKING,
+        high_degree.SCHEDULING,
         bipartite.ASSIGNMENT,
         grids.FRAMES,
         gains.GAINS,

@@ -29,15 +29,15 @@ def over_time(
     junctions = square(nodes) + (problem == "flow")
     sink = int(junctions.max()) + 1
     streets = both_ways(neighbours(junctions, 0, 1))
-    gates = star(sink, junctions[-1])[::-1]
+    access = star(sink, junctions[-1])[::-1]
     if problem == "flow":
-        gates = joined(gates, star(0, junctions[0]))
-    tail, head = joined(streets, gates)
+        access = joined(access, star(0, junctions[0]))
+    tail, head = joined(streets, access)
     network: dict[str, Any] = {
         "tail": tail,
         "head": head,
-        "capacity": np.r_[stream.between(1, max_capacity, len(streets[0])), np.full(len(gates[0]), 3 * max_capacity)],
-        "transit": np.r_[stream.between(1, max_transit, len(streets[0])), np.zeros(len(gates[0]), np.int64)],
+        "capacity": np.r_[stream.between(1, max_capacity, len(streets[0])), np.full(len(access[0]), 3 * max_capacity)],
+        "transit": np.r_[stream.between(1, max_transit, len(streets[0])), np.zeros(len(access[0]), np.int64)],
         # By default, even the slowest straight route arrives in time.
         "horizon": len(junctions) * max_transit if horizon is None else horizon,
     }

@@ -109,13 +109,13 @@ def _dual(problem: Problem) -> tuple[Problem, list[str]]:
 
 def _plain(problem: MinCostFlow | Assignment | MaxFlow) -> tuple[Problem, list[str]]:
     """The problem with its limits on supplies and at nodes as further arcs, and a comment that says so."""
-    from netflow_cli.instances.problems.gates import Gates
+    from netflow_cli.instances.problems.node_splitting import NodeSplitting
     from netflow_cli.solvers import registry
     from netflow_cli.solvers.reductions.plain import plain_problem
 
     plain: Problem
     if isinstance(problem, MaxFlow):
-        plain = Gates(problem).split
+        plain = NodeSplitting(problem).split
     else:
         plain = plain_problem(problem, lambda other: registry.run(registry.AUTO, other, Control()))
     if plain.node_count == problem.node_count:

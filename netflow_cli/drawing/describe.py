@@ -14,8 +14,8 @@ from netflow_cli.instances.numbers.integers import Integers
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Number
 from netflow_cli.instances.problems.forbidden import closed
-from netflow_cli.instances.problems.gates import Gates
 from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.node_splitting import NodeSplitting
 
 _NAME_LENGTH = 24
 # A floating-point flow this close to a bound, relative to the bound or to the largest flow, is taken to be at it.
@@ -75,14 +75,14 @@ class _Reading:
             self.inside, self.potential = {node for node, side in self.potential.items() if side == 0}, {}
         self.finite = sorted(value for value in self.potential.values() if abs(value) != math.inf)
         self.forbidden = problem.forbidden
-        # The set is one of the network in which limits at nodes are arcs, so it may hold their gates.
+        # The set is one of the network in which limits at nodes are arcs, so it may hold the nodes' twins.
         network = closed(problem)
         if self.limit:
-            gates: Gates[Any] = Gates(network)
-            network = gates.split
+            splitting: NodeSplitting[Any] = NodeSplitting(network)
+            network = splitting.split
             self.inside |= {
-                gate
-                for gate, node in enumerate(gates.nodes.tolist(), problem.node_count)
+                twin
+                for twin, node in enumerate(splitting.nodes.tolist(), problem.node_count)
                 if (node in self.inside) != (node in self.bottlenecks)
             }
         self.cut_view = view_of(network)

@@ -38,9 +38,9 @@ def write_dimacs(problem: Problem, stream: IO[bytes], comments: Iterable[str] = 
     refuse_other_columns(problem, ["supply", "node_capacity", *(field.name for field in form.arc)], "DIMACS")
     header = [format_number(problem.deadline)] if isinstance(problem, FlowOverTime) else []
     if isinstance(problem, MinCostFlow | MaxFlow) and problem.node_capacity is not None:
-        from netflow_cli.instances.problems.gates import Gates
+        from netflow_cli.instances.problems.node_splitting import NodeSplitting
 
-        problem = Gates(problem).split  # type: ignore[type-var]
+        problem = NodeSplitting(problem).split  # type: ignore[type-var]
     held = (emptied(problem) if isinstance(problem, MinCostFlow) else problem).columns("arcs")
     data = {field.name: held[field.name] for field in form.arc}
     if isinstance(problem, MaxFlow) and (flooding := _flooding_arcs(problem)).any():

@@ -16,8 +16,8 @@ from netflow_cli.instances.numbers.columns import magnitudes
 from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
 from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow
 from netflow_cli.instances.problems.gains import GeneralizedFlow, GeneralizedMinCostFlow
-from netflow_cli.instances.problems.gates import Gates
 from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.node_splitting import NodeSplitting
 from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.parsers.solutions.records import FLOW, MismatchError
 from netflow_cli.parsers.text.rows import Field, Rows
@@ -68,7 +68,7 @@ def read(source: Source, problem: Problem) -> Solution:
 
 def _columns_of_arcs(problem: MinCostFlow | MaxFlow) -> Any:
     """Of a DIMACS file, glpsol takes the arcs by their tails, and those of one tail from the last to the first."""
-    network = problem if problem.node_capacity is None else Gates(problem).split  # type: ignore[type-var]
+    network = problem if problem.node_capacity is None else NodeSplitting(problem).split  # type: ignore[type-var]
     return np.argsort(np.lexsort((-np.arange(network.arc_count), network.tail)))
 
 

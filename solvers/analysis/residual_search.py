@@ -10,8 +10,8 @@ from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import format_number
 from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow
 from netflow_cli.instances.problems.forbidden import closed
-from netflow_cli.instances.problems.gates import Gates
 from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.node_splitting import NodeSplitting
 from netflow_cli.instances.problems.quadratic import next_and_last_unit_costs
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.wording import name_stops
@@ -94,9 +94,9 @@ def _reached(
     problem: MinCostFlow | MaxFlow, flows: Rationals, starts: Mask, ends: Mask, fault: str, control: Control
 ) -> Solution:
     """What more flow could reach from the starts, as a cut and as sides. It must not reach any of the ends."""
-    gates = None if problem.node_capacity is None else Gates(problem)  # type: ignore[type-var]
-    network = problem if gates is None else gates.split
-    residual = _Residual(network, flows if gates is None else gates.flows(flows))
+    splitting = None if problem.node_capacity is None else NodeSplitting(problem)  # type: ignore[type-var]
+    network = problem if splitting is None else splitting.split
+    residual = _Residual(network, flows if splitting is None else splitting.flows(flows))
     root, first = network.node_count, np.flatnonzero(starts).astype(np.int32)
     tail = np.r_[residual.tail, np.full_like(first, root)]
     paths = reach(root + 1, tail, np.r_[residual.head, first], root, control)
@@ -105,7 +105,7 @@ def _reached(
         raise RejectedError(f"{fault} along the path {_name_walk(problem, residual.changes(problem, walk))}")
     reached = paths.reached[:root]
     found = Solution("optimal", potentials=Rationals((~reached).astype(np.int64)), cut=np.flatnonzero(reached).tolist())
-    return found if gates is None else gates.joined(found)
+    return found if splitting is None else splitting.joined(found)
 
 
 def _name_walk(problem: Problem, changes: list[tuple[int, bool]]) -> str:

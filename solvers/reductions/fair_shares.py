@@ -25,7 +25,7 @@ from netflow_cli.instances.numbers.integers import Integers, Mask
 from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
 from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow
 from netflow_cli.solvers.reductions import limits
-from netflow_cli.solvers.reductions.limits import Hubs, Rest, Solve
+from netflow_cli.solvers.reductions.limits import Rest, SlackNodes, Solve
 
 
 class _Groups(NamedTuple):
@@ -58,7 +58,7 @@ def solve_fairly(network: MinCostFlow, solve: Solve, auto: Solve) -> Solution:
     if not isinstance(rest, Rest):
         return rest
     groups = _groups(network, rest, auto)
-    slack = Hubs(network, Rest(rest.unsent, 0, []))
+    slack = SlackNodes(network, Rest(rest.unsent, 0, []))
     # The node that takes the unsent supply is in the first group, where that supply is.
     group = np.pad(groups.of_node, (0, slack.plain.node_count - network.node_count))
     customers = np.pad(network.supply.signs() < 0, (0, len(group) - network.node_count))

@@ -1,9 +1,11 @@
 """Supplies and demands as limits, through any min-cost algorithm.
 
-A hub takes what stays unsent and gives what stays unmet, by free arcs. Under --partial one hub does both, so a unit is
-delivered only if that pays. Under --most the hubs' own supplies fix the amount, so no large penalty widens the costs.
-The first guess is that the smaller side is served in full, which costs one solve. If that is infeasible, a maximum flow
-gives the amount and the cut that proves it.
+A slack node takes what stays unsent, or gives what stays unmet, by arcs of cost 0. Under --partial one slack node does
+both, so a unit is delivered only if that pays.
+
+Under --most each side has its own slack node, whose supply fixes the amount that is left over. So no large penalty cost
+is needed. The first guess is that the smaller side is served in full, which takes one solve. If that is infeasible, a
+maximum flow gives the amount, and the cut that proves it.
 """
 
 import math
@@ -19,8 +21,8 @@ from netflow_cli.instances.numbers.integers import Mask
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Exact
 from netflow_cli.instances.problems.classic import AIMS, MaxFlow, MinCostFlow
-from netflow_cli.instances.problems.gates import further_labels
 from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.node_splitting import further_labels
 from netflow_cli.instances.problems.rounding import as_statistic
 
 Solve = Callable[[Problem], Solution]
@@ -38,15 +40,15 @@ class Rest(NamedTuple):
         return max(self.unsent, self.unmet)
 
 
-class Hubs:
+class SlackNodes:
     """`plain` is the balanced problem. Its first nodes and arcs are the problem's, and arc m + i serves `nodes[i]`.
 
-    Given the `rest`, a hub for each side that has one takes just that. Otherwise one hub takes any amount.
+    Given the `rest`, each side that has one gets a slack node for it. Otherwise one slack node takes any amount.
     """
 
     def __init__(self, problem: MinCostFlow, rest: Rest | None = None) -> None:
         self.problem, self.rest = problem, rest
-        side, hub = problem.supply.signs(), problem.node_count
+        side, first = problem.supply.signs(), problem.node_count
         if rest is None:
             amounts = [-problem.supply.total()]
         else:
@@ -55,15 +57,16 @@ class Hubs:
         self.nodes = np.flatnonzero(side).astype(np.int32)
         sending = side[self.nodes] > 0
         self.plain = problem.extended(
-            np.concatenate([problem.tail, np.where(sending, self.nodes, hub + len(amounts) - 1)], dtype=np.int32),
-            np.concatenate([problem.head, np.where(sending, hub, self.nodes)], dtype=np.int32),
+            np.concatenate([problem.tail, np.where(sending, self.nodes, first + len(amounts) - 1)], dtype=np.int32),
+            np.concatenate([problem.head, np.where(sending, first, self.nodes)], dtype=np.int32),
+            # Converted files show this label, which is released.
             further_labels(problem.labels, len(amounts), ["hub"] * len(amounts)),
             {"capacity": self._capacities(sending), "supply": Rationals.of(amounts)},
             **dict.fromkeys(AIMS, False),
         )
 
     def _capacities(self, sending: Mask) -> Rationals:
-        """A limit is needed only where other flow could pass to or from the hub. So a transport stays uncapacitated."""
+        """A limit is needed only where other flow could pass through the slack node, so a transport needs none."""
         problem, limits = self.problem, magnitudes(self.problem.supply.take(self.nodes))
         if (problem.lower.signs() < 0).any():
             return limits
@@ -74,7 +77,7 @@ class Hubs:
         return filled(limits, ~np.where(sending, entered[self.nodes], left[self.nodes]), math.inf)
 
     def solution(self, answer: Solution) -> Solution:
-        """An answer to `plain` in the problem's terms, with the first hub at potential 0."""
+        """An answer to `plain` in the problem's terms, with the first slack node at potential 0."""
         nodes, arcs = self.problem.node_count, self.problem.arc_count
         solution = replace(answer, cut=self.rest.cut if self.rest and answer.status == "optimal" else ())
         if answer.flows is not None:
@@ -85,15 +88,15 @@ class Hubs:
             potentials = Rationals.of(answer.potentials)
             solution.potentials = potentials.take(slice(nodes)).minus(potentials.take(slice(nodes, nodes + 1)))
         if answer.status == "infeasible" and self.rest is None:
-            # Either side of a cut is a proof, and the one without the hub holds whatever the nodes keep back.
+            # Either side of a cut is a proof, and the one without the slack node holds, whatever stays unsent.
             inside = np.isin(np.arange(nodes + 1), answer.cut)
             solution.cut = np.flatnonzero(inside != inside[nodes]).tolist()
         return solution
 
 
 def partial(problem: MinCostFlow, solve: Callable[[MinCostFlow], Solution]) -> Solution:
-    hubs = Hubs(problem)
-    return hubs.solution(solve(hubs.plain))
+    slack = SlackNodes(problem)
+    return slack.solution(solve(slack.plain))
 
 
 def most(problem: MinCostFlow, solve: Solve, auto: Solve) -> Solution:
@@ -113,8 +116,8 @@ def serve_smaller_side(problem: MinCostFlow, solve: Solve) -> Solution:
 
 
 def leaving(rest: Rest, problem: MinCostFlow, solve: Solve) -> Solution:
-    hubs = Hubs(problem, rest)
-    return hubs.solution(solve(hubs.plain))
+    slack = SlackNodes(problem, rest)
+    return slack.solution(solve(slack.plain))
 
 
 def with_amount(problem: MinCostFlow, solution: Solution) -> Solution:

@@ -1,8 +1,8 @@
 """Take from a problem all that the algorithms do not know, and put it back into their answer.
 
 The steps come in this order: forbidden arcs are closed; limits at nodes become arcs; several sources or sinks are
-merged; and supplies that are limits, or that miss by a rounding error, get hubs. At each step the problem's own nodes
-and arcs keep their numbers. A plain problem passes straight through, and loads none of the steps.
+merged; and supplies that are limits, or that miss by a rounding error, get slack nodes. At each step the problem's
+own nodes and arcs keep their numbers. A plain problem passes straight through, and loads none of the steps.
 """
 
 from collections.abc import Callable

@@ -131,7 +131,7 @@ def _in_units(column: Rationals, scale: Any) -> tuple[Integers, bool]:
 
 
 def _with_further_arcs(form: StandardForm, flow: Integers) -> Integers:
-    """A further arc takes the excess of an end that has no other: first those of gates, and then those of hubs."""
+    """A further arc takes the excess of an end that has no other: first those of twins, then of slack nodes."""
     arcs = np.arange(len(flow), form.arc_count)
     flow = np.concatenate([flow, np.zeros(len(arcs), np.int64)]) if len(arcs) else flow
     for _ in range(2 * bool(len(arcs))):

@@ -9,7 +9,7 @@ from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Exact
 from netflow_cli.instances.problems import rounding
 from netflow_cli.instances.problems.classic import MinCostFlow
-from netflow_cli.instances.problems.gates import Gates
+from netflow_cli.instances.problems.node_splitting import NodeSplitting
 from netflow_cli.solvers.base.wording import ASK_MOST, ASK_SPARE
 from netflow_cli.solvers.mincost import verdicts
 from netflow_cli.solvers.reductions import limits, rounded_bounds
@@ -19,8 +19,8 @@ from netflow_cli.solvers.reductions.limits import Rest, Solve
 
 def solve_supplies(problem: MinCostFlow, solve: Solve, auto: Solve, verdict: Solution | None) -> Solution:
     """`verdict` is the algorithm's, if it has already found the problem infeasible."""
-    gates = None if problem.node_capacity is None else Gates(problem)
-    network = problem if gates is None else gates.split
+    splitting = None if problem.node_capacity is None else NodeSplitting(problem)
+    network = problem if splitting is None else splitting.split
     if problem.most:
         solution = limits.with_amount(network, limits.most(network, solve, auto))
     elif problem.partial:
@@ -33,7 +33,7 @@ def solve_supplies(problem: MinCostFlow, solve: Solve, auto: Solve, verdict: Sol
         solution = limits.with_amount(network, _meet(network, problem.supply, solve, auto, None))
     else:
         solution = _meet(network, problem.supply, solve, auto, verdict)
-    solution = solution if gates is None else gates.joined(solution)
+    solution = solution if splitting is None else splitting.joined(solution)
     if solution.status == "unbounded":
         solution.explanation, solution.leftovers = verdicts.explain_cycle(problem, solution.ray), None
     elif solution.status == "infeasible":

@@ -13,29 +13,29 @@ from netflow_cli.instances.numbers.columns import filled
 from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.problems.classic import MaxFlow
-from netflow_cli.instances.problems.gates import Gates
+from netflow_cli.instances.problems.node_splitting import NodeSplitting
 from netflow_cli.solvers.base.wording import name_walk
 
 
 def solve_with_one_pair(problem: MaxFlow, solve: Callable[[MaxFlow], Solution]) -> Solution:
-    gates = None if problem.node_capacity is None else Gates(problem)
-    merged, node_of = _merged(problem, gates)
+    splitting = None if problem.node_capacity is None else NodeSplitting(problem)
+    merged, node_of = _merged(problem, splitting)
     solution = solve(merged)
     if solution.potentials is not None:
         solution.potentials = Rationals.of(solution.potentials).take(node_of)
     if solution.status == "unbounded":
         path = name_walk(problem, solution.ray)
         solution.explanation = f"the path {path} from a source to a sink has no capacity limit"
-    return solution if gates is None else gates.joined(solution)
+    return solution if splitting is None else splitting.joined(solution)
 
 
 def with_one_pair(problem: MaxFlow) -> MaxFlow:
-    return _merged(problem, None if problem.node_capacity is None else Gates(problem))[0]
+    return _merged(problem, None if problem.node_capacity is None else NodeSplitting(problem))[0]
 
 
-def _merged(problem: MaxFlow, gates: Gates[MaxFlow] | None) -> tuple[MaxFlow, Indices]:
+def _merged(problem: MaxFlow, splitting: NodeSplitting[MaxFlow] | None) -> tuple[MaxFlow, Indices]:
     """The problem with one source and one sink, and the node that stands there for each."""
-    network = problem if gates is None else gates.split
+    network = problem if splitting is None else splitting.split
     node_of = np.arange(network.node_count, dtype=np.int32)
     node_of[list(problem.sources)], node_of[list(problem.sinks)] = problem.source, problem.sink
     tail, head = node_of[network.tail], node_of[network.head]

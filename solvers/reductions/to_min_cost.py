@@ -1,7 +1,7 @@
 """Maximum flow, assignment and shortest paths through any min-cost algorithm.
 
 The min-cost problem lies on the user's own graph, with the same arc numbers, so a planar or outerplanar network stays
-so. The one exception is a partial assignment, which needs a hub. Under --most, `solve` is handed that question.
+so. The one exception is a partial assignment, which needs a slack node. Under --most, `solve` gets that question.
 """
 
 from dataclasses import replace

@@ -1,8 +1,9 @@
 """For an algorithm that takes the problem's network, but not the further nodes that the question needs.
 
-Hubs, gates and merged terminals can spoil a planar network. Then `auto` settles what each node sends, receives and lets
-through, and the algorithm finds the flow with those amounts on the network itself. That flow is optimal, and optimal
-duals fit every optimal flow, so the first stage's proof stands. A warning and the statistics tell who did what.
+Slack nodes, split nodes and merged terminals can spoil a planar network. Then `auto` settles what each node sends,
+receives and lets through, and the algorithm finds the flow with those amounts on the network itself. That flow is
+optimal, and optimal duals fit every optimal flow, so the first stage's proof stands. A warning and the statistics tell
+which algorithm did what.
 """
 
 from dataclasses import replace

@@ -12,15 +12,15 @@ from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Exact, format_number, ratio
 from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow
 from netflow_cli.instances.problems.forbidden import closed
-from netflow_cli.instances.problems.gates import Gates
 from netflow_cli.instances.problems.network import Problem
+from netflow_cli.instances.problems.node_splitting import NodeSplitting
 from netflow_cli.solvers.analysis.explain.bottlenecks import Sides, sides_of
 from netflow_cli.solvers.analysis.explain.rows import arc_reports, count
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.wording import name_nodes
 from netflow_cli.solvers.maxflow.routing import route
 from netflow_cli.solvers.mincost.standard_form import standardize
-from netflow_cli.solvers.reductions.limits import Hubs, Rest
+from netflow_cli.solvers.reductions.limits import Rest, SlackNodes
 from netflow_cli.solvers.reductions.to_min_cost import as_min_cost
 
 
@@ -29,8 +29,8 @@ def explain_maximum(problem: MaxFlow, solution: Solution, arcs: Indices | None, 
     network, flows = problem, Rationals.of(solution.flows)
     split_flows = flows
     if problem.node_capacity is not None:
-        gates = Gates(problem)
-        network, split_flows = gates.split, gates.flows(flows)
+        splitting = NodeSplitting(problem)
+        network, split_flows = splitting.split, splitting.flows(flows)
     sources, sinks = np.zeros((2, network.node_count), bool)
     sources[list(problem.sources)] = sinks[list(problem.sinks)] = True
     tail, head = network.tail, network.head
@@ -57,14 +57,14 @@ def explain_infeasible(problem: MinCostFlow | Assignment, arcs: Indices | None, 
     is_rectangle = isinstance(problem, Assignment) and problem.most
     network = given = as_min_cost(allowed) if isinstance(allowed, Assignment) else allowed
     if network.node_capacity is not None:
-        network = Gates(network).split
-    plain = Hubs(network).plain if network.may_leave_demand and not is_rectangle else network
+        network = NodeSplitting(network).split
+    plain = SlackNodes(network).plain if network.may_leave_demand and not is_rectangle else network
     if network.spare and (spare := network.supply.total()) > 0:
-        plain = Hubs(network, Rest(spare, 0, [])).plain
+        plain = SlackNodes(network, Rest(spare, 0, [])).plain
     sides, unsent, unmet = _shortage(plain, control)
-    # The side with the hub stands for whatever the nodes keep back, so the other is the one to show.
-    has_hub = plain is not network
-    sending = not sides.fed[-1] if has_hub else (-unsent, sides.fed.sum()) <= (-unmet, sides.draining.sum())
+    # The side with the slack node stands for whatever stays unsent or unmet, so the other is the one to show.
+    has_slack_node = plain is not network
+    sending = not sides.fed[-1] if has_slack_node else (-unsent, sides.fed.sum()) <= (-unmet, sides.draining.sum())
     sending = unsent < unmet if is_rectangle else sending
     inside, missing = (sides.fed, unsent) if sending else (sides.draining, unmet)
     near, far = (network.tail, network.head) if sending else (network.head, network.tail)
@@ -117,12 +117,12 @@ def _raising_first(crossing: Mask, raises: Mask) -> Indices:
 
 
 def _limits(problem: MinCostFlow | MaxFlow, crossing: Mask, raises: Mask) -> list[NodeReport]:
-    """The nodes whose capacity is in the cut. The masks cover the arcs of the gates, which follow the problem's."""
+    """The nodes whose capacity is in the cut. The masks also cover the arcs that node splitting adds."""
     if problem.node_capacity is None:
         return []
     nodes = np.flatnonzero(~problem.node_capacity.infinite_mask()).tolist()
     return [
-        NodeReport(problem.labels[node], "limit", None, problem.node_capacity[node], None, bool(raises[gate]))
-        for gate, node in enumerate(nodes, problem.arc_count)
-        if crossing[gate]
+        NodeReport(problem.labels[node], "limit", None, problem.node_capacity[node], None, bool(raises[arc]))
+        for arc, node in enumerate(nodes, problem.arc_count)
+        if crossing[arc]
     ]

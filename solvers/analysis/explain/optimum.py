@@ -95,8 +95,8 @@ class _Optimum:
         if (capacity := self.problem.column("node_capacity")) is None:
             return []
         nodes = np.flatnonzero(~capacity.infinite_mask())
-        gates = (self.problem.arc_count + np.arange(len(nodes))).astype(np.int32)
-        found = zip(nodes.tolist(), self.sensitivity.worths(gates), self.raises[gates].tolist())
+        arcs = (self.problem.arc_count + np.arange(len(nodes))).astype(np.int32)
+        found = zip(nodes.tolist(), self.sensitivity.worths(arcs), self.raises[arcs].tolist())
         return [
             NodeReport(
                 self.problem.labels[node], "limit", None, capacity[node], worth, more if self.delivers_most else None

@@ -1,8 +1,9 @@
-"""Limits at nodes as limits on arcs.
+"""Node splitting: the capacity of a node becomes the capacity of an arc.
 
-Each node with a capacity gets a further node, its gate, and an arc of that capacity between the two. What a supplier
-sends leaves through its gate; at any other node, what arrives enters through it. That side carries the larger amount,
-so the one arc limits both. Supplies, sources and sinks stay where they were, and nodes and arcs keep their numbers.
+Each node with a capacity gets a twin, and an arc of that capacity joins the two. What a supplier sends leaves through
+its twin. At any other node, what arrives enters through its twin. In both cases that side carries the larger amount, so
+the one arc limits both inflow and outflow. Supplies, sources and sinks stay where they were, and the problem's own
+nodes and arcs keep their numbers.
 """
 
 from collections.abc import Sequence
@@ -19,28 +20,28 @@ from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow
 _Limited = TypeVar("_Limited", MinCostFlow, MaxFlow)
 
 
-class Gates(Generic[_Limited]):
-    """`split` is the problem without limits at nodes. Gate i is node n + i, and arc m + i joins it to `nodes[i]`."""
+class NodeSplitting(Generic[_Limited]):
+    """`split` is the problem without limits at nodes. Twin i is node n + i, and arc m + i joins it to `nodes[i]`."""
 
     def __init__(self, problem: _Limited) -> None:
         assert problem.node_capacity is not None
         self.problem: _Limited = problem
         self.nodes = np.flatnonzero(~problem.node_capacity.infinite_mask()).astype(np.int32)
-        gates = problem.node_count + np.arange(len(self.nodes), dtype=np.int32)
+        twins = problem.node_count + np.arange(len(self.nodes), dtype=np.int32)
         outward = problem.supplying[self.nodes]
         exit_of, entrance_of = np.tile(np.arange(problem.node_count, dtype=np.int32), (2, 1))
-        exit_of[self.nodes[outward]], entrance_of[self.nodes[~outward]] = gates[outward], gates[~outward]
+        exit_of[self.nodes[outward]], entrance_of[self.nodes[~outward]] = twins[outward], twins[~outward]
         names = (f"{problem.labels[node]} {'out' if out else 'in'}" for node, out in zip(self.nodes.tolist(), outward))
         self.split: _Limited = problem.extended(
             np.r_[exit_of[problem.tail], entrance_of[self.nodes]],
             np.r_[entrance_of[problem.head], exit_of[self.nodes]],
-            further_labels(problem.labels, len(gates), names),
+            further_labels(problem.labels, len(twins), names),
             {"capacity": problem.node_capacity.take(self.nodes)},
             node_capacity=None,
         )
 
     def flows(self, flows: Rationals) -> Rationals:
-        """A flow of the problem, with what it puts through each gate."""
+        """A flow of the problem, with what it puts through each twin."""
         unjoined = Rationals.concatenate(flows, Rationals.zeros(len(self.nodes)))
         through = unjoined.net_outflow(self.split.node_count, self.split.tail, self.split.head).take(
             slice(self.problem.node_count, None)
@@ -71,7 +72,7 @@ class Gates(Generic[_Limited]):
         return solution
 
     def _tolls(self, potentials: Rationals) -> Rationals:
-        """Where the potential falls along a gate's arc, nothing passes, and the node's own potential fits both."""
+        """Where the potential falls along a twin's arc, nothing passes, and the node's own potential fits both."""
         tail, head = self.split.tail[self.problem.arc_count :], self.split.head[self.problem.arc_count :]
         rise = potentials.take(head).minus(potentials.take(tail))
         return spread(filled(rise, rise.signs() < 0, 0), self.nodes, self.problem.node_count)
