@@ -13,27 +13,49 @@ from netflow_cli.solvers.base.control import Control
 Result = TypeVar("Result")
 
 
-def side_by_side(jobs: Sequence[Callable[[Control], Result]], control: Control) -> list[Result]:
-    """The result of each job. Jobs start in order, and the first failure, or Ctrl-C, stops them all."""
-    if control.threads == 1 or len(jobs) < 2:
-        return [job(control) for job in jobs]
-    shared = copy.copy(control)
-    shared.threads = 1
-    waiting = deque(enumerate(jobs))
+def side_by_side(
+    jobs: Sequence[Callable[[Control], Result]],
+    control: Control,
+    is_last: Callable[[Result], bool] = lambda _result: False,
+) -> list[Result]:
+    """The results of the jobs in order, up to and including the first one for which `is_last` holds.
+
+    The list is the same on any number of threads. Jobs start in order. The first failure, or Ctrl-C, stops them all.
+    """
     results: dict[int, Result] = {}
+    if control.threads == 1 or len(jobs) < 2:
+        for number, job in enumerate(jobs):
+            results[number] = job(control)
+            if is_last(results[number]):
+                break
+        return list(results.values())
+    controls = [copy.copy(control) for _ in jobs]
+    waiting = deque(enumerate(jobs))
+    # The results from the least of these numbers on are not needed.
+    ends = [len(jobs)]
     failures: list[BaseException] = []
 
+    def stop_from(number: int) -> None:
+        ends.append(number)
+        waiting.clear()
+        for each in controls[number:]:
+            each.deadline = -math.inf
+
     def work() -> None:
-        try:
-            while not failures:
-                try:
-                    number, job = waiting.popleft()
-                except IndexError:
-                    return
-                results[number] = job(shared)
-        except BaseException as failure:
-            failures.append(failure)
-            shared.deadline = -math.inf
+        while True:
+            try:
+                number, job = waiting.popleft()
+            except IndexError:
+                return
+            try:
+                controls[number].threads = 1
+                results[number] = job(controls[number])
+                if is_last(results[number]):
+                    stop_from(number + 1)
+            except BaseException as failure:
+                if number < min(ends) or not isinstance(failure, Exception):
+                    failures.append(failure)
+                    stop_from(0)
 
     workers = [threading.Thread(target=work, daemon=True) for _ in range(min(control.threads, len(jobs)) - 1)]
     try:
@@ -43,8 +65,9 @@ def side_by_side(jobs: Sequence[Callable[[Control], Result]], control: Control) 
         work()
         for worker in filter(threading.Thread.is_alive, workers):
             worker.join()
+        count = min(ends)
     finally:
-        shared.deadline = -math.inf
+        stop_from(0)
     if failures:
         raise failures[0]
-    return [results[number] for number in range(len(jobs))]
+    return [results[number] for number in range(count)]

@@ -7,11 +7,8 @@ potentials are then shifted to put the copy at 0. An engine's work grows faster 
 Small parts are solved together, in batches, because each call of an engine has a fixed cost.
 """
 
-import copy
-import math
 from collections import Counter
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +16,7 @@ import numpy as np
 from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.solvers.base.control import Control
+from netflow_cli.solvers.base.threads import side_by_side
 from netflow_cli.solvers.mincost.engine import Engine, Outcome
 from netflow_cli.solvers.mincost.standard_form import StandardForm, standard_form
 from netflow_cli.solvers.structure.kernels.passes import Passes
@@ -87,7 +85,9 @@ def solve(form: StandardForm, split: Split, control: Control, engine: Engine) ->
             flow[own] = outcome.flow
         return outcome._replace(flow=None)
 
-    outcomes = _solve_batches(solve_batch, len(split.arc_counts), control)
+    jobs = [partial(solve_batch, k) for k in range(len(split.arc_counts))]
+    # One infeasible batch makes the whole network infeasible, so the batches after it are not solved.
+    outcomes = side_by_side(jobs, control, is_last=lambda outcome: outcome.potential is None)
     stats = combined({"independent_parts": split.part_count}, *(outcome.stats for outcome in outcomes))
     arcs_solved: Counter[str] = Counter()
     for outcome, count in zip(outcomes, split.arc_counts.tolist(), strict=False):
@@ -100,30 +100,3 @@ def solve(form: StandardForm, split: Split, control: Control, engine: Engine) ->
     potential = np.zeros(form.node_count, shifted.dtype)
     potential[nodes] = shifted
     return Outcome(stats, flow, potential, algorithm=algorithm)
-
-
-def _solve_batches(solve_batch: Callable[[int, Control], Outcome], count: int, control: Control) -> list[Outcome]:
-    """The outcomes in order, up to the first infeasible one. They are the same on any number of threads."""
-    if control.threads > 1:
-        from concurrent.futures import ThreadPoolExecutor
-
-        single, pool, outcomes = copy.copy(control), ThreadPoolExecutor(control.threads), None
-        single.threads = 1
-        try:
-            with suppress(RuntimeError):  # the system allows no more threads
-                outcomes = pool.map(solve_batch, range(count), [single] * count)
-            if outcomes is not None:
-                return _until_infeasible(outcomes)
-        finally:
-            single.deadline = -math.inf  # stops the batches that are still running, also after Ctrl-C
-            pool.shutdown(cancel_futures=True)
-    return _until_infeasible(solve_batch(k, control) for k in range(count))
-
-
-def _until_infeasible(outcomes: Iterable[Outcome]) -> list[Outcome]:
-    taken = []
-    for outcome in outcomes:
-        taken.append(outcome)
-        if outcome.potential is None:
-            break
-    return taken

@@ -180,3 +180,18 @@ def test_a_failing_job_stops_the_others(error):
     for jobs in ([endless, failing], [failing, endless]):
         with pytest.raises(error):
             side_by_side(jobs, Control(threads=2))
+
+
+@pytest.mark.parametrize("threads", [1, 2, 4])
+def test_the_last_result_stops_only_the_jobs_after_it(threads):
+    def endless(control):
+        while True:
+            control.check()
+
+    def long(control):
+        for _ in range(100_000):
+            control.check()
+        return "first"
+
+    jobs = [long, lambda _: "last", endless, endless, endless]
+    assert side_by_side(jobs, Control(threads=threads), lambda result: result == "last") == ["first", "last"]
