@@ -102,6 +102,15 @@ def exponent_for(log_of_size: float, units: int) -> int:
     return math.floor(log_of_size - math.log10(units) + 1e-6) + 1
 
 
+def most_units(term_count: int) -> int:
+    """The most units that one number may count in a round, if a path or a cut adds up this many numbers.
+
+    Such a sum then stays below 2^60, so a few of them can be added in int64. The result is at least 400 * term_count,
+    which makes each round's unit smaller than the last, although every term may be wrong by one unit.
+    """
+    return min(10**17, max(2**60 // (term_count + 1), 400 * term_count))
+
+
 def margin_for(log_of_size: float) -> float:
     """A double that is at least this size."""
     return math.inf if log_of_size > 300 else 1.001 * 10 ** max(log_of_size, -300)

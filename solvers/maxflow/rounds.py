@@ -61,7 +61,7 @@ def solve_in_rounds(problem: MaxFlow, solve: Callable[[MaxFlow], Solution], cont
     value: Exact = 0
     gap: Exact = 0
     while True:
-        units = capacity.to_units(exponent, DOWN, _most_units(network))
+        units = capacity.to_units(exponent, DOWN, rounding.most_units(network.arc_count))
         answer = solve(network.replace(capacity=Rationals(units, 1, network.capacity.infinite)))
         tally.add(answer.stats, answer.algorithm)
         if answer.status != "optimal":
@@ -87,18 +87,13 @@ def solve_in_rounds(problem: MaxFlow, solve: Callable[[MaxFlow], Solution], cont
             flow, sink_side = rooms, np.arange(node_count) == _SINK
             break
         network = MaxFlow(tail=tail, head=head, capacity=0, source=_SOURCE, sink=_SINK, node_count=node_count)
-        exponent = rounding.exponent_for(rounding.log_size(2 * gap), _most_units(network))
+        exponent = rounding.exponent_for(rounding.log_size(2 * gap), rounding.most_units(network.arc_count))
         capacity, exponent = rooms, max(exponent, rounding.last_digit(rooms))
     for level in reversed(levels):
         flow, sink_side = _expand(level, flow, control), sink_side[level.merged]
     flows, sides = rounding.divided(flow, factor), Rationals(sink_side.astype(np.int64))
     value = simplest(rounding.quotient(value, factor))
     return Solution("optimal", value, flows, sides, dict(tally.stats), tally.algorithm)
-
-
-def _most_units(network: MaxFlow) -> int:
-    """The capacities of any cut then add up within int64, and a round gains on m * unit."""
-    return min(10**17, max(2**60 // (network.arc_count + 1), 400 * network.arc_count))
 
 
 def _contract(

@@ -12,7 +12,7 @@ again. Digits in which nothing is wrong take no round.
 
 The rounds end, whichever optimum the engine returns:
 
-1. The window is 2w. A round's unit is at most 10 windows over `most_units`, which is at least 200n.
+1. The window is 2w. A round's unit is at most 10 windows over `most_units`, which is at least 400n.
 2. The round's prices are the closest to zero, so they lie within w of each other. The arcs that it did not see, and
    those whose costs it cut back, therefore keep their flows and their right signs.
 3. The other arcs were rounded by less than a unit, so they are now wrong by less than a unit. The next window is at
@@ -67,15 +67,10 @@ def optimize(run: Run, form: StandardForm, cost: Decimals, control: Control, *, 
     return _Rounds(run, form, cost, control).solve(near)
 
 
-def _most_units(node_count: int) -> int:
-    """The cost of a path then fits int64 with room for every engine's prices, and a round gains on n * unit."""
-    return min(10**17, max(2**59 // (node_count + 1), 200 * node_count))
-
-
 class _Rounds:
     def __init__(self, run: Run, form: StandardForm, cost: Decimals, control: Control) -> None:
         self.run, self.form, self.cost, self.control = run, form, cost, control
-        self.most_units = _most_units(form.node_count)
+        self.most_units = rounding.most_units(form.node_count)
 
     def solve(self, near: bool) -> Optimum | None:
         form, exponent, is_exact = self.form, *self._first_unit()

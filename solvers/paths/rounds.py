@@ -50,8 +50,7 @@ def search_in_rounds(
     """The tree or a negative cycle, and the exact distances, which stand in for those of the `Paths`."""
     (length,), factor = rounding.in_decimals(lengths)
     direction = UP if np.count_nonzero(length.signs() < 0) else DOWN
-    # A path's length then fits int64, and a round gains on n * unit.
-    limit = min(_MOST_UNITS, max(2**61 // (node_count + 1), 400 * node_count))
+    limit = min(_MOST_UNITS, rounding.most_units(node_count))
     exponent = rounding.exponent_for(rounding.order_of(length), limit)
     zeros = Decimals(np.zeros(node_count, np.int64))
     forests, tally = Forests(node_count, tail, head, control), Tally()

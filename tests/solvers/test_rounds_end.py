@@ -11,6 +11,7 @@ from netflow_cli.instances.errors import InternalError
 from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.problems.classic import MaxFlow, ShortestPaths
+from netflow_cli.solvers.base import rounding
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.certificates.check import check
 from netflow_cli.solvers.maxflow import engines
@@ -59,7 +60,7 @@ def awkward(form, control):
 @pytest.mark.parametrize("costs", KINDS)
 def test_awkward_optima_lead_to_the_optimum(costs, few_units, monkeypatch):
     if few_units:  # as on the largest networks, where a round is sure of only one digit
-        monkeypatch.setattr(cost_rounds, "_most_units", lambda node_count: 200 * node_count)
+        monkeypatch.setattr(rounding, "most_units", lambda term_count: 400 * term_count)
     for seed, amounts in enumerate(["whole", "ties", "wild", "whole"]):
         problem = min_cost_problem(seed + 1, amounts, costs)
         solution = nf.solver(counted(awkward))(problem, Control())
