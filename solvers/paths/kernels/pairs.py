@@ -10,17 +10,19 @@ from typing import Any
 
 import cython
 import numpy as np
+from cython.cimports.netflow_cli.solvers.base.structures.adjacency import next_position, size_lists
+from cython.cimports.netflow_cli.solvers.base.structures.heap import LongEntry, pop_least, sift_up
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel
 from cython.cimports.netflow_cli.solvers.paths.kernels.pairs import Length
 
 Arc = cython.struct(length=Length, end=cython.int, index=cython.int)
-# An entry of the heap; or a node's distance, which holds in the search of that number.
-Entry = cython.struct(distance=Length, number=cython.int)
+# A node's distance from one end. It is valid only during the search with this number.
+Label = cython.struct(distance=Length, search=cython.int)
 Side = cython.struct(
     first=cython.p_int,
     arcs=cython.pointer[Arc],
-    labels=cython.pointer[Entry],
-    heap=cython.pointer[Entry],
+    labels=cython.pointer[Label],
+    heap=cython.pointer[LongEntry],
     size=cython.int,
     work=cython.longlong,
 )
@@ -37,32 +39,10 @@ def _joined(words: cython.p_longlong, row: cython.size_t) -> Length:
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def _push(side: cython.pointer[Side], entry: Entry) -> cython.void:
-    hole: cython.int = side.size
+def _push(side: cython.pointer[Side], distance: Length, node: cython.int) -> cython.void:
+    """A node whose distance falls is pushed again, and its older entry is skipped when it comes up."""
+    sift_up(side.heap, cython.NULL, side.size, LongEntry(distance, node))
     side.size += 1
-    while hole > 0 and side.heap[(hole - 1) >> 1].distance > entry.distance:
-        side.heap[hole] = side.heap[(hole - 1) >> 1]
-        hole = (hole - 1) >> 1
-    side.heap[hole] = entry
-
-
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def _pop(side: cython.pointer[Side]) -> Entry:
-    least: Entry = side.heap[0]
-    side.size -= 1
-    last: Entry = side.heap[side.size]
-    hole: cython.int = 0
-    while 2 * hole + 1 < side.size:
-        child: cython.int = 2 * hole + 1
-        child += child + 1 < side.size and side.heap[child + 1].distance < side.heap[child].distance
-        if side.heap[child].distance >= last.distance:
-            break
-        side.heap[hole] = side.heap[child]
-        hole = child
-    side.heap[hole] = last
-    return least
 
 
 @cython.cfunc
@@ -70,7 +50,7 @@ def _pop(side: cython.pointer[Side]) -> Entry:
 @cython.nogil
 @cython.exceptval(check=False)
 def _work_after_next(side: cython.pointer[Side]) -> cython.longlong:
-    return side.work + 1 + side.first[side.heap[0].number + 1] - side.first[side.heap[0].number]
+    return side.work + 1 + side.first[side.heap[0].item + 1] - side.first[side.heap[0].item]
 
 
 @cython.final
@@ -91,16 +71,12 @@ class PairSearch(Kernel):
             side: cython.pointer[Side] = cython.address(self.sides[way])
             side.first = cython.cast(cython.p_int, self.allocate(node_count + 2, cython.sizeof(cython.int)))
             side.arcs = cython.cast(cython.pointer[Arc], self.allocate(arc_count, cython.sizeof(Arc)))
-            side.labels = cython.cast(cython.pointer[Entry], self.allocate(node_count, cython.sizeof(Entry)))
-            side.heap = cython.cast(cython.pointer[Entry], self.allocate(arc_count + 1, cython.sizeof(Entry)))
+            side.labels = cython.cast(cython.pointer[Label], self.allocate(node_count, cython.sizeof(Label)))
+            side.heap = cython.cast(cython.pointer[LongEntry], self.allocate(arc_count + 1, cython.sizeof(LongEntry)))
             with cython.nogil:
+                size_lists(side.first, node_count, near, cython.NULL, arc_count)
                 for i in range(arc_count):
-                    side.first[near[i] + 2] += 1
-                for i in range(node_count):
-                    side.first[i + 2] += side.first[i + 1]
-                for i in range(arc_count):
-                    side.arcs[side.first[near[i] + 1]] = Arc(_joined(words, i), far[i], i)
-                    side.first[near[i] + 1] += 1
+                    side.arcs[next_position(side.first, near[i])] = Arc(_joined(words, i), far[i], i)
                     if self.stopped(1):
                         break
             self.raise_if_stopped()
@@ -132,29 +108,31 @@ class PairSearch(Kernel):
         side: cython.pointer[Side]
         for way in range(2):
             side = cython.address(self.sides[way])
-            side.size, side.work, side.labels[query[way]] = 0, 0, Entry(0, self.searches)
-            _push(side, Entry(0, query[way]))
+            side.size, side.work, side.labels[query[way]] = 0, 0, Label(0, self.searches)
+            _push(side, 0, query[way])
         forward: cython.pointer[Side] = cython.address(self.sides[0])
         backward: cython.pointer[Side] = cython.address(self.sides[1])
-        while forward.size and backward.size and forward.heap[0].distance + backward.heap[0].distance < best:
+        while forward.size and backward.size and forward.heap[0].key + backward.heap[0].key < best:
             way = _work_after_next(backward) < _work_after_next(forward)
             side = cython.address(self.sides[way])
-            opposite: cython.pointer[Entry] = self.sides[1 - way].labels
+            opposite: cython.pointer[Label] = self.sides[1 - way].labels
             work: cython.longlong = _work_after_next(side) - side.work
-            nearest: Entry = _pop(side)
-            if nearest.distance > side.labels[nearest.number].distance:
+            nearest: LongEntry = side.heap[0]
+            side.size -= 1
+            pop_least(side.heap, cython.NULL, side.size)
+            if nearest.key > side.labels[nearest.item].distance:
                 continue
             side.work += work
-            for place in range(side.first[nearest.number], side.first[nearest.number + 1]):
+            for place in range(side.first[nearest.item], side.first[nearest.item + 1]):
                 arc: Arc = side.arcs[place]
-                reached: Length = nearest.distance + arc.length
-                label: cython.pointer[Entry] = side.labels + arc.end
+                reached: Length = nearest.key + arc.length
+                label: cython.pointer[Label] = side.labels + arc.end
                 if reached >= best or arc.index == query[2]:
                     continue
-                if label.number != self.searches or reached < label.distance:
-                    label[0] = Entry(reached, self.searches)
-                    _push(side, Entry(reached, arc.end))
-                    if opposite[arc.end].number == self.searches:
+                if label.search != self.searches or reached < label.distance:
+                    label[0] = Label(reached, self.searches)
+                    _push(side, reached, arc.end)
+                    if opposite[arc.end].search == self.searches:
                         best = min(best, reached + opposite[arc.end].distance)
             if self.stopped(work):
                 break

@@ -16,11 +16,12 @@ from typing import Any
 
 import cython
 import numpy as np
+from cython.cimports.netflow_cli.solvers.base.structures.adjacency import next_position, size_lists
+from cython.cimports.netflow_cli.solvers.base.structures.heap import PriceEntry, pop_least, sift_up
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel, prefetch
 from cython.cimports.netflow_cli.solvers.base.structures.widths import PRICE_MAX, Cost, Price
 
 Arc = cython.struct(head=cython.int, index=cython.int, length=Cost)
-Entry = cython.struct(distance=Price, node=cython.int)
 # The tree in preorder, as a ring through an extra root. Depth 0 marks a node that is not in the tree.
 Thread = cython.struct(following=cython.int, preceding=cython.int, depth=cython.int, queued=cython.bint)
 
@@ -77,14 +78,9 @@ class Search(Kernel):
     @cython.exceptval(check=False)
     def build(self) -> cython.void:
         i: cython.int
+        size_lists(self.first, self.node_count, self.tail, cython.NULL, self.input_count)
         for i in range(self.input_count):
-            self.first[self.tail[i] + 2] += 1
-        for i in range(self.node_count):
-            self.first[i + 2] += self.first[i + 1]
-        # Filling moves first[v + 1] from the start of v's arcs to their end.
-        for i in range(self.input_count):
-            self.arcs[self.first[self.tail[i] + 1]] = Arc(self.head[i], i, self.length[i])
-            self.first[self.tail[i] + 1] += 1
+            self.arcs[next_position(self.first, self.tail[i])] = Arc(self.head[i], i, self.length[i])
             if self.stopped(1):
                 return
 
@@ -98,13 +94,13 @@ class Search(Kernel):
 @cython.final
 @cython.cclass
 class Dijkstra(Search):
-    heap: cython.pointer[Entry]
+    heap: cython.pointer[PriceEntry]
     place: cython.p_int
     size: cython.int
 
     def __init__(self, node_count: int, tail: Any, head: Any, length: Any, control: Any) -> None:
         Search.__init__(self, node_count, tail, head, length, control)
-        self.heap = cython.cast(cython.pointer[Entry], self.allocate(node_count, cython.sizeof(Entry)))
+        self.heap = cython.cast(cython.pointer[PriceEntry], self.allocate(node_count, cython.sizeof(PriceEntry)))
         self.place = cython.cast(cython.p_int, self.allocate(node_count, cython.sizeof(cython.int)))
 
     @cython.cfunc
@@ -115,10 +111,11 @@ class Dijkstra(Search):
         a: cython.int
         for v in range(first_root, end_root):
             self.size += 1
-            self.sift_up(self.size - 1, Entry(0, v))
+            sift_up(self.heap, self.place, self.size - 1, PriceEntry(0, v))
         while self.size > 0:
-            v = self.pop()
-            prefetch(self.arcs + self.first[self.heap[0].node])
+            self.size -= 1
+            v = pop_least(self.heap, self.place, self.size)
+            prefetch(self.arcs + self.first[self.heap[0].item])
             for a in range(self.first[v], self.first[v + 1]):
                 w: cython.int = self.arcs[a].head
                 reached: Price = self.distance[v] + self.arcs[a].length
@@ -127,44 +124,11 @@ class Dijkstra(Search):
                         self.place[w] = self.size
                         self.size += 1
                     self.distance[w], self.parent[w] = reached, self.arcs[a].index
-                    self.sift_up(self.place[w], Entry(reached, w))
+                    sift_up(self.heap, self.place, self.place[w], PriceEntry(reached, w))
                     self.improvements += 1
             self.scans += 1
             if self.stopped(1 + self.first[v + 1] - self.first[v]):
                 return
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def sift_up(self, hole: cython.int, entry: Entry) -> cython.void:
-        while hole > 0 and self.heap[(hole - 1) >> 2].distance > entry.distance:
-            self.heap[hole] = self.heap[(hole - 1) >> 2]
-            self.place[self.heap[hole].node] = hole
-            hole = (hole - 1) >> 2
-        self.heap[hole] = entry
-        self.place[entry.node] = hole
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def pop(self) -> cython.int:
-        nearest: cython.int = self.heap[0].node
-        self.size -= 1
-        last: Entry = self.heap[self.size]
-        hole: cython.int = 0
-        child: cython.int
-        while 4 * hole + 1 < self.size:
-            least: cython.int = 4 * hole + 1
-            for child in range(least + 1, min(least + 4, self.size)):
-                least = child if self.heap[child].distance < self.heap[least].distance else least
-            if self.heap[least].distance >= last.distance:
-                break
-            self.heap[hole] = self.heap[least]
-            self.place[self.heap[hole].node] = hole
-            hole = least
-        self.heap[hole] = last
-        self.place[last.node] = hole
-        return nearest
 
 
 @cython.final

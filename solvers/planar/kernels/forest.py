@@ -4,6 +4,7 @@ from typing import Any
 
 import cython
 import numpy as np
+from cython.cimports.netflow_cli.solvers.base.structures.adjacency import next_position, size_lists
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel
 
 Incidence = cython.struct(neighbour=cython.int, arc=cython.int)
@@ -50,18 +51,12 @@ class ForestSearch(Kernel):
     def _list_incidences(self) -> cython.void:
         first: cython.p_int = self.first
         i: cython.int
-        for i in range(self.arc_count):
-            first[self.tail[i] + 2] += 1
-            first[self.head[i] + 2] += 1
-        for i in range(self.node_count):
-            first[i + 2] += first[i + 1]
+        size_lists(first, self.node_count, self.tail, self.head, self.arc_count)
         for i in range(self.arc_count):
             if self.stopped(2):
                 return
-            self.incidences[first[self.tail[i] + 1]] = Incidence(self.head[i], i)
-            first[self.tail[i] + 1] += 1
-            self.incidences[first[self.head[i] + 1]] = Incidence(self.tail[i], i)
-            first[self.head[i] + 1] += 1
+            self.incidences[next_position(first, self.tail[i])] = Incidence(self.head[i], i)
+            self.incidences[next_position(first, self.head[i])] = Incidence(self.tail[i], i)
 
     @cython.cfunc
     @cython.nogil

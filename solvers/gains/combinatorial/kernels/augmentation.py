@@ -14,6 +14,7 @@ import cython
 import numpy as np
 from cython.cimports.libc.math import INFINITY, fabs
 from cython.cimports.libc.string import memset
+from cython.cimports.netflow_cli.solvers.base.structures.heap import FloatEntry, pop_least, sift_up
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel
 from cython.cimports.netflow_cli.solvers.gains.combinatorial.kernels.graph import Arc, GainGraph
 
@@ -24,9 +25,6 @@ IN_TREE = cython.declare(cython.int, -1)
 BLOCKED = cython.declare(cython.int, -2)  # in the tree, below an arc that is no longer fat
 LOOSE = cython.declare(cython.int, -3)  # to be hung in the tree again
 OUTSIDE = cython.declare(cython.int, -4)
-
-# `loss` is how far the node's level falls if it joins the tree by its best arc so far.
-Candidate = cython.struct(loss=cython.double, node=cython.int)
 
 
 @cython.final
@@ -43,7 +41,8 @@ class FatPaths(Kernel):
     where: cython.p_int
     order: cython.p_int  # the tree's nodes, parents first
     tree_size: cython.int
-    heap: cython.pointer[Candidate]
+    # A node's key is how far its level falls if it joins the tree by its best arc so far.
+    heap: cython.pointer[FloatEntry]
     heap_size: cython.int
     distance: cython.p_int
     scratch: cython.p_int
@@ -53,7 +52,7 @@ class FatPaths(Kernel):
         self.graph = graph
         self.prices = np.zeros(graph.node_count)
         self.price = cython.cast(cython.p_double, self.address(self.prices, np.float64))
-        self.heap = cython.cast(cython.pointer[Candidate], self.allocate(graph.node_count, cython.sizeof(Candidate)))
+        self.heap = cython.cast(cython.pointer[FloatEntry], self.allocate(graph.node_count, cython.sizeof(FloatEntry)))
         self.parent_arc, self.where, self.order = self._per_node(), self._per_node(), self._per_node()
         self.distance, self.scratch = self._per_node(), self._per_node()
 
@@ -251,7 +250,8 @@ class FatPaths(Kernel):
         """Dijkstra's algorithm. A node is relabelled as it joins the tree, so that its arc has relabelled gain 1."""
         self.relabellings += 1
         while self.heap_size > 0 and not self.halted:
-            node: cython.int = self._take_best()
+            self.heap_size -= 1
+            node: cython.int = pop_least(self.heap, self.where, self.heap_size)
             arc: cython.pointer[Arc] = self.graph.arcs + self.parent_arc[node]
             self.price[node] = arc.gain * self.price[arc.head]
             self.graph.level[node] = self.graph.level[arc.head] + arc.log_gain
@@ -285,36 +285,7 @@ class FatPaths(Kernel):
         if place < 0:
             place = self.heap_size
             self.heap_size += 1
-        elif loss >= self.heap[place].loss:
+        elif loss >= self.heap[place].key:
             return
         self.parent_arc[node] = arc
-        while place > 0 and self.heap[(place - 1) >> 1].loss > loss:
-            self._put(place, self.heap[(place - 1) >> 1])
-            place = (place - 1) >> 1
-        self._put(place, Candidate(loss, node))
-
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _take_best(self) -> cython.int:
-        best: cython.int = self.heap[0].node
-        self.heap_size -= 1
-        last: Candidate = self.heap[self.heap_size]
-        place: cython.int = 0
-        child: cython.int = 1
-        while child < self.heap_size:
-            child += self.heap[child + 1].loss < self.heap[child].loss
-            if self.heap[child].loss >= last.loss:
-                break
-            self._put(place, self.heap[child])
-            place, child = child, 2 * child + 1
-        self._put(place, last)
-        return best
-
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _put(self, place: cython.int, candidate: Candidate) -> cython.void:
-        self.heap[place], self.where[candidate.node] = candidate, place
+        sift_up(self.heap, self.where, place, FloatEntry(loss, node))

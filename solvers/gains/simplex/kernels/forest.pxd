@@ -1,3 +1,4 @@
+from netflow_cli.solvers.base.structures.heap cimport FloatEntry
 from netflow_cli.solvers.base.structures.kernel cimport Kernel
 
 
@@ -30,11 +31,6 @@ cdef struct Link:
     bint is_root
 
 
-cdef struct Offer:
-    double slope
-    int arc
-
-
 cdef class Forest(Kernel):
     cdef int node_count
     cdef int arc_count
@@ -52,8 +48,8 @@ cdef class Forest(Kernel):
     cdef int* next_end
     # The root of a node's tree if that is idle, and otherwise -1.
     cdef int* idle_root
-    # A binary heap, from place 1, with the steepest arc first.
-    cdef Offer* offers
+    # A heap of the arcs that could enter the basis. The key is the change in cost for each unit of flow.
+    cdef FloatEntry* offers
     cdef int offer_count
 
     cdef void attach(self, int v, int arc, bint at_tail, bint is_root) noexcept nogil
@@ -65,4 +61,3 @@ cdef class Forest(Kernel):
     cdef void list_from_roots(self) noexcept nogil
     cdef int graft_idle_trees(self, double noise) noexcept nogil
     cdef void offer_arcs(self, int v, double noise) noexcept nogil
-    cdef int take_offer(self) noexcept nogil

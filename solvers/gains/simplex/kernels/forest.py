@@ -14,8 +14,9 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.libc.math import fabs
+from cython.cimports.netflow_cli.solvers.base.structures.heap import FloatEntry, pop_least, sift_up
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel
-from cython.cimports.netflow_cli.solvers.gains.simplex.kernels.forest import Amount, Arc, Link, Node, Offer
+from cython.cimports.netflow_cli.solvers.gains.simplex.kernels.forest import Amount, Arc, Link, Node
 
 
 @cython.cclass
@@ -33,7 +34,9 @@ class Forest(Kernel):
         self.first_end = cython.cast(cython.p_int, self.address(np.full(self.node_count, -1, np.int32), np.int32))
         self.next_end = cython.cast(cython.p_int, self.allocate(2 * self.arc_count, cython.sizeof(cython.int)))
         self.idle_root = cython.cast(cython.p_int, self.allocate(self.node_count, cython.sizeof(cython.int)))
-        self.offers = cython.cast(cython.pointer[Offer], self.allocate(self.arc_count + 1, cython.sizeof(Offer)))
+        self.offers = cython.cast(
+            cython.pointer[FloatEntry], self.allocate(self.arc_count + 1, cython.sizeof(FloatEntry))
+        )
         self.prices = np.zeros(self.node_count)
         self.price = cython.cast(cython.p_double, self.address(self.prices, np.float64))
         tail: cython.p_int = cython.cast(cython.p_int, self.address(program.tail, np.int32))
@@ -203,7 +206,8 @@ class Forest(Kernel):
                 self.offer_arcs(v, noise)
         grafts: cython.int = 0
         while self.offer_count > 0 and not self.stopped(1):
-            arc: cython.int = self.take_offer()
+            self.offer_count -= 1
+            arc: cython.int = pop_least(self.offers, cython.NULL, self.offer_count)
             at_tail: cython.bint = self.idle_root[self.arcs[arc].tail] >= 0
             v = self.arcs[arc].tail if at_tail else self.arcs[arc].head
             if self.idle_root[v] < 0:
@@ -234,31 +238,8 @@ class Forest(Kernel):
             leaving: cython.double = self.price[data.tail]
             slope: cython.double = self.direction[arc] * (data.cost + leaving - data.gain * self.price[data.head])
             if -slope > noise * (fabs(data.cost) + fabs(leaving)):
+                sift_up(self.offers, cython.NULL, self.offer_count, FloatEntry(slope, arc))
                 self.offer_count += 1
-                place: cython.int = self.offer_count
-                while place > 1 and slope < self.offers[place >> 1].slope:
-                    self.offers[place] = self.offers[place >> 1]
-                    place >>= 1
-                self.offers[place] = Offer(slope, arc)
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def take_offer(self) -> cython.int:
-        offers: cython.pointer[Offer] = self.offers
-        steepest: cython.int = offers[1].arc
-        last: Offer = offers[self.offer_count]
-        self.offer_count -= 1
-        below: cython.int = 2
-        place: cython.int = 1
-        while below <= self.offer_count:
-            below += below < self.offer_count and offers[below + 1].slope < offers[below].slope
-            if last.slope <= offers[below].slope:
-                break
-            offers[place] = offers[below]
-            place, below = below, 2 * below
-        offers[place] = last
-        return steepest
 
     def plant(self, candidates: Any) -> None:
         """Make a first basis of as many of these arcs as fit, the earlier ones by preference."""
