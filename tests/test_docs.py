@@ -1,4 +1,4 @@
-"""Run the examples in the README and the manual.
+"""Run the examples in the README and the manual, and follow their links.
 
 A `console` block holds "$ command" lines, each followed by what it writes to either stream; "..." matches anything.
 A `python` block must run without error. The blocks of a page share a folder, and its Python blocks their variables.
@@ -18,9 +18,10 @@ import pytest
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```(console|python)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
-PAGES = [
-    page for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))) if BLOCK.search(page.read_text("utf-8"))
-]
+FENCED = re.compile(r"^```.*?^```$", re.MULTILINE | re.DOTALL)
+LINK = re.compile(r"\]\((?!\w+:)([^)#\s]*)(?:#([^)\s]*))?\)")  # The path and the anchor of a link within the project.
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES_WITH_EXAMPLES = [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))]
 # Merging the streams keeps their order only if neither is held back.
 ENVIRONMENT = {"PYTHONUNBUFFERED": "1", "PYTHONUTF8": "1", "COLUMNS": "100", "NO_COLOR": "1"}
 
@@ -56,14 +57,36 @@ def run_console(block):
         assert matches(expected, result.stdout), f"$ {command}\nshould write:\n{expected}but wrote:\n{result.stdout}"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def prose_of(page):
+    return FENCED.sub("", page.read_text("utf-8"))
+
+
+def anchors_of(page):
+    """The anchors that GitHub makes of the page's headings."""
+    headings = re.findall(r"(?m)^#+ (.*)", prose_of(page))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_links(page):
+    for path, anchor in LINK.findall(re.sub(r"`[^`]*`", "", prose_of(page))):
+        target = page.parent / path if path else page
+        assert target.exists(), f"there is no {path}"
+        assert not anchor or anchor in anchors_of(target), f"{target.name} has no heading #{anchor}"
+
+
+@pytest.mark.parametrize("page", PAGES_WITH_EXAMPLES, ids=name_of)
 def test_examples(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "instances" / "samples", tmp_path / "instances" / "samples")
     monkeypatch.chdir(tmp_path)
     module = types.ModuleType("example")
     monkeypatch.setitem(sys.modules, module.__name__, module)
     text = page.read_text("utf-8")
-    if "=dimacs-solver" in text and not shutil.which("dimacs-solver"):
+    if re.search(r"(?m)^\$ .*(dimacs-solver|--program lemon)", text) and not shutil.which("dimacs-solver"):
         pytest.skip("needs LEMON's dimacs-solver")
     for block in BLOCK.finditer(text):
         if block[1] == "console":
