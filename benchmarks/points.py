@@ -7,7 +7,6 @@ Without a word, both run. "pot" adds POT's network simplex to the shapes, and "m
 import math
 import sys
 import time
-import tracemalloc
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -93,11 +92,8 @@ def shapes(peers: list[Callable[..., Any]]) -> Iterator[list[Any]]:
 def growth(counts: list[int]) -> Iterator[list[Any]]:
     for count in counts:
         clouds = clusters(count)
-        tracemalloc.start()
         seconds, solution = cpu_seconds(by_points, *clouds)
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        yield [count, seconds, cpu_seconds(nf.verify, solution.problem, solution)[0], peak / 1e6]
+        yield [count, seconds, cpu_seconds(nf.verify, solution.problem, solution)[0]]
 
 
 def main(words: list[str]) -> None:
@@ -110,7 +106,7 @@ def main(words: list[str]) -> None:
         print(markdown_table(header, shapes(list(peers.values()))), end="\n\n")
     if not words or {"growth", "million"} & set(words):
         counts = [10_000, 100_000] + [1_000_000] * ("million" in words)
-        print(markdown_table(["Points a side", "Solve (s)", "verify (s)", "Memory of the solve (MB)"], growth(counts)))
+        print(markdown_table(["Points a side", "Solve (s)", "verify (s)"], growth(counts)))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """The basis that is optimal for points on a line: both sides in their order along it, matched from one end on.
 
-That is the north-west corner rule, which is optimal for every convex cost of the distance (Hoffman 1963). The simplex
+That is the north-west corner rule, which is optimal for every convex cost of the distance. The simplex
 would be slow to find it, as the tree is one long path.
 """
 

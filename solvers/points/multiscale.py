@@ -6,9 +6,6 @@ pairs of negative reduced cost, they are added, and the simplex goes on from its
 
 The simplex sees the reduced costs, rounded to integers. The prices are then computed again from the true costs of its
 tree, so each round makes up for the rounding of the one before. Nothing here bears on exactness, but only on speed.
-
-Coarse to fine: Mérigot, A multiscale approach to optimal transport (2011); Schmitzer, A sparse multiscale algorithm for
-dense optimal transport (2016).
 """
 
 import math

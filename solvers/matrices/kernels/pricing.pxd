@@ -55,9 +55,7 @@ cdef class CandidateSimplex(Basis):
     cdef void _forget_candidates(self) noexcept nogil
     cdef Arc _arc_above(self, int v) noexcept nogil
     cdef Arc root_arc(self, int v) noexcept nogil
-    cdef Word _decimal(self, Arc arc, double cost, int* exponent) noexcept nogil
     cdef int _fit_numbers(self) except -1
-    cdef bint _load_exact_cost(self, Arc arc) noexcept nogil
     cdef void _set_exact_prices(self) noexcept nogil
     cdef double exact_reduced_cost(self, Arc arc) noexcept nogil
 

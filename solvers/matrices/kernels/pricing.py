@@ -67,6 +67,38 @@ def _price(simplex: CandidateSimplex, arcs: cython.pointer[Arc], count: cython.P
         simplex.best, simplex.best_reduced = arcs[0], reduced
 
 
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _decimal(simplex: CandidateSimplex, arc: Arc, cost: cython.double, exponent: cython.p_int) -> Word:
+    """The digits of an arc's cost, without its sign. The unit and the room for numbers grow to allow for it."""
+    digits: Word = simplex.entry_digits(arc, cost, exponent)
+    if exponent[0] < simplex.exponent or fabs(cost) > simplex.largest:
+        simplex.exponent, simplex.largest = min(simplex.exponent, exponent[0]), max(simplex.largest, 1024 * fabs(cost))
+        simplex.outgrown = True
+    return digits
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _load_exact_cost(simplex: CandidateSimplex, arc: Arc) -> cython.bint:
+    """Put the size of an arc's cost in `exact_cost`, and say whether it is negative."""
+    cost: cython.double = simplex.entry_cost(arc)
+    exponent: cython.int = 0
+    digits: Word = _decimal(simplex, arc, cost, cython.address(exponent))
+    if not simplex.outgrown:
+        words_times(
+            simplex.exact_cost,
+            simplex.powers_of_ten + (exponent - simplex.exponent) * simplex.width,
+            digits,
+            simplex.width,
+        )
+    return cost < 0
+
+
 @cython.cclass
 class CandidateSimplex(Basis):
     def __init__(self, rows: cython.int, amounts: Any, is_tall: cython.bint, control: Any) -> None:
@@ -256,17 +288,6 @@ class CandidateSimplex(Basis):
         return arc
 
     @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _decimal(self, arc: Arc, cost: cython.double, exponent: cython.p_int) -> Word:
-        """The digits of an arc's cost, without its sign. The unit and the room for numbers grow to allow for it."""
-        digits: Word = self.entry_digits(arc, cost, exponent)
-        if exponent[0] < self.exponent or fabs(cost) > self.largest:
-            self.exponent, self.largest = min(self.exponent, exponent[0]), max(self.largest, 1024 * fabs(cost))
-            self.outgrown = True
-        return digits
-
-    @cython.cfunc
     @cython.exceptval(-1, check=False)
     def _fit_numbers(self) -> cython.int:
         """Make room for sums of the costs that have been met, with those of the tree."""
@@ -274,8 +295,8 @@ class CandidateSimplex(Basis):
         v: cython.int
         for v in range(self.root):
             arc: Arc = self._arc_above(v)
-            self._decimal(arc, self.entry_cost(arc), cython.address(exponent))
-        self._decimal(Arc(self.root, self.root, 0), self.penalty, cython.address(exponent))
+            _decimal(self, arc, self.entry_cost(arc), cython.address(exponent))
+        _decimal(self, Arc(self.root, self.root, 0), self.penalty, cython.address(exponent))
         self.outgrown = False
         bits: cython.double = log2(max(self.largest, 1)) - self.exponent * log2(10) + log2(self.root) + 4
         if not self.largest < LARGEST_COST or bits > 64 * MOST_WORDS:
@@ -300,20 +321,6 @@ class CandidateSimplex(Basis):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _load_exact_cost(self, arc: Arc) -> cython.bint:
-        """Put the size of an arc's cost in `exact_cost`, and say whether it is negative."""
-        cost: cython.double = self.entry_cost(arc)
-        exponent: cython.int = 0
-        digits: Word = self._decimal(arc, cost, cython.address(exponent))
-        if not self.outgrown:
-            words_times(
-                self.exact_cost, self.powers_of_ten + (exponent - self.exponent) * self.width, digits, self.width
-            )
-        return cost < 0
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _set_exact_prices(self) -> cython.void:
         """From here on an arc costs its reduced cost at these prices, and so the arcs of the tree cost nothing."""
         width: cython.Py_ssize_t = self.width
@@ -325,7 +332,7 @@ class CandidateSimplex(Basis):
         for k in range(1, self.root + 1):
             v = self.order[k]
             price: cython.pointer[Word] = self.exact_price + v * width
-            subtract: cython.bint = self._load_exact_cost(self._arc_above(v)) != (v < self.rows)
+            subtract: cython.bint = _load_exact_cost(self, self._arc_above(v)) != (v < self.rows)
             words_add(price, self.exact_price + self.nodes[v].parent * width, self.exact_cost, subtract, width)
             leading: cython.double = words_leading(price, width, cython.address(dropped))
             self.cost[v], self.price_bound[v] = 0, ldexp(leading * fives, 64 * dropped + self.exponent)
@@ -347,7 +354,7 @@ class CandidateSimplex(Basis):
     @cython.exceptval(check=False)
     def exact_reduced_cost(self, arc: Arc) -> cython.double:
         """Rounded and scaled, but with its true sign."""
-        negative: cython.bint = self._load_exact_cost(arc)
+        negative: cython.bint = _load_exact_cost(self, arc)
         if self.outgrown:
             return INFINITY
         self.exact_cells += 1

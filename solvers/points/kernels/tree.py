@@ -84,7 +84,7 @@ class KdOrder(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def _select(self, first: cython.longlong, last: cython.longlong, middle: cython.longlong) -> cython.void:
-        """Put lower keys before `middle`, and higher ones after it (Hoare 1961)."""
+        """Put lower keys before `middle`, and higher ones after it, by quickselect."""
         key: cython.p_double = self.key
         seed: cython.ulonglong = first
         while first < last:
