@@ -23,8 +23,6 @@ OWN_SESSION: dict[str, Any] = _NEW_GROUP if WINDOWS else {"start_new_session": T
 OWN_GROUP: dict[str, Any] = _NEW_GROUP if WINDOWS else {"process_group": 0}
 
 _DEVICES = ("\\\\.\\",) if WINDOWS else ("/dev/std", "/dev/fd/", "/proc/self/fd/")
-# A lock on Windows keeps readers out too, so it covers only one byte, far beyond the end of the file.
-_LOCKED_BYTE = 1 << 40
 # On Windows, exit codes from here on are faults such as an access violation.
 _FIRST_FAULT = 0xC0000000
 _PIPE_POLL_SECONDS = 0.05
@@ -156,18 +154,19 @@ def create_removable(path: str) -> IO[bytes]:
 
 def try_lock(file: IO[bytes]) -> bool:
     """Lock a file until it is closed, unless another process has done so. Some network file systems have no locks."""
+    if sys.platform == "win32":
+        import ctypes
+        import msvcrt
+
+        # A lock keeps readers out too, so it covers only one byte, at 2^40, far beyond the end of the file.
+        locked = _kernel32().LockFile(ctypes.c_void_p(msvcrt.get_osfhandle(file.fileno())), 0, 1 << 8, 1, 0)
+        return bool(locked) or ctypes.get_last_error() != 33  # ERROR_LOCK_VIOLATION
+    import fcntl
+
     try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            file.seek(_LOCKED_BYTE)
-            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except OSError as error:
-        return error.errno not in (errno.EACCES, errno.EAGAIN)
+        return not isinstance(error, BlockingIOError)
     return True
 
 

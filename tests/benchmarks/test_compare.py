@@ -6,8 +6,10 @@ import pytest
 
 from benchmarks import choice, compare
 from benchmarks.measure import growth_exponent, markdown_table
+from tests.support.processes import needs_posix
 
 
+@needs_posix
 def test_it_prints_a_table_and_its_conclusion(capsys):
     compare.main(["--scale", "7", "--families", "gains-circulation", "--peers", "highs-ds", "--runs", "1"])
     header, _, row, _, conclusion = capsys.readouterr().out.splitlines()

@@ -39,6 +39,7 @@ PROGRAMS = {
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("PYTHONUTF8", raising=False)
     shutil.copy(DEPOTS, "a.min")
 
 

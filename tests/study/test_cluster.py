@@ -112,8 +112,9 @@ def test_files_travel_to_the_workers_and_the_scheduler_needs_netflow(cluster):
 
     cluster.order("lose netflow")
     study = cluster.bench("a.min")
-    (message,) = study.communicate()[1].splitlines()
-    assert study.returncode == 2 and "where the scheduler runs" in message
+    errors = study.communicate()[1]
+    assert errors.count("\n") == 1 and "where the scheduler runs" in errors, errors
+    assert study.returncode == 2
 
 
 @needs_posix

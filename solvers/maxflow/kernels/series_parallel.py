@@ -28,6 +28,8 @@ Step = cython.struct(node=cython.int, one=cython.int, other=cython.int, sent_one
 NONE = cython.declare(cython.int, -1)
 # A parallel arc is looked for among at most this many. Between two nodes with more, a small hash table is asked.
 FEW_ARCS = cython.declare(cython.int, 16)
+# Beside a plain 0, min() and max() would compute in a C long, which has 32 bits on Windows.
+NO_FLOW = cython.declare(Flow, 0)
 TABLE_BITS = cython.declare(cython.int, 12)
 # The input's own parallel arcs take a pass to find. It is made if, at one node in 61, a quarter of the arcs are such.
 SAMPLE = cython.declare(cython.int, 61)
@@ -206,7 +208,7 @@ class SeriesParallel(Kernel):
     @cython.exceptval(check=False)
     def take_back(self, v: cython.int, a: cython.int, sent: Flow, only_unused: cython.bint) -> cython.void:
         unused: Excess = self.excess[self.arcs[a].head] if only_unused else sent
-        self.send(v, a, -max(min(unused, max(sent, 0)), min(sent, 0)))
+        self.send(v, a, -max(min(unused, max(sent, NO_FLOW)), min(sent, NO_FLOW)))
 
     @cython.cfunc
     @cython.inline
@@ -253,8 +255,8 @@ class SeriesParallel(Kernel):
         spare_other: Flow = arcs[other].room
         arcs[one].head, arcs[other].head = ~arcs[one].head, ~arcs[other].head
         arcs[forward].head = arcs[backward].head = v
-        join(arcs, forward, one, forward_room + max(-spare_other, 0), backward_room + max(spare_one, 0))
-        join(arcs, backward, other, backward_room + max(-spare_one, 0), forward_room + max(spare_other, 0))
+        join(arcs, forward, one, forward_room + max(-spare_other, NO_FLOW), backward_room + max(spare_one, NO_FLOW))
+        join(arcs, backward, other, backward_room + max(-spare_one, NO_FLOW), forward_room + max(spare_other, NO_FLOW))
 
     @cython.cfunc
     @cython.inline
