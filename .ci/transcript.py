@@ -54,8 +54,9 @@ def try_commands(name: str) -> None:
     Path("solution").write_bytes(run("solve", name))
     run("verify", name, "solution")
     run("explain", name)
-    for style in ("json", "csv", "table"):
+    for style in ("json", "csv"):
         run("solve", name, "--format", style)
+    run("solve", name, "--format", "table", "--no-stats")  # the widths of its columns would depend on the times
     for style in ("lp", "json"):
         run("convert", name, "--to", style)
 

@@ -305,7 +305,9 @@ def _show(summary: Summary, table_format: str, over_seeds: bool, to_errors: bool
         click.echo("\n".join(write(tables(summary, math.inf, over_seeds), notes)), err=to_errors)
         return
     stream = sys.stderr if to_errors else sys.stdout
-    console = Console(file=stream, width=None if stream is not None and stream.isatty() else _UNLIMITED_WIDTH)
+    console = Console(
+        file=stream, width=None if stream is not None and stream.isatty() else _UNLIMITED_WIDTH, legacy_windows=False
+    )
     with console.capture() as captured:
         for table in tables(summary, console.width, over_seeds):
             if suits_rich(table, console.width) or console.width == _UNLIMITED_WIDTH:

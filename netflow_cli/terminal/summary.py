@@ -33,7 +33,9 @@ def write_summary(
 ) -> None:
     """The tables have their first rows only, unless they are wanted `whole`."""
     on_terminal = stream.isatty()
-    console = Console(force_terminal=on_terminal, width=None if on_terminal else _FILE_WIDTH, highlight=False)
+    console = Console(
+        force_terminal=on_terminal, width=None if on_terminal else _FILE_WIDTH, highlight=False, legacy_windows=False
+    )
     for renderable in _View(*in_use(problem, solution), parts, whole, console.width).renderables():
         if isinstance(renderable, Table) and not suits_rich(renderable, console.width):
             lines: Iterable[str] = plain_lines(renderable, console.width if on_terminal else None)
