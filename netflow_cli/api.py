@@ -41,17 +41,27 @@ def read(
     step: Any = None,
     metric: str | None = None,
 ) -> Problem:
-    """Read a problem from a path, an open file or a data frame, in any format that the command line reads.
+    """Read a problem, in any format that the command line reads.
 
-    A data frame may be of pandas, polars or Arrow.
+    source: a path, an open file, or a data frame of pandas, polars or Arrow.
+    nodes: the table of nodes that goes with a table of arcs, in any of the same forms.
+    lenient: accept a file that states the wrong number of arcs, and ignore extra columns.
+    columns: which heading of a table holds which data, such as {"cost": "Preis"}. Usual headings need no entry.
+    sheets: the names of the sheets to read from a workbook.
+    step: the length of one time step, such as "5s". The travel times of a table are rounded up to whole steps.
+    metric: a metric of `MinCostFlow.from_points`. The source is then a table of sites with coordinates, without arcs.
 
-    Nodes are numbered from 0, and `problem.labels` holds their ids in the file. `nodes` is the table of nodes that goes
-    with a table of arcs. `columns` gives the heading for a role, such as {"cost": "Preis"}, and `sheets` picks those of
-    a workbook. `lenient` accepts a wrong count of arcs and ignores extra columns. `step`, such as "5s", is the length
-    of a step for a table's travel times, which are rounded up to it. `problem.origin.account` says what was read.
-    With a `metric`, as for `MinCostFlow.from_points`, the source is a table of sites with coordinates, and has no arcs.
+    Nodes are numbered from 0, and `problem.labels` holds the ids that they have in the file. For a table,
+    `problem.origin.account` says how each column was understood.
 
-    Raises InputError, with the line at fault, for a doubtful file.
+    Raises InputError, which names the line at fault, if the file is wrong or could be understood in several ways.
+
+    >>> import io
+    >>> import netflow_cli as nf
+    >>> problem = nf.read(io.StringIO("from,to,cost,capacity\\nMill,Shop,3,8\\n"),
+    ...                   nodes=io.StringIO("node,supply\\nMill,5\\nShop,-5\\n"))
+    >>> list(problem.labels), nf.solve(problem).value
+    (['Mill', 'Shop'], 15)
     """
     for name, value in (("source", source), ("nodes", "" if nodes is None else nodes)):
         fits = _is_readable(value) or parsers.is_frame(value)
@@ -72,9 +82,19 @@ def read(
 
 
 def write(what: Problem | Solution, path: str | os.PathLike[str]) -> None:
-    """Write a problem, or a solution that `solve` gave.
+    """Write a problem or a solution to a file.
 
-    The name picks the format: .json, .csv, .xlsx, and otherwise DIMACS; then .gz, .bz2, .xz or .zst.
+    what: a problem, or a solution that `solve` returned.
+    path: the name of the file. It picks the format: .json, .csv or .xlsx, and DIMACS for any other ending. A further
+        ending .gz, .bz2, .xz or .zst compresses the file.
+
+    >>> import tempfile
+    >>> import netflow_cli as nf
+    >>> problem = nf.MinCostFlow(tail=[0], head=[1], cost=[3], capacity=[8], supply=[5, -5])
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     nf.write(problem, f"{folder}/network.min")
+    ...     nf.read(f"{folder}/network.min")
+    <MinCostFlow: 2 nodes, 1 arcs>
     """
     _require(isinstance(path, str | os.PathLike), "path must be the name of a file", path)
     if isinstance(what, LabelledSolution):
@@ -101,18 +121,29 @@ def solve(
     check: bool = False,
     **options: Any,
 ) -> LabelledSolution:
-    """Solve a problem. The solution's `status` is "optimal", "infeasible", "unbounded" or, out of time, "unknown".
+    """Solve a problem, and return a `Solution`.
 
-    algo: an algorithm's name, as `netflow algos` lists them.
-    time_limit: in seconds.
-    exact: with gains, give fractions rather than floating point. All other answers are exact anyway.
-    decompose: also give the flow as paths and cycles, in `elements`.
+    problem: any `Problem`, such as one that `read` returned.
+    algo: the name of an algorithm, as `netflow algos` lists them.
+    time_limit: the most seconds to spend.
+    exact: for a problem with gains, return fractions in place of floats. Other linear problems are always exact.
+    decompose: also split the flow into paths and cycles, which the solution lists in `elements`.
     threads: the most cores to use.
-    start: an earlier solution, or the path or open file of one, to a problem like this. It changes only the time.
-    check: prove the answer before returning it, as `netflow solve` does. A wrong one raises InternalError.
-    options: the algorithm's options and the problem's questions, spelt as their flags with underscores for dashes.
+    start: a solution of a similar problem, or the path or open file of one. Starting from it can save time, and does
+        not change the optimal value.
+    check: prove the answer before returning it, as `netflow solve` does. A wrong answer raises InternalError.
+    options: the options of the algorithm, such as `alpha=8`, and the questions of the problem, such as `most=True`.
+        Each has the name of its flag, with underscores for dashes.
+
+    The solution's `status` is "optimal", "infeasible", "unbounded", or "unknown" if the time limit was reached.
 
     Raises InputError for a bad argument, and NotApplicableError if the algorithm cannot solve this problem.
+
+    >>> import netflow_cli as nf
+    >>> problem = nf.MinCostFlow(tail=[0, 0], head=[1, 1], cost=[1, 3], capacity=2, supply=[3, -3])
+    >>> solution = nf.solve(problem)
+    >>> solution.status, solution.value, solution.flow.tolist()
+    ('optimal', 5, [2, 1])
     """
     _require(isinstance(algo, str), "algo must be the name of an algorithm", algo)
     is_count = isinstance(threads, (int, np.integer)) and threads >= 1
@@ -122,7 +153,7 @@ def solve(
     options.update(decompose=decompose, check=truth(check, "check"))
     is_set_aside = isinstance(start, Solution) or (start is not None and problem.is_of_points)
     if is_set_aside and registry.takes_in_place(registry.find(algo), problem):
-        # Making the arcs to lay a start onto takes longer than solving the matrix in place.
+        # A start can only be used once the arcs are listed, and listing them takes longer than solving the matrix.
         solution = dispatch.solve(problem, algo, control, **options)
         solution.stats = {"start_used": 0, **solution.stats}
         return LabelledSolution.of(problem, solution)
@@ -138,6 +169,7 @@ def steps(problem: Problem, algo: str, *, exact: bool = False, **options: Any) -
 
     The algorithm waits between steps, so leaving the loop ends the run. `Step` says what a step holds.
 
+    problem: as for `solve`.
     algo: the name of an algorithm that has the option --trace.
     exact, options: as for `solve`.
 
@@ -197,12 +229,19 @@ def _laid_onto(problem: Problem, start: Solution | Readable) -> Start:
 
 
 def verify(problem: Problem, solution: Solution | Readable, **questions: Any) -> str:
-    """Prove a solution right, in exact arithmetic, and give the verdict in words.
+    """Prove in exact arithmetic that a solution is right, and return the verdict in words.
 
-    `solution` is a Solution, or the path or open file of one, ours or another solver's. Missing duals and proofs are
-    found. `questions` are as for `solve`.
+    problem: the problem that the solution answers.
+    solution: a Solution, or the path or open file of one. It may come from another solver. If it has no potentials or
+        other proof, netflow searches for them.
+    questions: the questions that the solution answers, such as `most=True`, as for `solve`.
 
-    Raises RejectedError, naming the first arc or node at fault, if the solution is wrong.
+    Raises RejectedError, which names the first arc or node at fault, if the solution is wrong.
+
+    >>> import netflow_cli as nf
+    >>> problem = nf.MinCostFlow(tail=[0, 0], head=[1, 1], cost=[1, 3], capacity=2, supply=[3, -3])
+    >>> print(nf.verify(problem, nf.solve(problem)))
+    optimal with value 5, proved by the solution's duals
     """
     from netflow_cli.solvers.analysis import verification
 
@@ -218,14 +257,26 @@ def explain(
     time_limit: float | None = None,
     **questions: Any,
 ) -> "Explanation":
-    """Say what lies behind an answer: `solution`, as for `verify`, or else netflow's own.
+    """Say which arcs limit an answer, and how far the costs can change before the flow does.
 
-    The result has `status`, `value`, a `summary` in words, the amount `missing` if there is no flow, and lists of named
-    tuples for `arcs` and `nodes`. An arc has its `worth`, which one more unit of capacity saves, and the `cost_low` and
-    `cost_high` between which the flow stays optimal. `arcs` picks arcs by number; by default the most telling are
-    chosen. At the time limit the result holds the arcs that were finished, and `complete` is False.
+    problem: a problem without gains or quadratic costs.
+    solution: the solution to explain, as for `verify`. By default netflow solves the problem first.
+    arcs: the numbers of the arcs to report on, or "all". By default netflow chooses those that matter most.
+    time_limit: the most seconds to spend. At the limit the result holds the arcs that were finished, and its `complete`
+        is False.
+    questions: as for `verify`.
 
-    Raises InputError for a problem with gains or time, and RejectedError for a wrong solution.
+    The result has the `status`, the `value`, a `summary` in words, and lists of named tuples for `arcs` and `nodes`. If
+    the problem is infeasible, `missing` is the amount that cannot be delivered. An arc's `worth` is what one more unit
+    of its capacity would save. The flow stays optimal while the arc's cost lies between `cost_low` and `cost_high`.
+
+    Raises InputError for a problem that cannot be explained, and RejectedError for a wrong solution.
+
+    >>> import netflow_cli as nf
+    >>> problem = nf.MinCostFlow(tail=[0, 0], head=[1, 1], cost=[1, 3], capacity=2, supply=[3, -3])
+    >>> (cheap,) = nf.explain(problem, arcs=[0]).arcs
+    >>> cheap.worth, cheap.cost_high
+    (2, 3)
     """
     from netflow_cli.solvers.analysis.explain import answers
 
@@ -268,7 +319,7 @@ def _seconds(time_limit: float | None) -> float | None:
 
 
 def _asked(problem: Problem, options: dict[str, Any]) -> Problem:
-    """The problem, checked again, with the questions among the options set. They are removed from the options."""
+    """Check the problem again, and return it with the questions in `options` set. This removes them from `options`."""
     if not isinstance(problem, Problem):
         maker = "from_networkx(graph)" if hasattr(problem, "adjacency") else "read(path) or MinCostFlow(...)"
         raise InputError(f"expected a problem, not a {type(problem).__name__}; make one with {maker}")

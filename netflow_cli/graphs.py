@@ -20,7 +20,7 @@ from netflow_cli.labelled import MultigraphLabels
 
 
 class _Usual(str):
-    """A default name of an attribute, as told from the same name given on purpose."""
+    """The default name of an attribute. Its type tells it apart from the same name given by the caller."""
 
 
 _DEMAND, _CAPACITY, _WEIGHT = _Usual("demand"), _Usual("capacity"), _Usual("weight")
@@ -33,9 +33,9 @@ _EDGE_ROLES = {
     "quadratic": ("quadratic",),
 }
 _NODE_ROLES = {"demand": ("demand", "supply"), "node_capacity": ("node_capacity",)}
-# Beside the attribute that is read, only these are in doubt.
+# If the graph has the attribute that is read, only an unused attribute with one of these names gives a warning.
 _RIVALS = {"weight": ("weight", "cost"), "capacity": ("capacity", "cap"), "demand": ("demand", "supply")}
-# Every problem that ignores one of these has another answer, but shortest paths, which know no amounts.
+# Ignoring one of these attributes changes the answer to every problem except shortest paths.
 _BINDING = ("lower", "gain", "node_capacity", "quadratic")
 
 
@@ -53,14 +53,26 @@ def from_networkx(
     cheapest: bool = False,
     quadratic: str | None = None,
 ) -> Problem:
-    """A minimum-cost flow; given `source` and `sink`, a maximum flow; given only `source`, shortest paths.
+    """Make a problem from a networkx graph or multigraph. By default it is a minimum-cost flow.
 
-    The other arguments name attributes, with networkx's meanings: a negative demand is a supply, a missing capacity is
-    infinite, and a missing weight is a cost of 0 or a length of 1. `lower`, `gain`, `quadratic` and `node_capacity`
-    name further ones. `cheapest` asks for the maximum flow of least cost. A list of sources or sinks stands for all.
+    graph: the graph. An undirected edge becomes one arc in each direction.
+    source, sink: with both, the problem is a maximum flow, and each may be a list of nodes. With only `source`, it is
+        shortest paths.
+    demand: the name of the node attribute that holds the demand. As in networkx, a negative demand is a supply.
+    capacity: the name of the edge attribute that holds the capacity. An edge without it has no limit.
+    weight: the name of the edge attribute that holds the cost or length. An edge without it has cost 0 or length 1.
+    lower, gain, quadratic: the names of edge attributes for lower bounds, gains and quadratic cost terms.
+    node_capacity: the name of a node attribute that limits the flow through the node.
+    cheapest: among the maximum flows from `source` to `sink`, find one of least cost.
 
-    An undirected edge becomes an arc each way. The solution's `flow_by_label` has the shape of networkx's flow dict.
-    Data that looks meant and goes unused gives a warning.
+    The solution's `flow_by_label` has the shape of networkx's flow dict. An attribute that seems to belong to the
+    problem but is not read, such as `cost` in place of `weight`, gives a warning.
+
+    >>> import networkx as nx
+    >>> import netflow_cli as nf
+    >>> graph = nx.DiGraph([("well", "tank", {"capacity": 5}), ("tank", "town", {"capacity": 3})])
+    >>> nf.solve(nf.from_networkx(graph, source="well", sink="town")).flow_by_label
+    {'well': {'tank': 3}, 'tank': {'town': 3}, 'town': {}}
     """
     if not hasattr(graph, "adjacency"):
         raise InputError(f"expected a networkx graph, not a {type(graph).__name__}")

@@ -35,7 +35,7 @@ class LabelledSolution(Solution):
 
     @classmethod
     def of(cls, problem: Problem, solution: Solution) -> "LabelledSolution":
-        """The two then share all their parts."""
+        """The solution with its problem attached. The result shares its arrays with `solution`."""
         labelled = object.__new__(cls)
         labelled.__dict__ = {**solution.__dict__, "problem": problem}
         if type(solution.value) is Fraction:
@@ -43,7 +43,13 @@ class LabelledSolution(Solution):
         return labelled
 
     def floats(self) -> "LabelledSolution":
-        """The solution with `value`, `flow` and `potential` in float64. Rounded so, it is no longer a proof."""
+        """A copy of the solution with `value`, `flow` and `potential` in float64. After rounding it is not a proof.
+
+        >>> import netflow_cli as nf
+        >>> solution = nf.solve(nf.MinCostFlow(tail=[0], head=[1], cost=["1/4"], supply=[3, -3]))
+        >>> str(solution.value), solution.floats().value
+        ('3/4', 0.75)
+        """
         try:
             return replace(
                 self,
@@ -59,9 +65,15 @@ class LabelledSolution(Solution):
 
     @cached_property
     def flow_by_label(self) -> dict[Any, dict[Any, Any]] | None:
-        """The flow as [tail][head], and for a networkx multigraph [tail][head][key]. Other parallel arcs are added.
+        """The flow as a dict [tail][head] by node label, or [tail][head][key] for a networkx multigraph.
 
-        Between points, only the pairs in use are listed.
+        In any other network, the flows of parallel arcs are added. For a problem from `from_points`, only the pairs
+        that carry flow are listed.
+
+        >>> import netflow_cli as nf
+        >>> problem = nf.MinCostFlow(tail=["a"], head=["b"], cost=[2], supply={"a": 4, "b": -4})
+        >>> nf.solve(problem).flow_by_label
+        {'a': {'b': 4}, 'b': {}}
         """
         problem, solution = in_use(self.problem, self)
         if solution.flow is None:
@@ -79,12 +91,26 @@ class LabelledSolution(Solution):
 
     @cached_property
     def potential_by_label(self) -> dict[Any, Number] | None:
-        """The dual value of each node: for shortest paths, its distance."""
+        """The potential of each node, as a dict by node label. For shortest paths it is the node's distance.
+
+        >>> import netflow_cli as nf
+        >>> problem = nf.ShortestPaths(tail=["a", "b"], head=["b", "c"], length=[2, 3], source="a")
+        >>> nf.solve(problem).potential_by_label
+        {'a': 0, 'b': 2, 'c': 5}
+        """
         return None if self.potential is None else dict(zip(self.problem.labels, self.potential.tolist()))
 
     @cached_property
     def pairs(self) -> tuple[NDArray[Any], NDArray[Any]] | None:
-        """The rows and the columns of the cells with flow, as positions. Without a matrix, the tails and the heads."""
+        """Two arrays: the row number and the column number of each cell of the matrix that carries flow.
+
+        If the problem was not made from a matrix or from points, they hold the tail and head of each arc with flow.
+
+        >>> import netflow_cli as nf
+        >>> rows, columns = nf.solve(nf.Assignment.from_matrix([[4, 1], [2, 6]])).pairs
+        >>> rows.tolist(), columns.tolist()
+        ([0, 1], [1, 0])
+        """
         return None if self.flows is None else matrices.pairs(self.problem, self.flows)
 
     def arcs_frame(self) -> Any:
@@ -105,7 +131,7 @@ class LabelledSolution(Solution):
         return arcs_frame(*in_use(self.problem, self.as_edited()))
 
     def nodes_frame(self) -> Any:
-        """A row for each node: its label as `node`, its data, `inflow`, `outflow`, and its duals; as `arcs_frame`.
+        """Like `arcs_frame`, with a row for each node: its label as `node`, its data, `inflow`, `outflow` and duals.
 
         >>> import netflow_cli as nf
         >>> problem = nf.MinCostFlow(tail=["a"], head=["b"], cost=[2], supply={"a": 4, "b": -4})
@@ -119,9 +145,13 @@ class LabelledSolution(Solution):
         return nodes_frame(*in_use(self.problem, self.as_edited()))
 
     def matrix(self) -> Any:
-        """The flow, as the kind of matrix that `from_matrix` was given: int64 if whole, or else float64.
+        """The flow as a matrix of the kind that `from_matrix` was given, or a scipy `csr_array` for `from_points`.
 
-        For `from_points` it is a scipy `csr_array`.
+        Its entries are int64 if all are whole, and otherwise float64.
+
+        >>> import netflow_cli as nf
+        >>> nf.solve(nf.Assignment.from_matrix([[4, 1], [2, 6]])).matrix().tolist()
+        [[0, 1], [1, 0]]
         """
         return None if self.flows is None else matrices.flow_matrix(self.problem, self.flows)
 

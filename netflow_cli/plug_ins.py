@@ -16,9 +16,20 @@ from netflow_cli.solvers.reductions import warm_start
 
 
 def solver(engine: Engine) -> Callable[..., Solution]:
-    """The `run` function of an algorithm, for an engine that is called as engine(form, control, **options).
+    """Make the `run` function of an `Algorithm` from an engine, which solves min-cost problems in standard form.
 
-    It also serves as `run_from`. The engine then gets the residual network of the earlier answer.
+    engine: a function that is called as engine(form, control, **options) with a `StandardForm` and a `Control`, and
+        returns an `Outcome`.
+
+    The result can also be given as `run_from`. The engine then gets the residual network of the earlier answer.
+
+    >>> import numpy as np
+    >>> import netflow_cli as nf
+    >>> def one_arc(form, control):  # solves only a network of one arc, from node 0 to node 1
+    ...     return nf.Outcome({}, flow=form.supply[:1], potential=np.array([0, form.cost[0]]))
+    >>> problem = nf.MinCostFlow(tail=[0], head=[1], cost=[3], supply=[5, -5])
+    >>> nf.solver(one_arc)(problem, nf.Control()).value
+    15
     """
 
     def checked_engine(form: StandardForm, control: Control, **options: Any) -> Outcome:
@@ -36,7 +47,7 @@ def solver(engine: Engine) -> Callable[..., Solution]:
 
 
 def _check_shape(outcome: Outcome, form: StandardForm) -> None:
-    """Kernels take the arrays further before the checker sees them, and rely on their lengths."""
+    """Refuse arrays of the wrong length. Kernels read them before the checker does, and do not check bounds."""
     for name, values, count in (
         ("flow", outcome.flow, form.arc_count),
         ("potential", outcome.potential, form.node_count),

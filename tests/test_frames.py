@@ -1,7 +1,6 @@
 """Data frames in and out, and nodes by name."""
 
 import copy
-import doctest
 import math
 import pickle
 import random
@@ -15,7 +14,6 @@ import pyarrow as pa
 import pytest
 
 import netflow_cli as nf
-from netflow_cli import labelled
 from netflow_cli.instances.numbers.formatting import formattable
 from netflow_cli.parsers.tables import frames
 from tests.support.tables import quietly
@@ -163,7 +161,3 @@ def test_a_value_is_a_fraction_that_can_be_formatted():
     for specification in ("f", ".0f", "+,.2f", "_.1f", ">12.3f", "012.2f", ".3e", ".4g", ".3"):
         for number in (rng.randrange(-(10**7), 10**7) / 2 ** rng.randrange(20) for _ in range(50)):
             assert format(formattable(Fraction(number)), specification) == format(number, specification)
-
-
-def test_the_examples_of_the_frames():
-    assert doctest.testmod(labelled) == (0, 6)

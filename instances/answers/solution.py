@@ -44,27 +44,59 @@ class Element(NamedTuple):
 
 @dataclass(eq=False, repr=False)
 class Solution:
-    """A verdict and its proof.
+    """The answer to a problem, with its proof. `solve` returns one, and `verify` checks one.
 
-    Optimal: `value`, `flows` by arc and `potentials` by node. Infeasible: the nodes of `cut` or, with gains, Farkas
-    prices in `potentials`. Unbounded: the arcs of `ray` (with gains, `ray_amounts` too) and a feasible flow.
-    `explanation` gives either verdict in words. Over time: `routes` or `departures`, and for an earliest-arrival flow
-    the corners (time, amount arrived) of its curve in `arrivals`. A node is on the source side of the cut over time
-    from its potential on, and during its `spans` (node, first, last). `moves` (horizon, node, time, pace) give the cuts
-    for shorter horizons: from that horizon on, the node joins at `time`, and `pace` later for each further step.
+    Read the numbers through the numpy arrays `flow`, `potential`, `leftover`, `toll` and `share`. The fields with the
+    plural names hold the same numbers as columns. A field is None or empty where it does not apply.
 
-    Where supplies are limits, or miss by a rounding error, `leftovers` has what stays unsent or unmet at each node,
-    never negative. If some of both stays, `cut` holds the nodes from which no more can get out.
+    status: "optimal", "infeasible", "unbounded", or "unknown" if the time limit was reached.
+    value: the optimal value.
+    flows: the flow on each arc. For an unbounded problem it is some feasible flow.
+    potentials: the dual value of each node, which proves the flow optimal. For an infeasible problem with gains, they
+        are the multipliers of Farkas' lemma.
+    stats: the algorithm's operation counts, and `solve_seconds`.
+    algorithm: the name of the algorithm that ran.
+    explanation: why the problem is infeasible or unbounded, in words.
+    cut: a set of nodes that proves the problem infeasible. If both some supply and some demand are left over, it is the
+        set of nodes that no more flow can leave.
+    ray: the arcs along which flow can grow without limit, which prove the problem unbounded.
+    ray_amounts: with gains, the amount that enters each arc of `ray`.
+    elements: the flow split into paths and cycles, if `decompose` was asked for.
+    warnings: messages for the user. The code that hands the solution to the user shows them.
 
-    Where nodes have capacities, `tolls` has their duals. A node's toll adds to the reduced cost of the arcs that leave
-    it if it is a supplier or a source, and otherwise to that of the arcs that enter it. The limits of the nodes in
-    `bottlenecks` cross `cut`: the arcs that count towards such a limit end on the other side from their node.
+    If supplies are limits, or fail to balance by a rounding error:
 
-    Under --fair, `shares` has the fraction of each demand that is served. Every other node has the share of the
-    demands on its side of the bottlenecks. `limit_shares` has (node, share) for the far side of a node's limit, where
-    that limit is a bottleneck.
+    leftovers: the supply that is not sent or the demand that is not met at each node. It is never negative.
 
-    `warnings` are for the user, and are given by whoever hands the solution over.
+    If nodes have capacities:
+
+    tolls: the dual value of each node's capacity. At a node with a supply, or a source, it is added to the reduced cost
+        of the arcs that leave the node. At any other node it is added to that of the arcs that enter.
+    bottlenecks: the nodes whose capacity is part of `cut`. The arcs that count towards such a capacity are taken to
+        meet the node on the other side of the cut.
+
+    With the question `fair`:
+
+    shares: the fraction of each demand that is served. A node without a demand has the share of the demands that lie on
+        its side of the bottlenecks.
+    limit_shares: a pair (node, share) for each node whose capacity is a bottleneck. The share is that on the other side
+        of this capacity.
+
+    For a flow over time, a node is on the source side of the cut from the time that its potential gives, and:
+
+    routes, departures: the schedule, either as paths that are used at a steady rate, or by arc and time.
+    arrivals: for an earliest-arrival flow, the corners (time, amount arrived) of the arrival curve.
+    spans: rows (node, first, last), each a further period in which the node is on the source side of the cut.
+    moves: rows (horizon, node, time, pace), which give the cuts for shorter horizons. In the cut for a horizon h >=
+        horizon, the node is on the source side from time + pace * (h - horizon) on.
+
+    >>> import netflow_cli as nf
+    >>> problem = nf.MinCostFlow(tail=[0], head=[1], cost=[2], capacity=[3], supply=[5, -5])
+    >>> solution = nf.solve(problem)
+    >>> solution.status, [int(node) for node in solution.cut]
+    ('infeasible', [0])
+    >>> nf.solve(problem, most=True).leftover.tolist()
+    [2, 2]
     """
 
     status: Status

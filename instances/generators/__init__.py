@@ -37,7 +37,16 @@ FAMILIES = {
 
 
 def generate(family: str, seed: int = DEFAULT_SEED, **parameters: Any) -> Problem:
-    """An instance of a family. The parameters are the flags of `netflow generate FAMILY`, with underscores."""
+    """Make a random problem that is feasible.
+
+    family: the kind of network, as `netflow generate --help` lists them.
+    seed: the seed of the random numbers. The same seed gives the same problem on every machine.
+    parameters: the flags of `netflow generate FAMILY`, with underscores for dashes.
+
+    >>> import netflow_cli as nf
+    >>> nf.generate("netgen", seed=7, nodes=20, arcs=60)
+    <MinCostFlow: 20 nodes, 60 arcs>
+    """
     chosen = find_family(family)
     options = {option.name: option for option in (SEED, *chosen.options)}
     given = {name: value for name, value in parameters.items() if value is not None}

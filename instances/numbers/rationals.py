@@ -25,13 +25,22 @@ _INT64_DIGITS = 18
 
 
 class Rationals:
-    """Entry i is numerator[i] / denominator, or +infinity where `infinite` is set (the numerator is then 0).
+    """A column of exact numbers. Entry i is numerator[i] / denominator. `Rationals.of` makes one from any numbers.
 
-    `denominator` is one positive integer for the column, or an array of them; fractions need not be in lowest terms.
-    `infinite` is None if no entry is infinite. The arrays may be shared, so nothing writes to them.
+    numerator: an array of integers. The fractions need not be in lowest terms.
+    denominator: one positive integer for the whole column, or an array with one for each entry.
+    infinite: a boolean array that marks the entries that are +infinity, or None if none is. Their numerators are 0.
 
-    Floats and long decimals are held in `decimals`, which is otherwise None. Their numerators and denominators are made
-    only when they are asked for, which is slow; the other methods do without them.
+    Index a column, or convert it with `tolist()` or `numpy.asarray`. Its arrays may be shared, so never write to them.
+
+    Floats and long decimals are held in the attribute `decimals`, which is otherwise None. Their numerators and
+    denominators are computed only when they are asked for, which is slow. The other methods do not need them.
+
+    >>> import numpy as np
+    >>> import netflow_cli as nf
+    >>> column = nf.Rationals(np.array([1, 4]), 2)
+    >>> column[0], column[1]
+    (Fraction(1, 2), 2)
     """
 
     __slots__ = ("_denominator", "_numerator", "_singles", "decimals", "infinite")
@@ -89,7 +98,16 @@ class Rationals:
 
     @classmethod
     def of(cls, values: Any, name: str = "values") -> "Rationals":
-        """The column of a flat array-like of numbers. `name` is for messages."""
+        """Make a column from numbers of any type.
+
+        values: a flat array-like of int, Fraction, Decimal, float or numeric text. A float stands for the decimal that
+            it prints as, so 0.1 is one tenth.
+        name: what an error message calls the column.
+
+        >>> import netflow_cli as nf
+        >>> nf.Rationals.of([0.1, "2/3", 5]).tolist()
+        [Fraction(1, 10), Fraction(2, 3), 5]
+        """
         if isinstance(values, Rationals):
             return values
         array = _flat_array(values, name)
@@ -251,7 +269,12 @@ class Rationals:
         return self
 
     def tolist(self) -> list[Any]:
-        """Each entry as an int, a Fraction or math.inf."""
+        """A list with each entry as an int, a Fraction or math.inf.
+
+        >>> import netflow_cli as nf
+        >>> nf.Rationals.of([2.0, 2.5, "inf"]).tolist()
+        [2, Fraction(5, 2), inf]
+        """
         values: Any
         if self.decimals is not None:
             values = self.decimals.tolist()

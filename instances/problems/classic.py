@@ -53,17 +53,30 @@ FAIR = _aim("fair", "p min: serve the demands in fractions that are as even as c
 
 
 class MinCostFlow(Problem, kind="min"):
-    """Least cost, with lower <= flow <= capacity on each arc and outflow - inflow = supply at each node.
+    """Find a flow of least cost, with lower <= flow <= capacity on each arc and outflow - inflow = supply at each node.
 
-    With `spare`, each supply is only a limit, and every demand must be met. With `most` or `partial`, each demand is
-    a limit too: `most` delivers as much as possible at the least cost, and `partial` only what lowers the cost.
-    `fair` delivers as much as `most`, in fractions of the demands that are as even as can be.
+    tail, head, node_count, labels: the graph, as for `Problem`, which also says what a column of numbers may be.
+    cost: the cost of one unit on each arc. A cost of inf forbids the arc.
+    capacity: the most flow on each arc. None or inf means no limit.
+    supply: the supply of each node, as a column or a dict by label. A demand is a negative supply.
+    lower: the least flow on each arc.
+    quadratic: with this column, an arc that carries x costs cost * x + quadratic * x^2. The flow is then continuous,
+        and optimal to a relative gap of 1e-9. The attribute is None if all terms are 0.
+    node_capacity: a limit on both the inflow and the outflow of each node, as a column with inf for no limit, or as a
+        dict by label. The attribute is None if no node has a limit.
+    spare: meet every demand, and leave the supply that is not needed.
+    most: treat supplies and demands as limits, and deliver as much as possible, at the least cost.
+    partial: treat supplies and demands as limits, and deliver only what lowers the total cost.
+    fair: deliver as much as `most` does, and make the fractions of the demands that are served as even as possible.
+    integer: find the cheapest flow in whole numbers. With quadratic costs, this answer is exact.
 
-    `node_capacity` limits both the inflow and the outflow of each node. It is a column, with inf for no limit, or a
-    dict by label; the attribute is None if no node has a limit.
+    Give at most one of `spare`, `most`, `partial` and `fair`.
 
-    With `quadratic`, an arc that carries x costs cost * x + quadratic * x^2; the attribute is None if all terms are 0.
-    Flows are then continuous, and optimal to a relative gap of 1e-9. `integer` asks for the best whole flow, exactly.
+    >>> import netflow_cli as nf
+    >>> problem = nf.MinCostFlow(tail=[0, 1, 0], head=[1, 2, 2], cost=[1, 2, 5], capacity=8, supply=[10, 0, -10])
+    >>> solution = nf.solve(problem)
+    >>> solution.value, solution.flow.tolist()
+    (34, [8, 8, 2])
     """
 
     __slots__ = ()
@@ -121,9 +134,17 @@ class MinCostFlow(Problem, kind="min"):
 
     @staticmethod
     def from_matrix(cost: Any, supply: Any, demand: Any, capacity: Any = None) -> "MatrixTransport":
-        """Transport from rows, each with a supply, to columns, each with a demand. `solution.matrix()` is the plan.
+        """A transportation problem from the rows of a matrix to its columns. `solution.matrix()` gives the flow.
 
-        `cost` is as for `Assignment.from_matrix`. `capacity` is a matrix of the same shape, or one number for all.
+        cost: the cost of one unit from each row to each column, as for `Assignment.from_matrix`.
+        supply: the amount that each row sends.
+        demand: the amount that each column receives.
+        capacity: the most flow in each cell, as a matrix of the same shape or one number for all. None means no limit.
+
+        >>> import netflow_cli as nf
+        >>> problem = nf.MinCostFlow.from_matrix([[1, 4], [3, 2]], supply=[5, 5], demand=[4, 6])
+        >>> nf.solve(problem).matrix().tolist()
+        [[4, 1], [0, 5]]
         """
         return MatrixTransport(cost, supply, demand, capacity)
 
@@ -202,10 +223,17 @@ class MinCostFlow(Problem, kind="min"):
 
 
 class MaxFlow(Problem, kind="max"):
-    """The most flow from source to sink.
+    """Find the largest flow from the source to the sink.
 
-    Either may be a list of nodes. `sources` and `sinks` hold them all, and `source` and `sink` the first of each.
-    `node_capacity` is as for MinCostFlow.
+    tail, head, node_count, labels: the graph, as for `Problem`.
+    capacity: the most flow on each arc, with inf for no limit.
+    source, sink: a node, or a list of nodes. The attributes `sources` and `sinks` hold all of them, and the attributes
+        `source` and `sink` hold the first of each.
+    node_capacity: a limit on the flow through each node, as for `MinCostFlow`.
+
+    >>> import netflow_cli as nf
+    >>> nf.solve(nf.MaxFlow(tail=[0, 1, 0], head=[1, 2, 2], capacity=[5, 3, 1], source=0, sink=2)).value
+    4
     """
 
     __slots__ = ()
@@ -295,10 +323,20 @@ class _PairCosts(ArcColumn):
 
 
 class Assignment(Problem, kind="asn"):
-    """The cheapest perfect matching. Every arc runs from a node in `left` (by default, the tails) to one outside it.
+    """Find the cheapest perfect matching in a bipartite graph.
 
-    `most` asks for the cheapest of the largest matchings, and `partial` for the cheapest of any size. With `maximize`,
-    a cost of -inf forbids its arc as inf does, and is held as inf.
+    tail, head, node_count, labels: the graph, as for `Problem`. Each arc runs from the left side to the right side.
+    cost: the cost of matching the two ends of each arc. A cost of inf forbids the pair.
+    left: the nodes of the left side. By default they are the tails of the arcs.
+    maximize: find the matching of the largest total cost. A cost of -inf then forbids a pair too, and is stored as inf.
+    most: match as many pairs as possible, at the least cost. The matching need not be perfect.
+    partial: find the cheapest matching of any size.
+
+    >>> import netflow_cli as nf
+    >>> problem = nf.Assignment(tail=["Ann", "Ann", "Bo"], head=["cook", "drive", "cook"], cost=[1, 4, 2])
+    >>> solution = nf.solve(problem)
+    >>> solution.value, solution.flow.tolist()
+    (6, [0, 1, 1])
     """
 
     __slots__ = ()
@@ -328,10 +366,19 @@ class Assignment(Problem, kind="asn"):
 
     @staticmethod
     def from_matrix(cost: Any, maximize: bool = False) -> "MatrixAssignment":
-        """Match all the rows or all the columns, whichever are fewer. `solution.pairs` is the matching.
+        """Match all the rows or all the columns of a matrix, whichever are fewer. `solution.pairs` gives the matching.
 
-        `cost` is an array, a data frame or a scipy sparse matrix. A pair is forbidden by a cost of inf, or by not being
-        stored. The rows are the first nodes, and the arcs are numbered row by row.
+        cost: an array, a data frame or a scipy sparse matrix. A pair is forbidden if its cost is inf, or if a sparse
+            matrix does not store it.
+        maximize: find the matching of the largest total cost.
+
+        The rows are the first nodes of the problem, and the arcs are numbered row by row.
+
+        >>> import netflow_cli as nf
+        >>> solution = nf.solve(nf.Assignment.from_matrix([[4, 1, 7], [2, 6, 9]]))
+        >>> rows, columns = solution.pairs
+        >>> solution.value, columns.tolist()
+        (3, [1, 0])
         """
         return MatrixAssignment(cost, maximize)
 
@@ -393,7 +440,17 @@ class MatrixAssignment(AssignmentMatrix, Assignment):
 
 
 class ShortestPaths(Problem, kind="sp"):
-    """The distance from the source to every node. Lengths may be negative."""
+    """Find the distance from the source to every node. The solution holds the distances in `potential`.
+
+    tail, head, node_count, labels: the graph, as for `Problem`.
+    length: the length of each arc, which may be negative. A length of inf forbids the arc.
+    source: the node from which distances are measured. It may also be given later, to `solve`.
+
+    >>> import netflow_cli as nf
+    >>> problem = nf.ShortestPaths(tail=[0, 1, 0], head=[1, 2, 2], length=[4, -1, 5], source=0)
+    >>> nf.solve(problem).potential.tolist()
+    [0, 4, 3]
+    """
 
     __slots__ = ()
 

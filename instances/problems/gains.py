@@ -32,11 +32,24 @@ class _Price(Field[Exact | None]):
 
 
 class GeneralizedFlow(Problem, kind="gen"):
-    """The most excess at the source or, given a sink, the most arriving there with the least leaving the source.
+    """Find a maximum flow in a network with gains: when x units enter an arc, gain * x units arrive.
 
-    A node's excess is what arrives less what leaves, and is 0 at every other node. Given a sink, the source only
-    supplies: its excess is at most 0. With `price`, the aim is the most price * excess(sink) + excess(source), and
-    either excess may have either sign.
+    tail, head, node_count, labels: the graph, as for `Problem`.
+    capacity: the most flow that may enter each arc.
+    gain: the positive factor of each arc. A factor below 1 is a loss.
+    source, sink: the nodes whose excess need not be 0. A node's excess is what arrives there minus what leaves.
+    price: what one unit at the sink is worth, in units at the source.
+
+    Without a sink, the aim is the largest excess at the source, as in currency arbitrage. With a sink, the first aim is
+    that as much as possible arrives there, and the second that as little as possible leaves the source. The excess of
+    the source is then at most 0. With a price, the aim is to maximize price * excess(sink) + excess(source), and each
+    of the two may have either sign.
+
+    >>> import netflow_cli as nf
+    >>> problem = nf.GeneralizedFlow(tail=[0, 1], head=[1, 2], capacity=[10, 4], gain=[0.5, 0.75], source=0, sink=2)
+    >>> solution = nf.solve(problem, exact=True)
+    >>> solution.value, solution.flow.tolist()
+    (3, [8, 4])
     """
 
     __slots__ = ()
@@ -103,7 +116,19 @@ class GeneralizedFlow(Problem, kind="gen"):
 
 
 class GeneralizedMinCostFlow(Problem, kind="gmin"):
-    """Least cost, with lower <= flow <= capacity and outflow - sum(gain * inflow) = supply."""
+    """Find a flow of least cost in a network with gains: when x units enter an arc, gain * x units arrive.
+
+    tail, head, node_count, labels: the graph, as for `Problem`.
+    cost: the cost of each unit that enters an arc. A cost of inf forbids the arc.
+    gain: the positive factor of each arc. A factor below 1 is a loss.
+    capacity, lower: the most and the least flow that may enter each arc. A capacity of None or inf means no limit.
+    supply: for each node, what must leave it minus what arrives there. A demand is a negative supply.
+
+    >>> import netflow_cli as nf
+    >>> problem = nf.GeneralizedMinCostFlow(tail=[0], head=[1], cost=[3], gain=[0.8], supply=[10, -8])
+    >>> nf.solve(problem, exact=True).value
+    30
+    """
 
     __slots__ = ()
 

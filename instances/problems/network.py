@@ -107,11 +107,24 @@ class _NetworkField(Field[_Value]):
 
 
 class Problem:
-    """A directed multigraph on nodes 0..node_count-1. Subclasses add the data of one problem type.
+    """The base class of all problems: a directed graph, in which parallel arcs and loops are allowed.
 
-    `labels[v]` is the name of node v in output and messages: its id in a file, or any label. A problem never writes to
-    the arrays that it is given, and may share them. `tail` and `head` may hold names in place of node numbers; the
-    terminals then go by name too, and the supplies in a dict.
+    Make a problem with a subclass, such as `MinCostFlow`, or with `read`. All subclasses take the first four of these:
+
+    tail, head: for each arc, the node that it leaves and the node that it enters. Nodes are numbers from 0, or names.
+        If they are names, give the source and sink by name too, and the supplies as a dict by name.
+    node_count: the number of nodes. By default it is the number that the other arguments need.
+    labels: a distinct name for each node, which output and messages use. By default it is the node's number.
+    fields: the data that the subclass declares, such as `cost`.
+
+    An argument with a number for each arc or node is called a column. It is an array-like of int, Fraction, Decimal,
+    float or numeric text, or a single number for all. A problem may share the arrays that it is given, but never writes
+    to them.
+
+    >>> import netflow_cli as nf
+    >>> problem = nf.MaxFlow(tail=["a", "b"], head=["b", "c"], capacity=4, source="a", sink="c")
+    >>> isinstance(problem, nf.Problem), problem.labels, problem.tail.tolist(), problem.arc_count
+    (True, ['a', 'b', 'c'], [0, 1], 2)
     """
 
     # Copies share `_data`, so only `_take` writes to it, and only for a problem that nobody else has yet.
@@ -234,7 +247,16 @@ class Problem:
         return {option.name: self._data[option.name] for option in self.questions}
 
     def asking(self, **answers: Any) -> Self:
-        """A copy of the problem with these questions set. Asking one withdraws those that it excludes."""
+        """A copy of the problem that asks another question about the same data.
+
+        answers: a value for each question to set, such as `most=True` or `horizon=20`. Asking a question turns off
+            those that cannot go with it.
+
+        >>> import netflow_cli as nf
+        >>> problem = nf.MinCostFlow(tail=[0], head=[1], cost=[2], capacity=[3], supply=[5, -5])
+        >>> nf.solve(problem).status, nf.solve(problem.asking(most=True)).flow.tolist()
+        ('infeasible', [3])
+        """
         options = {option.name: option for option in self.questions}
         for name, value in answers.items():
             if name not in options:
@@ -247,7 +269,15 @@ class Problem:
         return self.replace(**dict.fromkeys(excluded, False) | answers)
 
     def replace(self, **columns: Any) -> Self:
-        """A copy with some of the constructor's arguments changed, such as `cost` or `sink`. It shares the rest."""
+        """A copy of the problem with some data changed. It shares the other data, and is checked like a new problem.
+
+        columns: new values for any arguments of the constructor, such as `cost` or `sink`.
+
+        >>> import netflow_cli as nf
+        >>> problem = nf.MinCostFlow(tail=[0], head=[1], cost=[2], supply=[5, -5])
+        >>> nf.solve(problem.replace(cost=[3])).value, nf.solve(problem).value
+        (15, 10)
+        """
         changed = self._rewritten()
         try:
             changed._take(columns.copy())

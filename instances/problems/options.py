@@ -8,13 +8,21 @@ def is_truth(value: Any) -> bool:
 
 
 class Option(NamedTuple):
-    """An option of an algorithm, or a question that changes a problem.
+    """An option of an algorithm, or a question that changes a problem. It becomes a flag and a Python keyword.
 
-    name: the Python keyword; the flag has dashes for its underscores.
-    kind: "flag" (--name), "switch" (--name/--no-name), "integer", "number" (exact), "choice", "text", "node", "arcs"
-        (a list), or "amount" (a number that may be left out, which gives True). Python numbers nodes and arcs from
-        0; the command line takes a node's id in the file, and arcs from 1.
-    excludes: for a question, the others that asking it withdraws.
+    name: the Python keyword. The flag has dashes for its underscores.
+    kind: "flag" (--name), "switch" (--name or --no-name), "integer", "number" (exact), "choice", "text", "node", "arcs"
+        (a list), or "amount" (a number, or True if the flag is given without one). Python numbers nodes and arcs from
+        0. The command line takes a node's id in the file, and numbers arcs from 1.
+    help: the sentence that --help shows.
+    choices: the values that a "choice" allows.
+    least, most: the smallest and the largest value that an "integer" allows.
+    metavar: the word that stands for the value in --help.
+    excludes: for a question, the names of the other questions that are turned off when this one is asked.
+
+    >>> import netflow_cli as nf
+    >>> nf.Option("block_size", "integer", "The number of arcs to price at once.", least=1).flag
+    '--block-size'
     """
 
     name: str

@@ -131,13 +131,27 @@ class _Amount(Field[Exact | None]):
 
 
 class FlowOverTime(Problem, kind="dyn"):
-    """The most flow that leaves at times 0..horizon and arrives by the horizon.
+    """Find the largest flow that leaves at the times 0, 1, ..., horizon and arrives by the horizon.
 
-    It goes from `source` to `sink`, or from the positive entries of `supply` to the negative ones, each taken as a
-    limit. Flow may wait at the source that it starts from and, with `wait`, at any node. `changes` holds rows
-    (arc, first, last, capacity, transit). `quickest` is an amount, or True for all supplies, and asks instead for the
-    least horizon that delivers it. `earliest_arrival` asks for a schedule that is best at every time; without
-    a horizon, it runs until all supplies have arrived.
+    tail, head, node_count, labels: the graph, as for `Problem`.
+    capacity: the most flow that may enter each arc in one time step.
+    transit: the whole number of time steps that it takes to cross each arc.
+    horizon: the time by which flow must arrive.
+    source, sink: the node where flow starts and the node where it ends. Give either these or `supply`.
+    supply: for each node, the most that it may send or, if negative, the most that it may receive.
+    changes: rows (arc, first, last, capacity, transit). A row replaces the data of its arc for the departures at the
+        times from first to last.
+    wait: let flow wait at any node. Otherwise it may wait only at the source where it starts.
+    quickest: an amount, or True for all supplies. The aim is then the shortest horizon that delivers this amount.
+    earliest_arrival: find one schedule that has delivered as much as possible at every time. Without a horizon, it runs
+        until all supplies have arrived.
+
+    Here 2 units leave at each of the times 0, 1 and 2, and arrive 3 steps later:
+
+    >>> import netflow_cli as nf
+    >>> problem = nf.FlowOverTime(tail=[0], head=[1], capacity=[2], transit=[3], source=0, sink=1, horizon=5)
+    >>> nf.solve(problem).value
+    6
     """
 
     __slots__ = ()

@@ -28,18 +28,29 @@ def load(target: "str | Callable[..., Any]") -> Callable[..., Any]:
 
 
 class Algorithm(NamedTuple):
-    """An algorithm by name. Each function may be given as "module:name", to be loaded when it is first used.
+    """The description of an algorithm, by which netflow lists it and runs it. A plug-in exports one of these.
 
-    problems: the `p` types that `run` takes.
-    run: called as run(problem, control, **options) with only the options that the user gave. It raises
-        NotApplicableError for a problem that it cannot solve. A dict gives a function for each of `problems`.
-    obstacle: called as obstacle(problem, control); says why the algorithm does not apply, or gives None.
-    run_from: called in place of `run`, on a min-cost problem, if the user gives an earlier answer. It gets that as
-        the further option `start`.
-    run_on_matrix: called as run_on_matrix(problem, control) on a dense matrix, before any arcs are made. If it gives
+    name: the name that --algo takes.
+    problems: the problem types that `run` takes, as on the `p` line of a file, such as "min". An algorithm for "min"
+        also gets "max", "asn" and "sp" problems, by reduction.
+    run: called as run(problem, control, **options), with only the options that the user gave. It returns a Solution, or
+        raises NotApplicableError. A dict gives one function for each of `problems`.
+    summary, bound, source: a sentence on the method, its running time, and its paper. `netflow algos` shows them.
+    options: an `Option` for each keyword that `run` takes.
+    obstacle: called as obstacle(problem, control). It returns the reason why the algorithm does not apply, or None.
+    run_from: called in place of `run`, on a min-cost problem, if the user gives an earlier answer. It gets that answer
+        as the further option `start`.
+    run_on_matrix: called as run_on_matrix(problem, control) on a dense matrix, before any arcs are made. If it returns
         None, `run` gets the arcs.
-    takes_inner: whether `run` gets the further option `find_inner`, which gives an `Inner` for an algorithm's name.
-    flows_one_way: whether its maximum flows never run both ways between two nodes. If not, a later pass sees to it.
+    takes_inner: whether `run` gets the further option `find_inner`, which returns an `Inner` for an algorithm's name.
+    flows_one_way: whether its maximum flows never run both ways between two nodes. If this is False, netflow cancels
+        such flow afterwards.
+
+    Each function may be given as the text "module:name", so that its module is imported only when it is used.
+
+    >>> import netflow_cli as nf
+    >>> nf.Algorithm("mine", problems=("min",), run="my_package:run", summary="My own method.").takes
+    ('min', 'max', 'asn', 'sp')
     """
 
     name: str

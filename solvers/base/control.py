@@ -23,9 +23,20 @@ def unwatched(_event: str, *_facts: object) -> None:
 
 
 class Control:
-    """Passed to every algorithm. Python loops call `check`; kernels poll it through `Kernel.stopped`.
+    """The limits of one run, and the functions through which it reports. Every algorithm is given one.
 
-    `progress` hears a few words on the current stage. `trace` hears the lines that an algorithm is asked to show.
+    time_limit: the seconds, from now, after which `check` stops the algorithm. None means no limit.
+    threads: the most cores that the algorithm may use.
+    exact: whether an algorithm for gains must return fractions in place of floats.
+    progress: a function that the algorithm calls with a few words on its current stage.
+    trace: a function that the algorithm calls with each line of its trace.
+
+    A loop in Python calls `check` often. A kernel does the same through `Kernel.stopped`.
+
+    >>> import netflow_cli as nf
+    >>> control = nf.Control(time_limit=60, progress=print)
+    >>> control.progress("phase 3")
+    phase 3
     """
 
     # In a race, kernels call `spend` after about this much work. Elsewhere it is 0, and they never do.
@@ -47,6 +58,16 @@ class Control:
         self.trace = trace or _ignore
 
     def check(self) -> None:
+        """Raise an exception if the time limit has passed. `solve` catches it, and answers with the status "unknown".
+
+        >>> import netflow_cli as nf
+        >>> nf.Control(time_limit=60).check()
+        >>> try:
+        ...     nf.Control(time_limit=0).check()
+        ... except Exception as error:
+        ...     print(type(error).__name__)
+        TimeLimitReachedError
+        """
         if time.monotonic() >= self.deadline:
             raise TimeLimitReachedError
 

@@ -17,14 +17,29 @@ _PATH_COSTS_IN_A_PRICE = 8
 
 
 class StandardForm(NamedTuple):
-    """Least cost with 0 <= flow <= capacity and outflow - inflow = supply. Loops and parallel arcs may occur.
+    """A min-cost problem as an engine gets it: in integers, with 0 <= flow <= capacity and outflow - inflow = supply.
 
-    An arc marked in `uncapacitated` has a capacity above what some optimal flow puts on it. Optimal potentials fit
-    every optimal flow, so they never price that capacity, and an engine may take it as it stands or as infinite.
-    The arrays are int64 whenever `width` succeeds. Engines do not write to them.
+    node_count: the number of nodes.
+    tail, head: the two ends of each arc. Loops and parallel arcs may occur.
+    capacity, cost: a finite integer for each arc. Costs may be negative.
+    supply: an integer for each node. The supplies add up to 0.
+    uncapacitated: marks the arcs whose capacity is above what some optimal flow puts on them, or is None. Optimal
+        potentials fit every optimal flow, so these arcs never have a negative reduced cost at the optimum. An engine
+        may therefore treat such a capacity as it stands or as infinite.
+    max_capacity, max_cost, total_supply: the largest capacity, the largest absolute cost, and the sum of the positive
+        supplies.
+    scales: the factors by which the user's flows and costs were multiplied to make them whole. It is None if the arcs
+        are not those of the user's problem, as in a later round of solving with long numbers.
 
-    `scales` are the units of flow and of cost in one of the user's. They are None where the arcs are not the
-    problem's own, as in a later round.
+    The arrays of numbers are int64 whenever `width` succeeds. An engine must not write to any array.
+
+    >>> import netflow_cli as nf
+    >>> def engine(form, control):
+    ...     print(form.cost.tolist(), form.capacity.tolist(), form.supply.tolist(), form.scales)
+    ...     return nf.Outcome({})
+    >>> problem = nf.MinCostFlow(tail=[0], head=[1], cost=["3/4"], lower=[1], capacity=[4], supply=[5, -5])
+    >>> solution = nf.solver(engine)(problem, nf.Control())
+    [3] [3] [4, -4] (1, 4)
     """
 
     node_count: int
@@ -62,10 +77,20 @@ class StandardForm(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """An engine's result in standard form. No flow means infeasible.
+    """What an engine returns for a `StandardForm`.
 
-    cut: optionally, nodes with more supply than capacity leaving them. Without it, a maximum flow finds such a set.
-    algorithm: set by an engine that picks another.
+    stats: the engine's operation counts, by name.
+    flow: an integer for each arc, or None if the problem is infeasible.
+    potential: an integer for each node. The reduced cost of an arc is cost + potential[tail] - potential[head]. Where
+        it is positive the flow must be 0, and where it is negative the flow must equal the capacity.
+    cut: for an infeasible problem, marks a set of nodes whose supply exceeds the capacity of the arcs that leave it. If
+        it is None, netflow finds such a set with a maximum flow.
+    algorithm: the name of the algorithm that ran, if the engine handed the problem to another.
+
+    >>> import netflow_cli as nf
+    >>> problem = nf.MinCostFlow(tail=[0], head=[1], cost=[2], capacity=[3], supply=[5, -5])
+    >>> nf.solver(lambda form, control: nf.Outcome({"pivots": 0}))(problem, nf.Control()).status
+    'infeasible'
     """
 
     stats: dict[str, int]

@@ -30,14 +30,16 @@ class Step:
     epsilon: no residual arc, other than those in `fixed`, has a reduced cost below -epsilon.
     fixed: the arcs that the current phase leaves out.
     delta: the least amount that a path must carry in the current phase.
-    tree: the arcs of the basis. `roots` are the nodes that join it by an artificial arc.
+    tree: the arcs of the basis.
+    roots: the nodes that are joined to the basis by an artificial arc.
     entering, leaving: the arcs of a pivot. They are None for an arc that is not the problem's own.
     cycle: the arcs of the cycle round which flow is sent, in order. Some may be used backwards.
     paths: the same for each path along which flow is sent.
     route: over time, the path with its rate and its departure times.
     gap: with gains, a bound on how much more the optimum is worth.
     faces: in a planar network, a row for each arc with the faces on its left and its right. A loop has -1.
-    dual: the problem whose nodes are those faces. `dual_flow` is on its arcs, and `dual_potential` on its nodes.
+    dual: the problem whose nodes are those faces.
+    dual_flow, dual_potential: a number for each arc and for each node of `dual`.
     subproblem: the faces that are being split or merged, with their centroid first.
 
     >>> import netflow_cli as nf
