@@ -72,4 +72,4 @@ class Control:
             raise TimeLimitReachedError
 
     def spend(self, work: int) -> None:
-        """Count elementary steps. In a race this may wait for the entrant's next turn, or unwind it."""
+        """Count elementary steps. In a race this may wait for the algorithm's next turn, or raise to end it."""

@@ -1,11 +1,14 @@
-"""Every form of `p gen`, for an algorithm that solves only circulations with finite capacities.
+"""Solve every form of `p gen` with an algorithm that takes only circulations with finite capacities.
 
-Sink: it becomes the source of the circulation, and a loop that doubles its flow supplies the true source.
-Price: the sink is merged into the source, at that rate of exchange.
-Least outflow: maximum flows differ only among the nodes of price 0, so a second circulation, in the residual network
-of those nodes, returns what it can to the source.
-Infinite capacities: a finite limit stands in, and is squared until the prices show that it does not bind. The problem
-is unbounded exactly if the uncapacitated arcs alone can make a profit.
+A sink becomes the source of the circulation. The true source is then supplied by a loop that doubles its flow.
+
+With a price, the sink is merged into the source, and flow between the two is converted at that price.
+
+The least outflow takes a second circulation. Maximum flows differ only among the nodes of price 0, so that circulation
+works in the residual network of those nodes, and returns as much as it can to the source.
+
+Infinite capacities are replaced by a finite limit, which is squared until the prices show that it does not bind. The
+problem is unbounded exactly if the uncapacitated arcs alone can generate a flow of positive value.
 """
 
 import math
@@ -36,8 +39,8 @@ from netflow_cli.solvers.gains.columns import (
 from netflow_cli.solvers.gains.finishing import exactly
 from netflow_cli.solvers.gains.flow_gap import prove
 
-# A few dozen roundings.
-_DUST = 1e-14
+# A flow below this share of the arc's former flow is taken for rounding error. It equals a few dozen roundings.
+_NEGLIGIBLE = 1e-14
 
 
 class Answer(NamedTuple):
@@ -90,7 +93,7 @@ class _Runs:
         return solution
 
     def _solve_within(self, problem: GeneralizedFlow, limit: int, control: Control, asked: Control) -> Solution | None:
-        """The solution with `limit` for infinity, if it is proved right without that limit."""
+        """The solution with `limit` in place of infinity, if its prices prove it optimal without that limit too."""
         finite = problem.replace(capacity=capped(problem.capacity, limit))
         answer = self._most_value(finite, control)
         if answer.is_exact and _limit_binds(problem, answer.price):
@@ -156,7 +159,9 @@ class _Runs:
             return [simplest(x) for x in flow]
         rounded = np.array(flow, float)
         # An arc that was emptied keeps the rounding error of its former flow.
-        return np.where(rounded > _DUST * np.asarray(answer.flow), np.minimum(rounded, problem.capacity.floats()), 0.0)
+        return np.where(
+            rounded > _NEGLIGIBLE * np.asarray(answer.flow), np.minimum(rounded, problem.capacity.floats()), 0.0
+        )
 
 
 def _holds_without_limit(problem: GeneralizedFlow, answer: Answer, control: Control) -> bool:
@@ -171,7 +176,7 @@ def _limit_binds(problem: GeneralizedFlow, price: Values) -> bool:
 
 
 def _fed_by_loop(problem: GeneralizedFlow, sink: int) -> GeneralizedFlow:
-    """The loop is never full, which holds the price of the source at 0."""
+    """The circulation in which a loop supplies the source. The loop is never full, so the source's price stays 0."""
     plenty = 1 + math.ceil(sum(problem.capacity.take(problem.tail == problem.source)))
     return GeneralizedFlow(
         tail=np.append(problem.tail, problem.source),

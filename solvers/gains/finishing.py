@@ -1,4 +1,4 @@
-"""When an answer in floating point may stand, and the turn to exact arithmetic when it may not."""
+"""Decide whether a floating-point answer is good enough, and turn to exact arithmetic if it is not."""
 
 import copy
 import math
@@ -9,7 +9,7 @@ from netflow_cli.solvers.certificates.gain_terms import WithGains
 
 # The largest relative gap with which a floating-point answer is given.
 MAX_GAP = 1e-9
-# Sixteen roundings: more than lie between the exact data and any one term of a bound.
+# A relative error of sixteen roundings. No term of a bound is rounded that often on its way from the exact data.
 ROUNDING = 2.0**-49
 
 

@@ -1,9 +1,12 @@
 """Proven bounds on the optimum of a generalized flow, from any flow and prices in floating point.
 
-Above: for any prices p, the optimum is at most the sum of capacity * max(0, gain * p(head) - p(tail)).
-Below: a flow with no deficit off the terminals can be lowered to a balanced one of no less value. The deficits of the
-given flow, its rounding errors among them, are removed by lowering it along paths that lead to a terminal.
-Every rounding, those of the data included, is counted against the bound.
+Upper bound: for any prices p, the optimum is at most the sum of capacity * max(0, gain * p(head) - p(tail)).
+
+Lower bound: if only terminals have deficits, a flow can be lowered to a balanced one of at least the same value. The
+given flow may have other deficits, if only from rounding. They are removed by lowering the flow along paths that lead
+to a terminal.
+
+Every rounding, including those of the data, is counted against the bound.
 """
 
 import heapq
@@ -21,13 +24,15 @@ from netflow_cli.solvers.gains.finishing import MAX_GAP, ROUNDING, UNPROVED, Pro
 
 # Flows and prices within this factor of 1, times data that `as_floats` admits, neither overflow nor underflow.
 _RANGE = 1e120
-# Dropping one node's dust can leave the next node with dust of its own, but seldom for long.
-_DUST_ROUNDS = 8
-# Prices that are right but for rounding settle after a few rises each. Round a cycle that gains, they never do.
+# Dropping the negligible outflow of one node can leave the next node with negligible inflow, but such chains are short.
+# After this many rounds the lower bound is given up.
+_DROP_ROUNDS = 8
+# Prices that are right except for rounding settle after a few rises for each arc. On a flow-generating cycle they never
+# do, so the rises are limited.
 _RISES_PER_ARC = 20
 _LONGEST_PRICE_BITS = 4096
-# An arc with this many times its flow in capacity is far from full.
-_ROOMY = 100
+# An arc is far from full if its capacity is this many times its flow.
+_FAR_FROM_FULL = 100
 
 
 def prove(problem: GeneralizedFlow, flow: Floats, price: Floats, control: Control) -> Proof:
@@ -42,7 +47,7 @@ def prove(problem: GeneralizedFlow, flow: Floats, price: Floats, control: Contro
     for node, fixed in problem.terminal_prices.items():
         price[node] = fixed
     value = math.fsum(_terminal_terms(problem, gain, flow))
-    # If nothing can be gained, no arc may be worth anything, however little.
+    # To prove an optimum of 0, no arc may add anything to the upper bound, however little.
     worthless = np.isinf(capacity) if value > 0 else capacity > 0
     above = _upper_bound(problem, capacity, gain, price, worthless, control)
     if above == 0:
@@ -51,9 +56,9 @@ def prove(problem: GeneralizedFlow, flow: Floats, price: Floats, control: Contro
         worthless = np.isinf(capacity)
         above = _upper_bound(problem, capacity, gain, price, worthless, control)
     # A huge capacity magnifies the rounding of the prices, unless its arc is treated as having none.
-    roomy = (flow < capacity / _ROOMY) & (_most_worth(problem, gain, price) > 0) & ~worthless
-    if above > value * (1 + MAX_GAP / 2) and roomy.any():
-        above = min(above, _upper_bound(problem, capacity, gain, price, worthless | roomy, control))
+    far_from_full = (flow < capacity / _FAR_FROM_FULL) & (_most_worth(problem, gain, price) > 0) & ~worthless
+    if above > value * (1 + MAX_GAP / 2) and far_from_full.any():
+        above = min(above, _upper_bound(problem, capacity, gain, price, worthless | far_from_full, control))
     below = max(0.0, _lower_bound(problem, gain, flow, control))
     return Proof(value, max(above - value, value - below) * (1 + ROUNDING))
 
@@ -109,26 +114,26 @@ def _raise_prices(problem: GeneralizedFlow, price: Floats, worthless: Mask, cont
 
 
 def _lower_bound(problem: GeneralizedFlow, gain: Floats, flow: Floats, control: Control) -> float:
-    for _ in range(_DUST_ROUNDS):
+    for _ in range(_DROP_ROUNDS):
         excess = _least_excess(problem, gain, flow)
         terminals = problem.terminal_prices
         for node in terminals:
             excess[node] = 0.0
-        dusty = []
+        negligible = []
         for arc in reversed(_fattest_forest(problem, flow, control)):
             tail, head = problem.tail[arc], problem.head[arc]
             if -excess[tail] > flow[arc] * (1 - ROUNDING):
-                dusty.append(tail)
+                negligible.append(tail)
             elif excess[tail] < 0:
                 lost = -excess[tail] * gain[arc]
                 excess[head] -= lost + ROUNDING * (lost + abs(excess[head])) + 1 / _RANGE**2
-        if not dusty:
+        if not negligible:
             terms = np.append(
                 _terminal_terms(problem, gain, flow), [excess[v] * float(terminals[v]) for v in terminals]
             )
             return math.fsum(terms) - ROUNDING * math.fsum(np.abs(terms))
         # A node whose deficit is as large as its outflow receives next to nothing, so let it send nothing.
-        flow = np.where(np.isin(problem.tail, dusty), 0.0, flow)
+        flow = np.where(np.isin(problem.tail, negligible), 0.0, flow)
     return 0.0
 
 
@@ -143,7 +148,7 @@ def _least_excess(problem: GeneralizedFlow, gain: Floats, flow: Floats) -> list[
 def _fattest_forest(problem: GeneralizedFlow, flow: Floats, control: Control) -> list[int]:
     """One arc out of each node whose flow can reach a terminal, each listed after the arc out of its head.
 
-    The flow out of the other nodes reaches only their like, so it can be dropped at no loss.
+    The flow out of any other node never reaches a terminal, so it can be dropped without loss of value.
     """
     entering: list[list[tuple[float, int, int]]] = [[] for _ in range(problem.node_count)]
     used = np.flatnonzero(flow)

@@ -25,10 +25,11 @@ class _Loop(NamedTuple):
 
 
 def most_value_problem(problem: GeneralizedFlow) -> GeneralizedMinCostFlow:
-    """Its least cost is minus the most value: the terminals buy and sell at their prices.
+    """A problem whose least cost is minus the greatest value.
 
-    Without `price`, a free source only buys, and the terminal of price 1 only sells. If it sells nothing, its price and
-    all others may come out too high by one factor.
+    Each terminal has a loop that generates flow and costs its price for each unit, and a loop that absorbs flow and
+    earns that price. Without `price`, a free source only generates, and the terminal of price 1 only absorbs. If it
+    absorbs nothing, all prices may come out too high by one common factor.
     """
     prices = problem.terminal_prices.items()
     loops = [_Loop(node, 2, price) for node, price in prices if problem.price or not price]

@@ -1,7 +1,7 @@
 """Maximum flow and minimum cut by push-relabel, search trees or pseudoflow. The methods are in kernels/.
 
-The flow never runs both ways between two nodes. Opposite arcs that the graph has paired carry only their net flow, so a
-further pass is needed only where it has not.
+In the result, flow never runs both ways between two nodes. Two opposite arcs that share a pair of residual arcs carry
+only their net flow anyway. Other opposite arcs need one more pass, which is in one_way.py.
 """
 
 import math
@@ -70,7 +70,7 @@ def solve_with(engine: Engine, problem: MaxFlow, control: Control) -> Solution:
 
 
 def solve_on_graph(method: Method, engine: Engine, problem: MaxFlow, control: Control) -> Solution:
-    """Solve by the method if the capacities fit 64 bits, and otherwise by scaling them for the engine."""
+    """Run the method if the capacities fit 64 bits. Larger capacities go to the engine by capacity scaling."""
     if problem.capacity.is_integer_array and problem.capacity.infinite is None:
         capacity = np.asarray(problem.capacity)
         if capacity.max(initial=0) <= NARROW.arc_limit:  # there is nothing to scale, and no need for a bound
@@ -87,7 +87,10 @@ def solve_on_graph(method: Method, engine: Engine, problem: MaxFlow, control: Co
 def _solve_folded(
     method: Method, problem: MaxFlow, capacity: Integers, scale: int, width: Width, control: Control
 ) -> Solution:
-    """An excess is a sum of fewer than 2^31 capacities, so it fits the width if they do."""
+    """Solve with the arcs at the source and the sink turned into supplies and demands.
+
+    An excess is a sum of fewer than 2^31 capacities, so it fits any width that the capacities fit.
+    """
     tail, head = np.ascontiguousarray(problem.tail, np.int32), np.ascontiguousarray(problem.head, np.int32)
     capacity, supply = np.ascontiguousarray(capacity, np.int64), np.zeros(problem.node_count, np.int64)
     ends = problem.source, problem.sink
@@ -101,7 +104,8 @@ def _solve_folded(
 
 
 def _solve_beyond_64_bits(engine: Engine, problem: MaxFlow, network: Capacities, control: Control) -> Solution:
-    # Offering more than can be sent leaves supply at the source and demand at the sink, so the cut parts them.
+    # The source offers more than can be sent. So it keeps some supply, the sink keeps some demand, and the cut
+    # separates the two.
     offered = network.bound + 1
     capacity = np.where((problem.head == problem.source) | (problem.tail == problem.sink), 0, network.capacity)
     routing = route(problem.tail, problem.head, capacity, end_supplies(problem, offered), control, engine=engine)

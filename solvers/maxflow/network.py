@@ -28,7 +28,7 @@ class Capacities(NamedTuple):
 
 
 def in_rounds(solve: Callable[[MaxFlow], Solution], problem: MaxFlow, control: Control) -> Solution:
-    """Solve by a method for short integers: at once if the capacities are such, and otherwise in rounds."""
+    """Solve by a method for 64-bit integers: in one call if the capacities are small enough, otherwise in rounds."""
     if not problem.capacity.is_long:
         return solve(problem)
     from netflow_cli.solvers.maxflow.rounds import solve_in_rounds

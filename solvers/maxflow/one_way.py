@@ -1,6 +1,7 @@
-"""Take from a maximum flow what only runs to and fro between two nodes.
+"""Cancel the flow that runs in both directions between two nodes.
 
-The flow stays a maximum one, and a minimum cut fits every such flow, so the proof stands.
+The flow is still a maximum flow afterwards. A minimum cut proves every maximum flow optimal, so the cut needs no
+change.
 """
 
 import numpy as np
@@ -15,7 +16,7 @@ from netflow_cli.solvers.maxflow.kernels.two_way import TwoWayPairs
 
 
 def keep_one_way(problem: MaxFlow, solution: Solution, control: Control, among: Indices | None = None) -> Solution:
-    """`among` lists the only arcs that can be at fault, if those are known."""
+    """If `among` is given, only those arcs can carry flow in both directions."""
     if solution.status == "optimal" and solution.flows is not None:
         flows = Rationals.of(solution.flows)
         if changes := net_flows(problem, flows, control, among):
@@ -41,7 +42,8 @@ def net_flows(
         arcs = among[places]
     if not len(arcs):
         return None
-    # Each pair is taken apart from the others, with 2 * pair for its lower node and the next number for its higher.
+    # Each pair of nodes is treated on its own. Its lower node gets the number 2 * pair, and its higher node 2 * pair +
+    # 1.
     origin, target = 2 * pair + (tail[arcs] > head[arcs]), 2 * pair + (head[arcs] > tail[arcs])
     order = np.argsort(origin, kind="stable")
     arcs, origin, target = arcs[order], origin[order], target[order]
@@ -54,7 +56,7 @@ def net_flows(
 
 
 def _running_totals(amounts: Rationals, group: Indices) -> Rationals:
-    """Each amount plus those before it in its group. The groups are in order, and each pass doubles the reach."""
+    """Prefix sums within each group. The groups are sorted, and each pass doubles the number of terms summed."""
     reach = 1
     while len(later := reach + np.flatnonzero(group[reach:] == group[:-reach])):
         amounts = amounts.replaced(later, amounts.take(later).plus(amounts.take(later - reach)))

@@ -1,15 +1,20 @@
-"""Maximum flow for capacities of any length, by a method for short integers.
+"""Maximum flow for capacities with any number of digits, by a method for 64-bit integers.
 
-A round solves with the capacities rounded down. Its cut then has some room left, the gap, and no more can be sent. The
-nodes that the source reaches by residual arcs with more room than the gap can all be fed along one tree, so they act as
-the source; likewise for the sink. Arcs from the one set straight to the other are filled, exactly. Unless there are
-ties, every node is in one of the sets. The others form the next round's network, whose unit is set by the gap.
+A round solves the problem with the capacities rounded down to multiples of a unit. With the true capacities, the
+round's minimum cut has some residual capacity left. That amount is the gap, and at most so much more can be sent.
 
-That network comes from the last by contracting and deleting arcs, so a planar one stays planar.
+Consider the residual arcs whose capacity exceeds the gap: no further flow can saturate them. The nodes that the source
+reaches by such arcs are contracted into the source, and those that reach the sink by such arcs are contracted into the
+sink. Arcs from the first set straight to the second are saturated, in exact arithmetic. Unless several cuts are nearly
+tied, every node is in one of the two sets, and the flow is a maximum. Otherwise the contracted network is solved in the
+next round, with a finer unit that is chosen from the gap.
 
-The rounds end. After the first, a round's unit is at most 20 gaps over its limit of at least 400m units, and its cut
-loses less than a unit on each arc. So its gap is below a tenth of the last, which is checked. Its unit is no finer than
-the last digit of its capacities, so no round adds a digit, and a gap that shrinks below that digit is 0.
+That network comes from the last by contracting and deleting arcs, so a planar network stays planar.
+
+Why the rounds end: from the second round on, the unit is at most 20 * gap / L, where L >= 400m is `most_units`.
+Rounding loses less than a unit on each of the at most m arcs of a cut, so the new gap is below a tenth of the last.
+This is checked. The unit is never finer than the last digit of the capacities, so the gap is a multiple of that digit,
+and must reach 0.
 """
 
 import math
@@ -39,8 +44,8 @@ _SOURCE, _SINK = 0, 1
 class _Level(NamedTuple):
     """One round's flow, and how the next round's network was made from its residual one.
 
-    `arcs` and `signs` name the residual arcs that remain: first those to be filled, whose rooms are `filled`, then the
-    next network's. `merged` gives each node's number there.
+    `arcs` and `signs` name the residual arcs that remain. First come those that are to be saturated, whose residual
+    capacities are `filled`, and then the arcs of the next network. `merged` gives each node's number in that network.
     """
 
     problem: MaxFlow
@@ -54,7 +59,7 @@ class _Level(NamedTuple):
 
 def solve_in_rounds(problem: MaxFlow, solve: Callable[[MaxFlow], Solution], control: Control) -> Solution:
     (capacity,), factor = rounding.in_decimals(problem.capacity)
-    # Half the narrow range, so that opposite arcs can share their room.
+    # Only half of the narrow range is used, because two opposite arcs add up their capacities in one residual arc.
     exponent = rounding.exponent_for(rounding.usual_log_size(capacity), NARROW.arc_limit // 2)
     tally, network = Tally(), problem
     levels: list[_Level] = []
@@ -128,7 +133,7 @@ def _contract(
 
 
 def _expand(level: _Level, inner_flow: Decimals, control: Control) -> Decimals:
-    """A level's exact flow: its own, the next level's, and what brings that from the source and to the sink."""
+    """A level's exact flow: its own flow, plus the next level's, plus the flow inside the two contracted sets."""
     problem, added, forward = level.problem, Decimals.concatenate(level.filled, inner_flow), level.signs > 0
     ends = problem.tail[level.arcs], problem.head[level.arcs]
     no_excess = Decimals(np.zeros(problem.node_count, np.int64))

@@ -14,7 +14,8 @@ from netflow_cli.solvers.maxflow.kernels import paired_graph, push_relabel
 
 # Leaves a maximum flow and its cut in a PairedGraph of this width, and gives its statistics.
 Engine = Callable[[Any, Width, Control], dict[str, int]]
-# What a step of either engine's counted work takes, for a race: 2 within the caches, and up to 8 far beyond them.
+# The time of one step of an engine's counted work, for comparing engines in a race. A step takes 2 ns if the graph fits
+# the processor's caches, and up to 8 ns if it is far larger.
 STEP_NANOSECONDS = 4
 _NO_ENDS = (-1, -1)
 
@@ -76,7 +77,8 @@ def _route_in_rounds(
 ) -> Routing:
     """Capacity scaling: each round routes the leading bits of what is left through the residual network.
 
-    Rounding down hides less than one unit on each arc and node of the round's minimum cut, which bounds the next round.
+    Rounding down loses less than one unit on each arc and node of the round's minimum cut. That bounds the amount that
+    is left for the next round.
     """
     arc_count, node_count = len(tail), len(left)
     flow = np.zeros(arc_count, object) if flow is None else flow.astype(object)
@@ -85,7 +87,8 @@ def _route_in_rounds(
     stats: Counter[str] = Counter()
     while True:
         shift = max(0, routable.bit_length() - WIDE.arc_limit.bit_length() + 1)
-        # More than the round can send, so that no minimum cut holds a number that was lowered to it.
+        # Larger numbers are lowered to this. It exceeds what the round can send, so no lowered number is part of a
+        # minimum cut.
         ample = (routable >> shift) + 1
         room = np.minimum(np.r_[capacity - flow, flow] >> shift, ample)
         supply = np.sign(left) * np.minimum(np.abs(left) >> shift, ample)

@@ -67,7 +67,7 @@ def solve_by_structure(solve: Solver, build: Build, width: Width, control: Contr
 
 
 def _return_stranded(graph: Any, width: Width, control: Control) -> dict[str, int]:
-    """Make a flow and a cut of a graph in which no excess can reach a deficit, by the second phase of push-relabel."""
+    """Finish a graph in which no excess can reach a deficit: the second phase of push-relabel gives flow and cut."""
     stats: Counter[str] = Counter()
     if graph.has_stranded_deficit():
         graph.reverse()

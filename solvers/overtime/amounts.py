@@ -10,7 +10,8 @@ from netflow_cli.instances.numbers.integers import Integers
 from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
 from netflow_cli.instances.problems.over_time import FlowOverTime
 
-# A limit this long leaves room in 63 bits for sums over many nodes. Each capacity keeps enough bits to be within 1%.
+# For `coarse`. A limit of 40 bits can be summed over many nodes within 63 bits. A capacity that keeps 8 bits is within
+# 1% of its true value.
 _COARSE_BITS, _KEPT_BITS = 40, 8
 
 
@@ -27,7 +28,7 @@ class Amounts(NamedTuple):
     supply: Integers
 
     def coarse(self) -> "Amounts":
-        """In larger units, for bounds: no less can be sent, and no more is asked."""
+        """The amounts in larger units, rounded so that no less can be sent and no more is asked. They give bounds."""
         narrowest = int(self.capacity[self.capacity > 0].min()) if self.capacity.any() else self.limit
         shift = min(self.limit.bit_length() - _COARSE_BITS, narrowest.bit_length() - _KEPT_BITS)
         if shift <= 0:
@@ -44,7 +45,10 @@ class Amounts(NamedTuple):
 
 
 def amounts_of(problem: FlowOverTime, *, static: bool = False) -> Amounts:
-    """If `static`, each arc is used once. A bounded flow from a source to a sink stays below the limit."""
+    """If `static`, the limit is for a static flow, which uses each arc once.
+
+    If the flow from a source to a sink is bounded, its maximum is below the limit.
+    """
     given = problem.timetable.capacity
     supply = Rationals.zeros(problem.node_count) if problem.supply is None else problem.supply
     wanted = Rationals.of([problem.amount or 0])

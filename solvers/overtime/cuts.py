@@ -35,9 +35,11 @@ def cut_of(side: Mask, stationary: bool) -> Cut:
 
 
 class Moves:
-    """The cuts for rising horizons, kept as the rows (horizon, node, time, pace) at which a node leaves its course.
+    """The minimum cuts for a rising horizon, stored as their changes from one horizon to the next.
 
-    Most nodes either keep their time or follow the horizon step by step, so few need a row at any one horizon.
+    A row (horizon, node, time, pace) says that the node joins the source side at `time` in the cut for this horizon. In
+    the cut for horizon + k it joins at time + k * pace, until a later row says otherwise. Most nodes keep one time
+    (pace 0) or move with the horizon (pace 1), so few rows are needed.
     """
 
     def __init__(self, node_count: int) -> None:

@@ -1,9 +1,10 @@
 """Earliest-arrival flow from a source to a sink with stationary data, whatever the horizon.
 
-Each phase sends a static maximum flow along the shortest residual paths, by transit time. Its change to an arc takes
-effect at the distance of the arc's tail, and lasts. The sum is best at every time, and the distances of a phase are a
-minimum cut for the horizon just before its first arrival. There is one phase for each path length that is used.
-kernels/routes.py then splits the flow into routes.
+Each phase sends a static maximum flow along the residual paths of least transit time. If the phase changes the flow on
+an arc whose tail is at distance d from the source, that change applies from time d on. The sum of these changes
+delivers the most that is possible by every time. The distances of a phase give a minimum cut for the horizon just
+before the phase's first arrival. There is one phase for each path length that is used. kernels/routes.py then splits
+the flow into routes.
 
 Minieka 1973; Wilkinson 1971.
 """
@@ -22,14 +23,14 @@ from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.overtime import schedule
 from netflow_cli.solvers.overtime.amounts import clipped, filled
 from netflow_cli.solvers.overtime.cuts import Cut, Moves
+from netflow_cli.solvers.overtime.kernels.multiword import constant_rows, packed, unpacked, words_for
 from netflow_cli.solvers.overtime.kernels.phases import Phases
-from netflow_cli.solvers.overtime.kernels.pool import ledger_rows, packed, unpacked, words_for
 from netflow_cli.solvers.overtime.kernels.routes import NUMBER_ROWS, Splitter
 from netflow_cli.solvers.overtime.static import StaticNetwork
 from netflow_cli.solvers.paths.pieces import paths_and_cycles
 
 # The last route nearly always begins within this many times the length of the longest path.
-_PATIENCE = 8
+_FIRST_HORIZON_FACTOR = 8
 
 
 def earliest_arrival(problem: FlowOverTime, control: Control) -> Solution:
@@ -57,7 +58,7 @@ def earliest_arrival(problem: FlowOverTime, control: Control) -> Solution:
 
 
 class _Phases:
-    """The kernel holds a cheapest static flow of its `value`. `length` is that of its last paths."""
+    """The kernel holds a static flow of least total transit time. `length` is the transit time of its last paths."""
 
     def __init__(self, network: StaticNetwork, control: Control) -> None:
         self.network, self.control = network, control
@@ -69,7 +70,7 @@ class _Phases:
         tail, head, capacity, transit = (column[arcs] for column in network[1:5])
         most, words = integers.total(capacity) + 1, words_for(4 * integers.total(transit))
         order, number = np.argsort(np.r_[tail, head], kind="stable"), np.arange(len(arcs))
-        amounts = ledger_rows(most, capacity)
+        amounts = constant_rows(most, capacity)
         row = len(amounts) - len(arcs) + number
         darts = np.column_stack((np.r_[head, tail], np.r_[number, number], np.r_[row, -row]))[order].astype(np.int32)
         first = np.searchsorted(np.r_[tail, head][order], np.arange(network.node_count + 1)).astype(np.int32)
@@ -78,12 +79,12 @@ class _Phases:
         self.kernel = Phases(amounts, first, darts, times, (network.source, network.sink), control)
 
     def next_length(self) -> int | None:
-        """That of the shortest residual path, if there is one."""
+        """The transit time of the shortest residual path, or None if there is no such path."""
         kernel, sink = self.kernel, self.network.sink
         return self.length + int(unpacked(kernel.distances[[sink]])[0]) if kernel.ranks[sink] > 0 else None
 
     def cut(self, horizon: int) -> Integers:
-        """For a horizon from one before the last paths arrive to one before the next do."""
+        """A minimum cut. The horizon is at least `length` - 1, and less than the length of the next paths."""
         rise, distance = horizon + 1 - self.length, unpacked(self.kernel.distances[:-1])
         lift = np.where(self.kernel.ranks > 0, clipped(distance, 0, rise), filled(1, rise))
         return integers.plus(self.potential, lift)
@@ -99,7 +100,10 @@ class _Phases:
         self.value, self.cost = value, self.cost + (value - self.value) * length
 
     def take_lasting_routes(self) -> Iterator[tuple[int, tuple[int, ...], int]]:
-        """From time `length` on the flow is static. Takes its paths (rate, arcs, transit time) out of `changes`."""
+        """From time `length` on, the flow no longer changes. Remove that part from `changes`, and give its paths.
+
+        Each path is given as (rate, arcs, transit time).
+        """
         network, flow = self.network, unpacked(self.kernel.table[self.kernel.cells])
         ends = network.tail[self.arcs], network.head[self.arcs]
         arcs, transit, left = self.arcs.tolist(), network.transit[self.arcs].tolist(), flow.tolist()
@@ -121,10 +125,11 @@ def _routes(phases: _Phases, horizon: int, control: Control) -> Iterator[Route]:
         return
     # For each path, by how much its rate changes at which time.
     starts: dict[tuple[tuple[int, ...], int], dict[int, int]] = defaultdict(lambda: defaultdict(int))
-    # Walks might go on until a far horizon. They cannot once the routes that never end are out, but are then twice
-    # as many.
-    paths, numbers, used_up = _walks(phases, horizon, min(horizon, _PATIENCE * phases.length), control)
-    if not used_up and horizon > _PATIENCE * phases.length:
+    # The search for routes could go on until a very distant horizon, so it is first tried with a nearer one. If that
+    # leaves flow, the routes that last for ever are taken out first. The search then ends soon, but finds about twice
+    # as many routes.
+    paths, numbers, used_up = _walks(phases, horizon, min(horizon, _FIRST_HORIZON_FACTOR * phases.length), control)
+    if not used_up and horizon > _FIRST_HORIZON_FACTOR * phases.length:
         for rate, path, transit in phases.take_lasting_routes():
             starts[path, transit][phases.length] += rate
         paths, numbers, _ = _walks(phases, horizon, horizon, control)
@@ -157,7 +162,8 @@ def _walks(
     order = order[np.r_[(np.diff(owner[order]) != 0) | (np.diff(time[order]) != 0), True]]
     begin = NUMBER_ROWS + np.searchsorted(owner[order], np.arange(len(used) + 1))
     flows = np.column_stack((begin[:-1], np.diff(begin), np.diff(begin))).astype(np.int32)
-    # A walk makes steps at most a path's length after the horizon or an older step, and there are under 2^32 rows.
+    # A walk creates steps at most one path length after the horizon or after an older step, and there are fewer than
+    # 2^32 steps. That bounds all times.
     words = words_for(max(horizon + (phases.length << 32), integers.magnitude(rate)))
     steps = np.zeros((NUMBER_ROWS + len(order), 2 * words), np.uint64)
     steps[NUMBER_ROWS:] = np.hstack((packed(time[order], words), packed(rate[order], words)))

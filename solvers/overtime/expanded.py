@@ -1,9 +1,10 @@
 """Any flow over time, as a maximum flow in the time expansion.
 
-Unless the data change at most steps, the sweep answers every question in one pass over the horizons. The rest goes to
-push-relabel on the reduced expansion. There the least horizon is found by doubling and bisection, each run starting
-from the flow of the longest horizon known to fail. Numbers may have any size. Memory bounds the horizon, or for an
-evacuation the part of it that is needed (trial_horizons.py).
+Unless the data change at most time steps, the sweep (rising_horizon.py) answers every question in one pass over the
+horizons. Other problems go to push-relabel on the reduced time expansion (layered_network.py). There the least horizon
+is found by doubling and bisection, and each run starts from the flow for the longest horizon that is known to be too
+short. Numbers may have any size. Memory limits the horizon. For an evacuation it limits only the part of the horizon
+that is needed (trial_horizons.py).
 """
 
 from collections import Counter
@@ -98,7 +99,7 @@ class _Fillings:
         return self._solution(enough, short)
 
     def earliest_arrival(self, horizon: int) -> Solution:
-        """One maximum flow for each horizon, none taking back an arrival."""
+        """One maximum flow for each horizon. Each keeps all the arrivals of the one before."""
         problem, moves = self.problem, Moves(self.problem.node_count)
         sizes.expansion_size(problem, horizon, self.control).require(problem)
         short, filling = None, self._fill(0, None)

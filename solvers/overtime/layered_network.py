@@ -1,8 +1,9 @@
 """The reduced time expansion as a static network, and its maximum flow.
 
-Copy (v, t) stands for node v at time t, and an arc has a copy for each departure that arrives by the horizon. Waiting
-is a loop that takes one step. One source feeds every copy of a source, through a node of its own if its supply is
-limited, and the sinks drain likewise. Only copies on a path between the two ends are kept.
+The copy (v, t) stands for node v at time t. An arc has a copy for each departure that arrives by the horizon. Waiting
+is a loop that takes one step. A super-source has an arc to every copy of a source. If the source's supply is limited,
+those arcs pass through one more node, which enforces the limit. The sinks are joined to a super-sink in the same way.
+Only the copies on a path from the super-source to the super-sink are kept.
 
 Schiopu and Ciurea, The maximum flows in planar dynamic networks, 2016, section 3.
 """
@@ -31,10 +32,11 @@ _STRANDED = -2
 
 
 class Expansion(NamedTuple):
-    """The copies come first, then the limited terminals, then the source and the sink.
+    """The nodes are the copies, then one node for each limited terminal, then the super-source and the super-sink.
 
-    `states[t, v]` is the number of a copy, or negative. An arc's `slot` says what it is a copy of: a period of the
-    timetable or, in three further blocks by node, waiting, the link of a copy to its terminal, and a terminal's limit.
+    `states[t, v]` is the number of a copy, or is negative if the copy was dropped. An arc's `slot` says what it is a
+    copy of. The first slots are the periods of the timetable. Three blocks follow, each with one slot for each node:
+    waiting, the arc between a copy and its terminal, and the arc that carries a terminal's limit.
     """
 
     node_count: int
@@ -114,10 +116,11 @@ def fill(
 
 
 def shortfall(problem: FlowOverTime, amounts: Amounts, settled: int, control: Control) -> Solution | None:
-    """Prove that the amount never arrives, by lifting all capacities from time `settled` on.
+    """Prove that the amount never arrives, by removing all capacity limits from time `settled` on.
 
-    The bound is exact at once with stationary data, and otherwise once `settled` is late enough: flow that can stay
-    under way for long enough can also leave bit by bit along any open path.
+    That gives an upper bound on what can ever arrive. With stationary data the bound is exact at once. Otherwise it is
+    exact once `settled` is late enough, because flow that can stay in the network for long enough can leave it little
+    by little along any open path.
     """
     if settled == 0:
         amounts = amounts.without_capacities()
@@ -175,9 +178,9 @@ def _periods(problem: FlowOverTime, horizon: int, waiting: Indices, folded: bool
 
 
 def _narrow_links(expansion: Expansion, capacity: Integers, first_link: int, count: int) -> None:
-    """Let no link carry much more than the copy at its head can pass on, so that a supply spreads over time at once.
+    """Lower the capacity of each arc from a terminal to a little more than the copy at its head can pass on.
 
-    One unit to spare keeps the link out of every minimum cut.
+    Push-relabel then spreads a supply over time from the start. One spare unit keeps the arc out of every minimum cut.
     """
     links = np.flatnonzero((expansion.slot >= first_link) & (expansion.slot < first_link + count))
     links = links[expansion.head[links] <= expansion.states.max(initial=-1)]
@@ -188,7 +191,7 @@ def _narrow_links(expansion: Expansion, capacity: Integers, first_link: int, cou
 
 
 def _carried_over(start: Filling, expansion: Expansion, slot_count: int) -> Integers:
-    """A longer horizon keeps every arc of a shorter one."""
+    """The flow for a shorter horizon, on the arcs of this expansion. Those include all arcs of the shorter one."""
     keys = expansion.time.astype(np.int64) * slot_count + expansion.slot
     # The keys come in a few sorted runs, which a stable sort merges in linear time.
     order = np.argsort(keys, kind="stable")

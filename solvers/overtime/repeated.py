@@ -1,11 +1,13 @@
 """Temporally repeated flow, for stationary data with one source and one sink.
 
-A path of transit time h can be used T + 1 - h times, so a static flow f of value v delivers (T + 1)v - h.f in all.
-The best such flow is a min-cost circulation with a return arc of cost -(T + 1), and no flow over time does better: its
-potentials, held to 0..T + 1, are the times at which the nodes join a minimum cut over time.
+Let T be the horizon. A path of transit time h can be used T + 1 - h times. So a static flow f of value v delivers (T +
+1) * v - sum(transit * f) in all. The best such flow is a min-cost circulation with a return arc of cost -(T + 1), and
+no flow over time does better. The proof is in its potentials: clipped to 0..T + 1, they are the times at which the
+nodes join the source side of a minimum cut over time.
 
-The return arc's cost is capped just above the longest path. Beyond that the flow stays the same, and only the sink side
-of a static minimum cut joins later. So neither time nor output grows with T. Numbers may have any size.
+The reward on the return arc is capped just above the length of the longest path. A longer horizon leaves the static
+flow the same, and only makes the nodes on the sink side of a static minimum cut join later. So neither the running time
+nor the output grows with T. Numbers may have any size.
 
 What can arrive is convex in T, and each static flow gives a tangent, so Newton's method finds the least horizon.
 
@@ -85,10 +87,10 @@ class Repetition:
         return routing.flow, routing.cut
 
     def cheapest_flow(self, reward: int) -> Outcome:
-        """The flow that earns most, at `reward` for each unit less its transit time, on the arcs and one more.
+        """The static flow that maximizes reward * value - total transit time, on the arcs and one bypass arc.
 
-        Engines are quicker with supplies than with a circulation, so the maximum is sent, and a bypass that costs the
-        reward takes what is not worth sending.
+        Engines are quicker with supplies than with a circulation. So the value of a maximum flow is given as a supply.
+        The bypass leads from the source to the sink at the cost `reward`, and takes the flow that is not worth sending.
         """
         network = self.network
         arcs = network.with_arc(network.source, network.sink, self.most + 1, reward)
@@ -137,7 +139,11 @@ class Repetition:
         return _Optimum(flow, network.value_of(flow), integers.dot(flow, network.transit), potential)
 
     def _cut(self, best: _Optimum, horizon: int) -> Cut:
-        """The sink's potential falls short of T + 1 only if the flow is a maximum, and so fills the static cut."""
+        """The minimum cut over time, from the potentials.
+
+        The sink's potential is less than T + 1 only if the flow is a static maximum flow. That flow saturates the
+        static minimum cut, so the nodes beyond it can join later.
+        """
         delay = max(0, horizon + 1 - int(best.potential[self.network.sink]))
         joins = integers.plus(best.potential, integers.times((~self.source_side).astype(np.int64), delay))
         return Cut(clipped(joins, 0, horizon + 1))

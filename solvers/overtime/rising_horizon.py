@@ -1,9 +1,10 @@
 """Run the sweep kernel, which raises the horizon step by step and keeps the flow at its maximum.
 
 With one sink its flow is an earliest-arrival flow, and the step that delivers the amount is the least horizon, so every
-question costs one pass. Sinks with limited room add a few passes. Amounts may have any length.
+question costs one pass. Sinks with a limit add a few passes. Amounts may have any length.
 
-Waiting never helps with stationary data (Fleischer and Skutella 2007), so it is then left out. The cuts hold with it.
+Waiting never helps with stationary data (Fleischer and Skutella 2007), so the waiting arcs are then left out. The cuts
+are valid even if waiting is allowed.
 """
 
 from typing import NamedTuple
@@ -20,11 +21,11 @@ from netflow_cli.solvers.overtime import schedule, sizes, verdicts
 from netflow_cli.solvers.overtime.amounts import Amounts, clipped, filled
 from netflow_cli.solvers.overtime.cuts import Cut, Moves, cut_of
 from netflow_cli.solvers.overtime.kernels import sweep
-from netflow_cli.solvers.overtime.kernels.pool import ledger_rows, unpacked
+from netflow_cli.solvers.overtime.kernels.multiword import constant_rows, unpacked
 from netflow_cli.solvers.overtime.layered_network import shortfall
 
-# Room is made for this many steps and then doubled, so an evacuation that ends early stays small.
-_FIRST_ROOM = 128
+# The tables start with this many steps and are then doubled, so an evacuation that ends early stays small.
+_FIRST_STEPS = 128
 # Scanning a copy looks at every period of its arcs. Past this many for each arc, building the expansion is cheaper.
 _PERIODS_PER_ARC = 8
 # The kernel's mark of a dead copy, and its time that never comes.
@@ -44,9 +45,10 @@ class _Periods(NamedTuple):
 
 
 class _Layout(NamedTuple):
-    """The kernel's input. `links` and `stores` have the columns of its structs, and `amounts` begins its ledger.
+    """The kernel's input. `links` and `stores` have the columns of its structs Link and Store.
 
-    The cells have a row for each arc, then for each shelter and source.
+    `amounts` has the constant rows of its flow table. The table of cells has a row for each arc, and then one for each
+    shelter and source.
     """
 
     amounts: NDArray[np.uint64]
@@ -58,7 +60,7 @@ class _Layout(NamedTuple):
 
 
 def applies(problem: FlowOverTime, amounts: Amounts, horizon: int) -> bool:
-    """Where the sweep's tables do not fit, the reduced expansion still may."""
+    """Whether to use the sweep. If its tables do not fit in memory, the reduced expansion may still fit."""
     if len(amounts.capacity) > _PERIODS_PER_ARC * problem.arc_count:
         return False
     size = sizes.sweep_size(problem, horizon)
@@ -71,7 +73,7 @@ def solve(problem: FlowOverTime, amounts: Amounts, control: Control) -> Solution
     run, quickest = _Run(problem, amounts, control), problem.amount is not None
     while run.wanted() and (quickest or run.kernel.horizon < problem.deadline):
         start, wanted = run.kernel.horizon + 1, run.wanted()
-        stop = max(_FIRST_ROOM, 2 * start)
+        stop = max(_FIRST_STEPS, 2 * start)
         stop = sizes.sweep_room(problem, start, stop) if quickest else min(stop, problem.deadline)
         control.progress(f"sweeping times {start:,} to {stop:,}")
         run.advance(stop)
@@ -104,7 +106,7 @@ class _Run:
         self.moves, self.shorter_cut = Moves(problem.node_count), Cut(filled(problem.node_count, 0))
 
     def advance(self, stop: int) -> None:
-        """Until this horizon, or until all has arrived. Settling may show that not all has."""
+        """Advance to this horizon, or until all has arrived. `settle` may later show that not all has."""
         while self.wanted() and (start := self.kernel.horizon + 1) <= stop:
             cuts = self.kernel.advance(stop, self.problem.earliest_arrival)
             horizons = start + np.arange(len(cuts))
@@ -136,7 +138,7 @@ class _Run:
 def _layout(problem: FlowOverTime, amounts: Amounts, is_open_sink: Mask) -> _Layout:
     periods, count, supply = _periods(problem, amounts, is_open_sink), problem.node_count, amounts.supply
     sources, shelters = np.flatnonzero(supply > 0), np.flatnonzero((supply < 0) & ~is_open_sink)
-    constants = ledger_rows(amounts.limit, abs(supply), periods.capacity)
+    constants = constant_rows(amounts.limit, abs(supply), periods.capacity)
     limit_row, first_capacity = 1, len(constants) - len(periods.capacity)
     arc_rows = max(problem.arc_count, int(periods.arc.max(initial=-1)) + 1)
     store_rows = np.zeros(count, np.int64)
@@ -177,7 +179,7 @@ def _periods(problem: FlowOverTime, amounts: Amounts, is_open_sink: Mask) -> _Pe
         nodes = np.arange(problem.node_count, dtype=np.int32)
         data = (filled(len(nodes), value) for value in (0, never, amounts.limit, 1))
         periods = _Periods(*map(np.concatenate, zip(periods, (problem.arc_count + nodes, nodes, nodes, *data))))
-    # A loop can only stand in for waiting.
+    # A loop is of use only as a way to wait.
     idle = (periods.tail == periods.head) & ((periods.transit == 0) | problem.stationary)
     useful = (periods.capacity > 0) & ~is_open_sink[periods.tail] & ~idle
     return _Periods(*(column[useful] for column in periods))

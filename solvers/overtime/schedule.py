@@ -43,7 +43,7 @@ def with_departures(
     """`rows` holds the columns arc, time and flow."""
     order = np.argsort(rows[1], kind="stable")
     arc, time, flow = (integers.compact(column[order]) for column in rows)
-    # Sums of halves stay in 64 bits.
+    # The high and the low bits are summed separately, so that the sums fit 64 bits.
     high, low = (bundles.totals(arc, half, problem.arc_count) for half in (flow >> 32, flow & 0xFFFFFFFF))
     totals = Rationals(integers.plus(integers.times(high, 1 << 32), low), scale)
     departures = Departures(arc.astype(np.int32), time, Rationals(flow, scale))
@@ -101,7 +101,10 @@ def _solution(
 
 
 def _without_surplus(problem: FlowOverTime, routes: list[Route], horizon: int, surplus: int) -> Iterable[Route]:
-    """Too little has arrived one step before the least horizon, so the last step's arrivals cover the surplus."""
+    """Lower the last step's arrivals so that exactly the amount arrives.
+
+    Too little has arrived one step before the least horizon, so those arrivals are larger than the surplus.
+    """
     for route, transit in zip(reversed(routes), reversed(_transits(problem, *_arcs_of(routes)))):
         rate, first, last, arcs = route
         if not surplus or last + transit < horizon:

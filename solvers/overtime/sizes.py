@@ -20,7 +20,7 @@ from netflow_cli.solvers.paths.search import Paths, shortest_paths
 
 # The peak of building and solving. Every copy has a state, even one that the reduction drops.
 _BYTES_PER_NODE, _BYTES_PER_ARC, _BYTES_PER_STATE = 100, 120, 8
-# The sweep stores no arcs, only their flows, but keeps its narrower tables as it grows.
+# The sweep stores no arcs, only their flows. It does not free its smaller tables when it grows, so those count too.
 _SWEEP_BYTES_PER_NODE, _SWEEP_BYTES_PER_ARC = 64, 16
 # The kernels count layers in 32 bits.
 MAX_LAYERS = MAX_NODES
@@ -61,7 +61,7 @@ def sweep_size(problem: FlowOverTime, horizon: int) -> Size:
 
 
 def sweep_room(problem: FlowOverTime, least: int, most: int) -> int:
-    """A horizon between these for which the sweep fits: the larger, if it can."""
+    """A horizon in this range for which the sweep fits in memory. It is the largest if that fits."""
     while most > least and not sweep_size(problem, most).fits():
         most = (least + most) // 2
     sweep_size(problem, most).require(problem)
@@ -69,7 +69,11 @@ def sweep_room(problem: FlowOverTime, least: int, most: int) -> int:
 
 
 def expansion_size(problem: FlowOverTime, horizon: int, control: Control) -> Size:
-    """An upper bound: that of the plain expansion if it fits, or else of the copies whose distances allow a trip."""
+    """An upper bound on the size of the reduced expansion.
+
+    It is the size of the full expansion if that fits in memory. Otherwise it counts only the copies that are near
+    enough to a source and to a sink to be used within the horizon.
+    """
     # Terminals have arcs to their copies, and waiting takes one for each node.
     links = np.flatnonzero(np.isin(np.arange(problem.node_count), np.r_[problem.sources, problem.sinks]))
     links = np.r_[links, np.arange(problem.node_count * problem.wait)]
@@ -92,9 +96,10 @@ def expansion_size(problem: FlowOverTime, horizon: int, control: Control) -> Siz
 
 
 def least_horizon(problem: FlowOverTime, amounts: Amounts, control: Control) -> int:
-    """A lower bound for a quickest flow that the network could carry if every arc that ever opens had no limit.
+    """A lower bound on the horizon of a quickest flow.
 
-    Enough arcs must open, enough of the supplies must travel, and each must pass every static cut in its way.
+    The amount must be deliverable if no arc that ever opens had a capacity limit. The bound takes into account when the
+    arcs open, how far the supplies must travel, and how long they take to pass the static cuts in their way.
     """
     amounts = amounts.coarse()
     timetable, limit = problem.timetable, amounts.limit
@@ -130,12 +135,19 @@ def open_periods(problem: FlowOverTime) -> Mask:
 
 
 def _distances(problem: FlowOverTime, control: Control, *, backwards: bool) -> Paths:
-    """From the sources or to the sinks, with each arc at its quickest. One more node stands for those terminals."""
-    timetable, usable, hub = problem.timetable, open_periods(problem), problem.node_count
+    """The least transit times from the sources or to the sinks. A super-source stands for those terminals."""
+    timetable, usable, super_source = problem.timetable, open_periods(problem), problem.node_count
     tail, head = problem.tail[timetable.arc[usable]], problem.head[timetable.arc[usable]]
     tail, head, ends = (head, tail, problem.sinks) if backwards else (tail, head, problem.sources)
     length = np.concatenate((timetable.transit[usable], np.zeros(len(ends), np.int64)))
-    return shortest_paths(hub + 1, np.r_[tail, np.full(len(ends), hub)], np.r_[head, ends], length, hub, control)
+    return shortest_paths(
+        super_source + 1,
+        np.r_[tail, np.full(len(ends), super_source)],
+        np.r_[head, ends],
+        length,
+        super_source,
+        control,
+    )
 
 
 def _count_between(first: Integers, last: Integers, horizon: int) -> Integers:

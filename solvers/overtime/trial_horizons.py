@@ -1,7 +1,8 @@
 """An evacuation whose horizon is far longer than it needs.
 
-Shorter horizons are tried, each twice the last. Once one delivers the capacity of a cut that lasts for ever, its
-schedule is best for every longer horizon, and that cut proves it.
+Shorter horizons are tried, each twice the last. A cut that stays the same from some time on bounds what can ever
+arrive. Once a trial delivers the capacity of such a cut, its schedule is optimal for every longer horizon, and that cut
+is the proof.
 """
 
 from collections import Counter

@@ -17,8 +17,9 @@ _WORD = 62
 class Distances:
     """`far` is longer than any path, and stands for no path at all.
 
-    Nodes at distance 0 from each other are merged. The largest such group is the hub: two searches give the distances
-    to it and from it, which bound all others, and after them no search need enter it.
+    Nodes at distance 0 from each other are merged into one. The largest such group is used as a landmark: two searches
+    give the distances to it and from it. Those give bounds on all other distances by the triangle inequality. They also
+    cover all paths through the landmark, so later searches leave it out.
     """
 
     def __init__(self, node_count: int, tail: Indices, head: Indices, length: Integers, control: Control) -> None:
@@ -26,11 +27,13 @@ class Distances:
         self.far = (node_count + 1) * integers.magnitude(length) + 1
         free = length == 0
         self.group = strong_components(node_count, tail[free], head[free], control)
-        hub = int(np.bincount(self.group, minlength=1).argmax())
+        landmark = int(np.bincount(self.group, minlength=1).argmax())
         tail, head = self.group[tail], self.group[head]
-        self.from_hub, self.to_hub = (self._from(hub, *ends, length) for ends in ((tail, head), (head, tail)))
-        apart = (tail != head) & (tail != hub) & (head != hub)
-        self._round_hub = _Pairs(node_count, tail[apart], head[apart], length[apart], self.far, control)
+        self.from_landmark, self.to_landmark = (
+            self._from(landmark, *ends, length) for ends in ((tail, head), (head, tail))
+        )
+        apart = (tail != head) & (tail != landmark) & (head != landmark)
+        self._without_landmark = _Pairs(node_count, tail[apart], head[apart], length[apart], self.far, control)
 
     def _from(self, node: int, tail: Indices, head: Indices, length: Integers) -> Integers:
         paths = shortest_paths(max(1, self.node_count), tail, head, length, node, self.control)
@@ -41,22 +44,25 @@ class Distances:
     def at_least(self, origin: Indices, target: Indices) -> Integers:
         """Lower bounds, by the triangle inequality."""
         origin, target = self.group[origin], self.group[target]
-        outward, inward = self.from_hub[target] - self.from_hub[origin], self.to_hub[origin] - self.to_hub[target]
+        outward, inward = (
+            self.from_landmark[target] - self.from_landmark[origin],
+            self.to_landmark[origin] - self.to_landmark[target],
+        )
         return np.maximum(np.maximum(outward, inward), 0)
 
     def between(self, origin: Indices, target: Indices, limit: Integers | None = None) -> Integers:
         """Each distance, or its limit if that is less."""
         least = self.at_least(origin, target)
         origin, target = self.group[origin], self.group[target]
-        best = np.minimum(self.to_hub[origin] + self.from_hub[target], self.far)
+        best = np.minimum(self.to_landmark[origin] + self.from_landmark[target], self.far)
         best = best if limit is None else np.minimum(best, limit)
         rows = np.flatnonzero(least < best)
-        best[rows] = self._round_hub.within(origin[rows], target[rows], np.full(len(rows), -1), best[rows])
+        best[rows] = self._without_landmark.within(origin[rows], target[rows], np.full(len(rows), -1), best[rows])
         return best
 
     def without(self, arcs: Integers) -> Integers:
         """The distance from each of these arcs' tails to its head, by the other arcs."""
-        limit = np.full(len(arcs), self.far, self.to_hub.dtype)
+        limit = np.full(len(arcs), self.far, self.to_landmark.dtype)
         return self._whole.within(self.tail[arcs], self.head[arcs], arcs, limit) if len(arcs) else limit
 
     @cached_property

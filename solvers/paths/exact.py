@@ -1,7 +1,8 @@
 """The searches of kernels/searches.py on Python integers, for lengths beyond the wide kernel.
 
-They differ only in the order of scanning: nearest first if no length is negative, otherwise first in, first out
-within each strong component.
+They differ from the kernels only in the order of scanning: nearest first if no length is negative, and otherwise first
+in, first out within each strong component. rounds.py could also take such lengths, but it needs a search for every ten
+digits or so if the lengths differ widely in size.
 """
 
 from heapq import heappop, heappush

@@ -1,14 +1,15 @@
-"""Shortest paths for lengths of any number of digits, by searches on short integers.
+"""Shortest paths for lengths with any number of digits, by searches on 64-bit integers.
 
-A round searches with rounded lengths. The exact distances along its tree are the answer if no arc shortens them.
-Otherwise its rounded distances are within n units of the true ones, so the next round needs only the arcs whose reduced
-length is within that, and takes their next digits.
+A round searches with the lengths rounded to multiples of a unit, and then computes the exact distances along the tree
+that it has found. If no arc shortens those, they are the answer. Otherwise the rounded distances are still within n
+units of the true ones. So the next round needs only the arcs whose reduced length is at most n units, and it uses their
+reduced lengths in a finer unit.
 
-Without negative lengths, rounding down keeps the reduced ones from being negative. With them, rounding up makes sure
-that a negative cycle is a true one.
+If no length is negative, lengths are rounded down, so that no reduced length becomes negative. Otherwise they are
+rounded up, so that a cycle that is negative after rounding is truly negative.
 
-The rounds end. Each counts 2n of the last round's units in at least 400n of its own, so the unit shrinks. Once it is
-down to the last digit of the lengths, nothing is rounded and no arc can shorten the tree, which is checked.
+Why the rounds end: 2n units of one round are divided into at least 400n units of the next, so the unit shrinks. Once it
+is down to the last digit of the lengths, nothing is rounded and no arc can shorten a distance. This is checked.
 """
 
 import math

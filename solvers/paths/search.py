@@ -10,7 +10,8 @@ from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.width import fitting_width, required_width
 from netflow_cli.solvers.paths.kernels import searches
 
-# The residual network of a flow that is nearly optimal mostly takes five to ten; more cost as much as a solve.
+# A limit on the passes of Bellman-Ford in `settled_potentials`. The residual network of a nearly optimal flow mostly
+# takes five to ten passes. Many more would cost as much as solving the problem.
 _PASSES_TO_SETTLE = 12
 
 
@@ -65,7 +66,10 @@ def reach(node_count: int, tail: Indices, head: Indices, source: int, control: C
 def settled_potentials(
     node_count: int, tail: Indices, head: Indices, length: Integers, exceptions: int, control: Control
 ) -> Integers | None:
-    """Potentials that leave no negative reduced length, but on this many arcs; or None if a few passes find none."""
+    """Potentials under which at most `exceptions` arcs have a negative reduced length.
+
+    Returns None if a few passes of Bellman-Ford do not find any.
+    """
     longest = integers.magnitude(length)
     kernel = required_width(longest, (node_count + 1) * longest).kernel(searches)
     search = kernel.BellmanFord(node_count, tail, head, length, control)

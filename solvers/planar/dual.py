@@ -1,9 +1,10 @@
 """Minimum-cost flow in a planar network, as a transshipment problem on its faces.
 
-Any flow is a base flow that meets the supplies, plus a circulation. In the plane a circulation is a level on each face:
-an arc carries the level on its right less the level on its left. Raising a face by one costs the signed sum of the
-costs round it, and the bounds of each arc limit the difference between two levels. The linear-programming dual of that
-problem is a transshipment problem on the faces, in which costs have become supplies and capacities have become costs:
+Any flow is a base flow that meets the supplies, plus a circulation. In the plane, a circulation can be given by a
+potential on each face. It is called the face's level here, to tell it from the potentials of the nodes. An arc carries
+the level on its right less the level on its left. Raising a face's level by one costs the signed sum of the costs round
+it, and the bounds of each arc limit the difference between two levels. The linear-programming dual of that problem is a
+transshipment problem on the faces, in which costs have become supplies and capacities have become costs:
 
     face h supplies    the cost of the arcs that have h on their right, less that of those that have it on their left;
     each arc gives     a dual arc from right to left, at cost base - lower,
@@ -12,8 +13,8 @@ problem is a transshipment problem on the faces, in which costs have become supp
 The dual's potentials are the optimal levels. Its net flow across an arc, from right to left, is that arc's reduced
 cost, so the node potentials follow along a spanning forest. The optimum is the base flow's cost less the dual's.
 
-Any base flow will do, but a feasible one leaves no dual cost negative, and a cheap one leaves the levels less to
-undo; path_rounds.py finds one. The solver gets the dual without its two-sided faces (merged_dual.py).
+Any base flow gives the right answer. But a feasible one leaves no dual cost negative, and a cheap one leaves less to
+correct, so path_rounds.py finds such a flow. The solver gets the dual without its two-sided faces (merged_dual.py).
 
 Kaplan and Nussbaum, Min-cost flow duality in planar networks, 2013, section 3.
 """
@@ -159,7 +160,7 @@ def _arc_faces(embedding: Embedding) -> tuple[int, Indices, Indices]:
 
 
 def _base_flow(problem: MinCostFlow, form: StandardForm, control: Control) -> Integers:
-    """A flow that meets the supplies. What does not fit within the bounds goes along a spanning forest regardless."""
+    """A flow that meets the supplies. What does not fit within the bounds is sent along a spanning forest anyway."""
     forest = SpanningForest(form.node_count, form.tail, form.head, control)
     if (node := forest.unbalanced_node(form.supply)) is not None:
         raise InputError(

@@ -12,8 +12,9 @@ from netflow_cli.solvers.mincost.standard_form import StandardForm
 from netflow_cli.solvers.planar.kernels import face_tree
 from netflow_cli.solvers.planar.kernels.peeling import Peeling
 
-# A level is a sum of capacities and base flows, and a dual flow a sum of costs. A quarter of the range stands for
-# "unlimited", and must stay above any such sum when two more are taken from it.
+# A level is a sum of capacities and base flows, and a dual flow is a sum of costs. A quarter of the range of the
+# integers stands for "unlimited". That value must exceed any such sum, even after two more such sums have been
+# subtracted from it.
 _HEADROOM = 16
 
 

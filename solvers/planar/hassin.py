@@ -1,10 +1,12 @@
 """Maximum flow in an (s,t)-planar network, by one shortest-path search in the dual.
 
-The network must stay planar when a return arc from the sink to the source is added. That arc parts two faces, and the
-cuts between source and sink are the dual paths from one of them to the other. So let each dart be a dual arc from its
-right face to its left, as long as its capacity, and take the distances from the face on the right of the return arc.
-The difference between the distances on the left and right of each dart is a circulation within the capacities. It
-fills the darts of a shortest path to the other face, which are therefore a minimum cut.
+The network must stay planar when a return arc from the sink to the source is added. That arc separates two faces, and
+the cuts between source and sink are the dual paths from one of these faces to the other.
+
+Let each dart be a dual arc from its right face to its left face, whose length is the dart's capacity. Find the
+distances from the face on the right of the return arc. Give each dart the distance on its left less the distance on its
+right. That is a circulation within the capacities. It saturates the darts of a shortest path to the other face, so
+those darts are a minimum cut.
 
 O(n log n), for numbers of any size.
 
@@ -52,7 +54,7 @@ def _solve(problem: MaxFlow, control: Control, watch: Watch) -> Solution:
     watch("dual", embedding, network.scale, dual, goal)
     paths = shortest_paths(*dual, control)
     stats = {"faces": embedding.face_count, **paths.stats}
-    # Faces beyond the goal would only add flow round cycles.
+    # Distances beyond that of the goal face are lowered to it, since they would only add flow round cycles.
     level = np.minimum(paths.distance, paths.distance[goal : goal + 1])
     watch("distances", level, stats)
     dart_flow = np.zeros_like(capacity)

@@ -4,11 +4,13 @@ If no two arcs join the same nodes, this is the transshipment problem as it stan
 two such arcs, and its only task is to pass dual flow on. Two-way streets make most faces of this kind, and a solver
 runs two to three times as fast without them.
 
-So take an edge's arcs in the order of their costs along it, an arc against it counting as one of the opposite cost
-that starts full. The net dual flow across the edge, from left to right, is the rise in node potential along it, its
-tension. As the tension passes an arc's cost, that arc fills. Each further unit of tension costs the edge's flow at that
-point less its base flow. That is a convex function, made of one dual arc for each gap between two costs and an
-uncapacitated one at each end. Their flows count from the lowest cost.
+To remove them, sort the arcs of an edge by their cost in the edge's direction. An arc in the opposite direction counts
+as an arc with the opposite cost that starts full. The net dual flow across the edge, from left to right, equals the
+rise in node potential along it, which is called its tension. When the tension passes an arc's cost, that arc becomes
+full. Each further unit of tension costs the edge's flow at that point less its base flow.
+
+So the dual cost is a convex function of the tension. It is modelled by one dual arc for each interval between two
+consecutive costs, and by an uncapacitated arc at each end. Their flows measure the tension from the lowest cost.
 """
 
 import numpy as np

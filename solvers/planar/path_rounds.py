@@ -33,7 +33,7 @@ class BaseFlow(NamedTuple):
 
 
 def greedy_flow(form: StandardForm, control: Control) -> BaseFlow:
-    """Fill the arcs of negative cost, then let supplies and demands take turns to reach for their nearest partners."""
+    """Saturate the arcs of negative cost, then route along shortest paths, from supplies and to demands in turn."""
     gainful = form.cost < 0 if form.uncapacitated is None else (form.cost < 0) & ~form.uncapacitated
     network = _Residual(form, np.where(gainful, form.capacity, 0), control)
     rounds, moving = 0, True
@@ -103,19 +103,23 @@ class _Residual:
     def round(self, arcs: _Arcs, length: Integers, backward: bool) -> Integers:
         """Send along shortest paths from the excesses, or backward to the deficits. Returns the search's potentials."""
         self._control.check()
-        hub = len(self.excess)
+        super_source = len(self.excess)
         ends = np.flatnonzero(self.excess < 0 if backward else self.excess > 0).astype(np.int32)
         tail, head = (arcs.head, arcs.tail) if backward else (arcs.tail, arcs.head)
-        spokes = np.r_[tail, np.full_like(ends, hub)], np.r_[head, ends], np.r_[length, np.zeros_like(ends)]
-        paths = shortest_paths(hub + 1, *spokes, hub, self._control)
-        distance = np.where(paths.reached, paths.distance, paths.distance.max(keepdims=True))[:hub]
+        search_arcs = (
+            np.r_[tail, np.full_like(ends, super_source)],
+            np.r_[head, ends],
+            np.r_[length, np.zeros_like(ends)],
+        )
+        paths = shortest_paths(super_source + 1, *search_arcs, super_source, self._control)
+        distance = np.where(paths.reached, paths.distance, paths.distance.max(keepdims=True))[:super_source]
         potential = -distance if backward else distance
         self.send(arcs.take(np.flatnonzero(arcs.reduced(length, potential) == 0)), backward)
         return potential
 
     def send(self, arcs: _Arcs, backward: bool = False) -> Mask:
         """Send all that these arcs can carry to the deficits. Returns the side of a minimum cut that pushed."""
-        # Room that no flow can use would only call for a wider kernel.
+        # Capacities are lowered to this. Larger ones could not be used, and might need the wide kernel.
         ample = integers.total(self.excess[self.excess > 0]) + 1
         room = np.minimum(integers.holding(self._room[arcs.number], ample), ample)
         if backward:

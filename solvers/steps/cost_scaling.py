@@ -10,7 +10,7 @@ from netflow_cli.solvers.steps.narrator import Stats
 
 
 class CostScaling(MinCostNarrator):
-    """After a turn the kernel works on the mirrored graph: its pushes pull flow, and its relabels raise potentials."""
+    """When the kernel works on the reversed graph, its pushes pull flow and its relabels raise potentials."""
 
     def log_start(self, form: StandardForm, stats: Stats, scaling: Any) -> None:
         self.stats, self.scaling, self.scales = stats, scaling, form.scales

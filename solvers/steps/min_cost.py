@@ -15,7 +15,10 @@ from netflow_cli.solvers.steps.narrator import Narrator, Stats, capitalized, cou
 
 
 class MinCostNarrator(Narrator[MinCostFlow]):
-    """`flow` and `price` are the state that was read last, in the kernel's integers. `change` is what `flow` gained."""
+    """`flow` and `price` are the state that was read last, in the kernel's integers.
+
+    `change` is the difference between that flow and the one read before it.
+    """
 
     guessed_prices: Integers | None = None
     earlier_stats: Mapping[str, int] = {}

@@ -110,7 +110,10 @@ class PushRelabel(Narrator[MaxFlow]):
         self._say("cut", f"{text} {self._active()}", nodes=near)
 
     def _read_flow(self) -> None:
-        """In the kernel the arcs at the source and the sink are full. A node's balance says what they do not use."""
+        """Read the flow. The kernel treats the arcs at the source and the sink as full.
+
+        The balance of the node at their other end says how much of their capacity is really unused.
+        """
         problem, flow = self.problem, self.graph.current_flows()
         balance = -integers.net_outflow(problem.node_count, problem.tail, problem.head, flow)
         fed, drained = (problem.tail == problem.source), (problem.head == problem.sink)

@@ -14,7 +14,7 @@ from netflow_cli.solvers.steps.narrator import Narrator, Stats, divided
 
 
 class Repeated(Narrator[FlowOverTime]):
-    """A static flow is a rate. A path's step has the amounts over all times, as the answer does."""
+    """The steps of the static flow show rates. The step of a path shows its amounts over all times, like the answer."""
 
     def log_maximum_flow(self, _network: StaticNetwork, stats: Stats, _flow: Integers) -> None:
         self.stats = stats

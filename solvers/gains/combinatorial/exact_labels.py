@@ -1,7 +1,7 @@
 """Canonical relabelling in exact rationals: the highest-gain residual paths from the source, or to it.
 
-The search is Bellman-Ford's on products of gains. Logarithms in floating point only spare it the products that are
-clearly too small, so they never change a result.
+The search is Bellman-Ford on products of gains. Floating-point logarithms are used only to skip the exact products that
+are clearly too small, so they never change a result.
 
 Goldberg, Plotkin and Tardos 1991, section 3.1.
 """
@@ -22,11 +22,12 @@ _ROUNDING = 2.0**-46
 class GainTree:
     """`label[v]` is the highest gain of a path between the source and v, or 0 if there is none.
 
-    From the source, arcs into it are ignored, and all flow-generating cycles must use one. To the source, the labels
-    are the prices; if the search meets a flow-generating cycle it stops, and leaves its arcs in `cycle`.
+    In a tree from the source, arcs into the source are ignored, and every flow-generating cycle must use such an arc.
+    In a tree to the source, the labels are the prices. If that search meets a flow-generating cycle, it stops and
+    leaves the cycle's arcs in `cycle`.
 
-    `room` replaces the network's rooms, and each gain is divided by `discount`. Once `fatness` is set, a tree to the
-    source keeps to the arcs that, filled, would bring that much there.
+    `room` replaces the network's residual capacities, and each gain is divided by `discount`. Once `fatness` is set, a
+    tree to the source uses only the arcs that would deliver at least that much to the source if they were saturated.
     """
 
     def __init__(
@@ -53,7 +54,7 @@ class GainTree:
         return self.label[node] if self.to_source else 1 / self.label[node]
 
     def compare(self, arc: int) -> int:
-        """The sign of an arc's relabelled gain less 1. An arc that has an end without a label gives -1."""
+        """The sign of (relabelled gain - 1) for an arc. It is -1 if an end of the arc has no label."""
         near, far = self._ends(arc)
         lead = self._log[near] + self.network.log_gain[arc] - self._log[far]
         if not -self._clear <= lead < math.inf:
@@ -96,11 +97,14 @@ class GainTree:
         return arcs if self.to_source else arcs[::-1]
 
     def fatness_of(self, arc: int) -> Fraction:
-        """To the source: what an arc would bring there, filled."""
+        """In a tree to the source: the amount that an arc would deliver to the source if it were saturated."""
         return self.network.gain[arc] * self.label[self.network.head[arc]] * self.room[arc]
 
     def repair(self) -> None:
-        """Relabel after pushes along arcs of relabelled gain 1. Labels only fall, and only below a broken arc."""
+        """Relabel after pushes along arcs of relabelled gain 1.
+
+        Labels can only fall, and only in the subtrees below tree arcs that are no longer usable.
+        """
         network = self.network
         loose = [node for node, arc in enumerate(self._parent_arc) if arc >= 0 and not self._holds(node)]
         for node in loose:
@@ -171,7 +175,7 @@ class GainTree:
         return []
 
     def _parent_cycle(self) -> list[int]:
-        """Of the cycles of parent arcs, all of which gain, the one of about the highest mean."""
+        """A cycle of parent arcs. All such cycles generate flow, and this one has about the highest mean gain."""
         cycles = []
         reached_from = [-1] * self.network.node_count
         for start in range(self.network.node_count):

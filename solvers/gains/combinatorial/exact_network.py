@@ -14,7 +14,7 @@ ZERO, ONE = Fraction(0), Fraction(1)
 class Network:
     """Input arc i gives the forward arc 2i and the backward arc 2i + 1, so `arc ^ 1` is an arc's reverse.
 
-    A backward arc has the inverse gain, and room for the flow that its input arc delivers.
+    A backward arc has the inverse gain. Its residual capacity, `room`, is the flow that its input arc delivers.
     """
 
     def __init__(self, circulation: GeneralizedFlow, control: Control) -> None:

@@ -1,7 +1,8 @@
 """The stages of Fat-Path in exact rationals.
 
-Cancel-Cycles needs the highest geometric mean of a cycle's gains, which is irrational. A rational `discount` just above
-it serves: gains divided by it have prices, and under those prices the best cycle has only admissible arcs.
+Cancel-Cycles needs the highest geometric mean of the gains round a cycle, which is irrational. A rational `discount`
+just above it does as well. When all gains are divided by it, no cycle generates flow, so prices exist. Under those
+prices and the true gains, all arcs of the best cycle are admissible.
 
 Goldberg, Plotkin and Tardos 1991, sections 6.1 to 6.3.
 """
@@ -83,7 +84,7 @@ class ExactStages:
         return GainTree(self.network, to_source=True, discount=discount)
 
     def _holders(self) -> list[int]:
-        """The nodes with an excess that is worth something."""
+        """The nodes that have both an excess and a positive price."""
         nodes = enumerate(zip(self.network.excess, self.tree.label))
         return [node for node, (excess, price) in nodes if excess and price and node != self.network.source]
 

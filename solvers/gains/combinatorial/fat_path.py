@@ -1,9 +1,11 @@
 """Fat-Path for generalized circulations: compiled in floating point, and finished in exact rationals where needed.
 
-Invariant: the pseudoflow has no deficit, so the source's excess is a lower bound on the optimum. A phase cancels all
-flow-generating cycles, which leaves excesses, relabels to the source, and brings there what a maximum flow and then fat
-paths can carry. With no such cycle left, the priced sum of the other excesses is the duality gap. When it is closed,
-the flow that only makes stranded excess is dropped. No reduction to the restricted problem is needed.
+Invariant: the pseudoflow has no deficit, so the source's excess is a lower bound on the optimum.
+
+Method: a phase cancels all flow-generating cycles, which leaves excesses, and relabels canonically to the source. It
+then brings excess to the source, first by a maximum flow and then along fat paths. When no flow-generating cycle is
+left, the sum of price * excess over the other nodes is the duality gap. Once that is zero, the flow that only feeds
+excess at nodes of price 0 is removed. No reduction to the restricted problem is needed.
 
 The paper's bound is O(m^2 n^2 log n log^2 B). A floating-point answer stands only if its gap is proved. Otherwise, or
 if an exact answer is asked for, the same phases run again from it in exact rationals.
@@ -25,7 +27,7 @@ from netflow_cli.solvers.gains.combinatorial.phases import run_phases
 from netflow_cli.solvers.gains.finishing import UNPROVED, finishing
 from netflow_cli.solvers.gains.flow_gap import prove
 
-# Each phase at least halves the bound on the gap, so these pass through a double's digits four times over.
+# Each phase at least halves the bound on the gap. A double has 53 bits, and this is four times as many phases.
 _MAX_PHASES = 212
 _COUNTERS = ("phases", "cancel_rounds", "cycles_cancelled", "fat_augmentations", "relabellings", "exact_finishes")
 

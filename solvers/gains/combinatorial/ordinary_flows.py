@@ -13,7 +13,7 @@ from netflow_cli.solvers.maxflow.routing import route
 
 
 class OrdinaryNetwork:
-    """The rooms of some residual arcs and the excesses of some nodes, relabelled and over one denominator."""
+    """Some residual capacities and some excesses, relabelled and over one common denominator."""
 
     def __init__(self, tree: GainTree, arcs: Sequence[int], nodes: Sequence[int]) -> None:
         self._network = network = tree.network

@@ -21,17 +21,20 @@ class Stages(Protocol[Amount]):
         """Bring to the source all the excess that arcs of relabelled gain 1 can carry."""
 
     def gap(self) -> Amount:
-        """The worth of the other excess, which bounds the distance to the optimum; 0 if it is time to stop."""
+        """The sum of price * excess over the other nodes, which bounds the duality gap; 0 if it is time to stop."""
 
     def augment(self, fatness: Amount) -> Amount:
-        """Augment along fat paths while there are any. Returns the most that a better but thinner arc could bring."""
+        """Augment along fat paths while there are any.
+
+        Returns the most that one arc could deliver to the source, among those that are not fat but would raise a price.
+        """
 
 
 def run_phases(stages: Stages[Amount], arc_count: int, control: Control, watch: Watch) -> int:
     """Close the gap, and count the phases.
 
-    A phase starts within O(m * fatness) of the optimum, and each augmentation clears a node or brings `fatness` to
-    the source, so it has O(m) of them.
+    A phase starts within O(m * fatness) of the optimum. Each augmentation removes a node's whole excess or delivers at
+    least `fatness` to the source, so a phase has O(m) augmentations.
     """
     fatness = None
     phases = 0

@@ -1,8 +1,8 @@
 """The reduction to the restricted problem, in which every flow-generating cycle passes through the source.
 
-All gain arcs are filled. Each imbalance that this makes gets an arc to or from the source, with a gain so high that an
-optimum uses it as far as any path allows. Without these arcs, the optimum has no deficit, and has excess only at nodes
-that cannot reach the source.
+All arcs with a gain above 1 are saturated. Each node that this puts out of balance gets a new arc to or from the
+source, with a gain so high that an optimum uses it as far as any path allows. When the new arcs are removed from that
+optimum, it has no deficit, and has excess only at nodes that cannot reach the source.
 
 Goldberg, Plotkin and Tardos 1991, section 2.5.
 """

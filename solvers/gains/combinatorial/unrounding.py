@@ -1,8 +1,9 @@
 """From a pseudoflow in floating point to an exact one without deficits, as near to optimal as it was.
 
-Arcs at a bound get that bound exactly. The rounding errors that this shows are passed along a forest of the other arcs,
-to the source or to a node with a real excess. So no arc leaves its bound, and the residual network stays the same. A
-deficit that cannot be settled so is removed by lowering flows.
+An arc at a bound gets exactly that bound. In exact arithmetic the nodes are then slightly out of balance. These errors
+are sent along a forest of the arcs that lie between their bounds, to the source or to a node with a true excess. So no
+arc leaves its bound, and the residual network keeps the same arcs. A deficit that cannot be removed in this way is
+removed by lowering flows.
 """
 
 import heapq
@@ -17,7 +18,7 @@ from netflow_cli.solvers.gains.combinatorial.exact_network import Network
 
 # Digits beyond these are mostly rounding error, and would only lengthen the exact flows.
 _DIGITS = 14
-# An excess of this share of a node's flow is no rounding error.
+# An excess above this share of a node's flow is a true excess, and not rounding error.
 _REAL = 1e-11
 
 
@@ -33,7 +34,7 @@ def load_flow(network: Network, circulation: GeneralizedFlow, flow: Floats) -> N
     outflow = np.bincount(circulation.tail, flow, network.node_count)
     volume = np.maximum(inflow + outflow, np.finfo(float).tiny)
     slack = np.minimum(flow, capacity - flow)
-    # For each residual arc, how far its flow can move either way, beside the flow of the node that it leaves.
+    # For each residual arc, how far its flow can move in both directions, relative to the flow through its tail.
     leeway = np.column_stack((slack / volume[circulation.tail], gain * slack / volume[circulation.head])).ravel()
     is_root = inflow - outflow > _REAL * volume
     is_root[network.source] = True

@@ -76,7 +76,7 @@ def quotient(above: Exact, below: Exact) -> Exact:
 
 
 def product(left: Exact, right: Exact) -> Exact:
-    """Most rates are 1 and most amounts 0, and a fraction is slow to multiply even by those."""
+    """A product that skips the factors 0 and 1. They are the most common, and fractions are slow even for them."""
     if not left or not right:
         return 0
     return right if type(left) is int and left == 1 else left * right
@@ -113,7 +113,7 @@ def round_trip(links: Links, root: int) -> tuple[Exact, Exact]:
 
 
 def price_of(links: Links, roots: set[int], node: int, price: Mapping[int, Exact] | list[Exact]) -> Exact:
-    """From the price of the node's parent or, at a root, from its cycle."""
+    """A node's price, from the price of its parent or, at a root, from its cycle."""
     link = links[node]
     if node in roots and link.factor:
         factor, offset = round_trip(links, node)
@@ -136,7 +136,7 @@ def circulate(links: Links, root: int, load: MutableMapping[int, Exact], control
 def loads_of(
     links: Links, roots: set[int], ends: tuple[int, int], gain: Exact, sign: int, control: Control
 ) -> dict[int, Exact]:
-    """What each node must send through its arc, when the flow between these ends changes by `sign`."""
+    """The load of each node: what it must send through its basic arc when the flow on an arc changes by `sign`."""
     load: dict[int, Exact] = defaultdict(int)
     sent = [(ends[0], sign * (gain - 1))] if ends[0] == ends[1] else zip(ends, (-sign, sign * gain))
     for node, amount in sent:
@@ -151,7 +151,10 @@ def loads_of(
 
 
 def ray_of(problem: GeneralizedMinCostFlow, basis: Basis, arc: int, control: Control) -> dict[int, Exact]:
-    """The change of each flow with a unit more on this arc, if it saves cost and nothing limits it; else nothing."""
+    """The change of each flow when this arc carries one unit more, if that saves cost and no bound limits it.
+
+    Otherwise the result is empty.
+    """
     tail, head = int(problem.tail[arc]), int(problem.head[arc])
     links, roots = links_of(problem, basis, basis.with_ancestors([tail, head])), basis.roots()
     if any(round_trip(links, root)[0] == 1 for root in roots.intersection(links)):

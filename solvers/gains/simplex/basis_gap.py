@@ -1,9 +1,11 @@
 """The proven gap of a basis that was found in floating point.
 
-The exact flow of the basis is shown to respect every bound, so its cost is at least the optimum. At the exact prices
-of the basis, the optimum is less than that by at most the sum, over the non-basic arcs whose reduced cost has the
-wrong sign, of that reduced cost times the arc's range. Enclosures decide nearly every comparison; where one
-straddles a bound, as in a degenerate basis, just the numbers concerned are worked out exactly.
+First the exact flow of the basis is shown to respect every bound, so its cost is at least the optimum. Then consider
+the non-basic arcs whose reduced cost, at the exact prices of the basis, has the wrong sign. The cost exceeds the
+optimum by at most the sum of |reduced cost| * (upper - lower) over those arcs.
+
+Interval arithmetic (kernels/enclosure.py) decides nearly every comparison. Where an interval contains a bound, as in a
+degenerate basis, only the numbers concerned are computed exactly.
 """
 
 import math
@@ -59,14 +61,14 @@ def prove_basis(problem: GeneralizedMinCostFlow, program: Program, basis: Basis,
 
 
 def _at_least(terms: Floats) -> float:
-    """No less than the exact sum of these non-negative terms, each of which may be a few roundings short."""
+    """An upper bound on the exact sum of these non-negative terms, each of which may be a few roundings too small."""
     return float(terms.sum()) * (1 + ROUNDING * (len(terms) + 1))
 
 
 def _settle_flows(
     problem: GeneralizedMinCostFlow, program: Program, basis: Basis, flow: Floats, radius: Floats, control: Control
 ) -> bool:
-    """Whether the flow on every node's arc is within bounds. Enclosures that leave it in doubt are made tight."""
+    """Whether the flow on every basic arc is within bounds. Where an interval leaves doubt, it is computed exactly."""
     zeros = np.zeros(problem.node_count)
     lower, upper = (np.append(bound, zeros)[basis.arc] for bound in (program.lower, program.upper))
     margin = radius + ROUNDING * np.abs(flow)

@@ -14,18 +14,22 @@ from netflow_cli.solvers.gains.simplex.program import SAMPLE, Program, typical_s
 # A round must be long enough to repay the selection of its arcs, which costs about four sweeps.
 _SWEEPS_PER_ROUND = 20
 _MOST_ROUNDS = 40
-# Once a round moves fewer arcs to or from a bound than this share of the nodes, pivots are the quicker way on.
+# The estimate ends once a round moves fewer arcs to or from a bound than this share of the nodes. From there on, pivots
+# make quicker progress.
 _SETTLED = 0.02
-# The stiffness follows this multiple of the ratio in which prices and flows move. From 4 up it tends to run away.
+# The penalty weight is steered towards this multiple of (change in prices) / (change in flows). With 4 or more it tends
+# to diverge.
 _BALANCE = 2
-# Arcs are swept if this many rounds' movement of the reduced costs could release them from their bound.
-_FORESIGHT = 4
+# An arc at a bound is swept only if its reduced cost could change sign within this many rounds, at the speed of the
+# last round.
+_ROUNDS_AHEAD = 4
 
 
 class Start(NamedTuple):
     """A flow within bounds, and prices that are thought to be within about `doubt` of the optimal ones.
 
-    `runaway` is the last move of prices that did not settle. If the problem is infeasible, it tends to show that.
+    If the prices did not converge, `runaway` is their last change. For an infeasible problem that vector is often a set
+    of Farkas prices.
     """
 
     flow: Floats
@@ -52,12 +56,12 @@ def plain_start(program: Program) -> Start:
 def estimated_start(program: Program, control: Control) -> Start:
     flow, price, scale, sweeps, _ = plain_start(program)
     volume = min(filter(None, (typical_size(program.upper - program.lower), typical_size(program.supply))), default=1.0)
-    stiffness, drift = _BALANCE * scale / volume, math.inf
+    penalty_weight, drift = _BALANCE * scale / volume, math.inf
     sample = slice(None, None, len(flow) // SAMPLE + 1)
     estimator, places = Estimator(program, flow, price, control), _places(program, flow)
     for _ in range(_MOST_ROUNDS):
         flow_before, price_before, places_before = flow.copy(), price.copy(), places
-        estimator.improve(_SWEEPS_PER_ROUND, stiffness, _FORESIGHT * drift)
+        estimator.improve(_SWEEPS_PER_ROUND, penalty_weight, _ROUNDS_AHEAD * drift)
         sweeps += _SWEEPS_PER_ROUND
         rise, places = price - price_before, _places(program, flow)
         price_move, flow_move = _length(rise), _length(flow - flow_before)
@@ -67,9 +71,9 @@ def estimated_start(program: Program, control: Control) -> Start:
         drift = _length(felt) / math.sqrt(max(1, len(felt)))
         if np.count_nonzero(places != places_before) <= _SETTLED * len(price) and drift < _SETTLED * scale:
             break
-        # Half-way, in logarithm, to the target, and by no more than a factor of 4.
+        # Move to the geometric mean of the weight and its target, but by no more than a factor of 4.
         target = _BALANCE * price_move / flow_move if flow_move else math.inf
-        stiffness *= min(max(math.sqrt(target / stiffness), 1 / 4), 4)
+        penalty_weight *= min(max(math.sqrt(target / penalty_weight), 1 / 4), 4)
     else:
         return Start(flow, price, drift, sweeps, rise)
     return Start(flow, price, drift, sweeps)

@@ -1,7 +1,7 @@
 """The generalized network simplex, for `p gmin` and every form of `p gen`.
 
 Problem: least cost, with bounds on the arcs and outflow - sum(gain * inflow) = supply at the nodes. A `p gen` problem
-takes this form once its terminals have loops that buy and sell at their prices (with_costs.py).
+takes this form once its terminals have loops that generate and absorb flow at their prices (with_costs.py).
 
 Invariant: the flow is within bounds, and the basic arcs form trees with one cycle each, whose gain is not 1.
 
@@ -43,7 +43,8 @@ from netflow_cli.solvers.gains.simplex.program import Program, scaled_program
 from netflow_cli.solvers.gains.with_costs import least_outflow_problem, most_value_problem
 
 NAME = "gen-simplex"
-# These take a small part of the time of the exact finish that they may save.
+# The pivots for each node that `_from_rest` may make. They take a small part of the time of the exact finish that they
+# may save.
 _SECOND_TRY_PIVOTS = 3
 
 
@@ -52,7 +53,7 @@ def solve(problem: WithGains, control: Control, *, crash: bool = True) -> Soluti
     # An overflow shows as a failed proof, after which exact arithmetic takes over.
     with np.errstate(all="ignore"):
         if isinstance(problem, GeneralizedFlow):
-            first = _Stage(most_value_problem(problem), crash, stats, control, only_sells=not problem.price)
+            first = _Stage(most_value_problem(problem), crash, stats, control, only_absorbs=not problem.price)
         else:
             first = _Stage(problem, crash, stats, control)
         solution = None if control.exact else _rounded_solution(problem, first)
@@ -63,7 +64,7 @@ def solve(problem: WithGains, control: Control, *, crash: bool = True) -> Soluti
 
 
 class _Stage:
-    """One problem with costs. Floating point goes as far as it can, and what it finds is then proved or finished."""
+    """One problem with costs. It is solved in floating point, and the result is then proved or finished exactly."""
 
     def __init__(
         self,
@@ -71,10 +72,10 @@ class _Stage:
         crash: bool,
         stats: Counter[str],
         control: Control,
-        only_sells: bool = False,
+        only_absorbs: bool = False,
     ) -> None:
-        """`only_sells` says that the last arc is a terminal's loop that has no counterpart that buys."""
-        self.only_sells = only_sells
+        """`only_absorbs` says that the last arc is the absorbing loop of a terminal that has no generating loop."""
+        self.only_absorbs = only_absorbs
         self.problem, self.crash, self.stats, self.control = problem, crash, stats, control
         self.program, self.proof = scaled_program(problem), UNPROVED
         if self.program is not None:
@@ -83,8 +84,8 @@ class _Stage:
     def _start_of(self, program: Program) -> Start:
         if not self.crash:
             return plain_start(program)
-        # The estimate settles far sooner if the terminal may buy too, which holds its price.
-        lower = np.append(program.lower[:-1], -np.inf) if self.only_sells else program.lower
+        # The estimate converges far sooner if that loop may also carry negative flow, which fixes the terminal's price.
+        lower = np.append(program.lower[:-1], -np.inf) if self.only_absorbs else program.lower
         start = estimated_start(program._replace(lower=lower), self.control)
         np.maximum(start.flow, program.lower, out=start.flow)
         self.stats["crash_sweeps"] += start.sweeps
@@ -95,7 +96,7 @@ class _Stage:
 
     @cached_property
     def attempt(self) -> Attempt:
-        """A huge flow round a cycle that gains nothing would drown the others in rounding error, so it is avoided."""
+        """The floating-point run. It avoids huge flows round cycles of gain 1, as they magnify rounding errors."""
         assert self.program is not None
         first = Attempt(self.problem, self.program, self.start, self.stats, self.control)
         if not first.seems_optimal or (freer := self.program.without_idle_limits(first.flow, first.price)) is None:
@@ -104,7 +105,10 @@ class _Stage:
         return second if second.seems_optimal and (second.flow <= self.program.upper).all() else first
 
     def infeasible(self) -> Solution | None:
-        """Farkas prices usually have room to spare, so that rounded ones prove the point, and in few digits."""
+        """The verdict that the problem is infeasible, if Farkas prices prove it.
+
+        Such prices usually stay valid when rounded, so short ones are tried first.
+        """
         if self.program is None:
             return None
         return self._infeasible_at(self.start.runaway) or self._infeasible_at(self.attempt.farkas)
@@ -137,9 +141,10 @@ class _Stage:
         return rounded if self.proof.settles(self.problem) else None
 
     def _from_rest(self, program: Program) -> Rounded | None:
-        """Where many cycles have gain 1 but for rounding, the crash fills them, and rounding then breaks a bound.
+        """Try again from the plain start, in which every flow is as near to zero as its bounds allow.
 
-        A plain start leaves them empty. Unless an absolute gap is at stake, it gets only a few pivots for each node.
+        If many cycles have gain 1 except for rounding, the crash start fills them, and rounding then violates a bound.
+        The plain start leaves them empty. Unless an absolute gap is asked for, it gets only a few pivots for each node.
         """
         effort = None if self.problem.absolute_gap else _SECOND_TRY_PIVOTS * self.problem.node_count
         attempt = Attempt(self.problem, program, plain_start(program), self.stats, self.control, effort)

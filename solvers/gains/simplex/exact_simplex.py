@@ -1,8 +1,9 @@
 """The generalized network simplex in exact rationals, from any basis: it finishes what floating point began.
 
-A basic arc that is outside its bounds hands the surplus, and its place in the basis, to an artificial copy of
-itself. Phase 1 drives the artificial flows to 0, or ends with Farkas prices; phase 2 ends with the optimum or a ray.
-After a long run of degenerate pivots, Bland's rule takes over until flow moves again, so the method always ends.
+A basic arc whose flow is outside its bounds is set to the bound. An artificial copy of it carries the difference, and
+replaces it in the basis. Phase 1 drives the artificial flows to 0, or ends with Farkas prices. Phase 2 ends with the
+optimum or a ray. After a long run of degenerate pivots, Bland's rule is used until flow moves again, so the method
+always ends.
 """
 
 import heapq
@@ -123,7 +124,7 @@ class _ExactSimplex:
         for root in self.roots:
             self._update_prices(root)
 
-    def _graft_idle_trees(self) -> None:
+    def _join_idle_trees(self) -> None:
         """As in kernels/forest.py. Here it reaches the nodes whose prices were too small for doubles."""
         idle = {
             node: root
@@ -161,8 +162,8 @@ class _ExactSimplex:
         stalled = rounds = 0
         while to_empty is None or any(self.flow[arc] for arc in to_empty):
             rounds += 1
-            if rounds.bit_count() == 1:  # a graft costs a pass over the arcs, so it is tried ever more seldom
-                self._graft_idle_trees()
+            if rounds.bit_count() == 1:  # a join costs a pass over the arcs, so it is tried ever more seldom
+                self._join_idle_trees()
             entering = self._first_eligible() if stalled > len(self.price) else self._steepest_in_block()
             if entering is None:
                 break
@@ -191,7 +192,7 @@ class _ExactSimplex:
         return reduced.bit_length() - places
 
     def _reduced_cost(self, arc: int) -> tuple[int, int]:
-        """A number of the right sign, and about by how many binary places it is too large."""
+        """An estimate of the reduced cost with the right sign, and the number of bits by which it is scaled up."""
         cost, gain, tail, head = self.cost[arc], self.gain[arc], self.tail[arc], self.head[arc]
         above, below = gain.as_integer_ratio()
         rough = (_fixed_point(cost) + self.rough_price[tail]) * below - above * self.rough_price[head]
@@ -228,7 +229,10 @@ class _ExactSimplex:
         }, owners
 
     def _shortest_steps(self, change: dict[int, Exact]) -> list[tuple[Exact, int]]:
-        """The steps that bring arcs to a bound, the shortest among them. Long quotients are slow, so few are made."""
+        """Some step lengths at which an arc reaches a bound, including the shortest.
+
+        Dividing long fractions is slow, so steps that are clearly longer are left out.
+        """
         rooms = {}
         for arc, rate in polled(change.items(), self.control):
             if not isinstance(bound := self.upper[arc] if rate > 0 else self.lower[arc], float):
@@ -245,7 +249,8 @@ class _ExactSimplex:
             self.roots.remove(root)
             self.children[self.links[root].parent].add(root)
         self.children[self.links[leaving].parent].discard(leaving)
-        # For the moment `leaving` tops a plain tree, which holds one end of the new arc or both.
+        # Without its basic arc, `leaving` is the root of a tree with no cycle. That tree holds one or both ends of the
+        # entering arc.
         self.roots.add(leaving)
         paths = self._path_to_root(self.tail[entering]), self._path_to_root(self.head[entering])
         self.roots.remove(leaving)
@@ -253,7 +258,7 @@ class _ExactSimplex:
         self._hang(paths[0] if holds_tail else paths[1], entering, holds_tail, holds_tail and holds_head)
 
     def _hang(self, stem: list[int], entering: int, at_tail: bool, closes_cycle: bool) -> None:
-        """Hang a plain tree by a new arc. `stem` leads from that arc's end to the top."""
+        """Attach a tree without a cycle by a new arc. `stem` is the path from that arc's end to the tree's root."""
         arc = entering
         for node in stem:
             old = self.links[node]

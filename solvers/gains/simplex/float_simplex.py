@@ -1,7 +1,8 @@
 """The floating-point run of the generalized network simplex: from a start to a basis that looks final.
 
-Artificial arcs first trade at close to the estimated prices, which keeps a good start from being torn up. Their
-penalty grows for as long as they are used, and in the end only they have a cost: that is the classic phase 1.
+At first, an artificial arc supplies or absorbs flow at a cost close to the estimated price of its node. That keeps the
+first pivots from undoing a good start. The penalty on artificial arcs grows for as long as they carry flow. In the end
+only they have a cost, which is the classic phase 1.
 """
 
 import math
@@ -21,18 +22,22 @@ from netflow_cli.solvers.gains.simplex.program import Program
 
 # Slow growth moves the prices gently, at the cost of one pass over the arcs for each step.
 _PENALTY_GROWTH = 4
-# Penalties are kept between these multiples of a typical cost. Beyond them they drown, or are drowned by, the costs.
+# Penalties are kept between these multiples of a typical cost. A smaller penalty would be lost in the rounding error of
+# the costs, and with a larger one the costs would be lost.
 _LEAST_PENALTY, _MOST_PENALTY = 1e-4, 1e6
 # Flows are recomputed after a pivot for every node, which costs a few per cent, but no more often than this.
 _LEAST_INTERVAL = 1000
-# Many times what a run needs. One that goes beyond them is being led in circles by rounding error.
+# These limits are many times what a run needs. A run that exceeds them is cycling because of rounding error.
 _MOST_PIVOTS_PER_ARC, _MOST_STOPS = 100, 100
 
 _STATISTICS = ("pivots", "degenerate_pivots", "bound_flips", "price_updates", "arcs_priced")
 
 
 class Attempt:
-    """What floating point believes: the last basis and, if it seems infeasible, Farkas prices. Only `ray` is proved."""
+    """The result of the floating-point run: the last basis, and Farkas prices if the problem seems infeasible.
+
+    Only `ray` has been proved.
+    """
 
     def __init__(
         self,
@@ -46,7 +51,7 @@ class Attempt:
         self._problem, self._program, self._stats, self._counted = problem, program, stats, Counter[str]()
         self._simplex = simplex = pivoting.Simplex(program, start.flow, control)
         self.ray: dict[int, Exact] = {}
-        simplex.plant(start.basic_arcs(program))
+        simplex.build_basis(start.basic_arcs(program))
         usual_limit = _MOST_PIVOTS_PER_ARC * (problem.arc_count + problem.node_count)
         status = self._optimize(start, pivot_limit or usual_limit, control)
         self.seems_optimal = status == "optimal"
@@ -55,7 +60,7 @@ class Attempt:
         self.farkas: Floats | None = self.price if status == "infeasible" else None
 
     def polished_basis(self) -> Basis:
-        """The start for exact arithmetic. Gains near 1 leave many slight improvements, each far cheaper made here."""
+        """The start for exact arithmetic. Gains near 1 leave many tiny improvements, which are cheaper to make here."""
         if not self.seems_optimal:
             return self.basis
         zeros = np.zeros(len(self._program.supply))

@@ -23,7 +23,8 @@ _OUTSIZED = 1e4
 class Program(NamedTuple):
     """An amount at node v is the true one divided by unit[v], a power of two, so scaling adds no rounding error.
 
-    An arc's flow is counted in the unit of its tail. At the prices `par`, arcs gain or lose as little value as may be.
+    An arc's flow is counted in the unit of its tail. `par` holds prices for which gain * price(head) is as close as
+    possible to price(tail) on all arcs.
     """
 
     tail: Indices
@@ -43,7 +44,10 @@ class Program(NamedTuple):
         return bool((worth * np.where(worth > 0, self.upper, self.lower)).sum() < -(price * self.supply).sum())
 
     def without_idle_limits(self, flow: Floats, price: Floats) -> "Program | None":
-        """If an optimal flow fills a huge capacity to no purpose, the program without such; it has the same optimum."""
+        """The program without its huge capacities, if an optimal flow saturates one of them at no benefit.
+
+        That program has the same optimum.
+        """
         leaving, arriving = price[self.tail], self.gain * price[self.head]
         tied = np.abs(self.cost + leaving - arriving) <= _TIE * (np.abs(leaving) + np.abs(arriving))
         needed = typical_size(np.concatenate((self.supply, np.where(tied, np.maximum(self.lower, 0), flow))))

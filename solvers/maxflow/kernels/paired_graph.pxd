@@ -9,7 +9,8 @@ cdef extern from *:
 
 cdef struct Arc:
     int head
-    # Twice the index of the reverse arc, plus 1 if that arc has room: a backward search need not visit it.
+    # Twice the index of the reverse arc, plus 1 if that arc has residual capacity. A backward search can then test the
+    # reverse arc without loading it.
     int twin
     Flow room
 
@@ -56,6 +57,6 @@ cdef inline void push(Arc* arcs, int a, Flow amount) noexcept nogil:
 
 
 cdef inline void join(Arc* arcs, int a, int reverse, Flow room, Flow reverse_room) noexcept nogil:
-    """Make two arcs each other's reverse, with these rooms."""
+    """Make two arcs each other's reverse, with these residual capacities."""
     arcs[a].twin, arcs[a].room = 2 * reverse + (reverse_room > 0), room
     arcs[reverse].twin, arcs[reverse].room = 2 * a + (room > 0), reverse_room

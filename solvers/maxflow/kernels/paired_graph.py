@@ -1,10 +1,12 @@
 """The residual graph on which the maximum-flow engines work, with an excess on each node.
 
-The arcs that leave node v are arcs[first[v]:first[v + 1]]. Two opposite input arcs share one pair of residual arcs. An
-arc from the source or into the sink is not laid out at all: its room counts as supply or demand at its other end.
+The arcs that leave node v are arcs[first[v]:first[v + 1]], and an arc's `room` is its residual capacity. Two opposite
+input arcs share one pair of residual arcs. An arc from the source or into the sink is not stored at all. It is
+"folded": its capacity counts as a supply or a demand at its other end.
 
-An engine moves excess until none can reach a deficit, and marks in `cut` the nodes that reach none. It then brings each
-node's excess back between zero and its `supply`, which makes the arcs carry a flow.
+An engine works in two phases. It first moves excess until none can reach a deficit, and marks in `cut` the nodes that
+reach no deficit. It then sends back what could not be delivered, until each node's excess lies between zero and its
+`supply`. The arcs then carry a flow.
 
 The narrow build takes at most 32 bytes an arc, the resulting flow included, and 25 a node.
 """
@@ -20,17 +22,19 @@ from cython.cimports.netflow_cli.solvers.maxflow.kernels.paired_graph import MIX
 
 Edge = cython.struct(high=cython.int, arc=cython.int)
 
-# Until `_store_flow`, flow[i] is one of these, or the earlier, opposite arc (itself PAIRED) with which i is laid out.
+# Until `_store_flow` runs, flow[i] says how input arc i is stored. It is one of these constants, or the index of an
+# earlier, opposite arc that shares its residual arcs with i. That earlier arc is marked PAIRED.
 ALONE = cython.declare(cython.int, -1)
 LEFT_OUT = cython.declare(cython.int, -2)
 FOLDED = cython.declare(cython.int, -3)
 PAIRED = cython.declare(cython.int, -4)
 # The head of an arc that `mark_repeated_arcs` has found.
 REPEATED = cython.declare(cython.int, -1)
-# Sorting costs as much as the rest of building, so it is tried on one node in 64, and needs a pair for every 8 arcs.
+# Finding opposite arcs by sorting takes as long as all the rest of building the graph. So it is tried first on one node
+# in SAMPLE, and is done in full only if that finds one new pair for every ARCS_PER_PAIR arcs.
 SAMPLE = cython.declare(cython.int, 64)
 ARCS_PER_PAIR = cython.declare(cython.int, 8)
-# The place of the input arc this much later is fetched, since it may be anywhere in memory.
+# The position of an input arc may be anywhere in memory, so it is prefetched this many arcs ahead.
 LOOK_AHEAD = cython.declare(cython.int, 32)
 # The loops over the input arcs report their work in batches.
 BATCH_BITS = cython.declare(cython.int, (1 << 12) - 1)
@@ -45,7 +49,8 @@ class PairedGraph(Kernel):
     ) -> None:
         """`supply` is what is left to send once the flow `start`, which may be None, is on the arcs.
 
-        `ends` are both -1, or a source and a sink without limit. Those go with no supplies and no start.
+        `ends` is (-1, -1), or a source and a sink with unlimited supply and demand. In the second case there must be no
+        other supplies and no start.
         """
         Kernel.__init__(self, control)
         self.input_count = len(tail)
@@ -85,9 +90,10 @@ class PairedGraph(Kernel):
         return self.first[self.node_count] // 2
 
     def sample(self, size: cython.int) -> tuple[Any, int]:
-        """The supplies of some nodes as floats, and the most room on an arc of theirs.
+        """The supplies of a sample of the nodes as floats, and the largest residual capacity of an arc of theirs.
 
-        Steps of the golden ratio spread evenly, and fall in with no period of the numbering.
+        The sample steps through the nodes by the golden ratio, so it is spread evenly even if the numbering is
+        periodic.
         """
         supplies = np.empty(min(size, self.node_count))
         supply: cython.p_double = cython.cast(cython.p_double, self.address(supplies, np.float64))
@@ -121,8 +127,8 @@ class PairedGraph(Kernel):
     def mark_repeated_arcs(self) -> None:
         """Mark the arcs of which there are several between two nodes. Only on those can the flow run both ways.
 
-        It is for a solved graph with `ends`, and overwrites heads and supplies, so only `finish` may follow. That then
-        lists in `repeated_arcs` the marked input arcs that carry flow.
+        The graph must be solved and have `ends`. This overwrites heads and supplies, so only `finish` may be called
+        afterwards. `finish` then lists in `repeated_arcs` the marked input arcs that carry flow.
         """
         first: cython.p_int = self.first
         arcs: cython.pointer[Arc] = self.arcs
@@ -163,7 +169,7 @@ class PairedGraph(Kernel):
         return flows
 
     def finish(self) -> tuple[Any, int]:
-        """The flow on the input arcs, and what it adds to the start's value. This uses the graph up."""
+        """The flow on the input arcs, and what it adds to the start's value. The graph cannot be used afterwards."""
         v: cython.int
         with cython.nogil:
             self._store_flow()
@@ -180,10 +186,11 @@ class PairedGraph(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def _survey(self) -> cython.int:
-        """Fold, pair and count the arcs in one pass. Gives the number of sampled pairs that came as a surprise.
+        """Fold, pair and count the arcs in one pass. Returns how many of the sampled pairs had not been predicted.
 
-        Most programs list each arc at a fixed distance from its opposite, so that of the last pair is tried. A hash
-        table of the sampled arcs, kept in the unused `arcs`, finds each new distance.
+        Most programs write each arc at a fixed distance from its opposite arc. So the distance of the last pair
+        predicts the next pair. A new distance is found by a hash table of the sampled arcs, which is kept in `arcs`
+        while that array is still unused.
         """
         tail: cython.p_const_int = self.tail
         head: cython.p_const_int = self.head
@@ -250,7 +257,10 @@ class PairedGraph(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def _pair_by_sorting(self) -> cython.void:
-        """Sort the arcs that are still alone by their lower ends, in the unused `arcs` and `excess`, and pair them."""
+        """Sort the arcs that have no partner yet by their lower-numbered end, and pair the opposite ones.
+
+        The arrays `arcs` and `excess` are still unused, and serve as working memory.
+        """
         i: cython.int
         v: cython.int
         end: cython.p_int = cython.cast(cython.p_int, self.excess)
@@ -347,7 +357,7 @@ class PairedGraph(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def _terminal_flow(self, i: cython.int) -> cython.longlong:
-        """A folded arc is full, but for the excess or deficit that is left at its inner end."""
+        """The flow on a folded arc: its capacity, less the excess or deficit that remains at its other end."""
         fed: cython.bint = self.tail[i] == self.source
         if self.head[i] == self.source or self.tail[i] == self.sink:
             return 0

@@ -1,7 +1,8 @@
-"""The connected components of a PairedGraph, which has no source or sink to join them, as graphs of their own.
+"""Split a PairedGraph into its connected components, and copy those out as graphs of their own.
 
-Small components are put together, so that a part is worth a call from Python. Arcs that a reduction has removed, and
-nodes without arcs, are in no part. Different parts may be copied out and back by different threads at once.
+The graph stores no source or sink, so those do not connect the components. A part is one large component or several
+small ones, enough to be worth a call from Python. Arcs that a reduction has removed, and nodes without arcs, are in no
+part. Different threads may copy different parts out and back at the same time.
 """
 
 from typing import Any
@@ -38,7 +39,7 @@ class Parts(Kernel):
         self.members = cython.cast(cython.p_int, self.address(np.empty(graph.node_count, np.int32), np.int32))
 
     def is_mostly_connected(self) -> bool:
-        """Whether three quarters of a sample of the arcs are shown to be in one component. No arc may be removed.
+        """Whether three quarters of a sample of the arcs lie in one component. Call it before any arc is removed.
 
         A depth-first walk starts at each sampled arc, and ends when it meets an earlier walk. It steps to a random
         neighbour with a lower number, or else to the lowest. So walks soon meet, in a grid as in a random graph.
@@ -79,7 +80,10 @@ class Parts(Kernel):
         return 4 * max(map(group.count, group)) >= 3 * WALKS
 
     def find(self, fewest_arcs: cython.int) -> tuple[list[int], int]:
-        """The number of residual arcs in each part, and the number of components. Only the last part may be smaller."""
+        """Returns the number of residual arcs in each part, and the number of components.
+
+        Every part but the last has at least the given number of arcs.
+        """
         count: cython.int = self.graph.node_count
         most_parts: cython.int = self.first[count] // fewest_arcs + 1
         self.begin = cython.cast(cython.p_int, self.allocate(most_parts + 2, cython.sizeof(cython.int)))

@@ -1,15 +1,16 @@
 """The pseudoflow algorithm: a forest whose roots hold all excesses and deficits, merged until no excess can move.
 
-Invariant: only roots have an excess or a deficit. label(v) <= label(w) + 1 on each arc (v, w) with room, every deficit
-has label 0, and labels never fall from a root towards its leaves.
+Invariant: only roots have an excess or a deficit. label(v) <= label(w) + 1 on each residual arc (v, w), every deficit
+has label 0, and labels never fall on the way from a root towards its leaves.
 
-Method: take a root with excess, and search the nodes of its tree that share its label for an arc with room to a node
-one label lower. If there is one, hang the tree from that arc, and push the excess from the old root towards the new
-one. An arc that cannot take it all leaves the forest, and its tail becomes a root with the rest. A node that has no
-such arc, and no child of its own label, rises by one. A label that no node has is a gap, and a tree above it is cut
-off. When many nodes have risen without a merger, a backward search raises all labels at once.
+Method: take a root with excess. Among the nodes of its tree that have the root's label, look for a residual arc to a
+node whose label is one lower. If there is one, merge the two trees by that arc, and push the excess from the old root
+towards the new one. An arc that cannot take all of it leaves the forest, and its tail becomes a root that keeps the
+rest. A node that has no such arc, and no child with the same label, is relabelled by one. A label that no node has is a
+gap, and a tree above a gap can reach no deficit, so it is set aside. After many relabellings without a merger, a global
+relabelling raises all labels at once.
 
-Once no excess can move, a second run, with the supplies as deficits, returns what is stranded.
+Once no excess can move, a second run returns the remaining excess to the supplies, which act as deficits in that run.
 
 Bound: O(n^2 m). The kernel takes up to 52 bytes a node, beside its graph.
 
@@ -40,8 +41,8 @@ Level = cython.struct(front=cython.int, back=cython.int, size=cython.int)
 NONE = cython.declare(cython.int, -1)
 # What visiting a node costs, in arc scans.
 NODE_WORK = cython.declare(cython.longlong, 8)
-# A global relabelling fills the labels at which gaps would have formed, so it pays only where mergers are rare, as on
-# stacked frames. Each merger puts it off by this much work.
+# A global relabelling fills the labels at which gaps would have formed. So it pays only where mergers are rare, as in
+# the `frames` family. Each merger postpones it by this much work.
 MERGER_WORK = cython.declare(cython.longlong, 96)
 
 
@@ -58,7 +59,7 @@ class Pseudoflow(Kernel):
     queue: cython.p_int
     highest_active: cython.int
     highest_label: cython.int
-    # The work since the last global relabelling, less what mergers have paid for.
+    # The work since the last global relabelling, less MERGER_WORK for each merger.
     work: cython.longlong
 
     mergers: cython.longlong
@@ -130,7 +131,10 @@ class Pseudoflow(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def return_excess(self) -> cython.void:
-        """Make what each supply has sent a deficit. No arc with room leaves the cut, so the other side is left out."""
+        """Prepare the second run: the amount that each supply has sent becomes a deficit.
+
+        No residual arc leaves the source side of the cut, so the nodes of the sink side take no part.
+        """
         v: cython.int
         cut_off: cython.p_char = self.graph.cut_off
         for v in range(self.node_count):
@@ -146,7 +150,8 @@ class Pseudoflow(Kernel):
     def relabel_globally(self, keeps_trees: cython.bint) -> cython.void:
         """Give each node the highest label that the invariant allows, by breadth-first search from the deficits.
 
-        A node once cut off stays so. Without `keeps_trees`, the labels are the distances to a deficit.
+        A node that has once been found to reach no deficit keeps that mark. If `keeps_trees` is false, the new labels
+        are the exact distances to a deficit.
         """
         v: cython.int
         a: cython.int
@@ -211,7 +216,7 @@ class Pseudoflow(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def search(self, root: cython.int) -> cython.void:
-        """Visit the nodes of the root's label depth first, until one has an arc to a lower label or all have risen."""
+        """Search the nodes with the root's label depth first, until one has an admissible arc or all are relabelled."""
         nodes: cython.pointer[Node] = self.nodes
         arcs: cython.pointer[Arc] = self.arcs
         label: cython.p_int = self.label
@@ -272,7 +277,7 @@ class Pseudoflow(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def merge(self, v: cython.int, a: cython.int) -> cython.void:
-        """Hang v from its arc a, and turn round the path from v to its old root."""
+        """Make arc a the parent arc of v, and reverse the path from v to its old root."""
         nodes: cython.pointer[Node] = self.nodes
         parent: cython.int = self.arcs[a].head
         self.mergers += 1

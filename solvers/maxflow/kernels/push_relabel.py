@@ -1,12 +1,13 @@
 """Push-relabel from many supplies to many demands.
 
-Invariant: label(v) <= label(w) + 1 on each arc (v, w) with room, and every deficit has label 0. So a label is at most
-the distance to a deficit, and a node labelled n reaches none.
+Invariant: label(v) <= label(w) + 1 on each residual arc (v, w), and every deficit has label 0. So a label is at most
+the distance to a deficit, and a node labelled n reaches no deficit.
 
-Method: take the active node with the highest label, and push along an admissible path of a few arcs, relabelling where
-the path is stuck. A label that no node has is a gap, and all nodes above it are cut off. From time to time a backward
-search makes the labels exact. When no active node is left the flow into the demands is maximal, and a second run, with
-the supplies as deficits, returns the stranded excess.
+Method: take the active node with the highest label, and push along an admissible path of a few arcs. Where the path
+cannot be extended, relabel its last node. A label that no node has is a gap, and the nodes above a gap can reach no
+deficit, so they are set aside. From time to time a global relabelling makes the labels exact. When no active node is
+left, the flow into the demands is a maximum. A second run then returns the remaining excess to the supplies, which act
+as deficits in that run.
 
 Bound: O(n^2 sqrt(m)). The narrow kernel takes 40 bytes a node, beside its graph.
 
@@ -29,10 +30,12 @@ Node = cython.struct(
 Level = cython.struct(active=cython.int, members=cython.int)
 
 NONE = cython.declare(cython.int, -1)
-# On stacked frames, paths of four arcs make a third of the pushes that single arcs do; longer ones save no more time.
+# In the `frames` family, paths of four arcs need a third of the pushes that single arcs do. Longer paths save no more
+# time.
 PATH_ARCS = cython.declare(cython.int, 4)
-# A node that rises this often in one discharge is probably serving its neighbours one label at a time.
-RISES_BEFORE_SPILL = cython.declare(cython.int, 16)
+# A node that is relabelled this often in one discharge probably has neighbours with many different labels, and would
+# scan all its arcs once for each label. `fill_lowest_arcs` avoids that.
+MANY_RELABELS = cython.declare(cython.int, 16)
 # What visiting a node costs, in arc scans.
 NODE_WORK = cython.declare(cython.longlong, 12)
 STEP_WORK = cython.declare(cython.longlong, 4)
@@ -111,7 +114,10 @@ class PushRelabel(WatchedKernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def return_excess(self) -> cython.void:
-        """Make what each supply has sent a deficit. No arc with room leaves the cut, so the other side is left out."""
+        """Prepare the second run: the amount that each supply has sent becomes a deficit.
+
+        No residual arc leaves the source side of the cut, so the nodes of the sink side take no part.
+        """
         v: cython.int
         cut_off: cython.p_char = self.graph.cut_off
         for v in range(self.node_count):
@@ -174,8 +180,8 @@ class PushRelabel(WatchedKernel):
                     v, length = origin, 0
             else:
                 rises += length == 0
-                if length == 0 and rises > RISES_BEFORE_SPILL:
-                    self.spill(v)
+                if length == 0 and rises > MANY_RELABELS:
+                    self.fill_lowest_arcs(v)
                 self.relabel(v)
                 self.interrupted(end - self.first[v])
                 if label[origin] == self.node_count:
@@ -210,10 +216,11 @@ class PushRelabel(WatchedKernel):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def spill(self, v: cython.int) -> cython.void:
-        """Fill at once the arcs that the node would fill over its next rises, with a rescan for each.
+    def fill_lowest_arcs(self, v: cython.int) -> cython.void:
+        """Saturate at once the arcs that the node would saturate over its next relabellings.
 
-        Those are the arcs to all labels up to some height, which is found by doubling. Some excess stays.
+        Those are the arcs to all neighbours up to some label. That label is found by doubling, and is low enough that
+        the node keeps some excess.
         """
         a: cython.int
         height: cython.longlong = NONE
@@ -261,7 +268,7 @@ class PushRelabel(WatchedKernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def close_gap(self, gap: cython.int) -> cython.void:
-        """The only node of this label must rise, so neither it nor any node above it reaches a deficit."""
+        """The only node with this label must be relabelled. So neither it nor any node above it reaches a deficit."""
         level: cython.int
         for level in range(gap, self.highest_label + 1):
             v: cython.int = self.levels[level].members
@@ -343,7 +350,7 @@ class PushRelabel(WatchedKernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def join_level(self, v: cython.int) -> cython.void:
-        """Labels rise one above a neighbour's, so a new level is always the next one."""
+        """A new label is one above a neighbour's. So if it is the highest so far, it is only one above the last."""
         level: cython.int = self.label[v]
         if level > self.highest_label:
             self.highest_label = level

@@ -5,10 +5,10 @@ from netflow_cli.solvers.maxflow.kernels.paired_graph cimport Arc
 
 cdef enum:
     NONE = -1
-    # The level of a node that has lost its place and not yet found another.
+    # The level of an orphan that waits for `place_loose` to find it a new parent.
     LOOSE = 0x7FFFFFFF
     # A node's marks. The two lowest bits say that it is in a forest's queue.
-    IN_DEBT = 4
+    HAS_SHORTFALL = 4
     LISTED = 8
     # Up to this degree, a scan of all arcs without branches is quicker than one that may stop early.
     FEW_ARCS = 12
@@ -18,9 +18,9 @@ cdef struct Node:
     int label
     # NONE for a root or a free node.
     int parent
-    # A copy from the graph, which saves a wait for memory.
+    # A copy of the graph's first[v], which saves a cache miss.
     int first
-    # It leads to the parent, and an orphan's search resumes there.
+    # The arc to the parent. If the node becomes an orphan, its search for a new parent resumes at this arc.
     int arc
 
 
@@ -75,7 +75,7 @@ cdef inline int dequeue(Forest* forest, unsigned char* marks, Node* nodes, Arc* 
 
 
 cdef inline int find_root(Node* nodes, Arc* arcs, unsigned char* marks, int v, int side, Flow* amount) noexcept nogil:
-    """It also lowers `amount` to the least room on the way, and fetches what a push will need."""
+    """Also lowers `amount` to the least residual capacity on the way, and prefetches what a push will need."""
     fetch_arcs(nodes + v, arcs)
     while nodes[v].parent != NONE:
         prefetch(marks + v)
@@ -97,8 +97,8 @@ cdef inline int next_parent(Node* nodes, Arc* arcs, int v, int side) noexcept no
     return a
 
 
-# An offer is an arc, below the level of its head less one. It is huge if the head cannot be a parent, so the least
-# offer is the best, and finding it takes no branch.
+# A possible parent arc, packed into one number: the level of its head less one in the high bits, and the arc in the low
+# bits. It is huge if the head cannot be a parent. So the least number is the best arc, and finding it takes no branch.
 ctypedef unsigned long long Offer
 
 

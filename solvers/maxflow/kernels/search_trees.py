@@ -1,16 +1,18 @@
 """Excesses incremental breadth-first search: two forests that are repaired after each augmentation, not grown anew.
 
-The forest of side 1 is rooted at the nodes with excess, and that of side -1 at the deficits. Flow runs outward in the
-first and inward in the second. All below is said of side 1; side -1 is its mirror image. A node's label is its side
-times its level, or 0 if it is in neither forest.
+The forest of side 1 is rooted at the nodes with excess, and that of side -1 at the deficits. Flow runs away from the
+roots in the first, and towards them in the second. The rest of this text describes side 1; side -1 is its mirror image.
+A node's label is its side times its level, or 0 if it is in neither forest.
 
-Invariant: a parent is one level below its child, and their arc has room. No arc with room climbs more than one level,
-and only from the top level, or the one being scanned, does such an arc leave the forest.
+Invariant: a parent's level is one less than its child's, and the arc between them is residual. No residual arc rises by
+more than one level. A residual arc leaves the forest only from the top level, or from the level being scanned.
 
-Method: grow one forest by a level. An arc into the other forest is a bridge, and takes as much as the paths to the two
-roots can carry, even if a root has less. That root is then in debt. A node that loses its parent or its excess is an
-orphan: it finds another parent, rises, or leaves the forest. Debts are passed towards the root as far as they go, and a
-node that leaves in debt is a root of the other forest. When a forest cannot grow, no excess reaches a deficit.
+Method: grow one forest by a level. A residual arc into the other forest is a bridge. The augmentation over a bridge
+sends as much as the paths to the two roots can carry, even if a root has less excess than that. What the root lacks is
+its shortfall. A node that loses its parent or its excess is an orphan: it finds another parent, is relabelled, or
+leaves the forest. A shortfall is passed towards the root of its node's tree as far as the arcs allow. A node that
+leaves the forest with a shortfall has a deficit, and so becomes a root of the other forest. When a forest cannot grow,
+no excess reaches a deficit.
 
 Bound: O(n^2 m), since no root is made above level n, and so no level exceeds 2n. Beside its graph, the kernel uses
 about 30 bytes a node.
@@ -27,7 +29,7 @@ from cython.cimports.netflow_cli.solvers.base.structures.widths import Excess, F
 from cython.cimports.netflow_cli.solvers.maxflow.kernels.paired_graph import Arc, PairedGraph, push
 from cython.cimports.netflow_cli.solvers.maxflow.kernels.search_trees import (
     FEW_ARCS,
-    IN_DEBT,
+    HAS_SHORTFALL,
     LISTED,
     LOOSE,
     NONE,
@@ -49,10 +51,12 @@ from cython.cimports.netflow_cli.solvers.maxflow.kernels.search_trees import (
 
 # What visiting a node costs, in arc scans.
 NODE_WORK = cython.declare(cython.int, 6)
-# After this many relabellings in one repair, the rest are made together. That takes twice the scans when few rise far.
+# After this many relabellings in one repair, the remaining orphans are relabelled together by one search. That is not
+# done from the start, because it takes twice the scans when only a few orphans rise far.
 SINGLE_RELABELS = cython.declare(cython.int, 1000)
-# Overdrawing halves the work on smooth pictures, but an arc that stands for infinity would flood the network.
-MOST_OVERDRAWN = cython.declare(cython.int, 64)
+# Sending more than a root has halves the work on smooth images. But a capacity that stands for infinity would create a
+# huge shortfall, so it is done only for amounts up to this many times the mean excess of a root.
+SHORTFALL_FACTOR = cython.declare(cython.int, 64)
 
 
 @cython.final
@@ -67,21 +71,22 @@ class SearchTrees(Kernel):
     # Indexed by side > 0.
     forests: cython.pointer[Forest]
     ring_mask: cython.uint
-    # 0 at first. Then 1 while stranded excess returns to the supplies, and -1 while deficits return to the demands.
+    # 0 in the first phase. Then 1 while undelivered excess returns to the supplies, and -1 while unmet deficits return
+    # to the demands.
     returning: cython.int
-    # MOST_OVERDRAWN times the mean excess of a root.
-    modest_amount: Excess
+    # SHORTFALL_FACTOR times the mean excess of a root.
+    shortfall_limit: Excess
     longest_mean_path: cython.double
 
-    # The orphans of one path, from the top down, and the ring of those below one of them.
+    # The orphans of one path, from the highest level down, and a circular queue of the orphans among their descendants.
     path_orphans: cython.p_int
     orphan_ring: cython.p_int
     loose: cython.p_int
-    # Stacks of nodes by level, of debtors and of loose nodes.
-    debtors: cython.p_int
-    next_debtor: cython.p_int
-    debtor_count: cython.int
-    highest_debtor: cython.int
+    # One stack for each level: of the nodes with a shortfall, and of the loose orphans.
+    short_nodes: cython.p_int
+    next_short: cython.p_int
+    short_count: cython.int
+    highest_short_level: cython.int
     seeds: cython.p_int
     next_seed: cython.p_int
 
@@ -104,13 +109,13 @@ class SearchTrees(Kernel):
         self.forests = cython.cast(cython.pointer[Forest], self.allocate(2, cython.sizeof(Forest)))
         self.forests[0].queue, self.forests[1].queue = self.ints(self.ring_mask + 1), self.ints(self.ring_mask + 1)
         self.orphan_ring, self.path_orphans = self.ints(self.ring_mask + 1), self.ints(count)
-        self.loose, self.next_debtor, self.next_seed = self.ints(count), self.ints(count), self.ints(count)
-        self.debtors, self.seeds = self.ints(2 * count + 3), self.ints(2 * count + 3)
+        self.loose, self.next_short, self.next_seed = self.ints(count), self.ints(count), self.ints(count)
+        self.short_nodes, self.seeds = self.ints(2 * count + 3), self.ints(2 * count + 3)
 
     @cython.cfunc
     @cython.exceptval(check=True)
     def ints(self, count: cython.size_t) -> cython.p_int:
-        """Most of these stay unused, so they get small pages of their own."""
+        """Most of these arrays stay unused, so they are not put on the kernel's huge pages."""
         return cython.cast(cython.p_int, self.address(np.empty(count, np.int32), np.int32))
 
     def run(self) -> dict[str, int] | None:
@@ -121,8 +126,8 @@ class SearchTrees(Kernel):
             if finished:
                 for v in range(self.node_count):
                     self.graph.cut_off[v] = self.nodes[v].label >= 0
-                self.give_back(1)
-                self.give_back(-1)
+                self.return_undelivered(1)
+                self.return_undelivered(-1)
             self.stopped(self.work - self.reported)
         self.raise_if_stopped()
         names = "passes", "growth_scans", "augmentations", "pushes", "orphans", "relabels"
@@ -132,26 +137,28 @@ class SearchTrees(Kernel):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def plant(self) -> cython.void:
+    def make_roots(self) -> cython.void:
         """Make every excess and deficit a root."""
         v: cython.int
         sign: cython.int = self.returning
         total: Excess = 0
         for v in range(2):
             self.forests[v] = Forest(1, 0, 0, self.forests[v].queue, self.ring_mask, 1 + v, 0, 0)
-        self.debtors[1] = self.seeds[1] = NONE
+        self.short_nodes[1] = self.seeds[1] = NONE
         for v in range(self.node_count):
             self.nodes[v] = Node(0, NONE, self.graph.first[v], self.graph.first[v])
             self.marks[v] = 0
             if sign != 0 and self.graph.cut_off[v] != (sign > 0):
-                # Beyond the cut. It is no root, but no arc with room could make it a parent or the end of a bridge.
+                # This node is on the other side of the cut. It is not a root, but its label does no harm: no residual
+                # arc could make it a parent or the end of a bridge.
                 self.nodes[v].label = -sign
             elif self.excess[v] != 0:
                 self.make_root(v, 1 if self.excess[v] > 0 else -1)
                 total += max(self.excess[v], -self.excess[v])
         self.nodes[self.node_count].first = self.graph.first[self.node_count]
-        self.modest_amount = MOST_OVERDRAWN * (total // max(self.forests[0].roots + self.forests[1].roots, 1))
-        if sign != 0:  # the takers are many, so the stranded search until they have spent what a pass over those costs
+        self.shortfall_limit = SHORTFALL_FACTOR * (total // max(self.forests[0].roots + self.forests[1].roots, 1))
+        # Many nodes can take flow back, so the other forest grows first, until it has cost as much as a pass over them.
+        if sign != 0:
             self.forests[sign < 0].work = 2 * NODE_WORK * cython.cast(cython.longlong, self.forests[sign < 0].roots)
         self.work += self.node_count
 
@@ -159,9 +166,9 @@ class SearchTrees(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def search(self) -> cython.bint:
-        """Grow the forest that has had less work. That of the deficits is grown whole, since it is the cut."""
+        """Grow the forest that has had less work so far. That of the deficits is completed, as it gives the cut."""
         forests: cython.pointer[Forest] = self.forests
-        self.plant()
+        self.make_roots()
         while forests[0].front != forests[0].back and not self.halted:
             if self.returning and forests[self.returning > 0].roots == 0:
                 break
@@ -176,10 +183,10 @@ class SearchTrees(Kernel):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def give_back(self, sign: cython.int) -> cython.void:
-        """Return stranded excess to the supplies that sent it or, for sign -1, stranded deficits to the demands.
+    def return_undelivered(self, sign: cython.int) -> cython.void:
+        """Return undelivered excess to the supplies that sent it or, for sign -1, unmet deficits to the demands.
 
-        What a supply has sent counts as a deficit meanwhile.
+        During this phase, the amount that a supply has sent counts as a deficit.
         """
         v: cython.int
         supply: cython.pointer[Excess] = self.graph.supply
@@ -203,7 +210,7 @@ class SearchTrees(Kernel):
         label: cython.int = side * forest.top
         end: cython.uint = forest.back
         forest.top += 1
-        self.debtors[forest.top] = self.seeds[forest.top] = NONE
+        self.short_nodes[forest.top] = self.seeds[forest.top] = NONE
         self.passes += 1
         while forest.front != end and not self.interrupted():
             v: cython.int = dequeue(forest, self.marks, self.nodes, self.arcs)
@@ -255,15 +262,16 @@ class SearchTrees(Kernel):
         v: cython.int = self.arcs[self.arcs[bridge].twin >> 1].head
         w: cython.int = self.arcs[bridge].head
         amount: Flow = self.arcs[bridge].room
-        giver: cython.int = find_root(self.nodes, self.arcs, self.marks, v, 1, cython.address(amount))
-        taker: cython.int = find_root(self.nodes, self.arcs, self.marks, w, -1, cython.address(amount))
-        # Only the first roots are overdrawn, or two new ones could trade a debt for ever. What is stranded never is.
-        modest: cython.bint = amount <= self.modest_amount
-        modest &= max(self.forests[0].top, self.forests[1].top) < self.node_count
-        if not modest or giver == v or self.nodes[giver].label != 1 or self.returning > 0:
-            amount = min(amount, self.excess[giver])
-        if not modest or taker == w or self.nodes[taker].label != -1 or self.returning < 0:
-            amount = min(amount, -self.excess[taker])
+        source_root: cython.int = find_root(self.nodes, self.arcs, self.marks, v, 1, cython.address(amount))
+        sink_root: cython.int = find_root(self.nodes, self.arcs, self.marks, w, -1, cython.address(amount))
+        # Only an original root may give more than it has, since two new roots could pass a shortfall to and fro for
+        # ever. A root whose excess is being returned never does.
+        may_fall_short: cython.bint = amount <= self.shortfall_limit
+        may_fall_short &= max(self.forests[0].top, self.forests[1].top) < self.node_count
+        if not may_fall_short or source_root == v or self.nodes[source_root].label != 1 or self.returning > 0:
+            amount = min(amount, self.excess[source_root])
+        if not may_fall_short or sink_root == w or self.nodes[sink_root].label != -1 or self.returning < 0:
+            amount = min(amount, -self.excess[sink_root])
         push(self.arcs, bridge, amount)
         self.augmentations += 1
         self.settle(w, -1, amount)
@@ -275,54 +283,58 @@ class SearchTrees(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def settle(self, v: cython.int, side: cython.int, amount: Excess) -> cython.void:
-        """Charge a node `amount`. Pass on its debt, and those that this leaves on the way, the highest first."""
+        """Take `amount` from a node, and pass its shortfall on. Then do so for the new shortfalls, highest first."""
         began: cython.longlong = self.work
-        self.highest_debtor = 0
-        self.repair(side, self.pass_debt(v, side, amount))
-        while self.debtor_count and not self.interrupted():
-            v = self.debtors[self.highest_debtor]
+        self.highest_short_level = 0
+        self.repair(side, self.pass_shortfall(v, side, amount))
+        while self.short_count and not self.interrupted():
+            v = self.short_nodes[self.highest_short_level]
             self.work += 1
             if v == NONE:
-                self.highest_debtor -= 1
+                self.highest_short_level -= 1
                 continue
-            self.debtors[self.highest_debtor] = self.next_debtor[v]
+            self.short_nodes[self.highest_short_level] = self.next_short[v]
             self.marks[v] &= ~LISTED
-            self.debtor_count -= 1
-            if self.marks[v] & IN_DEBT:
-                self.repair(side, self.pass_debt(v, side, 0))
+            self.short_count -= 1
+            if self.marks[v] & HAS_SHORTFALL:
+                self.repair(side, self.pass_shortfall(v, side, 0))
         self.forests[side > 0].work += self.work - began
 
     @cython.cfunc
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def pass_debt(self, v: cython.int, side: cython.int, debt: Excess) -> cython.int:
-        """Walk to the root, gathering debts, and count the orphans. What an arc cannot carry stays with its orphan."""
+    def pass_shortfall(self, v: cython.int, side: cython.int, shortfall: Excess) -> cython.int:
+        """Walk to the root, adding up the shortfalls on the way and pushing flow to cover them. Counts the orphans.
+
+        An arc that cannot carry the whole sum is saturated. Its child becomes an orphan, and keeps the rest as a
+        shortfall.
+        """
         steps: cython.int = 0
         count: cython.int = 0
         while self.nodes[v].parent != NONE:
             parent: cython.int = self.nodes[v].parent
             a: cython.int = tree_arc(self.nodes + v, self.arcs, side)
             room: Flow = self.arcs[a].room
-            if self.marks[v] & IN_DEBT:
-                self.marks[v] &= ~IN_DEBT
-                debt -= side * self.excess[v]
+            if self.marks[v] & HAS_SHORTFALL:
+                self.marks[v] &= ~HAS_SHORTFALL
+                shortfall -= side * self.excess[v]
                 self.excess[v] = 0
-            if debt >= room:
-                if debt > room:
-                    self.excess[v] = side * (room - debt)
-                    self.marks[v] |= IN_DEBT
-                debt = room
+            if shortfall >= room:
+                if shortfall > room:
+                    self.excess[v] = side * (room - shortfall)
+                    self.marks[v] |= HAS_SHORTFALL
+                shortfall = room
                 self.nodes[v].parent = NONE
                 self.path_orphans[count] = v
                 count += 1
-            push(self.arcs, a, debt)
+            push(self.arcs, a, shortfall)
             steps += 1
             v = parent
-        self.excess[v] -= side * debt
+        self.excess[v] -= side * shortfall
         if side * self.excess[v] <= 0:
             self.forests[side > 0].roots -= 1
-            self.marks[v] |= IN_DEBT if self.excess[v] else 0
+            self.marks[v] |= HAS_SHORTFALL if self.excess[v] else 0
             self.path_orphans[count] = v
             count += 1
         self.pushes += steps
@@ -334,10 +346,11 @@ class SearchTrees(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def repair(self, side: cython.int, count: cython.int) -> cython.void:
-        """Find places for the orphans of a path, from the lowest up, and for those that this makes.
+        """Find new parents for the orphans of a path, lowest first, and for the further orphans that this makes.
 
-        A subtree that is cut off would climb to the top in small steps, each node leaning on another. So after many
-        relabellings, orphans that must rise are set loose instead, and one search then places them all.
+        In a subtree that has lost its root, the nodes would keep adopting each other, and reach the top level only
+        after many small relabellings. So after SINGLE_RELABELS of those, an orphan that needs relabelling is marked as
+        loose instead, and one search then places all the loose nodes.
         """
         nodes: cython.pointer[Node] = self.nodes
         ring: cython.p_int = self.orphan_ring
@@ -393,7 +406,7 @@ class SearchTrees(Kernel):
                 if found == top:
                     enqueue(self.forests + (side > 0), self.marks, v)
             nodes[v].parent = self.arcs[nodes[v].arc].head
-            self.note_debt(v, side)
+            self.note_shortfall(v, side)
         if loose_count:
             self.place_loose(side, loose_count)
 
@@ -401,7 +414,7 @@ class SearchTrees(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def place_loose(self, side: cython.int, count: cython.int) -> cython.void:
-        """Hang each loose node on its lowest neighbour, and lower them from there in breadth-first order."""
+        """Give each loose node its lowest neighbour as parent, then correct the levels by breadth-first search."""
         i: cython.int
         v: cython.int
         a: cython.int
@@ -453,27 +466,27 @@ class SearchTrees(Kernel):
                 continue
             if nodes[v].label == side * top:
                 enqueue(self.forests + (side > 0), self.marks, v)
-            self.note_debt(v, side)
+            self.note_shortfall(v, side)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def note_debt(self, v: cython.int, side: cython.int) -> cython.void:
-        """A debtor stays listed at this level even if it rises: that affects only the order."""
-        if self.marks[v] & (IN_DEBT | LISTED) == IN_DEBT:
+    def note_shortfall(self, v: cython.int, side: cython.int) -> cython.void:
+        """List a node with a shortfall at its level. If it is relabelled later, that affects only the order of work."""
+        if self.marks[v] & (HAS_SHORTFALL | LISTED) == HAS_SHORTFALL:
             level: cython.int = side * self.nodes[v].label
             self.marks[v] |= LISTED
-            self.next_debtor[v], self.debtors[level] = self.debtors[level], v
-            self.highest_debtor = max(self.highest_debtor, level)
-            self.debtor_count += 1
+            self.next_short[v], self.short_nodes[level] = self.short_nodes[level], v
+            self.highest_short_level = max(self.highest_short_level, level)
+            self.short_count += 1
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def release(self, v: cython.int, side: cython.int) -> cython.void:
         self.nodes[v].label, self.nodes[v].parent = 0, NONE
-        if self.marks[v] & IN_DEBT:
-            self.marks[v] &= ~IN_DEBT
+        if self.marks[v] & HAS_SHORTFALL:
+            self.marks[v] &= ~HAS_SHORTFALL
             self.make_root(v, -side)
 
     @cython.cfunc

@@ -1,13 +1,13 @@
 """Pendant, series and parallel reduction of a PairedGraph, in place, and the way back.
 
-Arcs at the source and the sink are excesses here, so they do not count towards a node's degree. A node with at most two
-neighbours first pushes its excess to them, or pulls its deficit from them, as far as its arcs allow. All that it can
-still do is to pass flow from one neighbour to the other, so one pair of arcs between those two replaces it. If they are
-joined already, the two pairs are merged, which lowers their degrees and may let them go in turn.
+Arcs at the source and the sink are stored as excesses, so they do not count towards a node's degree. A node with at
+most two neighbours first pushes its excess to them, or covers its deficit from them, as far as its arcs allow. After
+that it can only pass flow from one neighbour to the other, so one pair of arcs between those two replaces it. If the
+neighbours are adjacent already, the two pairs are merged. That lowers their degrees, so they may be removed next.
 
-Invariant: between the nodes that remain, the same flows are possible as in the whole residual graph. A removed node
-with an excess has no room to leave, and one with a deficit has none to be entered. So if no excess reaches a deficit in
-what remains, none does after `restore`.
+Invariant: between the nodes that remain, the same flows are possible as in the whole residual graph. No residual arc
+leaves a removed node with an excess, and none enters a removed node with a deficit. So if no excess reaches a deficit
+in the reduced graph, none does after `restore`.
 
 A removed arc keeps its place, and its head is stored as ~head. Bound: O(n + m). Beyond one pass over the degrees, the
 time is proportional to what is removed.
@@ -26,14 +26,17 @@ from cython.cimports.netflow_cli.solvers.maxflow.kernels.paired_graph import MIX
 Step = cython.struct(node=cython.int, one=cython.int, other=cython.int, sent_one=Flow, sent_other=Flow)
 
 NONE = cython.declare(cython.int, -1)
-# A parallel arc is looked for among at most this many. Between two nodes with more, a small hash table is asked.
+# To find a parallel arc, a node's list is scanned if it has at most FEW_ARCS arcs. If both ends have more, a small hash
+# table is used.
 FEW_ARCS = cython.declare(cython.int, 16)
 # Beside a plain 0, min() and max() would compute in a C long, which has 32 bits on Windows.
 NO_FLOW = cython.declare(Flow, 0)
 TABLE_BITS = cython.declare(cython.int, 12)
-# The input's own parallel arcs take a pass to find. It is made if, at one node in 61, a quarter of the arcs are such.
+# Finding the parallel arcs of the input takes a whole pass. That pass is made only if a quarter of the arcs are
+# parallel in a sample of one node in SAMPLE.
 SAMPLE = cython.declare(cython.int, 61)
-# Steps are reported in batches, and each costs this many arc scans. Removing a node takes one step or two.
+# Work is reported after every BATCH steps, and a step counts as STEP_WORK arc scans. Removing a node takes one step or
+# two.
 BATCH = cython.declare(cython.int, 256)
 STEP_WORK = cython.declare(cython.int, 8)
 
@@ -96,7 +99,8 @@ class SeriesParallel(Kernel):
     def restore(self, solved: cython.bint) -> None:
         """Bring back all nodes and arcs, with the flow that has since been sent over their replacements.
 
-        A node takes back what it pushed if that is still unused, or in any case if the graph was not `solved`.
+        A node takes back the excess that it pushed if its neighbour has not used it. If the graph was not `solved`, the
+        node takes it back in any case.
         """
         i: cython.Py_ssize_t
         with cython.nogil:
@@ -217,7 +221,8 @@ class SeriesParallel(Kernel):
     def bypass(self, one: cython.int, other: cython.int) -> cython.bint:
         """Make the reverses of a node's two arcs a pair, unless nothing can pass through the node.
 
-        Each of the node's arcs then stores by how much its room exceeds that of the arc before it on the way through.
+        Each of the node's own arcs then stores a difference, which `split` needs: its residual capacity less that of
+        the arc before it on the path through the node.
         """
         arcs: cython.pointer[Arc] = self.arcs
         forward: cython.int = arcs[one].twin >> 1
@@ -292,7 +297,7 @@ class SeriesParallel(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def merge(self, kept: cython.int, merged: cython.int) -> cython.bint:
-        """Add the rooms of one pair to those of a parallel pair, unless their sum would outgrow the width."""
+        """Add the residual capacities of one pair to those of a parallel pair, unless a sum would not fit the width."""
         arcs: cython.pointer[Arc] = self.arcs
         reverse: cython.int = arcs[kept].twin >> 1
         forward: Flow = arcs[merged].room
@@ -312,7 +317,7 @@ class SeriesParallel(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def unmerge(self, kept: cython.int, merged: cython.int) -> cython.void:
-        """The merged pair carries only what the kept one cannot."""
+        """Undo `merge`. The pair that was kept takes as much of the flow as it can, and the other pair the rest."""
         arcs: cython.pointer[Arc] = self.arcs
         reverse: cython.int = arcs[kept].twin >> 1
         merged_reverse: cython.int = arcs[merged].twin >> 1

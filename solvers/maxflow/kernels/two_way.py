@@ -21,7 +21,7 @@ LEFT = cython.declare(cython.int, 2)
 @cython.cclass
 class TwoWayPairs(Kernel):
     def find(self, node_count: cython.int, tails: Any, heads: Any, mask: Any) -> tuple[Any, Any]:
-        """Of the arcs in the mask, the loops and those that have an opposite one; and a number for their pair.
+        """Among the arcs in the mask, find the loops and the arcs that have an opposite arc. Number their node pairs.
 
         The pairs are numbered from 0. The arcs of one pair keep their order.
         """
@@ -35,7 +35,8 @@ class TwoWayPairs(Kernel):
             if given[arc]:
                 passage[tail[arc]] |= LEFT
                 passage[head[arc]] |= ENTERED
-        # Only arcs between nodes that are both entered and left get a link. In an image cut, most are at a terminal.
+        # An arc gets a link only if both its ends have incoming and outgoing arcs. In image segmentation this leaves
+        # out most arcs, since they touch the source or the sink.
         links: cython.pointer[Link] = cython.cast(
             cython.pointer[Link], self.allocate(arc_count + 1, cython.sizeof(Link))
         )

@@ -10,18 +10,28 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.netflow_cli.solvers.overtime.kernels.pool import LIMIT, Ledger, Word, add, compare, copy, subtract
+from cython.cimports.netflow_cli.solvers.overtime.kernels.multiword import (
+    LIMIT,
+    FlowTable,
+    Word,
+    add,
+    compare,
+    copy,
+    subtract,
+)
 
-# An arc as one of its ends sees it. `capacity` is the arc's row in the ledger, and is negated at its head.
+# An arc in the list of one of its ends. `capacity` is the row of the flow table that holds its capacity. In the list of
+# the arc's head, that row number is negated.
 Dart = cython.struct(node=cython.int, arc=cython.int, capacity=cython.int)
-# A node's rank is its place in the order of the search, from 1; or minus its place in the heap; or 0.
+# A settled node's rank is its position in the order of the search, from 1. A node in the heap has minus its position
+# there. Any other node has this rank.
 UNSEEN = cython.declare(cython.int, 0)
 
 
 @cython.final
 @cython.cclass
-class Phases(Ledger):
-    """The public arrays are packed, but for `ranks`, and `cells`, which name rows of the ledger."""
+class Phases(FlowTable):
+    """`potentials` and `distances` hold multiword numbers. `cells` holds the row of each arc's flow in the table."""
 
     potentials = cython.declare(object, visibility="readonly")
     distances = cython.declare(object, visibility="readonly")
@@ -38,7 +48,7 @@ class Phases(Ledger):
     transit: cython.pointer[Word]
     flow: cython.p_int
     potential: cython.pointer[Word]
-    # By node, followed by a number to work in.
+    # One number for each node, and one more for intermediate results.
     distance: cython.pointer[Word]
     rank: cython.p_int
     order: cython.p_int
@@ -49,8 +59,8 @@ class Phases(Ledger):
     changed: cython.p_char
 
     def __init__(self, amounts: Any, first: Any, darts: Any, transit: Any, ends: tuple[int, int], control: Any) -> None:
-        """The darts of node v are first[v]:first[v + 1]. Their transit times wrap to negative at the head."""
-        Ledger.__init__(self, amounts, control)
+        """The darts of node v are first[v]:first[v + 1]. At an arc's head, its transit time is negated."""
+        FlowTable.__init__(self, amounts, control)
         self.node_count, self.words, (self.source, self.sink) = len(first) - 1, transit.shape[1], ends
         self.potentials, self.distances = np.zeros((2, len(first), self.words), np.uint64)
         self.ranks, self.cells = np.zeros(self.node_count, np.int32), np.zeros(len(darts) // 2, np.int32)
@@ -163,7 +173,10 @@ class Phases(Ledger):
     @cython.nogil
     @cython.exceptval(-1, check=False)
     def _saturate(self) -> cython.int:
-        """Depth first, from the sink back. The path's nodes take the place of the order, and leave by `current`."""
+        """Find a blocking flow by depth-first search, from the sink backwards.
+
+        The nodes of the path overwrite `order`, and `current` holds the dart by which the path leaves each of them.
+        """
         words: cython.Py_ssize_t = self.words
         trial: cython.pointer[Word] = self.distance + self.node_count * words
         path: cython.p_int = self.order

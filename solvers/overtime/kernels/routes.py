@@ -1,9 +1,12 @@
 """Split a flow over time into routes. The flow on each arc is a step function of time, whose last step lasts for ever.
 
 A walk leaves the source by the first arc and time at which flow is left. It follows that flow to the sink or round a
-cycle, and takes away all that goes that way for as long as it does. No cycle of the flow may take time, which holds for
-an earliest-arrival flow. At each node the walk takes the arc whose flow outlasts its own by least, or else lasts
-longest: on street grids that saves a third of the routes.
+cycle. It then subtracts the largest rate that its arcs have in common, for as many consecutive departure times as they
+have it. Every cycle of the flow must have transit time 0, which holds for an earliest-arrival flow.
+
+At each node the walk has a choice of arcs. It prefers an arc whose flow lasts at least as long as the walk's own, and
+among those the one that ends soonest. If there is none, it takes the arc whose flow lasts longest. On street grids this
+rule saves a third of the routes.
 """
 
 from typing import Any
@@ -12,10 +15,17 @@ import cython
 import numpy as np
 from cython.cimports.libc.string import memmove
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import prefetch
-from cython.cimports.netflow_cli.solvers.overtime.kernels.pool import Pool, Word, add, compare, copy, subtract
+from cython.cimports.netflow_cli.solvers.overtime.kernels.multiword import (
+    NumberTable,
+    Word,
+    add,
+    compare,
+    copy,
+    subtract,
+)
 
-# A row of the pool is a step: the time at which it begins, and its rate. An arc's steps are the `count` rows from
-# `begin` on, in order of time, and there is room for `size`.
+# A row of the table is one step of a function: the time at which it begins, and its rate. An arc's steps are the
+# `count` rows from `begin` on, in order of time. `size` rows are reserved for them.
 Function = cython.struct(begin=cython.int, count=cython.int, size=cython.int)
 # The first rows are for single numbers. That of FOREVER has all bits set.
 FOREVER = cython.declare(cython.int, 1)
@@ -25,13 +35,14 @@ SPAN = cython.declare(cython.int, 4)
 BEST = cython.declare(cython.int, 5)
 START = cython.declare(cython.int, 6)
 NUMBER_ROWS = 7
-# By how much a flow outlasts a walk's matters only if it is little, so no more steps than this are followed beyond.
+# To see how long an arc's flow lasts, at most this many steps are followed beyond the end of the walk's own flow. Among
+# arcs that last much longer, the choice hardly matters.
 LOOK_AHEAD = cython.declare(cython.int, 2)
 
 
 @cython.final
 @cython.cclass
-class Splitter(Pool):
+class Splitter(NumberTable):
     used_up = cython.declare(cython.bint, visibility="readonly")
     words: cython.int
     source: cython.int
@@ -40,7 +51,8 @@ class Splitter(Pool):
     head: cython.p_int
     transit: cython.pointer[Word]
     flows: cython.pointer[Function]
-    # Of the walk: the arcs, the step in force on each, the time of entering each, and each node's place in it or 0.
+    # For the current walk: its arcs, the step in force on each, the time at which it enters each, and each node's
+    # position in the walk or 0.
     arcs: cython.p_int
     steps: cython.p_int
     times: cython.pointer[Word]
@@ -51,7 +63,7 @@ class Splitter(Pool):
         self, steps: Any, flows: Any, first: Any, head: Any, transit: Any, ends: tuple[int, int], control: Any
     ) -> None:
         """The arcs out of node v are first[v]:first[v + 1]. The flow on each has a step at time 0."""
-        Pool.__init__(self, steps, control)
+        NumberTable.__init__(self, steps, control)
         self.words, (self.source, self.sink), count = transit.shape[1], ends, len(first)
         self.first = cython.cast(cython.p_longlong, self.address(first, np.int64))
         self.flows = cython.cast(cython.pointer[Function], self.address(flows, np.int32))
@@ -64,9 +76,10 @@ class Splitter(Pool):
         self.table[FOREVER] = ~np.uint64(0)
 
     def routes(self, horizon: Any, names: list) -> tuple[list[tuple[Any, ...]], Any]:
-        """The routes that begin by the packed horizon: their arcs as `names` has them, and the rows of their numbers.
+        """The routes that begin by the horizon, which is a multiword number. Returns their arcs and their numbers.
 
-        Those are the start, the arrival, the number of departures (all bits set for no end) and the rate.
+        The arcs are translated by `names`. The numbers of a route are its start, its arrival, its number of departures
+        (all bits set if it never ends) and its rate.
         """
         last: cython.pointer[Word] = cython.cast(cython.pointer[Word], self.address(horizon, np.uint64))
         paths, rows, self.used_up = [], [], True
@@ -155,7 +168,10 @@ class Splitter(Pool):
     def _measure(
         self, arc: cython.int, step: cython.int, time: cython.pointer[Word], floor: cython.pointer[Word]
     ) -> cython.void:
-        """SPAN is for how long from this time on the rate is positive and at least `floor`, or is well past WINDOW."""
+        """Set SPAN to how long, from this time on, the rate stays positive and at least `floor`.
+
+        The count stops soon after it has passed WINDOW.
+        """
         beyond: cython.int = 0
         while (step := step + 1) < self.flows[arc].begin + self.flows[arc].count:
             subtract(self._time(SPAN), self._time(step), time, self.words)
@@ -178,7 +194,10 @@ class Splitter(Pool):
     @cython.nogil
     @cython.exceptval(check=False)
     def _walk(self, arc: cython.int) -> cython.longlong:
-        """From this arc at START, to the sink or to a node of the walk. Gives the most rows that `_take` needs."""
+        """Walk from this arc at time START until the sink, or until a node is met again.
+
+        Returns the most rows that `_take` can need.
+        """
         rows: cython.longlong = 0
         copy(self.times, self._time(START), self.words)
         copy(self._time(WINDOW), self._time(FOREVER), self.words)
@@ -201,7 +220,7 @@ class Splitter(Pool):
     @cython.nogil
     @cython.exceptval(check=False)
     def _choose(self, begin: cython.int, end: cython.int) -> cython.void:
-        """Extend the walk by one of these arcs. Since the flow balances, one carries some."""
+        """Extend the walk by one of these arcs. Flow is conserved, so at least one of them carries flow."""
         time: cython.pointer[Word] = self._entering(self.length)
         best: cython.pointer[Word] = self._time(BEST)
         span: cython.pointer[Word] = self._time(SPAN)

@@ -1,19 +1,27 @@
 """Maximum flow in the time expansion, one horizon after another, with amounts of any length.
 
-The expansion is never built: the arcs of copy (v, t) follow from those of v. Each source also has a store, which feeds
-all its copies. Arcs into the sinks are exits. A shelter, a sink with limited room, has a store that its copies exit to.
+The time expansion is never built: the arcs of the copy (v, t) follow from those of node v. Each source has one more
+node, its store, which holds the supply and has an arc to each of the source's copies. An arc into a sink is called an
+exit. A shelter is a sink that can take only a limited amount. It also has a store, and the exits of its copies lead
+there.
 
-Invariant: after step T no residual path leads from a store that holds supply to a dead copy, and every exit is full,
-dead, or leads to a full shelter that is alive. A step opens the exits that arrive at T, and searches backwards from
-each for such a store. A search that fails kills all that it saw. Neither augmenting nor a new layer revives a copy, so
-all failures together cost one pass over the expansion, and the dead copies are the sink side of a minimum cut. No
-step takes back an arrival, so with one sink the flow is an earliest-arrival flow.
+A copy is dead if no supply can reach it any more, and otherwise alive.
 
-A dead shelter takes all that comes, since closing it would revive copies. So what has arrived is an upper bound until
-`settle` sends the overflow back, revives all copies, and fills the sinks anew within the shelters' room.
+Invariant: after step T, no residual path leads from a store with supply to a dead copy. Every exit is saturated, or is
+dead, or leads to a full shelter that is alive.
 
-Searches are best-first. They estimate the arcs to a store by the distance in the network itself, and by what earlier
-searches learnt, as in adaptive A* (Koenig and Likhachev 2005).
+Method: step T adds the exits that arrive at time T. From each, it searches backwards for a store with supply, and
+augments. If a search fails, all the copies that it saw are marked dead. Neither an augmentation nor a new time step
+makes a dead copy reachable again. So all failed searches together cost one pass over the expansion, and the dead copies
+are the sink side of a minimum cut. No step takes back an arrival, so with one sink the flow is an earliest-arrival
+flow.
+
+A dead shelter accepts all flow that arrives, even beyond its limit, because refusing flow would make dead copies
+reachable again. So the amount that has arrived is only an upper bound until `settle` is called. That sends the surplus
+back, marks all copies alive, and fills the sinks again within their limits.
+
+The searches are weighted A* searches. They estimate the number of arcs to a store by the distance in the static
+network, and improve the estimates after each search as in adaptive A* (Koenig and Likhachev 2005).
 """
 
 from typing import Any
@@ -21,9 +29,10 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.libc.string import memcpy, memset
-from cython.cimports.netflow_cli.solvers.overtime.kernels.pool import LIMIT, Ledger, compare
+from cython.cimports.netflow_cli.solvers.overtime.kernels.multiword import LIMIT, FlowTable, compare
 
-# One end's view of an arc, for departures first..last. Its cells begin at `cells`.
+# An arc in the list of one of its ends, for the departure times first..last. Its flows are in the cells from `cells`
+# on.
 Link = cython.struct(
     node=cython.int, transit=cython.int, first=cython.int, last=cython.int, cells=cython.int, capacity=cython.int
 )
@@ -33,8 +42,9 @@ Copy = cython.struct(mark=cython.int, estimate=cython.int)
 Visit = cython.struct(
     node=cython.int, time=cython.int, parent=cython.int, link=cython.int, depth=cython.int, next=cython.int
 )
-# A source has `sent` of its `supply`, at times first..last, and a shelter has `received` for its `room`. What they
-# release or take in at each time begins at `cells`. Amounts are rows of the ledger, and 0 at other nodes.
+# A source has `sent` some of its `supply`, at the times first..last. A shelter has `received` some of its limit,
+# `room`. The amounts that they release or take in at each time are in the cells from `cells` on. All amounts are rows
+# of the flow table, and are 0 at other nodes.
 Store = cython.struct(
     supply=cython.int,
     sent=cython.int,
@@ -48,15 +58,16 @@ Store = cython.struct(
 DEAD = cython.declare(cython.int, 0x7FFFFFFF)
 # The time of a store, and the link between a store and a copy.
 STORE = cython.declare(cython.int, -1)
-# Trusting the estimate twice as much as the depth halves the copies scanned on road networks; more gains nothing.
-GREED = cython.declare(cython.int, 2)
+# The weight of the estimate against the depth in the search. 2 halves the copies scanned on road networks, and more
+# gains nothing.
+ESTIMATE_WEIGHT = cython.declare(cython.int, 2)
 # Reviving this many copies takes about as long as scanning one.
 REVIVALS_PER_SCAN = cython.declare(cython.int, 16)
 
 
 @cython.final
 @cython.cclass
-class Sweep(Ledger):
+class Sweep(FlowTable):
     """`links` lists the arcs into each node v from first[2v], and those out of it from first[2v + 1].
 
     Exits come last, and those of the shelters last of all. Arrays over time keep the times of one node or arc together,
@@ -71,7 +82,7 @@ class Sweep(Ledger):
     stores: cython.pointer[Store]
     guide: cython.p_int
     guide_is_stale: cython.bint
-    # The count of scans that will have paid for measuring it again.
+    # The distances are measured again once `scans` reaches this, so that measuring takes a bounded share of the work.
     next_guide: cython.longlong
     queue: cython.p_int
     joins: cython.p_int
@@ -89,8 +100,8 @@ class Sweep(Ledger):
     lowest: cython.int
     highest: cython.int
     mark: cython.int
-    greed: cython.int
-    patience: cython.longlong
+    estimate_weight: cython.int
+    most_weighted_paths: cython.longlong
     is_returning: cython.bint
     settled_scans: cython.longlong
 
@@ -101,7 +112,7 @@ class Sweep(Ledger):
 
     def __init__(self, layout: Any, control: Any) -> None:
         """`layout` is described in rising_horizon.py. The sweep ends when the limit has arrived."""
-        Ledger.__init__(self, layout.amounts, control)
+        FlowTable.__init__(self, layout.amounts, control)
         self.node_count, self.link_count = len(layout.stores), len(layout.links)
         self.first_shelter, self.horizon, self.guide_is_stale = self.link_count - layout.shelter_count, -1, True
         self.first = cython.cast(cython.p_int, self.address(layout.first, np.int32))
@@ -133,7 +144,8 @@ class Sweep(Ledger):
             while self.horizon < last and self.delivered != LIMIT and not self.stopped(self.link_count):
                 self.horizon += 1
                 self._fill_exits(self.horizon, self.link_count)
-                # Settling early saves sending much back, but costs a pass. So the work must double in between.
+                # Settling early means that less flow has to be sent back, but it costs a pass over all copies. So it is
+                # done each time that the work has doubled.
                 cost: cython.longlong = self.node_count * (self.horizon // REVIVALS_PER_SCAN)
                 if self.delivered != LIMIT and self.scans > 2 * self.settled_scans + cost:
                     self._settle()
@@ -145,13 +157,13 @@ class Sweep(Ledger):
         return cuts[:rows]
 
     def settle(self) -> None:
-        """Make the flow a maximum that overfills no shelter. This may lose the cuts of earlier steps."""
+        """Turn the flow into a maximum flow that overfills no shelter. The cuts of earlier steps may be lost."""
         with cython.nogil:
             self._settle()
         self.raise_if_stopped()
 
     def _widen(self, slots: cython.int) -> None:
-        """Make room for more times. A node's first slot is for its store."""
+        """Enlarge the tables for more times. A node's first slot is for its store."""
         for index, old in enumerate(self.tables):
             self.tables[index] = np.zeros((len(old), slots), old.dtype)
             self.tables[index][:, : self.slots] = old
@@ -161,7 +173,7 @@ class Sweep(Ledger):
         # Depths and estimates count the arcs of simple paths, so both are below the number of copies.
         self.visits = cython.cast(cython.pointer[Visit], self.allocate(copies.size + 1, cython.sizeof(Visit)))
         self.buckets = cython.cast(
-            cython.p_int, self.allocate((1 + GREED) * (copies.size + 1), cython.sizeof(cython.int))
+            cython.p_int, self.allocate((1 + ESTIMATE_WEIGHT) * (copies.size + 1), cython.sizeof(cython.int))
         )
         i: cython.int
         for i in range(self.link_count):
@@ -176,7 +188,7 @@ class Sweep(Ledger):
     def _fill_exits(self, arrival: cython.int, end: cython.int) -> cython.int:
         """Fill the exits before link `end` that arrive at this time, but not those of shelters that are alive."""
         i: cython.int
-        self.patience = self.augmentations + self.link_count
+        self.most_weighted_paths = self.augmentations + self.link_count
         for i in range(self.first[2 * self.node_count], end):
             link: cython.pointer[Link] = self.links + i
             time: cython.int = arrival - link.transit
@@ -189,18 +201,22 @@ class Sweep(Ledger):
     @cython.nogil
     @cython.exceptval(-1, check=False)
     def _serve(self, exit_link: cython.int, time: cython.int) -> cython.int:
-        """Bring flow to an exit along one path, and say whether that could be done. At STORE, no more than fits."""
+        """Augment along one path to this exit, and say whether there was one.
+
+        If the time is STORE, the path brings no more than the shelter can take.
+        """
         if self.delivered == LIMIT or self.halted:
             return False
         if self.guide_is_stale and self.scans >= self.next_guide:
             self._measure_guide()
-        # Should greedy paths prove many, shortest ones take over: their number does not depend on the capacities.
-        self.greed = GREED if self.augmentations < self.patience else 0
+        # If the weighted search has needed very many paths, shortest paths are used instead. Their number does not
+        # depend on the capacities.
+        self.estimate_weight = ESTIMATE_WEIGHT if self.augmentations < self.most_weighted_paths else 0
         found: cython.int = self._search(self.links[exit_link].node, time, exit_link)
         if found == 0:
-            self._kill()
+            self._mark_dead()
             return False
-        self._learn(found)
+        self._improve_estimates(found)
         self._augment(found, time == STORE)
         return True
 
@@ -228,7 +244,7 @@ class Sweep(Ledger):
         for time in range(self.horizon + 1):
             self._fill_exits(time, self.first_shelter)
         for i in range(self.first_shelter, self.link_count):
-            self.patience = self.augmentations + self.link_count
+            self.most_weighted_paths = self.augmentations + self.link_count
             while self._overflow(i) < 0 and self._serve(i, STORE):
                 pass
         self.settlements += 1
@@ -239,7 +255,7 @@ class Sweep(Ledger):
     @cython.nogil
     @cython.exceptval(check=False)
     def _overflow(self, exit_link: cython.int) -> cython.int:
-        """The sign of what a shelter has received beyond its room."""
+        """The sign of what a shelter has received beyond its limit."""
         store: cython.pointer[Store] = self.stores + self.links[exit_link].node
         return compare(self.row(store.received), self.row(store.room), self.width)
 
@@ -365,7 +381,11 @@ class Sweep(Ledger):
     @cython.nogil
     @cython.exceptval(check=False)
     def _scan_store(self, at: cython.int) -> cython.void:
-        """An empty store can put off a release, if other flow takes its place. A full shelter can swap an arrival."""
+        """Scan the residual arcs at a store.
+
+        A source without supply can take back flow that it has released, if other flow replaces it. A full shelter can
+        give up one arrival for another.
+        """
         store: cython.pointer[Store] = self.stores + self.visits[at].node
         time: cython.int
         self.scans += 1
@@ -387,7 +407,9 @@ class Sweep(Ledger):
             return
         state.mark = self.mark
         depth: cython.int = self.visits[parent].depth + 1
-        key: cython.int = 0 if self.is_returning else depth + self.greed * max(state.estimate, self.guide[node])
+        key: cython.int = (
+            0 if self.is_returning else depth + self.estimate_weight * max(state.estimate, self.guide[node])
+        )
         self.visit_count += 1
         self.visits[self.visit_count] = Visit(node, time, parent, link, depth, self.buckets[key])
         self.buckets[key] = self.visit_count
@@ -397,8 +419,12 @@ class Sweep(Ledger):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _kill(self) -> cython.void:
-        """With stationary data a minimum cut stays one if each node joins it only after its last dead copy."""
+    def _mark_dead(self) -> cython.void:
+        """Mark the copies of a failed search dead.
+
+        With stationary data, a minimum cut stays minimum if each node joins the source side only after its last dead
+        copy.
+        """
         at: cython.int
         for at in range(1, self.visit_count + 1):
             visit: cython.pointer[Visit] = self.visits + at
@@ -408,8 +434,12 @@ class Sweep(Ledger):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _learn(self, found: cython.int) -> cython.void:
-        """No scanned copy (`next` is -1) led to a nearer store. Those on the path are this near."""
+    def _improve_estimates(self, found: cython.int) -> cython.void:
+        """Improve the estimates after a search that has found a store.
+
+        No scanned copy (one whose `next` is -1) led to a nearer store, and for the copies on the path the distance is
+        known.
+        """
         length: cython.int = self.visits[found].depth + 1
         visit: cython.pointer[Visit]
         state: cython.pointer[Copy]
@@ -429,7 +459,7 @@ class Sweep(Ledger):
     @cython.nogil
     @cython.exceptval(-1, check=False)
     def _augment(self, found: cython.int, limited: cython.bint) -> cython.int:
-        """Send the most along the path, or back. If `limited`, no more than brings its shelter to just full."""
+        """Send as much as possible along the path, or back along it. If `limited`, do not overfill its shelter."""
         source: cython.pointer[Store] = self.stores + self.visits[found].node
         shelter: cython.pointer[Store] = self.stores + self.visits[1].node
         onwards: cython.bint = not self.is_returning
@@ -457,7 +487,7 @@ class Sweep(Ledger):
     @cython.nogil
     @cython.exceptval(check=False)
     def _send(self, at: cython.int) -> cython.void:
-        """The step from a visit to its parent."""
+        """Change the flow on the arc between a visit and its parent."""
         visit: cython.pointer[Visit] = self.visits + at
         parent: cython.pointer[Visit] = self.visits + visit.parent
         if visit.link == STORE:

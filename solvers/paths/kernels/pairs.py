@@ -1,7 +1,8 @@
 """Distances between many pairs of nodes, by Dijkstra's method from both ends.
 
-The end with less work behind it and before it goes next, so a search costs about twice its smaller side. It ends once
-the two radii add up to the best path known, which starts as the pair's limit.
+The next node is scanned on the side that will then have done less work, so a search costs about twice its cheaper side.
+It ends once the least keys of the two heaps add up to the length of the best known path. That length starts as the
+pair's limit.
 
 Lengths are not negative, and come as two words: high * 2^62 + low. Any two distances must add up within 127 bits.
 """

@@ -1,18 +1,22 @@
 """Kaplan and Nussbaum's divide and conquer for the transshipment problem on a fat tree with an apex.
 
 The nodes are the faces, the apex is the outer face, and face h supplies its cost. Link 2h joins h's parent to h, and
-link 2h + 1 the apex to h. A link with range [a, b] is two dual arcs: one forward at cost b, one backward at cost -a.
-Since a <= b, it is enough to keep its net flow. Every arc gets a capacity, `ample`, that no optimum needs, because
-counting a face as part of the apex can close a negative cycle.
+link 2h + 1 joins the apex to h. A link with range [a, b] is two dual arcs: one forward at cost b, and one backward at
+cost -a. Since a <= b, it is enough to store its net flow. Contracting a face into the apex can create a negative cycle,
+so every arc gets a finite capacity, `ample`, which is more than any optimum needs.
 
-To solve a subtree: merge its centroid into the apex and solve the parts; fill the negative arcs between the two; then
-send the centroid's excess to the apex, or fetch its deficit, along cheapest residual paths. The residual graph never
-has a negative cycle. The paths lie in the active tree: the subtree rooted at the centroid, with a leaf for each link
-to the apex and only the cheapest residual arc of each link. A link-cut tree holds its capacities and an Euler tree the
-costs of its leaves. Each augmentation but the last uses up an arc, so k faces take O(k log k), and all O(m log^2 m).
+To solve a subtree, contract its centroid into the apex and solve the parts. Then separate the centroid again, and
+saturate the arcs of negative reduced cost between it and the apex. Finally send the centroid's excess to the apex, or
+cover its deficit from there, along cheapest residual paths. The residual graph never has a negative cycle.
 
-A full arc does not prove a negative cycle, as the paper has it: cycles of no cost can fill too. So a sweep over the
-tree tests for one first. The same sweep finds the levels, the potentials of the final flow.
+Those paths lie in the active tree. This is the subtree rooted at the centroid, with a leaf for each link to the apex,
+and with only the cheapest residual arc of each link. A link-cut tree holds its capacities, and an Euler tree the costs
+of its leaves. Each augmentation but the last saturates an arc, so k faces take O(k log k) time, and the whole problem
+O(m log^2 m).
+
+The paper takes an arc that reaches the capacity `ample` as proof of a negative cycle. That is wrong, because cycles of
+cost 0 can be saturated too. So a sweep over the tree tests for a negative cycle first. The same sweep finds the levels,
+which are the potentials of the final flow.
 """
 
 from typing import Any
@@ -30,8 +34,9 @@ Member = cython.struct(parent=cython.int, end=cython.int, size=cython.int, merge
 # A link that is still to enter the active tree, below `parent`. It leads to `face`, or to the apex if that is 0.
 # `sign` is 1 if that is the link's own direction, otherwise -1. `cost` is that of the path so far.
 Visit = cython.struct(link=cython.int, sign=cython.int, face=cython.int, parent=cython.int, cost=Price)
-# A link in the active tree, above the leaves start:stop. Flow travels along it (sign 1) or against it. Once its arc is
-# full, the next costs `surcharge` more; that is negative if there is no next. `sent` has left the tree below it.
+# A link in the active tree, above the leaves start:stop. Flow travels along it if `sign` is 1, and otherwise against
+# it. Once its arc is saturated, the link's next arc costs `surcharge` more; a negative value means that there is no
+# next arc. `sent` is the flow that has left the tree below the link.
 Branch = cython.struct(
     link=cython.int,
     sign=cython.int,
@@ -138,7 +143,7 @@ class LevelSolver(WatchedKernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def _residual_range(self, link: cython.int) -> Range:
-        """Flow on a link holds the difference in level at one end of its range."""
+        """The range for the difference in level across a link. Flow on the link narrows it to one end."""
         whole: Range = self._range(link)
         return Range(whole.high if self.flow[link] > 0 else whole.low, whole.low if self.flow[link] < 0 else whole.high)
 

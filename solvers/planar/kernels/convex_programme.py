@@ -1,9 +1,12 @@
 """Optimal levels on a tree of faces, by dynamic programming with convex piecewise-linear functions.
 
-F_h(y), the least cost of h's subtree when h has level y, is cost * y plus the sum of the children's G, on h's box.
-G_h(x) is the least F_h(y) with y - x in h's window [a, b]. Its graph is that of F_h cut at a minimum, with the left
-part moved by -b, the right part by -a, and a level piece between. So each face adds at most one breakpoint. From the
-roots down, each face then takes the level nearest to its own minimum that its parent's level allows.
+Let F_h(y) be the least cost of the subtree of face h when h has level y. For y in h's box, F_h(y) = cost * y + the sum
+of G_c(y) over the children c. Here G_h(x) is the least F_h(y) with y - x in h's window [a, b]. face_tree.py defines
+boxes and windows.
+
+To get the graph of G_h, cut that of F_h at a minimum, shift the left part by -b and the right part by -a, and join them
+by a horizontal segment. So each face adds at most one breakpoint. Afterwards, from the roots down, each face takes the
+level nearest to its own minimum that its parent's level allows.
 
 Most functions have a handful of breakpoints, and keep them in a sorted list. Those with more use a treap, which makes
 the whole O(m log m) expected.
@@ -48,7 +51,7 @@ class LevelSolver(Kernel):
         Kernel.__init__(self, control)
         self.tree, self.longest_list = tree, longest_list
         self.treaps = Treaps(2 * tree.count, control)
-        # The stacks seldom grow far, so their room is not cleared.
+        # The stacks seldom grow far, so their memory is not cleared.
         functions = np.empty((tree.count, cython.sizeof(Function)), np.uint8)
         points = np.empty((tree.count, cython.sizeof(Breakpoint)), np.uint8)
         self.top = cython.cast(cython.pointer[Function], self.address(functions, np.uint8))

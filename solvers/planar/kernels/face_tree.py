@@ -21,7 +21,7 @@ from cython.cimports.netflow_cli.solvers.base.structures.widths import PRICE_MAX
 from cython.cimports.netflow_cli.solvers.planar.kernels.face_tree import Face, Leeway, Range
 from cython.cimports.netflow_cli.solvers.planar.kernels.peeling import Peeling, Sides, Step, StepKind
 
-# Arcs between asking for their faces and using them: enough to cover a miss in the cache.
+# An arc's faces are prefetched this many arcs ahead, which is enough to hide a cache miss.
 LOOK_AHEAD = cython.declare(cython.int, 16)
 
 
@@ -39,8 +39,8 @@ def _along(dart: cython.int, amount: Price) -> Price:
 class FaceTree(Kernel):
     """The peeling's first darts are a spanning forest, once each shortcut is read as the path that it replaced.
 
-    On the way in, `on_node` holds excesses and `on_edge` the base flow, which the first arc of an edge carries. On the
-    way back they hold the potentials, and the rise in potential along each edge.
+    In `build`, `on_node` holds the excesses, and `on_edge` the base flow, which the first arc of each edge carries. In
+    `recover` they hold the potentials, and the rise in potential along each edge.
     """
 
     def __init__(self, peeling: Peeling, form: Any, control: Any) -> None:
@@ -240,10 +240,13 @@ class FaceTree(Kernel):
     def _offer_dual_flows(self, stack: cython.pointer[Leeway]) -> cython.void:
         """From the leaves up, find which dual flows each face can take from its parent.
 
-        In the dual a face sends out its cost. Flow may enter it only where its level is at the top of a box or window,
-        and leave only where it is at the bottom. From here on, to save a third of the memory, `window.low` is the flow
-        from the parent, at first the possible one nearest to zero; `box` is how far that could change; and `cost` is
-        what the face has yet to send. The stack adds up the children's boxes, for the ancestors that have any so far.
+        In the dual, a face's supply is its cost. By complementary slackness, flow may enter a face only where its level
+        is at the top of a box or window, and leave only where it is at the bottom.
+
+        From here on the fields of a face are reused, which saves a third of the memory. `window.low` is the flow from
+        the parent, at first the possible value nearest to zero. `box` is the range by which that flow could change.
+        `cost` is what the face has yet to send. The stack holds the sum of the children's boxes for each ancestor that
+        has had a child so far.
         """
         top: cython.pointer[Leeway] = stack
         top.face = 0

@@ -1,8 +1,8 @@
-"""A few paths that are not planar together, from an embedder that has failed. Linear time.
+"""After the planarity test has failed, find a few paths whose union is not planar. Linear time.
 
-The walk down the blocked block was stopped on both sides, by nodes x and y that lead to higher ancestors, and between
-them lies a pertinent node w. Boyer and Myrvold tell five cases apart, each with its own subdivision of K5 or K3,3. This
-takes the paths of all five at once; their number is bounded, so the caller can drop the needless ones by trial.
+The walk down one block was stopped on both sides, by nodes x and y that lead to higher ancestors, and a pertinent node
+w lies between them. Boyer and Myrvold distinguish five cases, each with its own subdivision of K5 or K3,3. This module
+takes the paths of all five cases at once. Their number is bounded, so the caller can drop the needless ones by trial.
 """
 
 from typing import Any

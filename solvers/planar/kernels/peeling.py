@@ -22,7 +22,7 @@ from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel, p
 from cython.cimports.netflow_cli.solvers.planar.kernels.peeling import Piece, Remnant, Sides, Step, StepKind
 from cython.cimports.netflow_cli.solvers.planar.kernels.simple_graph import SimpleGraph
 
-# Steps between the stages of looking ahead: enough to cover a miss in the cache.
+# `_look_ahead` prefetches in stages that are this many steps apart, which is enough to hide a cache miss.
 STAGE = cython.declare(cython.int, 6)
 
 
@@ -32,8 +32,10 @@ class Peeling(Kernel):
     """A step removes `node` with its darts `first` and `second`; `base` runs from the end of one to that of the other.
 
     A piece holds `size` faces, numbered from `start`. They lie behind face `near`, which is on the left of the edge's
-    dart `facing` (0 or 1). A remnant knows its node's darts by their sum and their sum of squares, from which the last
-    two can be solved: there are no adjacency lists.
+    dart `facing` (0 or 1).
+
+    There are no adjacency lists. Instead, each node's `Remnant` holds the sum of its remaining darts and the sum of
+    their squares. Once only two darts are left, those two equations give them.
     """
 
     def __init__(self, node_count: int, tail: Any, head: Any, control: Any) -> None:

@@ -13,7 +13,7 @@ from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel, p
 
 # 2^64 divided by the golden ratio: the usual multiplier for hashing.
 SCATTER = cython.declare(cython.ulonglong, 0x9E3779B97F4A7C15)
-# Arcs between asking for a slot and using it: enough to cover a miss in the cache.
+# A slot of the hash table is prefetched this many arcs ahead, which is enough to hide a cache miss.
 LOOK_AHEAD = cython.declare(cython.int, 16)
 
 
@@ -32,7 +32,10 @@ class SimpleGraph(Kernel):
     """A slot of the table holds 1 + an edge, or 0. Its spare bits come from the hash, and settle most mismatches."""
 
     def __init__(self, node_count: int, tail: Any, head: Any, edge_limit: int, control: Any, spare: int = 0) -> None:
-        """Merge the arcs, keeping room for `spare` more edges. One edge over the limit ends it, not `complete`."""
+        """Merge the arcs into edges, and reserve space for `spare` more edges.
+
+        If the edges exceed the limit, it stops early and `complete` is false.
+        """
         Kernel.__init__(self, control)
         self.node_count, self.arc_count = node_count, len(tail)
         room = min(edge_limit + 1, self.arc_count) + spare

@@ -33,9 +33,9 @@ def _priority(node: cython.int) -> cython.ulonglong:
 @cython.cclass
 class Treaps(Kernel):
     def __init__(self, capacity: int, control: Any) -> None:
-        """Room for `capacity` calls of `single`."""
+        """Reserve memory for `capacity` calls of `single`."""
         Kernel.__init__(self, control)
-        # Few nodes are ever used, so the room is not cleared.
+        # Few nodes are ever used, so the memory is not cleared.
         room = np.empty((capacity + 1, cython.sizeof(Node)), np.uint8)
         self.nodes = cython.cast(cython.pointer[Node], self.address(room, np.uint8))
         self.nodes[0] = Node(0, 0, 0, 0, 0)

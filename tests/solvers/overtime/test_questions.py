@@ -179,9 +179,9 @@ def test_every_algorithm_takes_capacities_of_any_length(algo, digits):
 
 
 @pytest.mark.parametrize(("unit", "step"), [(1, 1), (10**30, 1), (1, 10**30)])
-@pytest.mark.parametrize("patience", [0, 8])
-def test_the_routes_of_an_earliest_arrival_flow_do_not_grow_with_the_horizon(unit, step, patience, monkeypatch):
-    monkeypatch.setattr(earliest_arrival, "_PATIENCE", patience)
+@pytest.mark.parametrize("factor", [0, 8])
+def test_the_routes_of_an_earliest_arrival_flow_do_not_grow_with_the_horizon(unit, step, factor, monkeypatch):
+    monkeypatch.setattr(earliest_arrival, "_FIRST_HORIZON_FACTOR", factor)
     for seed in range(6):
         grid = generate("over-time", nodes=49, seed=seed, max_transit=1 + seed)
         transit = [step * (each - seed % 2 * (each > 0)) for each in grid.transit.tolist()]

@@ -1,9 +1,11 @@
 """Bringing excess to the source in floating point: canonical relabelling, maximum flow and Fat-Augmentation.
 
-All three keep a tree of highest-gain paths to the source; `price` is the gain of a node's path. An arc is fat if,
-filled, it would bring at least `fatness` to the source along its head's path. No fat arc has a relabelled gain above 1,
-so Dijkstra's algorithm grows the tree. Prices only fall, so after augmentations only the subtrees below arcs that are
-no longer fat are grown again, and a node that is left out stays out for the rest of the phase.
+All three keep a tree of highest-gain paths to the source, and `price` is the gain of a node's path. An arc is fat if
+saturating it would deliver at least `fatness` to the source along the path of its head. No fat arc has a relabelled
+gain above 1, so Dijkstra's algorithm can grow the tree.
+
+Prices only fall. So after some augmentations, only the subtrees below arcs that are no longer fat have to be grown
+again, and a node that has left the tree stays out for the rest of the phase.
 
 Goldberg, Plotkin and Tardos 1991, sections 3.1 and 6.2 and figure 4.
 """
@@ -18,7 +20,8 @@ from cython.cimports.netflow_cli.solvers.base.structures.heap import FloatEntry,
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel
 from cython.cimports.netflow_cli.solvers.gains.combinatorial.kernels.graph import Arc, GainGraph
 
-# A relabelled gain counts as 1 within this share of the levels: a few roundings, less than Cancel-Cycles notices.
+# A relabelled gain counts as 1 if its logarithm is within this share of the levels. That is a few roundings, and less
+# than Cancel-Cycles would notice.
 TOLERANCE = cython.declare(cython.double, 2.0**-51)
 # Where a node is. Zero and above is a place in the heap.
 IN_TREE = cython.declare(cython.int, -1)
@@ -77,7 +80,7 @@ class FatPaths(Kernel):
         self.raise_if_stopped()
 
     def gap(self) -> float:
-        """The worth of the excess away from the source. After `relabel`, it bounds the distance to the optimum."""
+        """The sum of price * excess over all nodes but the source. After `relabel`, it bounds the duality gap."""
         total: cython.double = 0
         i: cython.int
         for i in range(1, self.tree_size):
@@ -87,8 +90,8 @@ class FatPaths(Kernel):
     def maximum_flow(self) -> None:
         """Bring as much excess to the source as arcs of relabelled gain 1 can carry.
 
-        Each wave pushes all excess one step nearer, farthest nodes first. A node that keeps some has filled its arcs,
-        so it is farther away in the next wave.
+        Each pass pushes all excess one arc nearer to the source, taking the farthest nodes first. A node that keeps
+        some excess has saturated its arcs, so it is farther away in the next pass.
         """
         moved: cython.bint = True
         i: cython.int

@@ -1,8 +1,9 @@
 """Cancel-Cycles in floating point: remove all flow-generating cycles that can reach the source, leaving excesses.
 
-A round sets levels under which no residual arc has a relabelled log gain above epsilon, where epsilon is the highest
-mean log gain of a cycle. It then cancels every cycle of admissible arcs, those of relabelled gain above 1. Each
-cancellation fills such an arc and opens none, so there are at most m, and epsilon falls by a factor 1 - 1/n.
+A round first sets levels under which no residual arc has a relabelled log gain above epsilon, where epsilon is the
+highest mean log gain of a cycle. It then cancels every cycle of admissible arcs, which are those of relabelled gain
+above 1. Each cancellation saturates an admissible arc and creates none, so there are at most m. Epsilon then falls by a
+factor of 1 - 1/n.
 
 The first step is policy iteration (Howard). The second is a depth-first search, in O(nm), or runs on generalized
 dynamic trees, in O(m log n). Cycles whose mean is within rounding error of zero stay.
@@ -19,16 +20,18 @@ from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel
 from cython.cimports.netflow_cli.solvers.gains.combinatorial.kernels.dynamic_trees import GeneralizedTrees
 from cython.cimports.netflow_cli.solvers.gains.combinatorial.kernels.graph import Arc, GainGraph
 
-# A relabelled log gain takes a few roundings of the largest level; a mean below this share of it is noise.
+# A relabelled log gain is wrong by a few roundings of the largest level. A cycle's mean log gain below this share of
+# that level counts as zero.
 NOISE = cython.declare(cython.double, 2.0**-50)
-# On trees, the amounts round a cycle differ by its gain. Beyond this, the small ones would be lost in rounding.
+# The amounts on the arcs of a cycle differ by factors up to its gain. If that exceeds this limit, dynamic trees would
+# lose the small amounts in rounding, so the cycle is cancelled arc by arc.
 STEEP = cython.declare(cython.double, 2.0**32)
 # States of a node in a search. A positive state is a place on the current path.
 UNSEEN = cython.declare(cython.int, 0)
 DONE = cython.declare(cython.int, -1)
 LINKED = cython.declare(cython.int, -2)
 
-# A residual arc with room, as policy iteration reads it some twenty times in a round.
+# A compact copy of a residual arc, since policy iteration reads each one about twenty times in a round.
 OpenArc = cython.struct(log_gain=cython.double, head=cython.int, arc=cython.int)
 
 
@@ -103,7 +106,7 @@ class CycleCanceller(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def _list_open_arcs(self) -> cython.void:
-        """List the arcs with room, and drop the others from the policy. A stranded node gets none."""
+        """List the residual arcs, and drop the other arcs from the policy. A node of price 0 gets none."""
         arcs: cython.pointer[Arc] = self.graph.arcs
         count: cython.int = 0
         node: cython.int
@@ -255,9 +258,10 @@ class CycleCanceller(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def _fill_cycle(self, begin: cython.int, end: cython.int) -> cython.void:
-        """Send round path[begin:end] all that each arc receives and has room for. Surplus stays before a full arc.
+        """Send flow round path[begin:end]. Each arc takes all that it receives, or as much as saturates it.
 
-        Leaving the surplus at one node would scale the amounts by the gain of the whole cycle, which can overflow.
+        What an arc cannot take stays at its tail as excess. Leaving all the excess at one node instead would multiply
+        the amounts by the gain of the whole cycle, which can overflow.
         """
         arcs: cython.pointer[Arc] = self.graph.arcs
         excess: cython.p_double = self.graph.excess
@@ -282,7 +286,11 @@ class CycleCanceller(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def _cancel_on_trees(self) -> cython.void:
-        """A linked node hangs by its current arc, whose room in the graph is stale until it is cut."""
+        """Cancel the admissible cycles with dynamic trees.
+
+        A linked node's parent arc is its current arc. That arc's residual capacity in the graph is out of date until
+        the node is cut from its parent.
+        """
         start: cython.int
         for start in range(self.graph.node_count):
             while self.state[start] != DONE and not self.stopped(64):

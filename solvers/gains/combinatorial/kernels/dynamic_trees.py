@@ -4,10 +4,10 @@ Each node holds the arc to its parent; a root holds one of gain 1 and infinite c
 each path is a splay tree in the direction of flow: child[UPSTREAM], the node, child[DOWNSTREAM]. The top of a splay
 tree points `above` to the node at which its path continues.
 
-A splay subtree is a stretch of a path. It knows its `path_gain`, the most flow that may enter it (`path_limit`), and
-the flow that has entered it but is not yet booked on its arcs (`pending`). Both amounts are in the units of the
-stretch's own first node. The paper keeps capacities in the units of the root, and so needs to multiply a whole tree at
-each link and cut; here neither changes a stored amount, and no rounding error builds up from them.
+A splay subtree is a segment of a path. It stores its `path_gain`, the most flow that may enter it (`path_limit`), and
+the flow that has entered it but has not yet been added to its arcs (`pending`). Both amounts are in the units of the
+segment's own first node. The paper keeps capacities in the units of the root, and so has to multiply a whole tree at
+each link and cut. Here neither operation changes a stored amount, so they add no rounding error.
 
 Goldberg, Plotkin and Tardos 1991, section 6.4; Sleator and Tarjan, Self-adjusting binary search trees, 1985.
 """
@@ -27,7 +27,7 @@ DOWNSTREAM = cython.declare(cython.int, 1)
 @cython.cclass
 class GeneralizedTrees(Kernel):
     def __init__(self, node_count: int, control: Any) -> None:
-        """Each node starts as a tree of its own. One more node, `none`, stands for the empty stretch."""
+        """Each node starts as a tree of its own. One more node, `none`, stands for the empty segment."""
         Kernel.__init__(self, control)
         self.none = node_count
         self.nodes = cython.cast(cython.pointer[Node], self.allocate(node_count + 1, cython.sizeof(Node)))
@@ -68,7 +68,10 @@ class GeneralizedTrees(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def find_saturated(self, node: cython.int) -> cython.int:
-        """The node whose arc that flow would fill, the nearest to the root in a tie. A root gives itself."""
+        """The node whose arc the flow of `find_limit` would saturate; in a tie, the nearest to the root.
+
+        For a root, it is the root itself.
+        """
         self._expose(node)
         while True:
             self._hand_down(node)

@@ -1,9 +1,10 @@
 """The residual graph of a generalized pseudoflow, in floating point.
 
-The arcs that leave node v are arcs[first[v]:first[v + 1]]. Each input arc gives two, each the `reverse` of the other:
-a forward one with room `capacity - flow`, and a backward one with room `gain * flow` and the inverse gain. Both rooms
-are stored, so a small flow keeps its digits beside a huge capacity. `span` is an arc's room when its reverse has none.
-Input arc i is at place[i] forwards, and at place[input_count + i] backwards.
+The arcs that leave node v are arcs[first[v]:first[v + 1]], and an arc's `room` is its residual capacity. Each input arc
+gives two arcs, each the `reverse` of the other: a forward one with room `capacity - flow`, and a backward one with room
+`gain * flow` and the inverse gain. Both values are stored, so that a small flow keeps its digits beside a huge
+capacity. `span` is an arc's room when its reverse has none. The forward arc of input arc i is at place[i], and its
+backward arc at place[input_count + i].
 
 `level` is the logarithm of a price, the inverse of the paper's label, so the relabelled gain of an arc from v to w is
 exp(log_gain + level[w] - level[v]). It is -infinity at a node that is known not to reach the source.
@@ -17,7 +18,7 @@ from cython.cimports.libc.math import INFINITY, log
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel
 from cython.cimports.netflow_cli.solvers.gains.combinatorial.kernels.graph import Arc
 
-# A push that comes within a few hundred roundings of an arc's room was meant to fill it.
+# A push that comes within a few hundred roundings of an arc's residual capacity saturates the arc.
 NEARLY_ALL = cython.declare(cython.double, 1 - 2.0**-45)
 
 
@@ -92,7 +93,7 @@ class GainGraph(Kernel):
         return amount
 
     def flows(self) -> Any:
-        """The flow on each input arc. An arc without room has exactly its capacity."""
+        """The flow on each input arc. A saturated arc has exactly its capacity."""
         flows = np.empty(self.input_count)
         flow: cython.p_double = cython.cast(cython.p_double, self.address(flows, np.float64))
         i: cython.int

@@ -1,10 +1,11 @@
 """From a pseudoflow to a circulation: of the flow among the nodes that cannot reach the source, keep what is needed.
 
-Those stranded nodes hold all the excess, and no flow enters them from the rest. What they deliver to the rest is traced
-upstream, through their flow, to the cycles that generate it. Each step meets a demand or uses up an arc.
+Those nodes hold all the excess, and no flow enters them from the other nodes. What they deliver to the other nodes is
+treated as a demand, and is traced upstream along their flow to the cycles that generate it. Each step meets a demand or
+claims all the flow on an arc. Flow that is never claimed is dropped.
 
-Taking the excess back instead would subtract, and leave a small flow with the rounding error of a huge one. Adding up
-what is needed balances every node to the precision of its own flow.
+The obvious method is to send the excess back. But that subtracts, and can leave a small flow with the rounding error of
+a huge one. Adding up what is needed balances every node to the precision of its own flow.
 """
 
 from typing import Any
@@ -15,14 +16,15 @@ from cython.cimports.libc.math import INFINITY
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel
 from cython.cimports.netflow_cli.solvers.gains.combinatorial.kernels.graph import Arc, GainGraph
 
-# A flow that is needed to within the rounding errors of some thousand additions is needed whole.
+# If all but this little of a flow is claimed, all of it is. The difference is the rounding error of about a thousand
+# additions.
 NEARLY_ALL = cython.declare(cython.double, 1 - 2.0**-43)
 
 
 @cython.final
 @cython.cclass
 class NeededFlow(Kernel):
-    """It uses up the graph: the room of a backward arc becomes the flow not yet claimed, and the excess a demand."""
+    """It overwrites the graph: a backward arc's `room` becomes its unclaimed flow, and `excess` becomes a demand."""
 
     graph: GainGraph
     flows: object

@@ -1,11 +1,14 @@
 """A rough optimal flow and prices, by the method of multipliers, from which the simplex builds its first basis.
 
-A sweep visits the arcs in turn, and gives each the flow that minimises the cost plus, at both its ends,
-price * imbalance + stiffness * imbalance^2 / 2. After each sweep, the prices move by stiffness * imbalance.
-Where gains are near par, a rise of all prices together is barely felt by any one arc, and would take thousands of
-sweeps; so the whole network's imbalance, valued at par, has a stiffness of its own, and lifts all prices at once.
-Arcs that are held firmly at a bound are left out of the sweeps until the next selection. Nothing is proved here:
-a poor estimate only costs pivots.
+A sweep visits the arcs in turn. It gives each the flow that minimises the arc's cost plus the term price * imbalance +
+penalty_weight * imbalance^2 / 2 at both its ends. After each sweep, each price changes by penalty_weight * imbalance.
+
+If the gains are close to the ratios of the prices `par` (see program.py), scaling all prices together hardly changes
+any reduced cost, so finding the right scale would take thousands of sweeps. Therefore the total imbalance of the
+network, valued at `par`, has a penalty term of its own, which moves all prices at once.
+
+Arcs that a large reduced cost holds at a bound are left out of the sweeps until the next selection. Nothing is proved
+here: a poor estimate only costs more pivots.
 """
 
 from typing import Any
@@ -14,7 +17,7 @@ import cython
 import numpy as np
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel
 
-# The share of the Newton step that the level of prices takes. At 1 it oscillates for long.
+# The common scale of the prices moves by this share of a Newton step. With a full step it oscillates for long.
 LEVEL_DAMPING = cython.declare(cython.double, 0.5)
 
 ActiveArc = cython.struct(
@@ -27,8 +30,8 @@ ActiveArc = cython.struct(
     lower=cython.double,
     upper=cython.double,
 )
-# The pressure is the price that an arc sees: price + stiffness * imbalance + lift * par.
-Market = cython.struct(pressure=cython.double, stiffness=cython.double)
+# An arc's update uses the multiplier at each of its ends: price + penalty_weight * imbalance + lift * par.
+NodeTerm = cython.struct(multiplier=cython.double, penalty_weight=cython.double)
 
 
 @cython.final
@@ -45,11 +48,11 @@ class Estimator(Kernel):
     supply: cython.p_double
     flow: cython.p_double
     price: cython.p_double
-    markets: cython.pointer[Market]
+    terms: cython.pointer[NodeTerm]
     degree: cython.p_int
     par: cython.p_double
-    par_per_stiffness: cython.p_double
-    level_stiffness: cython.double
+    par_per_weight: cython.p_double
+    level_weight: cython.double
     lift: cython.double
     active: cython.pointer[ActiveArc]
     place: cython.p_int
@@ -68,24 +71,22 @@ class Estimator(Kernel):
         self.supply = cython.cast(cython.p_double, self.address(program.supply, np.float64))
         self.flow = cython.cast(cython.p_double, self.address(flow, np.float64))
         self.price = cython.cast(cython.p_double, self.address(price, np.float64))
-        self.markets = cython.cast(cython.pointer[Market], self.allocate(self.node_count, cython.sizeof(Market)))
-        # A loop ties the price of its node to its cost, whatever the level.
+        self.terms = cython.cast(cython.pointer[NodeTerm], self.allocate(self.node_count, cython.sizeof(NodeTerm)))
+        # A loop ties the price of its node to its own cost, so that price does not follow the common scale.
         par = program.par.copy()
         par[program.tail[program.tail == program.head]] = 0
         self.par = cython.cast(cython.p_double, self.address(par, np.float64))
-        self.par_per_stiffness = cython.cast(
-            cython.p_double, self.allocate(self.node_count, cython.sizeof(cython.double))
-        )
+        self.par_per_weight = cython.cast(cython.p_double, self.allocate(self.node_count, cython.sizeof(cython.double)))
         self.degree = cython.cast(cython.p_int, self.allocate(self.node_count, cython.sizeof(cython.int)))
         self.active = cython.cast(cython.pointer[ActiveArc], self.allocate(self.arc_count, cython.sizeof(ActiveArc)))
         self.place = cython.cast(cython.p_int, self.allocate(self.arc_count + 1, cython.sizeof(cython.int)))
 
-    def improve(self, sweeps: cython.int, stiffness: cython.double, margin: cython.double) -> None:
+    def improve(self, sweeps: cython.int, penalty_weight: cython.double, margin: cython.double) -> None:
         """Sweep the arcs but those that a reduced cost above `margin` holds at a bound."""
         i: cython.int
         with cython.nogil:
             self.select(margin)
-            self.lay_out(stiffness)
+            self.lay_out(penalty_weight)
             while sweeps > 0 and not self.stopped(self.active_count + self.node_count):
                 self.sweep()
                 sweeps -= 1
@@ -97,18 +98,18 @@ class Estimator(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def select(self, margin: cython.double) -> cython.void:
-        """List the active arcs, count those at each node, and leave each node's imbalance in its pressure."""
+        """List the active arcs, count those at each node, and leave each node's imbalance in its multiplier."""
         i: cython.int
         count: cython.int = 0
         for i in range(self.node_count):
-            self.markets[i].pressure = -self.supply[i]
+            self.terms[i].multiplier = -self.supply[i]
             self.degree[i] = 0
         for i in range(self.arc_count):
             tail: cython.int = self.tail[i]
             head: cython.int = self.head[i]
             flow: cython.double = self.flow[i]
-            self.markets[tail].pressure += flow
-            self.markets[head].pressure -= flow * self.gain[i]
+            self.terms[tail].multiplier += flow
+            self.terms[head].multiplier -= flow * self.gain[i]
             reduced: cython.double = self.cost[i] + self.price[tail] - self.gain[i] * self.price[head]
             held_down: cython.int = cython.cast(cython.int, reduced > margin) & (flow <= self.lower[i])
             held_up: cython.int = cython.cast(cython.int, reduced < -margin) & (flow >= self.upper[i])
@@ -123,59 +124,60 @@ class Estimator(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def shuffled(self, i: cython.int) -> cython.int:
-        """Files list a node's arcs together. Taking turns among 8 stretches lets the processor overlap the visits."""
+        """Files list a node's arcs together. Interleaving 8 blocks of arcs lets the processor overlap their updates."""
         stretch: cython.int = self.active_count // 8
         return i % 8 * stretch + i // 8 if i < 8 * stretch else i
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def lay_out(self, stiffness: cython.double) -> cython.void:
+    def lay_out(self, penalty_weight: cython.double) -> cython.void:
         i: cython.int
         for i in range(self.node_count):
-            market: cython.pointer[Market] = self.markets + i
-            # Each arc of a busy node answers for only its share of the imbalance.
-            market.stiffness = stiffness / max(1, self.degree[i])
-            market.pressure = self.price[i] + market.stiffness * market.pressure
-            self.par_per_stiffness[i] = self.par[i] / market.stiffness
+            term: cython.pointer[NodeTerm] = self.terms + i
+            # A node's penalty weight is divided by its degree, so that each of its arcs corrects only its share of the
+            # imbalance.
+            term.penalty_weight = penalty_weight / max(1, self.degree[i])
+            term.multiplier = self.price[i] + term.penalty_weight * term.multiplier
+            self.par_per_weight[i] = self.par[i] / term.penalty_weight
         response: cython.double = 0
         for i in range(self.active_count):
             arc: cython.int = self.place[self.shuffled(i)]
             tail: cython.int = self.tail[arc]
             head: cython.int = self.head[arc]
             gain: cython.double = self.gain[arc]
-            curvature: cython.double = self.markets[tail].stiffness + gain * gain * self.markets[head].stiffness
+            curvature: cython.double = self.terms[tail].penalty_weight + gain * gain * self.terms[head].penalty_weight
             self.active[i] = ActiveArc(
                 tail, head, gain, self.cost[arc], 1 / curvature, self.flow[arc], self.lower[arc], self.upper[arc]
             )
             response += (self.par[tail] - gain * self.par[head]) ** 2 / curvature
-        self.level_stiffness = LEVEL_DAMPING / response if response > 0 else 0
+        self.level_weight = LEVEL_DAMPING / response if response > 0 else 0
         self.lift = 0
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def sweep(self) -> cython.void:
-        markets: cython.pointer[Market] = self.markets
+        terms: cython.pointer[NodeTerm] = self.terms
         price: cython.p_double = self.price
         i: cython.int
         for i in range(self.active_count):
             arc: cython.pointer[ActiveArc] = self.active + i
-            tail: cython.pointer[Market] = markets + arc.tail
-            head: cython.pointer[Market] = markets + arc.head
-            flow: cython.double = arc.flow - arc.step * (arc.cost + tail.pressure - arc.gain * head.pressure)
+            tail: cython.pointer[NodeTerm] = terms + arc.tail
+            head: cython.pointer[NodeTerm] = terms + arc.head
+            flow: cython.double = arc.flow - arc.step * (arc.cost + tail.multiplier - arc.gain * head.multiplier)
             flow = min(arc.upper, max(arc.lower, flow))
             change: cython.double = flow - arc.flow
             arc.flow = flow
-            tail.pressure += change * tail.stiffness
-            head.pressure -= change * arc.gain * head.stiffness
+            tail.multiplier += change * tail.penalty_weight
+            head.multiplier -= change * arc.gain * head.penalty_weight
         old_lift: cython.double = self.lift
         lift: cython.double = 0
         for i in range(self.node_count):
-            lift += self.par_per_stiffness[i] * (markets[i].pressure - price[i] - old_lift * self.par[i])
-        lift *= self.level_stiffness
+            lift += self.par_per_weight[i] * (terms[i].multiplier - price[i] - old_lift * self.par[i])
+        lift *= self.level_weight
         self.lift = lift
         for i in range(self.node_count):
-            rise: cython.double = markets[i].pressure - price[i] + (lift - old_lift) * self.par[i]
+            rise: cython.double = terms[i].multiplier - price[i] + (lift - old_lift) * self.par[i]
             price[i] += rise
-            markets[i].pressure = price[i] + rise
+            terms[i].multiplier = price[i] + rise

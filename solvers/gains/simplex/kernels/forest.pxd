@@ -13,7 +13,7 @@ cdef struct Amount:
     double flow
     double lower
     double upper
-    double nudge
+    double perturbation
 
 
 cdef struct Node:
@@ -59,5 +59,5 @@ cdef class Forest(Kernel):
     cdef int orient_cycle(self, int root) noexcept nogil
     cdef int update_prices(self, int top) noexcept nogil
     cdef void list_from_roots(self) noexcept nogil
-    cdef int graft_idle_trees(self, double noise) noexcept nogil
+    cdef int join_idle_trees(self, double noise) noexcept nogil
     cdef void offer_arcs(self, int v, double noise) noexcept nogil

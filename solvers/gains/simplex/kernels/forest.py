@@ -5,8 +5,8 @@ is the root; a root is not listed among its parent's children. Node v also has a
 arc_count + v: a loop of gain 0.
 
 If node v must send out q more, the flow on its arc changes by rate * q, and its parent must send out factor * q more.
-By the same token, price(v) = factor * price(parent) + offset. Cycles are turned so that their factors multiply to
-less than 1, which lets errors die out round them.
+Likewise, price(v) = factor * price(parent) + offset. Each cycle is oriented so that the product of its factors is less
+than 1. Rounding errors then shrink on their way round it.
 """
 
 from typing import Any
@@ -185,11 +185,12 @@ class Forest(Kernel):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def graft_idle_trees(self, noise: cython.double) -> cython.int:
-        """Make the pivots that hang idle trees, those rooted at an empty artificial arc, on others. Gives their number.
+    def join_idle_trees(self, noise: cython.double) -> cython.int:
+        """Make the degenerate pivots that join idle trees to other trees, and return their number.
 
-        They move no flow, so they need no walk to a root. Taken steepest first they are Dijkstra's search, which
-        crosses a long chain in one go.
+        A tree is idle if its root's arc is an artificial arc without flow. These pivots move no flow, so they need no
+        walk to a root. They are made steepest first, which is Dijkstra's algorithm and handles a long chain in one
+        pass.
         """
         i: cython.int
         v: cython.int
@@ -204,7 +205,7 @@ class Forest(Kernel):
         for v in range(self.node_count):
             if self.idle_root[v] >= 0:
                 self.offer_arcs(v, noise)
-        grafts: cython.int = 0
+        joins: cython.int = 0
         while self.offer_count > 0 and not self.stopped(1):
             self.offer_count -= 1
             arc: cython.int = pop_least(self.offers, cython.NULL, self.offer_count)
@@ -220,14 +221,17 @@ class Forest(Kernel):
                 self.idle_root[self.queue[i]] = -1
             for i in range(size):
                 self.offer_arcs(self.queue[i], noise)
-            grafts += 1
-        return grafts
+            joins += 1
+        return joins
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def offer_arcs(self, v: cython.int, noise: cython.double) -> cython.void:
-        """Those at v that improve the cost and have just one end in an idle tree. No arc is offered twice."""
+        """Put on the heap the arcs at v that improve the cost and have exactly one end in an idle tree.
+
+        No arc is put there twice.
+        """
         end: cython.int = self.first_end[v]
         while end >= 0:
             arc: cython.int = end >> 1
@@ -241,7 +245,7 @@ class Forest(Kernel):
                 sift_up(self.offers, cython.NULL, self.offer_count, FloatEntry(slope, arc))
                 self.offer_count += 1
 
-    def plant(self, candidates: Any) -> None:
+    def build_basis(self, candidates: Any) -> None:
         """Make a first basis of as many of these arcs as fit, the earlier ones by preference."""
         arcs: cython.p_int = cython.cast(cython.p_int, self.address(candidates, np.int32))
         count: cython.int = len(candidates)

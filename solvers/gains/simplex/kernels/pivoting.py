@@ -3,8 +3,9 @@
 Invariant: the flow respects every bound, and balances with the help of the artificial arcs. An artificial arc is open
 while it carries flow; once it has left the basis it is never priced again.
 
-Against cycling, an arc that sits at a bound counts as an infinitesimal `nudge` away from it, and pivots that move no
-flow move the nudges instead (Wolfe 1963). Every tolerance is relative to the terms of the sum that it judges.
+To prevent cycling, a basic arc at a bound counts as being an infinitesimal `perturbation` away from it. A degenerate
+pivot changes these perturbations instead of the flow (Wolfe 1963). Every tolerance is relative to the terms of the sum
+that it applies to.
 """
 
 from typing import Any
@@ -21,11 +22,12 @@ OPTIMAL, PAUSED, UNBOUNDED = range(3)
 COST_NOISE = cython.declare(cython.double, 5e-14)
 CHANGE_NOISE = cython.declare(cython.double, 1e-12)
 FLOW_NOISE = cython.declare(cython.double, 4e-15)
-# A few times the error of a product along a thousand arcs: too bold for a whole run, but not for its last pivots.
+# The tolerance after `sharpen`: a few times the error of a product along a thousand arcs. It is too small for a whole
+# run, but safe for the last pivots.
 FINE_NOISE = cython.declare(cython.double, 1e-14)
 
-# Grafting costs a few passes of pricing, so it is tried again after this many.
-PASSES_PER_GRAFT = cython.declare(cython.longlong, 16)
+# `join_idle_trees` costs as much as a few passes of pricing, so it is run again only after this many passes.
+PASSES_PER_JOIN = cython.declare(cython.longlong, 16)
 
 # Marks of the walks that pass a node in a pivot.
 FROM_TAIL = cython.declare(cython.int, 1)
@@ -50,7 +52,7 @@ class Simplex(Forest):
     seed: cython.uint
     cost_noise: cython.double
     change_noise: cython.double
-    next_graft: cython.longlong
+    next_join: cython.longlong
     entering = cython.declare(cython.int, visibility="readonly")
     pivots = cython.declare(cython.longlong, visibility="readonly")
     degenerate_pivots = cython.declare(cython.longlong, visibility="readonly")
@@ -72,7 +74,7 @@ class Simplex(Forest):
         for arc in range(self.arc_count):
             self.amounts[arc].flow = start[arc]
         for arc in range(self.arc_count + self.node_count):
-            self.amounts[arc].nudge = self.fresh_nudge()
+            self.amounts[arc].perturbation = self.fresh_perturbation()
 
     def sharpen(self) -> None:
         """From now on, act on differences that are barely above rounding error."""
@@ -198,7 +200,7 @@ class Simplex(Forest):
         return left != 0
 
     def set_costs(self, weight: cython.double, centres: Any, penalty: cython.double) -> None:
-        """Multiply the true costs by `weight`, and let artificial arcs trade at the centre prices, at a penalty."""
+        """Multiply the true costs by `weight`. Artificial arcs cost the centre price of their node, and a penalty."""
         centre: cython.p_double = cython.cast(cython.p_double, self.address(centres, np.float64))
         arc: cython.int
         v: cython.int
@@ -218,13 +220,13 @@ class Simplex(Forest):
         with cython.nogil:
             self.push_to_bounds()
             pivot_limit += self.pivots
-            self.next_graft = 0
+            self.next_join = 0
             while bounded and self.pivots < pivot_limit and not self.halted:
-                if self.arcs_priced >= self.next_graft:
-                    grafts: cython.int = self.graft_idle_trees(self.cost_noise)
-                    self.pivots += grafts
-                    self.degenerate_pivots += grafts
-                    self.next_graft = self.arcs_priced + PASSES_PER_GRAFT * self.arc_count
+                if self.arcs_priced >= self.next_join:
+                    joins: cython.int = self.join_idle_trees(self.cost_noise)
+                    self.pivots += joins
+                    self.degenerate_pivots += joins
+                    self.next_join = self.arcs_priced + PASSES_PER_JOIN * self.arc_count
                 self.entering = arc = self.find_entering_arc()
                 if arc < 0:
                     break
@@ -255,7 +257,7 @@ class Simplex(Forest):
     @cython.nogil
     @cython.exceptval(check=False)
     def push_to_bound(self, arc: cython.int) -> cython.void:
-        """Towards the nearer bound, unless that costs more. It needs no prices, which makes it quick."""
+        """Move a non-basic arc towards its nearer bound, unless that raises the cost. This needs no prices."""
         amount: cython.pointer[Amount] = self.amounts + arc
         sign: cython.int = 1 if amount.upper - amount.flow < amount.flow - amount.lower else -1
         if self.trace_change(arc, sign) > 0:
@@ -303,7 +305,7 @@ class Simplex(Forest):
     @cython.nogil
     @cython.exceptval(check=False)
     def trace_change(self, arc: cython.int, sign: cython.int) -> cython.double:
-        """Load the basic arcs with a unit change on this arc. Gives its cost, or 0 if that is rounding error."""
+        """Find how the basic flows change with a unit on this arc. Gives the cost, or 0 if that is rounding error."""
         data: cython.pointer[Arc] = self.arcs + arc
         tail_root: cython.int = self.walk(data.tail, -sign, FROM_TAIL)
         head_root: cython.int = self.walk(data.head, sign * data.gain, FROM_HEAD)
@@ -395,7 +397,7 @@ class Simplex(Forest):
                 (amount.upper - amount.flow) if change > 0 else 0, (amount.flow - amount.lower) if change < 0 else 0
             )
             if room <= step * fabs(change) and change != 0:
-                tiny: cython.double = 0 if amount.lower == amount.upper else amount.nudge / fabs(change)
+                tiny: cython.double = 0 if amount.lower == amount.upper else amount.perturbation / fabs(change)
                 if room > 0 or tiny < tiny_step:
                     step, leaving = room / fabs(change), v
                     tiny_step = INFINITY if room > 0 else tiny
@@ -407,8 +409,8 @@ class Simplex(Forest):
             entering.flow = min(max(entering.flow + sign * step, entering.lower), entering.upper)
         else:
             self.degenerate_pivots += 1
-            self.move_nudges(tiny_step)
-        entering.nudge = tiny_step if step == 0 and 0 < tiny_step < INFINITY else self.fresh_nudge()
+            self.move_perturbations(tiny_step)
+        entering.perturbation = tiny_step if step == 0 and 0 < tiny_step < INFINITY else self.fresh_perturbation()
         if leaving < 0:
             self.bound_flips += 1
             self.rest_at_bound(arc, sign > 0)
@@ -428,25 +430,25 @@ class Simplex(Forest):
             change: cython.double = step * self.links[v].rate * self.loads[v].amount
             amount.flow += change
             if amount.flow - amount.lower <= self.change_noise * fabs(change):
-                amount.flow, amount.nudge = amount.lower, self.fresh_nudge()
+                amount.flow, amount.perturbation = amount.lower, self.fresh_perturbation()
             elif amount.upper - amount.flow <= self.change_noise * fabs(change):
-                amount.flow, amount.nudge = amount.upper, self.fresh_nudge()
+                amount.flow, amount.perturbation = amount.upper, self.fresh_perturbation()
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def move_nudges(self, step: cython.double) -> cython.void:
+    def move_perturbations(self, step: cython.double) -> cython.void:
         i: cython.int
         for i in range(self.walked_count):
             v: cython.int = self.walked[i]
             amount: cython.pointer[Amount] = self.amounts + self.links[v].arc
             change: cython.double = step * self.links[v].rate * self.loads[v].amount
-            amount.nudge = max(0.0, amount.nudge + (change if amount.flow == amount.lower else -change))
+            amount.perturbation = max(0.0, amount.perturbation + (change if amount.flow == amount.lower else -change))
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def fresh_nudge(self) -> cython.double:
+    def fresh_perturbation(self) -> cython.double:
         """From 1 to 2, by a linear congruential generator, so that ties are rare and runs repeatable."""
         self.seed = self.seed * 1664525 + 1013904223
         return 1 + self.seed / 4294967296.0
@@ -469,7 +471,11 @@ class Simplex(Forest):
     @cython.nogil
     @cython.exceptval(check=False)
     def exchange(self, arc: cython.int, leaving: cython.int) -> cython.void:
-        """Without its arc, `leaving` tops a plain tree, which holds one end of the new arc or both."""
+        """Exchange the basic arc of `leaving` for the entering arc.
+
+        Without its arc, `leaving` is the root of a tree with no cycle, which holds one or both ends of the entering
+        arc.
+        """
         tail: cython.int = self.arcs[arc].tail
         head: cython.int = self.arcs[arc].head
         marks: cython.int = self.loads[leaving].marks

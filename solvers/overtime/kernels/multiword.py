@@ -1,6 +1,7 @@
 """Natural numbers of any one length, for kernels that only add, subtract and compare them.
 
-A number is a run of 64-bit words. They live in the rows of a pool, which grows on demand. pool.pxd has the arithmetic.
+A number is a run of 64-bit words. The numbers are the rows of a table, which grows on demand. The arithmetic is in
+multiword.pxd.
 """
 
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel
-from cython.cimports.netflow_cli.solvers.overtime.kernels.pool import (
+from cython.cimports.netflow_cli.solvers.overtime.kernels.multiword import (
     AMOUNT,
     LIMIT,
     SCRATCH,
@@ -39,8 +40,8 @@ def packed(values: Any, words: int) -> Any:
     return rows
 
 
-def ledger_rows(limit: int, *columns: Any) -> Any:
-    """The constants of a ledger: its first rows, and then these columns."""
+def constant_rows(limit: int, *columns: Any) -> Any:
+    """The constant rows of a FlowTable: its four reserved rows, and then the numbers of these columns."""
     return np.concatenate([packed(each, words_for(limit)) for each in (np.array([0, limit, 0, 0], object), *columns)])
 
 
@@ -56,8 +57,8 @@ def unpacked(rows: Any) -> Any:
 
 
 @cython.cclass
-class Pool(Kernel):
-    """`take_rows` needs a `reserve` before it, which may move all rows."""
+class NumberTable(Kernel):
+    """Call `reserve` before `take_rows`. It may move the table, which invalidates all pointers to rows."""
 
     def __init__(self, first_rows: Any, control: Any) -> None:
         Kernel.__init__(self, control)
@@ -86,14 +87,18 @@ class Pool(Kernel):
 
 
 @cython.cclass
-class Ledger(Pool):
-    """Flows, each in a cell that names a row. An empty cell names row 0, and a full one the very row of its capacity.
+class FlowTable(NumberTable):
+    """A table of flows. The flow on an arc is stored in a cell, which holds the index of a row.
 
-    So a search reads no numbers. To augment, `begin`, and `change` all cells twice: to find the amount, then applying.
+    The cell of an empty arc holds 0, and that of a full arc holds the index of the arc's capacity. So a search can tell
+    whether an arc is residual without reading a multiword number.
+
+    To augment along a path, call `begin`, and then call `change` on all its cells twice. The first pass finds the
+    amount. The second, with `is_applying` set, sends it.
     """
 
     def __init__(self, constants: Any, control: Any) -> None:
-        Pool.__init__(self, constants, control)
+        NumberTable.__init__(self, constants, control)
         self.constant_count = self.used
 
     @cython.cfunc

@@ -3,7 +3,7 @@ from netflow_cli.solvers.base.structures.kernel cimport Kernel
 ctypedef unsigned long long Word
 
 
-cdef class Pool(Kernel):
+cdef class NumberTable(Kernel):
     cdef readonly object table
     cdef Word* rows
     cdef Py_ssize_t width
@@ -24,16 +24,17 @@ cdef class Pool(Kernel):
         return self.used - count
 
 
-# The first rows of a ledger: zero, the most that can be sent, the amount being sent, and a row to work in.
+# The first rows of a FlowTable: zero, the most that can be sent, the amount being sent, and a row for intermediate
+# results.
 cdef enum:
     LIMIT = 1
     AMOUNT = 2
     SCRATCH = 3
 
 
-cdef class Ledger(Pool):
+cdef class FlowTable(NumberTable):
     cdef int constant_count
-    # A row that no cell names any more, or 0. Each such row holds the index of the next.
+    # The first of the free rows, or 0. Each free row holds the index of the next.
     cdef int spare
     cdef bint is_applying
 
