@@ -41,7 +41,9 @@ class CheapestMaximum(MinCostFlow):
         reached = reach(start + 1, *arcs, start, Control()).reached[:-1]
         for sink in sinks:
             if reached[sink] and free[sink]:
-                raise InputError(f"the flow to {self.node_name(sink)} has no maximum: a path to it has no capacity")
+                raise InputError(
+                    f"the flow to {self.node_name(sink)} has no maximum: a path to it has no capacity limit"
+                )
         crossing = capacity.take(reached[tail] & ~reached[head]).total()
         ample = 1 + math.ceil(crossing + (0 if limits is None else limits.take(reached).total()))
         supply = np.zeros(start, object)

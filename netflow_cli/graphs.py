@@ -79,7 +79,7 @@ def from_networkx(
     if lower is not None and (source is not None or not graph.is_directed()):
         raise InputError("lower bounds go only with a minimum-cost flow on a directed graph")
     if truth(cheapest, "cheapest") and (sink is None or gain is not None):
-        raise InputError("cheapest=True needs a source and a sink, and goes without gains")
+        raise InputError("cheapest=True needs a source and a sink, and does not go with gains")
     if node_capacity is not None and (gain is not None or (source is not None and sink is None)):
         raise InputError("node_capacity goes only with a minimum-cost or maximum flow without gains")
     if quadratic is not None and (gain is not None or source is not None or sink is not None):

@@ -139,7 +139,7 @@ def _write_solution(
     ids, labels = range(1, problem.node_count + 1), problem.labels
     same_in_every_file = labels == ids and problem.column("node_capacity") is None
     if not isinstance(labels, range) and not _read_apart(labels, trimmed=suffix == "csv"):
-        warn("some labels are empty or read alike, so the nodes are written as 1, 2, ...")
+        warn("some labels are empty or look the same as text, so the nodes are written as 1, 2, ...")
         problem = problem.replace(labels=ids)
     # A checksum needs all arcs, and many points have no file but the table of their sites.
     has_no_file = problem.is_of_points and problem.arc_count > 10**6

@@ -56,6 +56,10 @@ ASSIGNMENT = Family(
     "assignment",
     "A random bipartite graph with a perfect matching.",
     assignment,
-    (family.ABOUT_NODES, count("degree", "Arcs from each left node; half the nodes gives them all."), family.COST),
+    (
+        family.ABOUT_NODES,
+        count("degree", "Arcs from each left node. With half the number of nodes, every pair has an arc."),
+        family.COST,
+    ),
     "--nodes 2000 --degree 1000",
 )

@@ -67,7 +67,7 @@ GAINS = Family(
         family.NODES,
         count("degree", "Arcs that leave each node.", most=1000),
         count("min_rate", "The worst rate, in percent of the fair one.", most=1000),
-        count("max_rate", "The best rate; at most 100 leaves no cycle that gains.", most=1000),
+        count("max_rate", "The best rate, in percent. With 100 or less, no cycle generates flow.", most=1000),
         family.CAPACITY,
         family.COST,
     ),

@@ -91,12 +91,12 @@ TRACKING = Family(
 
 SCHEDULING = Family(
     "scheduling",
-    "Cluster scheduling: tasks, racks and machines, with hubs of very high degree.",
+    "Cluster scheduling: tasks, racks and machines, with a few nodes of very high degree.",
     scheduling,
     (
         family.ABOUT_NODES,
         count("slots", "Tasks that one machine can run.", most=10**4),
-        count("load", "Tasks for every hundred slots.", most=10**4),
+        count("load", "The number of tasks, in percent of the number of slots.", most=10**4),
         count("choices", "Machines that each task prefers.", least=0),
     ),
     "--nodes 100000 --load 90",

@@ -104,7 +104,7 @@ def planar(
 
 
 _DATA = (
-    percent("chords", "Edges kept, of those that complete the triangulation."),
+    percent("chords", "The share that is kept of the edges that complete the triangulation."),
     family.CAPACITY,
     family.MIN_COST,
     family.COST._replace(least=-family.MAX_AMOUNT),

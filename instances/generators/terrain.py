@@ -97,8 +97,8 @@ ROAD = Family(
     road,
     (
         family.ABOUT_NODES,
-        count("depots", "Depots, and customers; by default, a tenth of the square root of the nodes."),
-        percent("diagonals", "Blocks that a street crosses."),
+        count("depots", "The number of depots, and also of customers (default: sqrt(nodes) / 10)."),
+        percent("diagonals", "The share of the blocks that a diagonal street crosses."),
     ),
     "--nodes 131072 --diagonals 20",
 )
@@ -109,9 +109,9 @@ CONGESTION = Family(
     congestion,
     (
         family.ABOUT_NODES,
-        count("depots", "Depots, and customers; by default, a tenth of the square root of the nodes."),
+        count("depots", "The number of depots, and also of customers (default: sqrt(nodes) / 10)."),
         count("max_quadratic", "The largest quadratic term drawn.", most=family.MAX_AMOUNT),
-        percent("linear", "Arcs without a quadratic term."),
+        percent("linear", "The share of the arcs that have no quadratic term."),
     ),
     "--nodes 25000 --linear 30",
 )
@@ -120,6 +120,6 @@ UNWRAP = Family(
     "unwrap",
     "Phase unwrapping: unit residues of both signs on a square grid.",
     unwrap,
-    (family.ABOUT_NODES, percent("residues", "Nodes that hold a residue."), family.COST),
+    (family.ABOUT_NODES, percent("residues", "The share of the nodes with a supply or demand of 1."), family.COST),
     "--nodes 262144 --residues 10",
 )

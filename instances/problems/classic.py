@@ -46,10 +46,10 @@ def _aim(name: str, description: str) -> Option:
     return Option(name, "flag", description, excludes=tuple(other for other in AIMS if other != name))
 
 
-MOST = _aim("most", "p min, p asn: deliver or match as much as possible, and that at the least cost.")
-PARTIAL = _aim("partial", "p min, p asn: deliver or match only what pays.")
+MOST = _aim("most", "p min, p asn: deliver or match as much as possible, at the least cost for that amount.")
+PARTIAL = _aim("partial", "p min, p asn: deliver or match only what improves the total, as a negative cost does.")
 SPARE = _aim("spare", "p min: meet every demand at the least cost, and leave the supply that is not needed.")
-FAIR = _aim("fair", "p min: serve the demands in fractions that are as even as can be, and that at the least cost.")
+FAIR = _aim("fair", "p min: if not every demand can be met, share the shortage as evenly as possible.")
 
 
 class MinCostFlow(Problem, kind="min"):
@@ -341,7 +341,7 @@ class Assignment(Problem, kind="asn"):
 
     __slots__ = ()
 
-    maximize = Flag(Option("maximize", "flag", "p asn: find the dearest matching."))
+    maximize = Flag(Option("maximize", "flag", "p asn: find the matching with the largest total."))
     most = Flag(MOST)
     partial = Flag(PARTIAL)
     cost = _PairCosts(forbids=True)

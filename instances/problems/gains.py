@@ -108,7 +108,7 @@ class GeneralizedFlow(Problem, kind="gen"):
 
     def _check_questions(self) -> None:
         if self.price is not None and self.sink is None:
-            raise InputError("--price values what reaches the sink, and this problem has no sink")
+            raise InputError("--price is the value of a unit at the sink, but this problem has no sink")
 
     def _check_data(self) -> None:
         if self.source == self.sink:

@@ -149,7 +149,7 @@ class OfMatrix(Problem):
         """A column that was given for the cells of an earlier matrix, on those of the present one."""
         column, arcs = self._data[name], before.places_of(self.cells)
         if (arcs < 0).any():
-            raise InputError(f"the new cost has further pairs, for which {name} has no entry; give {name} too")
+            raise InputError(f"the new cost matrix has more pairs, for which {name} has no entry; give {name} too")
         if name == "lower":
             _check_lost_bounds(before, column, self.cells)
         return column.take(arcs)

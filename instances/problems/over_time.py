@@ -163,19 +163,19 @@ class FlowOverTime(Problem, kind="dyn"):
     supply = _OptionalSupplies()
     changes = _ChangeRows()
     horizon = _Horizon(
-        Option("horizon", "integer", "p dyn: the time by which flow must arrive, in place of the file's.", least=0)
+        Option("horizon", "integer", "p dyn: the time by which flow must arrive. It overrides the file's.", least=0)
     )
     wait = Flag(Option("wait", "flag", "p dyn: let flow wait at any node."))
     quickest = _Amount(
         Option(
             "quickest",
             "amount",
-            "p dyn: find the least horizon that delivers this amount (default: all supplies).",
+            "p dyn: find the shortest horizon that delivers this amount (default: all supplies).",
             metavar="[AMOUNT]",
         )
     )
     earliest_arrival = Flag(
-        Option("earliest_arrival", "flag", "p dyn: find a schedule that delivers the most by every time at once.")
+        Option("earliest_arrival", "flag", "p dyn: find one schedule that has delivered the most at every time.")
     )
 
     def __init__(

@@ -81,23 +81,24 @@ class _Bench(click.Command):
     multiple=True,
     metavar="'NAME [OPTIONS]'",
     shell_complete=complete_algo,
-    help="An algorithm with its options; give it once for each.  [default: auto, unless there is a --program]",
+    help="An algorithm with its options. Repeat it for several.  [default: auto, unless there is a --program]",
 )
 @click.option(
     "--program",
     "commands",
     multiple=True,
     metavar="'NAME=COMMAND {}'",
-    help="An outside program; give it once for each. {} is the instance as plain DIMACS, which without {} is standard "
-    "input. No shell is involved. Its s and f lines are verified. For lemon (dimacs-solver), glpsol and cs2, the name "
-    "alone is enough.",
+    help="Another solver to run. Repeat it for several. {} stands for a plain DIMACS file with the instance; without "
+    "{}, the instance goes to standard input. The command runs without a shell, and the s and f lines that it prints "
+    "are verified. For lemon (dimacs-solver), glpsol and cs2, the name alone is enough.",
 )
 @click.option(
     "--pattern",
     "patterns",
     multiple=True,
     metavar="'NAME=REGEX'",
-    help="Finds that program's answer and time in other output, by the groups (?P<value>...), (?P<seconds>...), "
+    help="How to read the answer and the time of a program that prints no s line. The regular expression may have "
+    "the groups (?P<value>...), (?P<seconds>...), "
     "(?P<infeasible>...) and (?P<unbounded>...). Give as many as needed.",
 )
 @click.option(
@@ -130,9 +131,9 @@ class _Bench(click.Command):
     callback=_seconds,
     metavar="SECONDS",
     show_default=True,
-    help="For one solve, or the whole run of a program; inf for none.",
+    help="The limit for one solve, or for the whole run of a --program; inf for no limit.",
 )
-@click.option("--memory-limit", callback=_megabytes, metavar="SIZE", help="For one run, such as 500M or 4G.")
+@click.option("--memory-limit", callback=_megabytes, metavar="SIZE", help="The limit for one run, such as 500M or 4G.")
 @click.option("-j", "--jobs", type=click.IntRange(1), metavar="N", help="Make N runs at a time (default: 1).")
 @click.option("--scheduler", metavar="ADDRESS", help="Make the runs on the Dask cluster with this scheduler.")
 @click.option("--threads", type=click.IntRange(1), default=1, metavar="N", help="Cores for one run (default: 1).")

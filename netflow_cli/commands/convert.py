@@ -43,14 +43,17 @@ _LEAST_COEFFICIENT, _GREATEST_COEFFICIENT = 1e-9, 1e15
     "--to",
     "target",
     type=click.Choice(_TARGETS, case_sensitive=False),
-    help="The format; by default, the one that the output's name ends with. dual is the planar dual of a 'p min' "
-    "problem, and expanded a 'p dyn' problem as 'p max'.",
+    help="The format to write. By default, the ending of the output's name decides. dual writes the planar dual of a "
+    "'p min' problem. expanded writes the time-expanded network of a 'p dyn' problem, as a 'p max' problem.",
 )
 @click.option("-o", "--output", "path", type=shared.FILE, metavar="FILE", help="Write to this file.")
 @click.option("--nodes-output", type=shared.FILE, metavar="FILE", help="With csv, write the nodes to a second file.")
 @shared.problem_options
 def command(file: str | None, target: str | None, path: str | None, nodes_output: str | None, **options: Any) -> None:
-    """Write the problem in FILE, or on standard input, in another format. FILE's own is known by its content."""
+    """Write the problem in FILE, or on standard input, in another format.
+
+    The format of the input is recognised from its content.
+    """
     target = target or _BY_SUFFIX.get(files.suffix_of(path))
     if target is None:
         raise click.UsageError(f"Give the format with --to: {', '.join(_TARGETS)}.")

@@ -50,7 +50,7 @@ _TITLE_LENGTH = 80
     "--format",
     "form",
     type=click.Choice(_FORMATS, case_sensitive=False),
-    help="By default, the one that the output's name ends with, or svg; with --steps, html.",
+    help="By default, the ending of the output's name decides. Without a name it is svg, or html with --steps.",
 )
 @click.option("--steps", is_flag=True, help="Draw each step of --algo, as an html page or as pdf slides.")
 @click.option("--solution", type=shared.FILE, metavar="FILE", help="Draw this solution, in place of solving.")
@@ -58,17 +58,21 @@ _TITLE_LENGTH = 80
 @click.option(
     "--nonzero/--all-arcs",
     default=None,
-    help=f"Leave out the arcs that carry no flow, and the nodes that none reaches; or keep them. By default they are "
-    f"left out above {_WHOLE_ARCS} arcs.",
+    help="Leave out, or keep, the arcs and nodes that carry no flow. By default they are left out if the network has "
+    f"more than {_WHOLE_ARCS} arcs.",
 )
 @click.option(
     "--layout",
     type=click.Choice(["auto", "layers", "stress", "circle"], case_sensitive=False),
     default="auto",
-    help="auto takes layers, unless the network has no direction or is too long for them.",
+    help="auto draws the nodes in layers, unless the network has no main direction or would need too many layers.",
 )
-@click.option("--labels/--no-labels", default=None, help="Write the numbers; by default, only if the network is small.")
-@click.option("--title", metavar="TEXT", help="The name in the heading, in place of the file's.")
+@click.option(
+    "--labels/--no-labels",
+    default=None,
+    help="Show the numbers in the picture. By default, only a small network has them.",
+)
+@click.option("--title", metavar="TEXT", help="The title of the picture, in place of the file's name.")
 @click.option("--exact", is_flag=True, help="With gains, solve in exact fractions rather than floating point.")
 @click.option(
     "--time-limit",

@@ -48,14 +48,15 @@ from netflow_cli.terminal.progress import Progress
 @click.option("-q", "--quiet", is_flag=True, help="Write nothing to standard error but errors.")
 @shared.problem_options
 def command(paths: tuple[str, ...], path: str | None, style: str, quiet: bool, **options: Any) -> None:
-    """Say what lies behind the answer to the problem in FILE: SOLUTION if it is given, and otherwise netflow's own.
+    """Explain the answer to the problem in FILE. Without a SOLUTION, netflow solves the problem first.
 
-    For an optimum: what one more unit of each arc's capacity saves, and the costs between which the flow stays optimal.
-    For a maximum flow: the minimum cut. For an infeasible problem: where it falls short, and by how much.
-    For a flow over time: the arcs that hold it up, and what doubling each would bring.
+    For an optimum, it says what one more unit of each arc's capacity would save, and between which costs the flow stays
+    optimal. For a maximum flow, it lists the minimum cut. For an infeasible problem, it says which nodes cannot be
+    served, and how much is missing. For a flow over time, it lists the arcs that delay the flow, and the answer if the
+    capacity of each were doubled.
 
-    The exit code is 0 for an explanation of any verdict, 1 if SOLUTION is rejected, 2 for bad input and 5 at the time
-    limit, after the arcs that were finished.
+    The exit code is 0 whenever there is an explanation, even of an infeasible problem. It is 1 if SOLUTION is rejected,
+    and 2 for bad input. At the time limit it is 5, and the arcs that were finished are reported.
     """
     given = (None, *paths) if shared.stands_for_file(options) else paths
     if len(given) > 2:

@@ -42,8 +42,8 @@ class _Families(click.Group):
 def command() -> None:
     """Write a random, feasible instance in DIMACS form. The same parameters give the same file on every machine.
 
-    The families follow the structure of the classic generators, not their random streams: no seed reproduces a file
-    that NETGEN, GOTO or RMFGEN wrote.
+    The families have the structure of the classic generators, but draw other random numbers. So no seed reproduces a
+    file that NETGEN, GOTO or RMFGEN wrote.
     """
 
 

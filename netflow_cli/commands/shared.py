@@ -25,26 +25,40 @@ def problem_options(function: _Function) -> _Function:
     for option in reversed(QUESTIONS.values()):
         function = click.option(cls=Flag, option=option, family=QUESTION, description=option.help)(function)
     for flag in (
-        click.option("--step", metavar="TIME", help="Round a table's travel times up to steps this long, such as 5s."),
-        click.option("--sink", metavar="NAME", help="The node of a table at which the flow from --source ends."),
-        click.option("--sheet", "sheets", multiple=True, metavar="NAME", help="Read only such sheets of a workbook."),
+        click.option(
+            "--step",
+            metavar="TIME",
+            help="The length of a time step, such as 5s. A table's travel times are rounded up to whole steps.",
+        ),
+        click.option("--sink", metavar="NAME", help="In a table of arcs, the sink of the flow from --source."),
+        click.option(
+            "--sheet",
+            "sheets",
+            multiple=True,
+            metavar="NAME",
+            help="Read only this sheet of a workbook. Repeat it for several sheets.",
+        ),
         click.option(
             "--column",
             "columns",
             multiple=True,
             metavar="ROLE=HEADING",
             help="Say which column of a table is the tail, head, capacity, cost, node, supply, demand and so on. "
-            "SHEET:ROLE=HEADING holds for one sheet.",
+            "SHEET:ROLE=HEADING applies to one sheet only.",
         ),
         click.option("--nodes", type=FILE, metavar="TABLE", help="The table of nodes that goes with a table of arcs."),
         click.option(
             "--metric",
             metavar="NAME",
-            help="Read sites with coordinates, and no arcs. A pair costs its sqeuclidean, euclidean, cityblock or "
-            "haversine distance.",
+            help="Read a table of sites with coordinates, in place of arcs. The cost between two sites is their "
+            "distance in this metric: sqeuclidean, euclidean, cityblock or haversine.",
         ),
         click.option("--arcs", type=FILE, metavar="TABLE", help="Read a table of arcs, in place of FILE."),
-        click.option("--lenient", is_flag=True, help="Accept a wrong count of arcs, and ignore extra columns."),
+        click.option(
+            "--lenient",
+            is_flag=True,
+            help="Accept a file that states the wrong number of arcs, and ignore extra columns.",
+        ),
     ):
         function = flag(function)
     return function

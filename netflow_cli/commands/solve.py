@@ -56,7 +56,7 @@ _TIME_IS_UP = "the time limit was reached"
 @click.option("--no-stats", is_flag=True, help="Leave out the statistics.")
 @click.option("--nonzero", is_flag=True, help="Leave out the arcs that carry no flow.")
 @click.option("--decompose", is_flag=True, help="Also give the flow as paths and cycles.")
-@click.option("--start", type=shared.FILE, metavar="SOLUTION", help="Start from this earlier answer to a like problem.")
+@click.option("--start", type=shared.FILE, metavar="SOLUTION", help="Start from this solution of a similar problem.")
 @click.option("--no-check", is_flag=True, help="Print the answer without checking its proof first.")
 @click.option("--exact", is_flag=True, help="With gains, give exact fractions rather than floating point.")
 @click.option(

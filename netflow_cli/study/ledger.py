@@ -110,7 +110,9 @@ class Ledger:
 def opened(path: Path) -> Iterator[Ledger]:
     """Open or create the file, and keep other studies from it."""
     if path.exists() and not path.is_file():
-        raise InputError(f"{path}: a study resumes from its results, so they need a regular file; -o - prints them")
+        raise InputError(
+            f"{path}: the results must go to a regular file, so that a rerun can resume from it; -o - prints them"
+        )
     with path.open("a+b") as file:
         if not system.try_lock(file):
             raise InputError(f"{path}: another study is writing to this file")

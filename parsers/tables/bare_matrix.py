@@ -73,7 +73,7 @@ def arcs_of(grids: Sequence[tuple[Grid, Reading]], lists: Sequence[Table], readi
         arcs = replace(arcs, columns=arcs.columns | {"capacity": capacity})
     for grid, _ in grids:
         if other := re.search(r"\b(distance|km|miles|times?|days)\b", key_of(f"{grid.caption} {grid.header[0]}")):
-            reading.warn(f"{grid.top}: the matrix speaks of {excerpt(other[0])}, and its numbers are taken as costs")
+            reading.warn(f"{grid.top}: the matrix mentions {excerpt(other[0])}, and its numbers are taken as costs")
         reading.note(f"{grid.top}: a matrix of {'capacities' if is_of_capacities(grid) else 'costs'}")
     return stacked([*lists, arcs])
 

@@ -10,7 +10,7 @@ SIMPLEX = Algorithm(
     "gen-simplex",
     ("gen", "gmin"),
     f"{_HERE}.driver:solve",
-    "Primal simplex on bases of one-cycle trees, in floating point with a proven gap, or exact.",
+    "Generalized network simplex. It works in floating point with a proved gap, or exactly with --exact.",
     "finite; no polynomial bound is known",
     "Dantzig 1963; Ahuja, Magnanti and Orlin 1993, chapter 15",
     (Option("crash", "switch", "Build the first basis from an estimate of the optimal flow and prices."),),

@@ -17,7 +17,7 @@ FAT_PATH = Algorithm(
     _PAPER,
     (
         Option(
-            "dynamic_trees", "switch", "Cancel cycles on generalized dynamic trees, which pays only for long cycles."
+            "dynamic_trees", "switch", "Cancel cycles on generalized dynamic trees. This helps only if cycles are long."
         ),
         TRACE,
     ),
@@ -46,9 +46,16 @@ ONAGA = Algorithm(
     ("gen",),
     f"{_HERE}.onaga:solve",
     "Augments along one cycle of the highest gain at a time, in exact rationals.",
-    "need not end, so its iterations are limited",
+    "may never terminate, so its iterations are limited",
     "Onaga 1966",
-    (Option("max_iterations", "integer", f"Give up after this many augmentations ({ONAGA_ITERATIONS:,}).", least=1),),
+    (
+        Option(
+            "max_iterations",
+            "integer",
+            f"Give up after this many augmentations (default: {ONAGA_ITERATIONS:,}).",
+            least=1,
+        ),
+    ),
 )
 
 ALGORITHMS = (FAT_PATH, MIN_COST_BASED, MAX_FLOW_BASED, ONAGA)

@@ -17,18 +17,19 @@ GOLDBERG_TARJAN = Algorithm(
         Option(
             "preset",
             "choice",
-            "Start from the fastest settings (the default), the paper's, or those without heuristics.",
+            "Choose all the heuristics at once: the fastest settings (the default), those of the paper, or none.",
             choices=("fast", "paper", "plain"),
         ),
         Option("alpha", "integer", "Divide epsilon by this in each phase.", least=2, most=1024),
         Option("initial_flow", "switch", "Start from a feasible flow found by push-relabel."),
-        Option("look_ahead", "switch", "Push to a node no more than it can pass on."),
+        Option("look_ahead", "switch", "Push no more flow to a node than it can pass on."),
         Option("set_relabel", "switch", "Relabel all nodes at once, by distance from the deficits."),
         Option(
             "price_refinement",
             "choice",
-            "Skip phases: never; by a shortest-path test; by finding the least epsilon from a minimum mean cycle; "
-            "or by a test for optimality that cancels the few cycles it meets.",
+            "How to find phases that can be skipped. shortest-path tests whether new potentials are enough. "
+            "mean-cycle finds the least epsilon from a minimum mean cycle. cancelling tests for optimality, and "
+            "cancels the few negative cycles that it meets.",
             choices=("none", "shortest-path", "mean-cycle", "cancelling"),
         ),
         Option("partial_augment", "switch", "Push along admissible paths of several arcs, in place of look-ahead."),
@@ -48,14 +49,14 @@ SIMPLEX = Algorithm(
     "O(nmCU) pivots",
     "Dantzig 1951; Cunningham 1976; Grigoriadis 1986",
     (
-        Option("textbook", "flag", "Start from artificial arcs of cost M, and let the most negative arc enter."),
+        Option("textbook", "flag", "Use the big-M start, and let the arc of most negative reduced cost enter."),
         TRACE,
     ),
     run_from=f"{_WARM}:simplex_from",
 )
 
 _DUAL_OPTIONS = (
-    Option("start_tree", "arcs", "Start from this dual feasible tree: arc numbers, from 1.", metavar="ARCS"),
+    Option("start_tree", "arcs", "Start from the dual feasible tree with these arcs, numbered from 1.", metavar="ARCS"),
     Option("trace", "flag", "Show each pivot."),
 )
 

@@ -17,8 +17,8 @@ PLANAR_DUAL = Algorithm(
         Option(
             "inner",
             "text",
-            "What solves the dual: primal-dual, or any min-cost algorithm (default: primal-dual if flows are small, "
-            "otherwise auto).",
+            "The algorithm that solves the dual: primal-dual, or any min-cost algorithm. The default is primal-dual "
+            "if flows are small, and otherwise auto.",
             metavar="NAME",
         ),
         TRACE,

@@ -28,7 +28,8 @@ def check_explainable(problem: Problem) -> None:
     problem.require_room_for_arcs()
     if problem.column("quadratic") is not None:
         raise InputError(
-            "explain does not apply to quadratic costs, as its ranges assume linear ones; solve gives duals"
+            "explain does not apply to quadratic costs, because its cost ranges assume linear costs; "
+            "`netflow solve` gives the duals"
         )
     if subject := _REFUSED.get(problem.kind):
         raise InputError(
