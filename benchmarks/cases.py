@@ -10,7 +10,7 @@ from typing import NamedTuple
 from numpy.random import Generator, default_rng
 
 from benchmarks import cut_shapes
-from benchmarks.shapes import ASSIGNMENTS, SHAPES
+from benchmarks.shapes import ASSIGNMENTS, SHAPES, field
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers import write
 
@@ -52,6 +52,22 @@ GROUPS = {
         "scheduling": Case("scheduling"),
     },
     "applications": {name: Case(shape, kind="asn" if name in ASSIGNMENTS else "min") for name, shape in SHAPES.items()},
+    "field": {
+        "picture-moves": Case(field.picture_moves),
+        "morph": Case(SHAPES["morph"]),
+        "path-cover": Case(field.path_cover),
+        "mesh-defects": Case(field.mesh_defects, 2),
+        "road-paths": Case(field.road_paths),
+        "runway-slots": Case(field.runway_slots),
+        "even-loads": Case(field.even_loads, 2),
+        "timetable": Case(field.timetable),
+        "pixel-pairs": Case(field.pixel_pairs, 2, "asn"),
+        "driving-times": Case(field.driving_times, 4, "asn", all_pairs=True),
+        "leaking-paths": Case(field.leaking_paths, 1, "max"),
+        "long-chains": Case(field.long_chains, 2, "max"),
+        "wide-levels": Case(field.wide_levels, 4, "max"),
+        "open-pit": Case(cut_shapes.open_pit, 4, "max"),
+    },
     "cuts": {name.replace("_", "-"): Case(shape, 4, "max") for name, shape in cut_shapes.SHAPES.items()},
     "maxflow": {"frames": Case("frames", 2, "max"), "grid-max": Case("grid --problem max", 2, "max")},
     "gains": {
