@@ -119,7 +119,9 @@ def engine(
         if routing.unrouted:
             return Outcome({}, cut=routing.cut)
         flow = routing.flow if settings.initial_flow else None
-    return widening(width, lambda attempt: _Scaling(form, control, settings, attempt, flow, watch).solve(nearly_solved))
+    found = widening(width, lambda each: _Scaling(form, control, settings, each, flow, watch).solve(nearly_solved))
+    # The potentials are divided only now, when the residual graph has given its memory back.
+    return found if found.potential is None else found._replace(potential=found.potential // (form.node_count + 1))
 
 
 solve = solver(engine)
@@ -172,6 +174,7 @@ class _Scaling:
         self.phase_work = self.phases = self.phases_skipped = self.price_refinements = self.turns = 0
 
     def solve(self, nearly_solved: bool) -> Outcome:
+        """The potentials are for the scaled costs."""
         self.watch("start", self.form, self._stats, self)
         try:
             while not (self.feasible and self._refine_prices()):
@@ -179,7 +182,7 @@ class _Scaling:
                 self._refine()
         except _InfeasibleError:
             return Outcome(self._stats())
-        return Outcome(self._stats(), self.graph.flows(), self.graph.prices() // self.scale)
+        return Outcome(self._stats(), self.graph.flows(), self.graph.prices())
 
     def _refine(self) -> None:
         """One phase: make the flow feasible and epsilon-optimal."""

@@ -28,15 +28,23 @@ cdef class ResidualGraph(Kernel):
     cdef const long long* cost
     cdef long long* flow
     cdef object _flow_array
+    cdef object _price_words
     cdef signed char* side
-    cdef int* free
-    cdef int* place
+    cdef int* _listed
     cdef int* _front
+    cdef dict _scratch
     cdef readonly int free_count
 
+    cdef void* scratch(self, int slot, size_t count, size_t size) except *
+    cdef void _free_within(self, Price window, bint refill) noexcept nogil
+    cdef int _list_free(self, int batch) noexcept nogil
+    cdef int* _rewind(self) noexcept nogil
     cdef void _lay_out(self) noexcept nogil
-    cdef void _store_flow(self) noexcept nogil
-    cdef void _free_within(self, Price window) noexcept nogil
+    cdef void _count_degrees(self) noexcept nogil
+    cdef void _lay_forward_arcs(self) noexcept nogil
+    cdef void _lay_backward_arcs(self) noexcept nogil
+    cdef void _store_flow(self, long long* flow, int* front) noexcept nogil
+    cdef void _store_bounds(self, long long* flow) noexcept nogil
 
 
 cdef extern from * nogil:

@@ -41,8 +41,8 @@ class Forest(WatchedKernel):
     def __init__(self, graph: ResidualGraph) -> None:
         WatchedKernel.__init__(self, graph.control)
         self.graph = graph
-        self.tree = cython.cast(cython.pointer[Branch], self.allocate(graph.node_count + 1, cython.sizeof(Branch)))
-        self.distance = cython.cast(cython.pointer[Price], self.allocate(graph.node_count, cython.sizeof(Price)))
+        self.tree = cython.cast(cython.pointer[Branch], graph.scratch(0, graph.node_count + 1, cython.sizeof(Branch)))
+        self.distance = cython.cast(cython.pointer[Price], graph.scratch(1, graph.node_count, cython.sizeof(Price)))
 
     @cython.cfunc
     @cython.final
@@ -118,8 +118,12 @@ class PriceTest(Forest):
     def __init__(self, graph: ResidualGraph) -> None:
         Forest.__init__(self, graph)
         nodes: object = graph.node_count
-        self.queue_mask = (1 << nodes.bit_length()) - 1
-        self.queue = cython.cast(cython.p_int, self.allocate(self.queue_mask + 1, cython.sizeof(cython.int)))
+        self.queue_mask = (1 << (nodes - 1).bit_length()) - 1
+        # The queue follows the distances in one block, which the entries of set-relabel have touched already.
+        size: cython.size_t = graph.node_count * cython.sizeof(Price)
+        size += (self.queue_mask + 1) * cython.sizeof(cython.int)
+        self.distance = cython.cast(cython.pointer[Price], graph.scratch(1, size, 1))
+        self.queue = cython.cast(cython.p_int, self.distance + graph.node_count)
         self.queued = cython.cast(cython.p_char, self.allocate(nodes, 1))
         self.pending = cython.cast(cython.p_char, self.allocate(nodes, 1))
 

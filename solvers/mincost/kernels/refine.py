@@ -87,6 +87,9 @@ class Refine(WatchedKernel):
     def follow(self, ranked: Any) -> None:
         """Discharge in waves. `ranked` holds all nodes, the nearest to a deficit first, and may change between runs."""
         self.ranked = cython.cast(cython.p_int, self.address(ranked, np.int32))
+        # In waves, each run writes the nodes afresh.
+        nodes: cython.p_void = self.graph.scratch(0, self.graph.node_count + 1, cython.sizeof(Node))
+        self.nodes = cython.cast(cython.pointer[Node], nodes)
 
     def saturate(self, epsilon: Price) -> None:
         """Fill every arc of negative reduced cost, which makes the pseudoflow 0-optimal."""

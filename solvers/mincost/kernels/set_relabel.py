@@ -50,11 +50,12 @@ class SetRelabel(Kernel):
     def __init__(self, graph: ResidualGraph) -> None:
         Kernel.__init__(self, graph.control)
         self.graph, self.top_level = graph, graph.node_count
-        self.nodes = cython.cast(cython.pointer[Node], self.allocate(graph.node_count + 1, cython.sizeof(Node)))
+        self.nodes = cython.cast(cython.pointer[Node], graph.scratch(0, graph.node_count + 1, cython.sizeof(Node)))
         self.ranked = np.arange(graph.node_count + 1, dtype=np.int32)  # the last entry is scratch
         self.settled = cython.cast(cython.p_int, self.address(self.ranked, np.int32))
         self.bucket = cython.cast(cython.p_int, self.allocate(self.top_level + 1, cython.sizeof(cython.int)))
-        self.entries = cython.cast(cython.pointer[Entry], self.allocate(graph.input_count + 2, cython.sizeof(Entry)))
+        entries: cython.p_void = graph.scratch(1, graph.input_count + 2, cython.sizeof(Entry))
+        self.entries = cython.cast(cython.pointer[Entry], entries)
 
     def run(self, epsilon: Price) -> None:
         with cython.nogil:
@@ -100,6 +101,8 @@ class SetRelabel(Kernel):
                     break
             elif level < self.highest_bucket:
                 level += 1
+                if self.entry_count - count > count // 2:
+                    self.drop_stale_entries(level)
                 self.settle_bucket(level)
             else:
                 self.infeasible = True
@@ -133,6 +136,23 @@ class SetRelabel(Kernel):
     def fetch(self, node: cython.int) -> cython.void:
         arcs: cython.pointer[Arc] = self.graph.arcs
         self.work += fetch_arcs(arcs + (self.nodes[node].start >> 1), arcs + (self.nodes[node + 1].start >> 1))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def drop_stale_entries(self, level: cython.int) -> cython.void:
+        """Fill the buckets from `level` on anew, with one entry a node. Most of `entries` then stays untouched."""
+        node: cython.int
+        for node in range(level, self.highest_bucket + 1):
+            self.bucket[node] = 0
+        self.entry_count = 1
+        for node in range(self.graph.node_count):
+            known: cython.int = self.nodes[node].level
+            if level <= known <= self.top_level:
+                self.entries[self.entry_count] = Entry(node, self.bucket[known])
+                self.bucket[known] = self.entry_count
+                self.entry_count += 1
+        self.work += SCAN_WORK * cython.cast(cython.longlong, self.graph.node_count)
 
     @cython.cfunc
     @cython.inline
