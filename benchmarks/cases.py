@@ -3,7 +3,9 @@
 import math
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +14,7 @@ from numpy.random import Generator, default_rng
 from benchmarks import cut_shapes
 from benchmarks.shapes import ASSIGNMENTS, SHAPES, field
 from netflow_cli.instances.problems.network import Problem
-from netflow_cli.parsers import write
+from netflow_cli.parsers import read, write
 
 NETFLOW = (sys.executable, "-m", "netflow_cli")
 
@@ -52,6 +54,11 @@ GROUPS = {
         "scheduling": Case("scheduling"),
     },
     "applications": {name: Case(shape, kind="asn" if name in ASSIGNMENTS else "min") for name, shape in SHAPES.items()},
+    "congested": {
+        "netgen-congested": Case("netgen --preset sparse --sources 2 --sinks 2 --supply 200000", 1 / 4),
+        "pipelines": Case(field.pipelines, 1 / 4),
+        "pipelines-dense": Case(partial(field.pipelines, degree=48), 1 / 16),
+    },
     "field": {
         "picture-moves": Case(field.picture_moves),
         "morph": Case(SHAPES["morph"]),
@@ -82,6 +89,15 @@ def families_in(names: str) -> list[str]:
     """Families, groups or 'all', by commas."""
     known = {**GROUPS, "all": CASES}
     return list(dict.fromkeys(family for name in names.split(",") for family in known.get(name, [name])))
+
+
+def instance(family: str, scale: int, seed: int) -> Problem:
+    case = CASES[family]
+    if not isinstance(case.source, str):
+        return case.source(default_rng(seed), case.nodes(scale))
+    with tempfile.TemporaryDirectory() as folder:
+        write_instance(case, scale, seed, path := Path(folder, family))
+        return read(path)
 
 
 def write_instance(case: Case, scale: int, seed: int, path: Path) -> tuple[int, int]:

@@ -84,9 +84,16 @@ def road_paths(rng: Generator, nodes: int) -> MinCostFlow:
     zones = rng.choice(len(crossings), max(40, nodes // 40), replace=False)
     west, east, sink = zones[crossings[zones, 0] < 0.3], zones[crossings[zones, 0] > 0.7], len(crossings) + 1
     groups = (1 + start, 1 + end, 1, metres), (0, 1 + west, 1, 0), (1 + east, sink, 1, 0)
-    streets = network(np.zeros(sink + 1), *groups)
-    most = solve(MaxFlow(tail=streets.tail, head=streets.head, capacity=1, source=0, sink=sink)).value or 0
-    return streets.replace(supply=first_to_last(sink + 1, int(most)))
+    return _sending_the_most(sink, *groups)
+
+
+def pipelines(rng: Generator, nodes: int, degree: int = 8) -> MinCostFlow:
+    """Send as much as possible downstream, at least cost, through pipes of very unequal widths."""
+    station, sink = np.arange(1, nodes + 1)[:, None], nodes + 1
+    onward = (station + rng.geometric(min(1, 2 * nodes ** (-2 / 3)), (nodes, degree))).clip(max=sink)
+    start = np.where((20 * station <= nodes) & (rng.random(onward.shape) < 0.5), 0, station)
+    width, cost = 2 ** rng.uniform(0, 12, onward.shape), rng.integers(0, 1000, onward.shape)
+    return _sending_the_most(sink, (start, onward, width, cost))
 
 
 def runway_slots(rng: Generator, nodes: int) -> MinCostFlow:
@@ -168,6 +175,12 @@ def wide_levels(rng: Generator, nodes: int) -> MaxFlow:
     onward = rng.permuted(np.stack([level[1:]] * 3), axis=2)
     inner, sink = (level[:-1], onward, rng.integers(1, 10**4, onward.shape)), level.size + 1
     return _source_to_sink(sink, inner, (0, level[0], 10**5), (level[-1], sink, 10**5))
+
+
+def _sending_the_most(sink: int, *groups: tuple[Any, Any, Any, Any]) -> MinCostFlow:
+    """Node 0 supplies as much as can reach the sink, which is the last node."""
+    most = solve(_source_to_sink(sink, *(group[:3] for group in groups))).value or 0
+    return network(first_to_last(sink + 1, int(most)), *groups)
 
 
 def _source_to_sink(sink: int, *groups: tuple[Any, Any, Any]) -> MaxFlow:

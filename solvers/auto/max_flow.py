@@ -12,7 +12,7 @@ import numpy as np
 
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.problems.classic import MaxFlow
-from netflow_cli.solvers.auto.race import Entrant, race
+from netflow_cli.solvers.auto.race import Scheduled, race
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.width import Width
 from netflow_cli.solvers.maxflow.engines import Build, Solved, by_pseudoflow, by_search_trees, solve_on_graph
@@ -21,10 +21,10 @@ from netflow_cli.solvers.maxflow.routing import STEP_NANOSECONDS, Engine, by_pus
 from netflow_cli.solvers.maxflow.structure import solve_by_structure
 
 # Steps for each residual arc that the first engine takes alone. On its own kind of network it seldom needs more.
-_HEAD_START = 100
+_DELAY = 100
 # The engine that suits the network least joins this many times later, and gets that much less of the time.
-_HANDICAP = 3
-# A smaller network has the head start of this many arcs: a second thread is not worth a few milliseconds.
+_LATER = 3
+# A smaller network has the delay of this many arcs: a second thread is not worth a few milliseconds.
 _FEWEST_ARCS = 30_000
 # Terminal arcs are spread if one node in 3 has any, or one in 40 has a weak one, as in a stack of layers for stereo.
 _NODES_PER_TERMINAL_ARC = 3
@@ -46,15 +46,15 @@ def _race(graph: Any, build: Build, width: Width, control: Control) -> Solved:
     if not _terminal_arcs_are_spread(graph):
         order.reverse()
 
-    def run(place: int, lane: Control) -> tuple[Any, dict[str, int]]:
+    def run(place: int, own_control: Control) -> tuple[Any, dict[str, int]]:
         own = build(control) if place else graph
-        return own, order[place][1](own, width, lane)
+        return own, order[place][1](own, width, own_control)
 
-    first, second, third = (Entrant(name, partial(run, k), STEP_NANOSECONDS) for k, (name, _) in enumerate(order))
-    start = _HEAD_START * STEP_NANOSECONDS * max(2 * graph.pair_count(), _FEWEST_ARCS)
-    entrants = [first, second._replace(start=start), third._replace(start=_HANDICAP * start, handicap=_HANDICAP)]
-    name, (solved, stats), joined = race(entrants, control)
-    return Solved(solved, name, stats | {"entrants": joined})
+    first, second, third = (Scheduled(name, partial(run, k), STEP_NANOSECONDS) for k, (name, _) in enumerate(order))
+    delay = _DELAY * STEP_NANOSECONDS * max(2 * graph.pair_count(), _FEWEST_ARCS)
+    portfolio = [first, second._replace(delay=delay), third._replace(delay=_LATER * delay, time_share=1 / _LATER)]
+    name, (solved, stats), started = race(portfolio, control)
+    return Solved(solved, name, stats | {"entrants": started})
 
 
 def _terminal_arcs_are_spread(graph: Any) -> bool:

@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 
@@ -6,36 +8,61 @@ from netflow_cli.instances.generators import generate
 from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.solvers import dispatch
 from netflow_cli.solvers.auto import min_cost
+from netflow_cli.solvers.auto.profile import Profile, Row
+from netflow_cli.solvers.auto.schedules import TABLE
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.certificates.check import check
+from netflow_cli.solvers.mincost.standard_form import standardize
 from tests.support.mincost import assert_solves, random_problem, run
 
 
 @pytest.fixture
-def no_head_start(monkeypatch):
-    monkeypatch.setattr(min_cost, "_size", lambda _form: 100)
-    monkeypatch.setattr(min_cost, "_TINY", 0)
+def short_delays(monkeypatch):
+    monkeypatch.setattr(Profile, "size", 100)
+    monkeypatch.setattr(min_cost, "_FEWEST_ARCS", 1)
 
 
-@pytest.mark.parametrize(
-    ("family", "parameters", "picked"),
-    [
-        ("netgen", {"nodes": 2000}, "simplex"),
-        ("transport", {"nodes": 200}, "matrix-simplex"),
-        ("road", {"nodes": 4000}, "ssp"),
-        ("unwrap", {"nodes": 4000}, "ssp"),
-        ("outerplanar", {"nodes": 2000}, "outerplanar-dp"),
-        ("assignment", {"nodes": 4000}, "auction"),
-    ],
-)
-def test_it_names_its_pick(family, parameters, picked):
-    problem = generate(family, **parameters)
+@pytest.mark.parametrize("family", ["netgen", "transport", "road", "unwrap", "outerplanar", "assignment"])
+def test_it_names_the_engine_that_won(family):
+    problem = generate(family, nodes=200 if family == "transport" else 2000)
     solution = run(problem, "auto")
     check(problem, solution)
-    assert solution.algorithm == picked
+    assert solution.algorithm in (*min_cost.ENGINES, "matrix-simplex", "outerplanar-dp")
 
 
-@pytest.mark.usefixtures("no_head_start")
+def test_every_network_has_a_row_and_every_row_has_cost_scaling():
+    assert TABLE[-1].traits == ()
+    for row in TABLE:
+        assert "gt" in min_cost.schedule(row)
+        assert set(min_cost.schedule(row)) <= set(min_cost.ENGINES)
+
+
+def test_the_profile_of_a_long_two_way_street():
+    here = np.arange(399)
+    supply = np.r_[6, np.zeros(398, int), -6]
+    tail, head, cost = np.r_[here, here + 1], np.r_[here + 1, here], np.repeat([1, 2], 399)
+    form, _ = standardize(MinCostFlow(tail=tail, head=head, cost=cost, capacity=2, supply=supply))
+    profile = Profile(form, Control())
+    assert profile.is_long and profile.is_sparse and profile.has_few_terminals and profile.needs_few_paths
+    assert not (profile.is_assignment or profile.has_hub or profile.has_negative_costs or profile.is_congested)
+
+
+@pytest.mark.parametrize(("supply", "is_congested"), [(1000, False), (10**6, True)])
+def test_a_network_is_congested_by_a_large_supply(supply, is_congested):
+    form, _ = standardize(generate("netgen", nodes=500, arcs=5000, sources=2, sinks=2, supply=supply))
+    profile = Profile(form, Control())
+    assert (profile.is_congested, profile.is_long) == (is_congested, False)
+
+
+@pytest.mark.usefixtures("short_delays")
+@pytest.mark.parametrize(("first", "second"), list(itertools.permutations(min_cost.ENGINES, 2)))
+def test_any_row_gives_the_right_answer(monkeypatch, first, second):
+    monkeypatch.setattr(min_cost, "TABLE", [Row((), first, second, 1, 1)])
+    for seed in range(4):
+        assert_solves(random_problem(seed), "auto")
+
+
+@pytest.mark.usefixtures("short_delays")
 @pytest.mark.parametrize("shape", SHAPES)
 def test_an_open_race_repeats_itself_on_any_number_of_threads(shape):
     problem = SHAPES[shape](np.random.default_rng(1), 2500)
@@ -46,7 +73,7 @@ def test_an_open_race_repeats_itself_on_any_number_of_threads(shape):
     assert (one.algorithm, one.stats | {"solve_seconds": 0}) == (two.algorithm, two.stats | {"solve_seconds": 0})
 
 
-@pytest.mark.usefixtures("no_head_start")
+@pytest.mark.usefixtures("short_delays")
 @pytest.mark.parametrize("seed", range(40))
 def test_whoever_wins_is_right(seed):
     assert_solves(random_problem(seed), "auto", wide=seed % 4 == 0)
