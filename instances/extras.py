@@ -1,4 +1,4 @@
-"""Libraries that come with an extra."""
+"""Optional libraries, which are installed through the extras of the package."""
 
 from importlib import import_module
 from types import ModuleType
@@ -7,7 +7,7 @@ from netflow_cli.instances.errors import InputError
 
 
 def require_extra(module: str, extra: str, purpose: str) -> ModuleType:
-    """Import a module that comes with an extra, or say how to get it."""
+    """Import an optional library, or raise an error that says how to install it."""
     try:
         return import_module(module)
     except ImportError as error:

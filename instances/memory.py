@@ -6,7 +6,7 @@ from pathlib import Path
 from netflow_cli.instances import system
 from netflow_cli.instances.errors import InputError
 
-# Any process that has loaded numpy can find this much, so a small problem never pays for the look-up.
+# Any process that has loaded numpy can get this many bytes. A smaller need is granted without asking the system.
 _SURELY_AVAILABLE = 1 << 25
 _CGROUPS = Path("/sys/fs/cgroup")
 _OWN = Path("/proc/self")

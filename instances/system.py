@@ -171,7 +171,10 @@ def try_lock(file: IO[bytes]) -> bool:
 
 
 def wait_for_end_of_input(seconds: float | None) -> bool:
-    """Wait so long for the writer of standard input, a pipe that gets no more data, to close it. Say whether it did."""
+    """Wait up to `seconds` for the writer of standard input to close it, and return whether it did.
+
+    Standard input must be a pipe that gets no more data.
+    """
     if sys.platform == "win32":
         import _winapi
         import msvcrt
@@ -230,7 +233,7 @@ def wait_for(process: "Popen[bytes]") -> int:
 
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
-    # The figure is inherited, so it tells only if it is above our own.
+    # A child inherits our own peak, so its figure is meaningful only if it is higher.
     return _peak_of(usage) if usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss else 0
 
 

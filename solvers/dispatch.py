@@ -72,7 +72,7 @@ def solve(
     try:
         solution = run(algorithm, problem, control, options)
         if isinstance(problem, MaxFlow):
-            # Arcs that are opposite in the problem are not so once a node with a limit has been split.
+            # Splitting a node hides from the algorithm that two arcs are opposite, so it may have used both.
             if not algorithm.flows_one_way or problem.node_capacity is not None:
                 load("netflow_cli.solvers.maxflow.one_way:keep_one_way")(problem, solution, control)
         elif problem.opposite is not None and solution.status == "optimal":
@@ -147,7 +147,7 @@ def _check_answer(problem: Problem, solution: Solution, name: str, control: Cont
 
 
 def _has_proof(solution: Solution) -> bool:
-    """A plug-in may leave the proof out. It is then searched for, as for any other program's answer."""
+    """Whether the solution comes with a proof. A plug-in may leave it out, and `verify` then searches for one."""
     if solution.status == "optimal":
         return solution.potentials is not None and solution.value is not None
     return solution.potentials is not None or len(solution.cut) + len(solution.bottlenecks) + len(solution.ray) > 0

@@ -1,4 +1,4 @@
-"""What lies behind an answer. Arcs are numbered from 0, and nodes go by their labels."""
+"""The result of `explain`. Arcs are numbered from 0, and nodes are given by their labels."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,8 +16,9 @@ class ArcReport(NamedTuple):
     worth: what a further unit of capacity saves or, in a maximum flow, adds.
     cost_low, cost_high: the costs between which this flow stays optimal, if nothing else changes.
     raises: whether more would get through if this arc alone were wider.
-    transit, full_for, if_doubled: over time, the steps that crossing takes, the steps for which the arc holds the flow
-        up, and the answer if its capacity alone were doubled.
+    transit: in a flow over time, the number of steps that it takes to cross the arc.
+    full_for: in a flow over time, the number of steps during which the arc is full and delays the flow.
+    if_doubled: in a flow over time, the answer if only this arc's capacity were doubled.
     """
 
     arc: int
@@ -38,7 +39,7 @@ class ArcReport(NamedTuple):
 
 
 class NodeReport(NamedTuple):
-    """A node of the set that proves infeasibility ("proof"), or one whose capacity is in the way ("limit")."""
+    """A node in the set that proves infeasibility (role "proof"), or one whose capacity limits the flow ("limit")."""
 
     node: Any
     role: str
@@ -50,7 +51,11 @@ class NodeReport(NamedTuple):
 
 @dataclass
 class Explanation:
-    """`missing` is the amount by which an infeasible problem falls short. At the time limit `complete` is False."""
+    """The reports on the arcs and nodes of one answer.
+
+    For an infeasible problem, `missing` is the amount that cannot be delivered. `complete` is False if the time limit
+    was reached before all arcs were done.
+    """
 
     status: Status
     summary: str

@@ -1,4 +1,4 @@
-"""A solution between points, as one of a small network: that of the pairs in use."""
+"""Shrink a problem between two sets of points to the pairs that carry flow, which are few enough to list."""
 
 from dataclasses import replace
 from typing import TypeVar
@@ -14,7 +14,10 @@ _Problem = TypeVar("_Problem", bound=Problem)
 
 
 def in_use(problem: _Problem, solution: Solution) -> tuple[_Problem, Solution]:
-    """For a problem of points, the pairs with flow as its only arcs, and the solution on them. Others are as given."""
+    """The problem with only the pairs that carry flow as its arcs, and the solution on those arcs.
+
+    A problem that is not between points is returned unchanged.
+    """
     if not isinstance(problem, OfMatrix) or not problem.is_of_points:
         return problem, solution
     if solution.flows is None:

@@ -29,5 +29,5 @@ class Records(UserList[tuple[Any, ...]]):
 
 
 def columns_of(rows: Sequence[tuple[Any, ...]]) -> Sequence[Any]:
-    """The columns of any rows, of which there must be some."""
+    """The columns of a sequence of rows. The sequence must not be empty."""
     return getattr(rows, "_columns", None) or list(zip(*rows))

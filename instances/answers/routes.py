@@ -14,7 +14,7 @@ MOST_DEPARTURES = 200_000
 
 
 class SourceRoute(NamedTuple):
-    """`amount` goes along these nodes in all. It begins to leave at step `first`, and is all there at `done`."""
+    """A total of `amount` goes along these nodes. The first unit leaves at step `first`, the last arrives at `done`."""
 
     nodes: tuple[int, ...]
     amount: Exact
@@ -46,7 +46,10 @@ def _walks(problem: FlowOverTime, solution: Solution) -> Iterator[SourceRoute]:
 
 
 def _followed(problem: FlowOverTime, departures: Departures) -> Iterator[SourceRoute]:
-    """At each node, what came first leaves first. What leaves beyond that starts there, and what is left ends there."""
+    """Split a schedule into routes, on the rule that what reaches a node first also leaves it first.
+
+    Flow that leaves a node beyond what has arrived there starts a route. Flow that never leaves again ends one.
+    """
     timetable, scale = problem.timetable, common_denominator(departures.flow)
     tail, head = problem.tail[departures.arc].tolist(), problem.head[departures.arc].tolist()
     times, flows = departures.time.tolist(), departures.flow.over(scale).tolist()

@@ -1,4 +1,4 @@
-"""Under --fair: the demands that get the same share, and the bottleneck that sets it."""
+"""For --fair: the groups of demands that get the same share, and the bottleneck that limits each group."""
 
 from typing import NamedTuple
 
@@ -11,15 +11,16 @@ from netflow_cli.instances.numbers.scalars import Exact, format_number, ratio
 from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.instances.problems.network import Problem
 
-# Of the customers, and of each part of a bottleneck, a sentence names this many.
+# A message names at most this many customers, suppliers, arcs or nodes in one list.
 _NAMED = 4
 
 
 class ShareGroup(NamedTuple):
-    """The `customers` each get this share of their demand.
+    """Nodes with a demand (`customers`) that each get the same fraction `share` of it.
 
-    They cannot get more, because the `suppliers` among them are used up, and because the `arcs` and the `limited` nodes
-    by which flow comes from larger shares are full. All four list numbers of nodes or arcs.
+    They cannot get more for three reasons. The `suppliers` in their group have sent everything. The `arcs` that enter
+    the group from groups with a larger share are full. So are the capacities of the `limited` nodes on the way. All
+    four lists hold numbers of nodes or arcs.
     """
 
     share: Exact

@@ -24,7 +24,10 @@ class Shortage(NamedTuple):
 
 
 def shortages(problem: Problem, solution: Solution, count: int | None = None) -> list[Shortage]:
-    """The largest `count` of them, or all, the largest first. A demand that does not pay to serve is no shortage."""
+    """The `count` largest shortages, or all of them, the largest first.
+
+    Under --partial there are none, because a demand is then left unmet by choice.
+    """
     nodes, missing = _unmet(problem, solution)
     if not len(nodes) or not isinstance(problem, MinCostFlow):
         return []

@@ -121,7 +121,7 @@ class Solution:
     warnings: Sequence[str] = ()
     shares: Rationals | None = None
     limit_shares: Sequence[tuple[int, Exact]] = ()
-    # For each column whose array the user has seen or set: the column at that time, and the array.
+    # For each array that the user has read or assigned: the column that it was made from, and the array.
     _arrays: dict[str, tuple[Column | None, Any]] = field(default_factory=dict, init=False)
 
     @property
@@ -166,7 +166,7 @@ class Solution:
         return self._array("share", self.shares)
 
     def as_edited(self) -> Self:
-        """A copy whose columns hold what the arrays now show. An array may be a copy, which its user may change."""
+        """A copy whose columns include any changes that the user has made to arrays such as `flow`."""
         return replace(
             self,
             flows=self._edited("flow", self.flows),
@@ -181,7 +181,7 @@ class Solution:
         return f"<Solution: {self.status}, value {value}, by {self.algorithm or 'an unnamed algorithm'}>"
 
     def _has_array(self, name: str, column: Column | None) -> bool:
-        """An array that was made of an earlier column is stale."""
+        """Whether the array of this name exists, and was made from this column and not from an earlier one."""
         return name in self._arrays and self._arrays[name][0] is column
 
     def _array(self, name: str, column: Column | None) -> Any:

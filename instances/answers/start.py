@@ -1,4 +1,4 @@
-"""An earlier answer, laid onto a problem that may have changed since."""
+"""A warm start: an earlier answer, mapped to the nodes and arcs of a problem that may have changed since."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ _HASHES = 1_048_573
 
 
 class Start(NamedTuple):
-    """A flow for each arc and, if known, a potential for each node: infinite for one that the answer lacks.
+    """A flow for each arc and, if known, a potential for each node. A node that is new has an infinite potential.
 
     `dropped` counts the flows on arcs that the problem no longer has.
     """
@@ -26,7 +26,11 @@ class Start(NamedTuple):
 def matched(
     problem: Problem, tail: Indices, head: Indices, flows: Rationals, nodes: Indices, potentials: Rationals | None
 ) -> Start:
-    """From flows by their ends and potentials by node, where -1 is a node that is gone. Parallel arcs go in order."""
+    """Map an earlier answer to this problem. Parallel arcs are matched in their order.
+
+    `tail` and `head` are the ends of each earlier flow, and `nodes` has the node of each earlier potential. All three
+    use the node numbers of `problem`, with -1 for a node that it no longer has.
+    """
     if potentials is not None:
         row = _rows_of(problem.node_count, nodes)
         potentials = _with_zero(potentials).take(row)
@@ -36,7 +40,7 @@ def matched(
     size, is_used = problem.node_count, flows.signs() != 0
     arc_keys = problem.tail.astype(np.int64) * size + problem.head
     keys = np.where((tail < 0) | (head < 0), -1, tail.astype(np.int64) * size + head)
-    # Only ends with some flow need sorting, and a table of their hashes passes over nearly all others.
+    # Only the pairs (tail, head) that carry flow need sorting. A hash table filters out nearly all other pairs.
     has_flow = np.zeros(_HASHES, bool)
     has_flow[keys[is_used] % _HASHES] = True
     arcs, rows = (_in_order(each, np.flatnonzero(has_flow[each % _HASHES])) for each in (arc_keys, keys))
@@ -53,7 +57,7 @@ def _in_order(keys: Integers, rows: Integers) -> Integers:
 
 
 def _rows_of(count: int, places: Integers) -> Integers:
-    """For each place, the row that names it, or -1."""
+    """The inverse of `places`: for each number below `count`, the index at which it occurs, or -1."""
     rows = np.full(count + 1, -1)
     rows[places] = np.arange(len(places))
     return rows[:-1]

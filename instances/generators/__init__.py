@@ -1,4 +1,7 @@
-"""Seeded families of feasible instances. They follow the classic generators' structure, not their random streams."""
+"""Families of random, feasible instances.
+
+They have the structure of the classic generators, but draw other random numbers, so they do not reproduce their files.
+"""
 
 from typing import Any
 

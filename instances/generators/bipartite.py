@@ -29,7 +29,7 @@ def assignment(stream: Stream, *, nodes: int = 1024, degree: int = 16, max_cost:
     half = nodes // 2
     degree = min(degree, half)
     require_room(half * degree)
-    # Sorted draws with repeats, spread by their rank, are distinct offsets from 1 to half - 1.
+    # The draws may repeat. Sorting them and adding 1, 2, 3, ... gives distinct offsets from 1 to half - 1.
     draws = stream.between(0, half - degree, half * (degree - 1)).reshape(half, degree - 1)
     offset = np.c_[np.zeros(half, np.int64), np.sort(draws) + np.arange(1, degree)]
     partner = stream.permutation(half)[(np.arange(half)[:, None] + offset) % half]

@@ -12,7 +12,7 @@ from netflow_cli.instances.problems.options import Option
 # With these limits, a sum of capacities over every arc stays within 64 bits.
 MAX_CAPACITY = 10**9
 MAX_AMOUNT = 10**12
-# The peak of the hungriest family while it is built.
+# The peak memory per arc while an instance is built, for the family that needs the most.
 _BYTES_PER_ARC = 100
 
 
@@ -27,7 +27,7 @@ class Family(NamedTuple):
 
     @property
     def defaults(self) -> dict[str, Any]:
-        """None stands for a value that follows from the others."""
+        """The default of each parameter. It is None if the value is computed from the other parameters."""
         return dict(self.build.__kwdefaults__ or {})
 
 

@@ -1,4 +1,7 @@
-"""Networks with gains. Each node has its own unit, as a currency has, and an arc trades near the fair rate."""
+"""Networks with gains, modelled on currency exchange.
+
+Each node has a currency with a random value. An arc's gain is near the fair rate, which is the ratio of the two values.
+"""
 
 import numpy as np
 
@@ -8,11 +11,11 @@ from netflow_cli.instances.generators.stream import Stream
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.problems.gains import GeneralizedFlow, GeneralizedMinCostFlow
 
-# Gains have four decimal places, and units lie between a half and two.
+# Gains have four decimal places. The value of a currency lies between 1/2 and 2.
 _ONE = 10_000
 # One node in ten trades with the source or the sink. With fewer, their arcs alone would decide the optimum.
 _TERMINAL_PERCENT = 10
-# The planted flow uses about as many arcs as a basis would, twice over.
+# The supplies come from a random flow on this share of the arcs, which is about twice as many as a basis has.
 _PLANTED_PERCENT = 30
 
 

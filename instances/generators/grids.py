@@ -45,7 +45,10 @@ def grid(
     max_capacity: int = 1000,
     max_cost: int = 10000,
 ) -> MinCostFlow | MaxFlow:
-    """Each straight lane from the source to the sink has room for a rate of its own, and the supply is their sum."""
+    """A grid. For a min-cost problem, the supply is the sum of a random amount for each row from source to sink.
+
+    The arcs of a row have at least its amount as their capacity, so the problem is feasible.
+    """
     sides = _grid_sides(shape, nodes, length)
     require_room(2 * len(sides) * math.prod(sides))
     cells = 1 + lattice(*sides)
@@ -84,7 +87,7 @@ def torus(
     start = np.tile(cells.ravel(), reach)
     end = start + span * around
     crosses = end >= sink
-    # Capacities fall geometrically with the span, by equal numbers of bits.
+    # The largest capacity falls geometrically with the number of rows that an arc spans.
     ceiling = np.maximum(1, max_capacity >> ((span - 1) * max_capacity.bit_length() // reach))
     room, price = stream.between(1, ceiling, len(span)), stream.between(0, max_cost, len(span))
     amount = int(room[crosses].sum())
@@ -101,7 +104,10 @@ def torus(
 
 
 def frames(stream: Stream, *, nodes: int = 1000, depth: int | None = None, max_capacity: int = 10000) -> MaxFlow:
-    """Square frames whose own arcs never bind, each matched at random to the next (Goldfarb and Grigoriadis 1988)."""
+    """A stack of square grids, each joined to the next by a random matching (Goldfarb and Grigoriadis 1988).
+
+    The arcs within a grid have so much capacity that they never limit the flow.
+    """
     depth = depth or cube_root(nodes)
     side = max(1, (math.isqrt(4 * nodes // depth) + 1) // 2)
     require_room(5 * depth * side**2)

@@ -10,7 +10,8 @@ from netflow_cli.instances.generators.lattice import joined, lattice, star
 from netflow_cli.instances.generators.stream import Stream
 from netflow_cli.instances.problems.classic import MinCostFlow
 
-# Tracking costs are log-odds in thousandths. A track pays for its two ends only if it holds several good detections.
+# Tracking costs are log-odds in thousandths. Starting and ending a track each cost this much, so a track lowers the
+# total only if it has several good detections.
 _TRACK_END = 6000
 _DETECTION = (-4000, 1000)
 _LINK_NOISE = 2000

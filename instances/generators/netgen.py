@@ -82,7 +82,8 @@ def _skeleton(stream: Stream, it: Settings) -> _Skeleton:
     order[chain_start] = np.arange(it.sources)
     order[:first_sink][follows] = it.sources + stream.permutation(inner)
 
-    # One round of links gives every source and every sink a unit. A second, if arcs are left, goes to random sinks.
+    # A first round of arcs gives every source and every sink one unit. If arcs remain, a second round goes to random
+    # sinks.
     ends = max(it.sources, it.sinks)
     links = min(2 * ends, it.arcs - inner)
     source = np.arange(links) % it.sources

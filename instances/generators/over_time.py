@@ -10,7 +10,8 @@ from netflow_cli.instances.generators.lattice import both_ways, joined, neighbou
 from netflow_cli.instances.generators.stream import Stream
 from netflow_cli.instances.problems.over_time import FlowOverTime
 
-# An evacuation starts from this share of the junctions, each with up to this many steps' worth of a wide street.
+# In an evacuation, this share of the junctions has a supply. Each supply is at most what the widest street carries in
+# the number of steps below.
 _OCCUPIED_PERCENT = 25
 _STEPS_TO_LEAVE = 2
 

@@ -14,7 +14,10 @@ class Stream:
         self._bits = np.random.PCG64(seed)
 
     def between(self, least: int | Integers, most: int | Integers, count: int) -> Integers:
-        """Integers in least..most. Ranges are below 2^42, so a remainder of 63 bits is biased by under 2^-21."""
+        """Integers from `least` to `most`, each the remainder of 63 random bits.
+
+        A range has fewer than 2^42 values, so the bias of the remainder is below 2^-21.
+        """
         draws = (self._bits.random_raw(count) >> np.uint64(1)).view(np.int64)
         return draws % (most - least + 1) + least
 

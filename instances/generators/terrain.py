@@ -13,7 +13,8 @@ from netflow_cli.instances.problems.classic import MinCostFlow
 
 # The side of a block, in the units of cost.
 _BLOCK = 3000
-# A street has two to five lanes and a depot ships five lanes' worth, so most shipments must split.
+# The capacity of one lane. A street has two to five lanes and a depot ships enough to fill five, so most shipments must
+# split.
 _LANE = 20
 _SHIPMENT = 5 * _LANE
 

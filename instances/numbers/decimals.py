@@ -17,7 +17,8 @@ from netflow_cli.instances.numbers.scalars import Exact, simplest
 Signs = NDArray[np.int8]
 # A contiguous array of int32 or int64.
 Rows = NDArray[Any]
-# (sign, column, rows) stands for sign * column[rows]. Without rows it is all of them; a single entry is repeated.
+# A term (sign, column, rows) stands for sign * column[rows]. If rows is None it stands for the whole column, and a
+# column with a single entry is repeated.
 Term = tuple[int, "Decimals", Rows | None]
 
 # The most that `to_units` gives.
@@ -26,11 +27,11 @@ DOWN, NEAREST, UP = -1, 0, 1
 
 
 class Decimals:
-    """`values` is a contiguous array of one of these:
+    """A column of decimals. `values` is a contiguous array in one of three forms:
 
-    int64, in units of 10^exponent;
-    float64 or float32, each the decimal that it prints as, and 0 if it is infinite;
-    entries, which hold up to 18 digits and an exponent themselves, and point into `pool` for more.
+    - int64: each number is values[i] * 10^exponent.
+    - float64 or float32: each number is the decimal that the float prints as. An infinite float counts as 0.
+    - ENTRY records: each holds an exponent and up to 18 digits. A longer number keeps its digits in `pool`.
 
     Nothing writes to the arrays, which may be shared.
     """
@@ -92,7 +93,7 @@ class Decimals:
         return table
 
     def entries(self) -> "Decimals":
-        """The same numbers, held as entries."""
+        """The same numbers, stored as ENTRY records."""
         return self if self.values.dtype == ENTRY else Decimals(*self.table().finish())
 
     def replaced(self, rows: Rows, *terms: Term) -> "Decimals":
@@ -119,7 +120,10 @@ class Decimals:
         return _number(*Table().dot(self, other))
 
     def floats(self) -> NDArray[np.float64]:
-        """The closest doubles, or next to them for subnormals and past 19 digits; infinite beyond their range."""
+        """The nearest double for each entry, or infinity beyond the range of doubles.
+
+        For a subnormal number, or one with more than 19 digits, the result may be a neighbour of the nearest double.
+        """
         if self.values.dtype == np.float64:
             return np.where(np.isinf(self.values), 0, self.values)
         return arithmetic.floats(self)
@@ -129,16 +133,19 @@ class Decimals:
         return self.values if self.values.dtype.kind == "f" else arithmetic.floats(self, True)
 
     def digit_spans(self) -> NDArray[np.int32]:
-        """Two rows: an entry is a multiple of 10^first, and below 10^second in size. For 0, the far ends of int32."""
+        """Two arrays, a and b, such that entry i is a multiple of 10^a[i] and its absolute value is below 10^b[i].
+
+        For an entry of 0, a is the largest int32 and b the smallest.
+        """
         return arithmetic.digit_spans(self)
 
     def span(self) -> tuple[int, int]:
-        """The places that the entries need after the point, and those before it, which may be negative."""
+        """How many digits the entries need after the decimal point, and how many before. Either may be negative."""
         last, order = arithmetic.span(self)
         return -last, order
 
     def to_units(self, exponent: int, direction: int = NEAREST, limit: int = UNITS_LIMIT) -> NDArray[np.int64]:
-        """Each entry as a whole number of units of 10^exponent, cut back to at most `limit` in size."""
+        """Each entry as a whole number of units of 10^exponent, clipped to the range from -limit to limit."""
         return arithmetic.rounded(self, exponent, direction, limit)
 
     def to_integers(self, places: int) -> Integers:
@@ -153,22 +160,28 @@ class Decimals:
 
 
 def signs_of(*terms: Term, margin: float = math.inf) -> Signs:
-    """The signs of the sums of up to four terms, doubled for a sum whose size is surely beyond the margin.
+    """The sign of each sum of up to four terms. It is 2 or -2 if the sum is certain to exceed `margin` in size.
 
-    Doubles decide, and exact sums only where their error bound leaves a doubt.
+    The sums are computed in doubles. Exact arithmetic is used only where the rounding error could change the sign.
     """
     return Table().classify(margin, *terms)
 
 
 def from_objects(items: Sequence[Any], max_digits: int) -> tuple[Decimals, list[int]]:
-    """The column of the ints, finite floats and decimal texts in a list, and the rows of all else, which hold 0."""
+    """Convert the ints, finite floats and decimal texts in a list.
+
+    Returns the column, and the indices of all other items. The column has 0 at those indices.
+    """
     table = Table(len(items))
     others = table.put_objects(list(items), max_digits)
     return Decimals(*table.finish()), others
 
 
 def from_text(text: Any, starts: Rows, ends: Rows, max_digits: int) -> tuple[Decimals, list[int]]:
-    """The column of the decimals in bytes text[starts[i]:ends[i]], and the rows with anything else, which hold 0."""
+    """Convert the decimals that are written in text[starts[i]:ends[i]].
+
+    Returns the column, and the indices at which the text is not a decimal. The column has 0 at those indices.
+    """
     table = Table(len(starts))
     others = table.put_texts(None, text, np.ascontiguousarray(starts), np.ascontiguousarray(ends), max_digits)
     return Decimals(*table.finish()), others

@@ -11,7 +11,7 @@ from netflow_cli.instances.numbers.rationals import Rationals
 
 
 class Deferred(Rationals):
-    """A finite column that becomes `_whole()` at its first use."""
+    """A finite column that is computed by `_whole()` when it is first used."""
 
     __slots__ = ()
 
@@ -50,7 +50,7 @@ def integers_of(words: NDArray[np.uint64]) -> Integers:
 
 
 class Scattered(Deferred):
-    """Row rows[i] holds values[i], and the others 0: the flow on a dense matrix."""
+    """A sparse column, such as the flow on a dense matrix. Entry rows[i] is values[i], and all others are 0."""
 
     __slots__ = ("count", "rows", "values")
 
@@ -81,7 +81,7 @@ class Scattered(Deferred):
 
 
 class ScatteredFloats(Scattered):
-    """As an array, it is rounded to floats."""
+    """A sparse column that gives floats when it is converted to an array."""
 
     __slots__ = ()
 

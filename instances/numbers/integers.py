@@ -86,7 +86,10 @@ def net_outflow(node_count: int, tail: Indices, head: Indices, flow: Integers) -
 def net_fractions(
     node_count: int, tail: Indices, head: Indices, above: Integers, below: Integers
 ) -> tuple[Integers, Integers]:
-    """As `net_outflow`, for flows above / below. Each node gets the least denominator that suits its own arcs."""
+    """As `net_outflow`, where the flows are the fractions above[i] / below[i].
+
+    Each node gets the least common denominator of its own arcs.
+    """
     used = np.flatnonzero(above)
     ends, above, below = np.r_[tail[used], head[used]], above[used], np.tile(below[used], 2)
     common = np.ones(node_count, below.dtype)

@@ -15,11 +15,11 @@ from netflow_cli.instances.numbers.decimals import Decimals, Rows, Signs, from_o
 from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
 from netflow_cli.instances.numbers.scalars import MAX_DIGITS, Exact, Number, decimal_places, ratio, simplest, to_number
 
-# A common denominator may be as long as one number: 10/3 bits a digit.
+# A common denominator may have as many digits as any single number. A decimal digit takes about 10/3 bits.
 _MAX_DENOMINATOR_BITS = MAX_DIGITS * 10 // 3
 # Over a larger denominator than this, sums and products of numerators are likely to outgrow int64.
 SHORT_DENOMINATOR = 10**9
-# A decimal with this many significant digits was computed, and not typed.
+# A decimal with this many significant digits is taken to be the rounded result of a computation.
 _ROUNDED_DIGITS = 15
 _INT64_DIGITS = 18
 
@@ -79,7 +79,10 @@ class Rationals:
         return np.full(len(self), below, np.int64 if below <= integers.INT64_MAX else object)
 
     def _make_terms(self) -> None:
-        """Each entry over its own power of ten where that stays within int64, and otherwise all over one."""
+        """Compute the numerators and denominators from `decimals`.
+
+        If one common power of ten would overflow int64 and a power for each entry does not, each entry gets its own.
+        """
         assert self.decimals is not None
         last, order = self.decimals.digit_spans().astype(np.int64)
         places = np.maximum(-last, 0)
@@ -122,7 +125,7 @@ class Rationals:
 
     @classmethod
     def of_decimals(cls, decimals: Decimals, infinite: Mask | None = None) -> "Rationals":
-        """The column as int64 over one denominator if it is short enough, which suits all that follows."""
+        """A column of these decimals. If they are short, it holds them as int64 over one denominator, for speed."""
         places, order = decimals.span()
         if places + order <= (_INT64_DIGITS if places == 0 else _ROUNDED_DIGITS - 1):
             return cls(decimals.to_units(-places), 10**places, infinite)
@@ -144,7 +147,10 @@ class Rationals:
 
     @classmethod
     def _of_mixed_floats(cls, items: list[Any], name: str) -> "Rationals":
-        """numpy would widen a float32 to a double that prints as another decimal."""
+        """Convert a list that mixes floats of several widths, one entry at a time.
+
+        numpy would widen a float32 to a double, which prints as a different decimal.
+        """
         column = cls._of_each(items, name)
         singles = np.array([type(each) is np.float32 for each in items])
         decimals = column.as_decimals() if singles.any() else None
@@ -198,7 +204,7 @@ class Rationals:
         return len(self._numerator if self.decimals is None else self.decimals)
 
     def checked_length(self, name: str) -> int:
-        """The length, once the arrays are seen to hold numbers. Their owner may have changed them."""
+        """Check that the arrays still hold valid numbers, as their owner may change them, and return the length."""
         values, below = self._numerator if self.decimals is None else self.decimals.values, self._denominator
         if self.decimals is not None:
             is_shared = self.infinite is None and values.dtype.kind == "f"
@@ -264,7 +270,7 @@ class Rationals:
         return np.full(len(self), self.has_singles) if self._singles is None else self._singles
 
     def with_singles(self, singles: Mask | None) -> "Rationals":
-        """For a column that has just been made."""
+        """Mark the entries that came as float32. It changes the column, so use it only on one that is not shared."""
         self._singles = singles
         return self
 
@@ -441,7 +447,7 @@ class Rationals:
             values = self.floats()
         except OverflowError:
             return min(self), max(self)
-        # Only the entries that doubles cannot tell from an end are compared exactly.
+        # Doubles find the candidates. Only the entries within a rounding error of the extreme are compared exactly.
         found = []
         for end, pick in ((values.min(), min), (values.max(), max)):
             rows = np.flatnonzero(np.isclose(values, end, rtol=1e-14, atol=1e-320))
@@ -493,7 +499,7 @@ def _have_own_denominators(*columns: Rationals) -> bool:
 
 
 def _if_long(*columns: Rationals) -> Sequence[Decimals]:
-    """The columns as decimals if one of them is long and all are decimals; otherwise nothing."""
+    """The columns as Decimals, if one of them is long and all are terminating decimals. Otherwise it is empty."""
     for column in columns:
         if column.is_long:
             break

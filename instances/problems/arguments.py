@@ -1,4 +1,4 @@
-"""What a user passes for a flag, a list of nodes, labels or a column, in the form in which a problem holds it."""
+"""Convert and check the arguments that a user gives to a problem: flags, lists of nodes, labels and columns."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence, Set
@@ -16,9 +16,10 @@ from netflow_cli.instances.problems.options import is_truth
 # Kernels index both directions of every arc, and one more arc for each node, with 32 bits.
 MAX_NODES = 2**28
 MAX_ARCS = 2**29
-# Up to this length, Python finds the ends of a column sooner than a call of numpy does.
+# Up to this length, Python's min and max are faster than numpy's.
 _SHORT_COLUMN = 40
-# Most columns come as these, and the tests for the other kinds take as long as reading a short one.
+# Most columns have one of these types. They are tested first, because the tests for other types take as long as
+# converting a short column.
 PLAIN_SEQUENCES = (list, tuple, Rationals)
 
 
@@ -44,7 +45,7 @@ def truth(value: Any, name: str) -> bool:
 
 
 def labels_of(labels: Any) -> Sequence[Any]:
-    """Labels that are found by a node's number, and tell the nodes apart."""
+    """The labels as a sequence that a node's number indexes. Repeated labels are refused."""
     if isinstance(labels, range):
         return labels
     if isinstance(labels, Set) or not hasattr(labels, "__iter__"):
@@ -82,7 +83,7 @@ def check_column(column: Rationals, name: str, count: int, things: str, may_be_i
 
 
 def node_numbers(values: Any, name: str) -> Indices:
-    """The numbers as int32. Whether they are nodes of the problem is for `nodes_needed` to say."""
+    """The numbers as int32. `nodes_needed` later checks that they are nodes of the problem."""
     if type(values) is list and len(values) <= _SHORT_COLUMN and set(map(type, values)) == {int}:
         with suppress(OverflowError):
             return np.array(values, np.int32)

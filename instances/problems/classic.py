@@ -33,7 +33,7 @@ from netflow_cli.instances.problems.network import Field, Problem
 from netflow_cli.instances.problems.options import Option
 from netflow_cli.instances.problems.quadratic import QuadraticTerms
 
-# The questions that make limits of the supplies, each with what it asks for. A problem takes one at most.
+# The questions that treat supplies as limits, each with its wording for messages. At most one can be asked.
 AIMS = {
     "most": "delivers all that it can",
     "partial": "delivers only what pays",
@@ -213,7 +213,7 @@ class MinCostFlow(Problem, kind="min"):
             self._check_directions(~self.node_capacity.infinite_mask())
 
     def _check_directions(self, limited: Mask) -> None:
-        """A flow against its arc would count as less than nothing towards a node's limit."""
+        """Refuse a negative lower bound at a node with a capacity: negative flow would hide other flow from it."""
         backward = (self.lower.signs() < 0) & (limited[self.tail] | limited[self.head])
         if backward.any():
             raise InputError(
@@ -306,7 +306,7 @@ class MaxFlow(Problem, kind="max"):
 
 
 class _LeftSide(Field[Indices | None]):
-    """None stands for the tails of the arcs."""
+    """The nodes of an assignment's left side. None means the tails of the arcs."""
 
     def convert(self, problem: Problem, value: Any) -> Indices | None:
         return None if value is None else listed_nodes(problem, value, self.name)
@@ -316,7 +316,7 @@ class _LeftSide(Field[Indices | None]):
 
 
 class _PairCosts(ArcColumn):
-    """Where the dearest matching is sought, minus infinity forbids a pair too."""
+    """The costs of an assignment. If it is maximized, -inf forbids a pair as inf does."""
 
     def convert(self, problem: Problem, value: Any) -> Rationals:
         return super().convert(problem, _unsigned_infinities(value) if problem.maximizes else value)

@@ -11,7 +11,7 @@ _Problem = TypeVar("_Problem", bound=Problem)
 
 
 def emptied(problem: _Problem) -> _Problem:
-    """The problem in which each forbidden arc has neutral entries, and a capacity of 0 if there are capacities."""
+    """The problem with each forbidden arc given a capacity of 0, and the neutral entry in every other column."""
     if (arcs := problem.forbidden) is None:
         return problem
     entries = {name: 0 if name == "capacity" else field.neutral for name, field in problem.declared_columns.items()}
@@ -20,7 +20,7 @@ def emptied(problem: _Problem) -> _Problem:
 
 
 def closed(problem: _Problem) -> _Problem:
-    """The emptied problem, in which a forbidden arc is also a loop: it keeps its number, and joins nothing."""
+    """As `emptied`, and each forbidden arc also becomes a loop. So it keeps its number, but joins no two nodes."""
     if (arcs := problem.forbidden) is None:
         return problem
     return emptied(problem)._rewritten(head=np.where(arcs, problem.tail, problem.head))

@@ -1,7 +1,7 @@
 """Arguments that give nodes by name, such as tail=["Mill", "Depot"] or source="Mill".
 
-A problem first reads its arguments as node numbers, and turns to names only if that fails. So whole numbers as ends
-are always node numbers, and a call without names pays nothing for them.
+A problem first reads its arguments as node numbers, and tries names only if that fails. So integers in `tail` and
+`head` are always node numbers, and a call without names spends no time here.
 """
 
 import re
@@ -44,7 +44,7 @@ def numbered(given: Mapping[str, Any], by_node: Sequence[str], labels: Any) -> d
             index = series.index_of(given[end])
             changed[end] = nodes if index is None else type(given[end])(nodes, index=index)
         changed["frame_library"] = series.library_of(given.get("tail"))
-        # A constructor counts the entries of its supplies, but those that go by name may leave nodes out.
+        # The constructor took the length of `supply` as the node count. Supplies by name may leave nodes out.
         if given.get("node_count", -1) == length_of(given.get("supply")) and "labels" in changed:
             changed["node_count"] = None
     named = {role: value for role, value in terminals.items() if ends_are_names or _names_a_node(value, node_of)}
@@ -55,7 +55,7 @@ def numbered(given: Mapping[str, Any], by_node: Sequence[str], labels: Any) -> d
 
 
 def _entries(values: Any) -> list[Any]:
-    """As Python objects, from a list, a numpy array, or a column of pandas, polars or Arrow."""
+    """The entries of a list, a numpy array, or a column of pandas, polars or Arrow, as Python objects."""
     for method in ("tolist", "to_list", "to_pylist"):
         if hasattr(values, method):
             return getattr(values, method)()
@@ -104,7 +104,7 @@ def _are_names(ends: Mapping[str, list[Any]], others: list[Any]) -> bool:
 
 
 def _in_order_of_use(ends: Mapping[str, list[Any]], given: Mapping[str, Any], by_node: Sequence[str]) -> list[Any]:
-    """The names as the arcs first use them, and then those that only the columns of nodes have."""
+    """The names in the order in which the arcs first use them, followed by the names that no arc uses."""
     try:
         labels = dict.fromkeys(chain(chain.from_iterable(zip(*ends.values())), *ends.values()))
     except TypeError:

@@ -1,7 +1,7 @@
-"""What every problem has: nodes, arcs, the names by which its user knows them, and one way to take and check data.
+"""The base class of all problems, and the fields with which a subclass declares its data.
 
-A kind of problem declares its data as `Field`s in its class body. The constructor, `replace`, `asking` and assignment
-all hand their values to `_take`, which converts them and then checks the whole problem.
+A subclass declares each attribute as a `Field` in its class body. The constructor, `replace`, `asking` and assignment
+all pass their values to `_take`, which converts them and then checks the whole problem.
 """
 
 import copy
@@ -70,7 +70,8 @@ class Field(Generic[_Value]):
 class ColumnField(Field[_Value]):
     """A number for each arc, or for each node.
 
-    neutral: the entry of an arc or a node that a reduction adds, at which the column asks for nothing.
+    neutral: the entry that has no effect, such as a cost of 0 or a gain of 1. An arc or node that a reduction adds
+        gets it by default.
     may_be_infinite: whether an entry may be inf.
     forbids: whether inf forbids the arc. At most one column does, and it holds what a unit of flow costs.
     """
@@ -144,7 +145,8 @@ class Problem:
     head = _NetworkField[Indices]()
     node_count = _NetworkField[int]()
     labels = _NetworkField[Sequence[Any]]()
-    # What a table held beside the problem. It is dropped when the number of nodes or arcs changes.
+    # How the problem was read from a table, with the table's other columns. It is dropped when the number of nodes or
+    # arcs changes.
     origin = _NetworkField[Origin | None]()
     # For an undirected graph, the other arc of each arc's edge. It is dropped when the ends of the arcs change.
     opposite = _NetworkField[Indices | None]()
@@ -238,7 +240,7 @@ class Problem:
 
     @property
     def needs_further_nodes(self) -> bool:
-        """Whether the problem asks for more than a DIMACS file can say with the same nodes and arcs."""
+        """Whether nodes must be added to state the problem in plain DIMACS, as for node capacities or --most."""
         return False
 
     @property
@@ -338,7 +340,7 @@ class Problem:
             if type(tail) is not np.ndarray and type(tail) is not list:
                 data["frame_library"] = series.library_of(tail) or self.frame_library
                 if series.index_of(tail) is not None:
-                    # A Series in the order of the arcs that the problem has is aligned with them, as any column is.
+                    # A new `tail` that has the index of the present arcs in another order is put into their order.
                     tail = series.by_arc(tail, data["arc_index"])
                     data["arc_index"] = series.index_of(tail)
             self._take_ends("tail", tail)
@@ -390,7 +392,7 @@ class Problem:
     def _check_fields(self) -> None:
         data = self._data
         for name, field in self._fields.items():
-            # None and False are the values of what is left out, and fit any network.
+            # None and False mean that the field was left out, so there is nothing to check.
             if (value := data.get(name)) is not None and value is not False:
                 field.check(self, value)
         self._check_data()
@@ -403,12 +405,15 @@ class Problem:
         """Refuse data that contradict each other. Each field is known to fit the nodes and arcs."""
 
     def _assign(self, name: str, value: object) -> None:
-        """A value that is refused leaves the problem as it was."""
+        """Set one field. If the value is refused, the problem stays as it was."""
         changed = self.replace(**{name: value})
         self._data, self._cache = changed._data, changed._cache
 
     def _rewritten(self, **data: Any) -> Self:
-        """A copy with these held values, unchecked. It is for reductions, whose result need not be a user's problem."""
+        """A copy with these values stored as they are, without any check.
+
+        Reductions use it, because their result need not obey the rules for a user's problem.
+        """
         other = copy.copy(self)
         other._data, other._cache = self._data | data, {}
         return other
@@ -419,5 +424,5 @@ class Problem:
         return values if index is None else series.by_arc(values, index)
 
     def _implied(self, field: Field[Any]) -> Any:
-        """The value of a field that the problem does not hold."""
+        """The value of a field that is not stored. A problem made from a matrix computes its arcs here."""
         raise AttributeError(field.name)

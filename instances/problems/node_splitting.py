@@ -41,7 +41,7 @@ class NodeSplitting(Generic[_Limited]):
         )
 
     def flows(self, flows: Rationals) -> Rationals:
-        """A flow of the problem, with what it puts through each twin."""
+        """Extend a flow of the problem to the split network, by adding the flow between each node and its twin."""
         unjoined = Rationals.concatenate(flows, Rationals.zeros(len(self.nodes)))
         through = unjoined.net_outflow(self.split.node_count, self.split.tail, self.split.head).take(
             slice(self.problem.node_count, None)
@@ -49,7 +49,7 @@ class NodeSplitting(Generic[_Limited]):
         return Rationals.concatenate(flows, magnitudes(through))
 
     def joined(self, answer: Solution) -> Solution:
-        """A solution of the split problem in the problem's own terms, but for its explanation."""
+        """Convert a solution of the split problem to one of the original. The explanation is not converted."""
         nodes, arcs = slice(self.problem.node_count), slice(self.problem.arc_count)
         solution = replace(answer)
         if answer.flows is not None:
@@ -72,14 +72,20 @@ class NodeSplitting(Generic[_Limited]):
         return solution
 
     def _tolls(self, potentials: Rationals) -> Rationals:
-        """Where the potential falls along a twin's arc, nothing passes, and the node's own potential fits both."""
+        """The toll of each node: the rise in potential along the arc between the node and its twin, or 0.
+
+        If the potential falls along that arc, no flow passes, and the node's own potential is valid for both ends.
+        """
         tail, head = self.split.tail[self.problem.arc_count :], self.split.head[self.problem.arc_count :]
         rise = potentials.take(head).minus(potentials.take(tail))
         return spread(filled(rise, rise.signs() < 0, 0), self.nodes, self.problem.node_count)
 
 
 def further_labels(labels: Sequence[Any], count: int, names: Any) -> Sequence[Any]:
-    """Labels for `count` more nodes: the next numbers, or else `names`, with primes after those that are taken."""
+    """The labels with `count` more appended. A range of numbers is continued, and other labels get `names`.
+
+    A name that is already taken gets primes (') appended until it is new.
+    """
     if isinstance(labels, range):
         return range(labels.start, labels.start + (len(labels) + count) * labels.step, labels.step)
     longer = dict.fromkeys(labels)

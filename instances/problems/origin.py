@@ -1,4 +1,4 @@
-"""What a table held beside the problem: how its columns were understood, and those that were not."""
+"""How a problem was read from a table: which column gave which data, and which columns were not used."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple

@@ -119,7 +119,7 @@ class _Horizon(Field[int | None]):
 
 
 class _Amount(Field[Exact | None]):
-    """True stands for all supplies."""
+    """The amount that a quickest flow must deliver. True means all supplies."""
 
     def convert(self, problem: Problem, value: Any) -> Exact | None:
         if value is None or isinstance(value, bool | np.bool_):
@@ -260,7 +260,8 @@ class FlowOverTime(Problem, kind="dyn"):
         arcs, zeros = np.arange(count), np.zeros(count, np.int64)
         if self.stationary:
             return Timetable(arcs.astype(np.int32), zeros, np.ones(count, bool), self.capacity, self.transit)
-        # A period begins at 0, where a change begins, and after one ends. Ranking the times keeps the keys small.
+        # A period begins at time 0, at the start of each change, and after the end of each change. The times are
+        # replaced by their ranks, so that a key made of an arc and a time stays small.
         after = integers.plus(changes.last.numerator, np.ones(1, np.int64))
         after[changes.last.infinite_mask()] = 0
         times, rank = np.unique(np.concatenate((zeros, changes.first, after)), return_inverse=True)

@@ -63,9 +63,9 @@ def gross_cost(flows: Rationals, cost: Rationals, quadratic: Rationals) -> Exact
 
 
 def allowed_gap(value: Exact, gross: Exact, absolute_gap: Exact | None) -> Exact:
-    """The most by which a continuous flow of this value and gross cost may exceed the proved lower bound.
+    """How far the cost of a continuous flow may exceed the proved lower bound.
 
-    No flow in decimals has a small relative gap to an optimum of 0. So a value whose terms cancel to less than
-    MAX_GAP times the gross cost counts as being that large.
+    The gap is relative to the value. But if positive and negative costs cancel to an optimum near 0, no flow in
+    decimals has a small relative gap. So the value counts as at least MAX_GAP times the gross cost.
     """
     return max(MAX_GAP * max(value, -value, MAX_GAP * gross), absolute_gap or 0)

@@ -1,9 +1,15 @@
-"""Supplies and bounds that miss by a rounding error, as weights that should add up to 1 do.
+"""The tolerance for supplies and bounds that are off by a rounding error.
 
-A number is *rounded* if it is not whole, and either is a decimal of 15 or more significant digits or came as a float32.
-A problem counts as feasible if all can be routed but a small share of the rounded supplies' total magnitude. The
-shortfall is the larger of what stays unsent and what stays unmet. Where that is not enough, the flow may also pass each
-rounded bound by the same share of that bound. Solvers and the checker share this definition.
+For example, three supplies of 0.333333333333333 miss a demand of 1 by 1e-15, and the problem still counts as feasible.
+
+A number is *rounded* if it is not whole, and either has 15 or more significant digits or came as a float32. The
+*shortfall* of a flow is the larger of the supply that it leaves unsent and the demand that it leaves unmet. A problem
+counts as feasible if some flow has
+
+    shortfall <= share * (sum of the absolute values of the rounded supplies).
+
+If no such flow exists, the flow may also violate each rounded bound b by up to share * |b|. The solvers and the checker
+both use this definition.
 """
 
 import math
@@ -15,15 +21,17 @@ from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Exact, format_number
 
-# The difference of two like numbers keeps their rounding errors, so the shares are far above a single one.
+# These are far above one rounding error, because the difference of two nearly equal numbers keeps the errors of both.
+# "Singles" are numbers that came as float32.
 _SHARE, _SHARE_OF_SINGLES = Fraction(1, 10**9), Fraction(1, 10**4)
-# The shares below which a cut proves no infeasibility. Written verdicts rely on them, so they must never rise.
+# A cut that is overloaded by less than these shares is not accepted as a proof of infeasibility. They must never be
+# raised, or a proof that an earlier release wrote could be rejected.
 _PROOF_SHARE, _PROOF_SHARE_OF_SINGLES = Fraction(1, 10**12), Fraction(1, 10**6)
 
 
 def is_rounding_error(supply: Rationals, shortfall: Exact) -> bool:
     if supply.decimals is not None and supply.decimals.values.dtype.kind == "f" and len(supply):
-        # The largest usually settles it, which counts in a loop over small problems.
+        # The largest supply alone usually allows the shortfall. Skipping the sum saves time on small problems.
         rounded = supply.rounded_mask()
         largest = int((supply.decimals.values * rounded).argmax())
         if rounded[largest] and shortfall <= _SHARE * supply[largest]:
@@ -49,7 +57,10 @@ def margins(rounded: Rationals) -> Rationals:
 
 
 class _RoundingWarning(str):
-    """Python shows equal warnings from one line of code only once. These are all equal, whatever their amounts."""
+    """The text of a rounding warning. All such texts compare equal, whatever amounts they state.
+
+    Python shows equal warnings from one line of code only once, so a loop over many problems gives one warning.
+    """
 
     __slots__ = ()
 
@@ -64,7 +75,7 @@ class _RoundingWarning(str):
 
 
 def shortfall_warning(shortfall: Exact, overrun: Exact = 0) -> str:
-    """`overrun` is the total by which the flow passes rounded bounds."""
+    """The warning for a flow that needed the tolerance. `overrun` is its total violation of rounded bounds."""
     texts = []
     if overrun:
         texts.append(
@@ -78,7 +89,7 @@ def shortfall_warning(shortfall: Exact, overrun: Exact = 0) -> str:
 
 
 def as_statistic(amount: Exact) -> int | float:
-    """Statistics are plain numbers. The exact amounts are in the solution's leftovers."""
+    """The amount as an int or a float, as statistics must be. The exact amounts are in the solution's leftovers."""
     if isinstance(amount, int):
         return amount
     return float(amount) if abs(amount) < 2**1000 else math.floor(amount)

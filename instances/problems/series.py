@@ -8,7 +8,7 @@ from netflow_cli.instances.errors import InputError
 
 
 def index_of(values: Any) -> Any:
-    """The index of a Series, or None for anything else. A list has a method of that name."""
+    """The index of a Series, or None for anything else, including a list, whose `index` is a method."""
     index = getattr(values, "index", None)
     return index if hasattr(index, "get_indexer") and getattr(values, "ndim", 0) == 1 else None
 
@@ -20,7 +20,7 @@ def library_of(values: Any) -> str | None:
 
 
 def names_entries(values: Any) -> bool:
-    """Whether this is a Series whose index says more than 0, 1, 2, ..."""
+    """Whether this is a Series with an index other than the default 0, 1, 2, ..."""
     index = index_of(values)
     return index is not None and index.tolist() != list(range(len(index)))
 
@@ -45,7 +45,7 @@ def by_node(values: Any, name: str, labels: Sequence[Any], absent: float) -> Any
 
 
 def by_arc(values: Any, arcs: Any) -> Any:
-    """A Series with the entries of the index `arcs` in another order, in that order. Any other value is left."""
+    """If `values` is a Series whose index is a permutation of `arcs`, reorder it to match. Otherwise return it."""
     index = index_of(values)
     if index is None or arcs is None or len(index) != len(arcs) or index.equals(arcs):
         return values

@@ -1,1 +1,1 @@
-"""One problem as another. Each is handed the function that solves the other."""
+"""Reductions of one problem to another. Each is given the function that solves the other problem."""

@@ -1,14 +1,18 @@
-"""--fair: make the served fractions of the demands as even as can be, and then route the amounts at the least cost.
+"""--fair: make the served fractions of the demands as even as possible, and then route the amounts at the least cost.
 
-The fractions are lexicographically greatest, the smallest first (Megiddo 1974; Fujishige 1980). A first maximum flow
-finds the nodes that unsent supply can still reach, whose demands are all met. In the rest, all supply is used up.
+The *share* of a demand is the fraction of it that is served. The smallest share is made as large as possible, then the
+second smallest, and so on (Megiddo 1974; Fujishige 1980).
 
-That rest is one part. For each part, try the one fraction that its supply allows for all its demands. If a maximum flow
-cannot deliver that, its minimum cut splits the part: the nodes behind the cut get less, and the others more. Every fair
-flow fills the arcs of that cut, so their flows are fixed, and each side is a part of its own. One maximum flow serves
-all parts of a round, each scaled by its own denominator, so the integers stay as short as one fraction.
+1. A first maximum flow finds the nodes that unsent supply can still reach. Their demands are met in full. The other
+   nodes use up all their supply, and form the first *part*.
+2. For each part, try to give all its demands the same share: its total supply divided by its total demand.
+3. If a maximum flow cannot deliver that, its minimum cut splits the part in two. The sink side gets a smaller share,
+   and the source side a larger one. Every fair flow fills the arcs of the cut, so their flows are fixed. Repeat step 2
+   for each side.
+4. The nodes of equal share form a *group*. The flows between groups are fixed, so one min-cost flow routes all groups.
 
-The nodes of equal share form a group. The arcs between groups are fixed, so one min-cost flow routes them all.
+One maximum flow serves all the parts of a round. Each part is scaled by the denominator of its own share, which keeps
+the integers short.
 """
 
 import math
@@ -29,7 +33,7 @@ from netflow_cli.solvers.reductions.limits import Rest, SlackNodes, Solve
 
 
 class _Groups(NamedTuple):
-    """Node v is in group `of_node[v]`, whose demands get the fraction `shares[of_node[v]]`. Shares fall from 1."""
+    """Node v is in group `of_node[v]`. The demands of group g get `shares[g]`, and `shares` descends from 1."""
 
     of_node: Integers
     shares: list[Fraction]
@@ -73,6 +77,7 @@ def solve_fairly(network: MinCostFlow, solve: Solve, auto: Solve) -> Solution:
 
 
 def _groups(network: MinCostFlow, rest: Rest, auto: Solve) -> _Groups:
+    """Find the groups of nodes with equal shares, by steps 1 to 3."""
     parts = _Parts(network)
     is_served = np.full(network.node_count, not rest.unmet)
     is_served[rest.cut] = True
@@ -88,9 +93,10 @@ def _groups(network: MinCostFlow, rest: Rest, auto: Solve) -> _Groups:
 
 
 class _Parts:
-    """The parts whose shares are not yet known. Their arcs carry their lower bounds, and have `room` for more.
+    """The parts whose shares are not yet known, which are called open.
 
-    `excess` is a node's supply, plus what the fixed flows bring it. A part's demands share the total of its excesses.
+    Each arc already carries its lower bound, and `room` is the capacity that remains. A node's `excess` is its supply
+    plus the net inflow of the fixed flows. The demands of a part share the sum of its excesses.
     """
 
     def __init__(self, network: MinCostFlow) -> None:
@@ -100,14 +106,18 @@ class _Parts:
         self.room = Rationals(integers.minus(capacity, lower)).with_infinite(network.capacity.infinite)
         self.excess = integers.minus(supply, integers.net_outflow(count, self.tail, self.head, lower))
         self.part, self.is_open = np.zeros(count, np.int64), np.ones(count, bool)
-        # A part without demands keeps the share at which it was split off, which lies between its neighbours'.
+        # A part without demands keeps the share of the part that it was split from. That lies between the shares of its
+        # neighbours.
         self.shares, self.share_index = [Fraction(1)], np.zeros(count, np.int64)
 
     def close(self, nodes: Mask) -> None:
         self.is_open &= ~nodes
 
     def split(self, is_richer: Mask) -> None:
-        """Fill the arcs from the richer side of each part to the poorer, and drop all that no open part holds."""
+        """Split each part in two. `is_richer` marks the side with the larger share.
+
+        The arcs from that side to the other are filled, and all arcs between the two sides are removed.
+        """
         from_richer, to_richer = is_richer[self.tail], is_richer[self.head]
         full = from_richer & ~to_richer
         sent = integers.net_outflow(len(self.part), self.tail[full], self.head[full], self.room.numerator[full])
@@ -133,7 +143,7 @@ class _Parts:
         return bool(self.is_open.any())
 
     def try_shares(self, auto: Solve) -> Mask:
-        """Close the parts in which the share can be delivered. Gives the richer side of the others."""
+        """Close each part whose share can be delivered. Return the source side of the minimum cut in the others."""
         nodes = np.flatnonzero(self.is_open)
         source, sink = len(nodes), len(nodes) + 1
         number = (np.cumsum(self.is_open) - 1).astype(np.int32)
@@ -166,7 +176,7 @@ class _Parts:
 
 
 def _routed(network: MinCostFlow, customers: Mask, group: Integers, shares: list[Fraction], solve: Solve) -> Solution:
-    """The cheapest flow that gives each customer its group's share. It has no value yet."""
+    """The cheapest flow that gives each demand the share of its group. The caller fills in the solution's value."""
     lower, capacity, supply, demand, scale = _Amounts.of(network, customers)
     tail, head, count = network.tail, network.head, network.node_count
     is_inner, is_full = group[tail] == group[head], group[tail] < group[head]
@@ -196,7 +206,7 @@ def _routed(network: MinCostFlow, customers: Mask, group: Integers, shares: list
 
 
 def _lifted(network: MinCostFlow, potentials: Rationals, group: Integers) -> Rationals:
-    """Raise each group's potentials above the last one's, so far that the fixed arcs are priced as their flows are."""
+    """Add a constant to each group's potentials, so that the arcs between groups meet complementary slackness."""
     across = np.flatnonzero(group[network.tail] != group[network.head])
     if not len(across):
         return potentials

@@ -1,8 +1,9 @@
-"""Under --partial, take back the deliveries that save nothing.
+"""For --partial: among the cheapest flows, find one that delivers the least.
 
-Optimal potentials fit every cheapest flow, so two such flows differ only on arcs without reduced cost, and in what the
-nodes of potential 0 send or receive. A maximum flow along those residual arcs, from such receivers back to such
-senders, is therefore the most that can be taken back. The cost and the potentials stay as they are.
+Optimal potentials are valid for every cheapest flow. So two cheapest flows differ only on arcs of reduced cost 0, and
+in the amounts that nodes of potential 0 send or receive. A maximum flow on the residual arcs of reduced cost 0, from
+those receivers back to those senders, therefore cancels as much delivery as possible. It changes neither the cost nor
+the potentials.
 """
 
 from collections.abc import Callable
@@ -26,7 +27,7 @@ def deliver_least(
     network = as_min_cost(problem) if isinstance(problem, Assignment) else problem
     flows, potentials = Rationals.of(solution.flows), Rationals.of(solution.potentials)
     if len(flows) != network.arc_count or len(potentials) != network.node_count:
-        return solution  # a plug-in's, which the checker rejects
+        return solution  # a malformed answer of a plug-in, which the checker will reject
     used = np.flatnonzero(flows.signs())
     net = flows.take(used).net_outflow(network.node_count, network.tail[used], network.head[used])
     side = np.where(potentials.signs() == 0, net.signs(), 0)
@@ -41,7 +42,7 @@ def deliver_least(
     tail, head, carried = network.tail[arcs], network.head[arcs], flows.take(arcs)
     rooms = network.capacity.take(arcs).minus(carried), carried.minus(network.lower.take(arcs))
     if any(np.count_nonzero(room.signs() < 0) for room in rooms):
-        return solution  # likewise
+        return solution  # an infeasible flow of a plug-in, which the checker will reject
     source, sink = network.node_count, network.node_count + 1
     back = auto(
         MaxFlow(
@@ -64,7 +65,10 @@ def deliver_least(
 
 
 def _with_tied_units(network: MinCostFlow, flows: Rationals, potentials: Rationals) -> MinCostFlow:
-    """The linear problem in which a quadratic arc keeps its flow, but for a whole unit that has no reduced cost."""
+    """A linear problem with the same ties as this quadratic one.
+
+    The flow on each quadratic arc is fixed. With --integer, it may change by one unit if that unit's reduced cost is 0.
+    """
     assert network.quadratic is not None
     following, last = next_and_last_unit_costs(flows, network.cost, network.quadratic)
     is_curved = network.quadratic.signs() > 0

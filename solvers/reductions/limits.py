@@ -1,11 +1,11 @@
-"""Supplies and demands as limits, through any min-cost algorithm.
+"""Solve a problem whose supplies and demands are only limits, with any min-cost algorithm.
 
-A slack node takes what stays unsent, or gives what stays unmet, by arcs of cost 0. Under --partial one slack node does
-both, so a unit is delivered only if that pays.
+A *slack node* takes the supply that stays unsent, or provides the demand that stays unmet, through arcs of cost 0.
+Under --partial one slack node does both, so a unit is delivered only if that lowers the cost.
 
-Under --most each side has its own slack node, whose supply fixes the amount that is left over. So no large penalty cost
-is needed. The first guess is that the smaller side is served in full, which takes one solve. If that is infeasible, a
-maximum flow gives the amount, and the cut that proves it.
+Under --most, the supplies and the demands each get their own slack node. Its supply fixes the amount that is left over,
+so no large penalty cost is needed. The first attempt assumes that the smaller of total supply and total demand can be
+delivered in full. If that is infeasible, a maximum flow finds the amount that can be, and a cut that proves it.
 """
 
 import math
@@ -29,7 +29,10 @@ Solve = Callable[[Problem], Solution]
 
 
 class Rest(NamedTuple):
-    """What stays unsent and unmet in all. If some of both does, no more can leave the nodes of `cut`."""
+    """The total supply that stays unsent, and the total demand that stays unmet.
+
+    If both are positive, `cut` is a set of nodes that no more flow can leave.
+    """
 
     unsent: Exact
     unmet: Exact
@@ -41,9 +44,11 @@ class Rest(NamedTuple):
 
 
 class SlackNodes:
-    """`plain` is the balanced problem. Its first nodes and arcs are the problem's, and arc m + i serves `nodes[i]`.
+    """A problem with slack nodes added, which is held in `plain`.
 
-    Given the `rest`, each side that has one gets a slack node for it. Otherwise one slack node takes any amount.
+    The problem's own nodes and arcs come first, and arc m + i joins `nodes[i]` to a slack node. If `rest` is given, one
+    slack node takes exactly rest.unsent and another provides exactly rest.unmet; one whose amount is 0 is left out.
+    Without `rest`, a single slack node takes and provides any amounts.
     """
 
     def __init__(self, problem: MinCostFlow, rest: Rest | None = None) -> None:
@@ -66,7 +71,11 @@ class SlackNodes:
         )
 
     def _capacities(self, sending: Mask) -> Rationals:
-        """A limit is needed only where other flow could pass through the slack node, so a transport needs none."""
+        """The capacity of each arc to or from a slack node: the supply or demand of the node at its other end.
+
+        The limit only keeps other nodes' flow off the arc. So it is left out for a supplier that no arc enters and for
+        a demand that no arc leaves, as in a transportation problem.
+        """
         problem, limits = self.problem, magnitudes(self.problem.supply.take(self.nodes))
         if (problem.lower.signs() < 0).any():
             return limits
@@ -88,7 +97,8 @@ class SlackNodes:
             potentials = Rationals.of(answer.potentials)
             solution.potentials = potentials.take(slice(nodes)).minus(potentials.take(slice(nodes, nodes + 1)))
         if answer.status == "infeasible" and self.rest is None:
-            # Either side of a cut is a proof, and the one without the slack node holds, whatever stays unsent.
+            # Either side of the cut proves infeasibility. The side without the slack node does so in the problem's own
+            # terms.
             inside = np.isin(np.arange(nodes + 1), answer.cut)
             solution.cut = np.flatnonzero(inside != inside[nodes]).tolist()
         return solution
@@ -100,7 +110,7 @@ def partial(problem: MinCostFlow, solve: Callable[[MinCostFlow], Solution]) -> S
 
 
 def most(problem: MinCostFlow, solve: Solve, auto: Solve) -> Solution:
-    """`auto` finds the amount where that takes a maximum flow."""
+    """Deliver as much as possible at the least cost. If a maximum flow is needed to find the amount, `auto` runs it."""
     if _may_serve_smaller_side(problem):
         solution = serve_smaller_side(problem, solve)
         if solution.status != "infeasible":
@@ -110,7 +120,7 @@ def most(problem: MinCostFlow, solve: Solve, auto: Solve) -> Solution:
 
 
 def serve_smaller_side(problem: MinCostFlow, solve: Solve) -> Solution:
-    """If this is infeasible, the solution has no proof."""
+    """Deliver all of the total supply or the total demand, whichever is smaller. An infeasible verdict has no proof."""
     spare = problem.supply.total()
     return leaving(Rest(max(spare, 0), max(-spare, 0), []), problem, solve)
 
@@ -138,7 +148,10 @@ def any_flow(problem: MinCostFlow, auto: Solve) -> Solution:
 
 
 def least_rest(problem: MinCostFlow, auto: Solve) -> Rest | Solution:
-    """By a maximum flow from what any flow leaves unsent to what it leaves unmet; or the verdict that none exists."""
+    """The least that must stay unsent and unmet, or the infeasible solution if no flow keeps the bounds.
+
+    It starts from any flow within the bounds, and adds a maximum flow from the unsent supplies to the unmet demands.
+    """
     start = any_flow(problem, auto)
     if start.leftovers is None:
         return start
@@ -168,7 +181,11 @@ def least_rest(problem: MinCostFlow, auto: Solve) -> Rest | Solution:
 
 
 def _may_serve_smaller_side(problem: MinCostFlow) -> bool:
-    """False if the arcs at one of its nodes are plainly too few, as where a huge supply asks for a maximum flow."""
+    """A quick test of whether `serve_smaller_side` can succeed.
+
+    It cannot if some node on the smaller side has more supply or demand than its own arcs can carry. That is typical
+    where a user gives a huge supply in order to get a maximum flow.
+    """
     if problem.lower.any():
         return True
     spare = problem.supply.total()

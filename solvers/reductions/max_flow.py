@@ -36,7 +36,11 @@ def _as_min_cost(problem: MaxFlow, solve: Solve, control: Control) -> Solution:
 
 
 def _with_return_arc(problem: MaxFlow, network: Capacities, solve: Solve) -> Solution:
-    """The return arc is never full, so the sink's potential is above the source's and every level between is a cut."""
+    """Solve as a circulation, with an arc of cost -1 from the sink to the source.
+
+    That arc is never full, so the sink's potential exceeds the source's. The nodes whose potential is at most the
+    source's then form a minimum cut.
+    """
     ends = np.array([problem.sink], np.int32), np.array([problem.source], np.int32)
     answer = solve(_extended(problem, network, *ends, cost=-1, amount=0))
     if answer.status != "optimal":
@@ -49,10 +53,14 @@ def _with_return_arc(problem: MaxFlow, network: Capacities, solve: Solve) -> Sol
 
 
 def _with_overflow_path(problem: MaxFlow, network: Capacities, solve: Solve, control: Control) -> Solution:
-    """Ask for the capacity of the best cut known, and charge for what overflows along a path from source to sink.
+    """Solve without a return arc, by a few min-cost flows.
 
-    While some overflows, a level of the potentials is a smaller cut. This is at least a Newton step on the cost of the
-    overflow, a convex function of the amount whose slope is a whole number up to the path's length: few rounds do.
+    Each round sends the capacity of the best cut known so far. What the network cannot carry overflows along extra arcs
+    of cost 1, which run parallel to one path from the source to the sink. If nothing overflows, the flow is a maximum.
+    Otherwise the nodes up to some potential form a smaller cut, for the next round.
+
+    The cost of the overflow is a convex function of the amount sent, and its slope is an integer no larger than the
+    length of the path. Each round makes at least a Newton step on that function, so few rounds are needed.
     """
     from netflow_cli.solvers.paths.search import path_to, reach
 
@@ -89,7 +97,7 @@ def _least_level_cut(problem: MaxFlow, capacity: Integers, potential: Integers) 
 def _extended(
     problem: MaxFlow, network: Capacities, tail: Indices, head: Indices, cost: int, amount: int
 ) -> MinCostFlow:
-    """The network at no cost, and further arcs that no flow fills."""
+    """The min-cost problem in which the network's arcs cost 0, and the given extra arcs are too wide to fill."""
     ample = integers.compact(np.full(len(tail), network.bound + 1, object))
     return MinCostFlow(
         tail=np.r_[problem.tail, tail],

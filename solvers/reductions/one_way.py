@@ -1,4 +1,4 @@
-"""An undirected edge is an arc each way, of which a flow needs only one. Maximum flows have maxflow/one_way.py."""
+"""Cancel flow that runs both ways along an undirected edge. For maximum flows, maxflow/one_way.py does this."""
 
 import numpy as np
 

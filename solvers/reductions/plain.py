@@ -1,4 +1,7 @@
-"""A problem as one plain min-cost problem, for other programs and for searches of the residual network."""
+"""Rewrite a problem as a plain min-cost problem: one without questions, node capacities or forbidden arcs.
+
+Other programs need this form, and so do the searches of the residual network.
+"""
 
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.columns import magnitudes
@@ -12,7 +15,7 @@ from netflow_cli.solvers.reductions.to_min_cost import as_min_cost
 
 
 def plain_problem(given: MinCostFlow | Assignment, auto: Solve) -> MinCostFlow:
-    """The problem as `Plain` has it, when no flow is known. Its optimum is the given one's, negated for --maximize."""
+    """The plain problem, when no flow is known yet. It has the same optimal value, negated for --maximize."""
     if isinstance(given, MinCostFlow) and given.fair:
         given = _with_fair_demands(given, auto)
     network = _with_split_nodes(given)[0]
@@ -48,10 +51,11 @@ def _with_split_nodes(given: MinCostFlow | Assignment) -> tuple[MinCostFlow, Nod
 
 
 class Plain:
-    """A problem and a feasible flow, made plain. `problem` has the given nodes, then twins, then slack nodes.
+    """A problem and a feasible flow, both in plain form.
 
-    A forbidden arc is a loop of cost 0, and an assignment that maximises has its costs negated. Under --most the slack
-    nodes hold the amount at what the flow delivers.
+    `problem` has the given nodes first, then the twins of split nodes, and then the slack nodes. A forbidden arc
+    becomes a loop of cost 0. An assignment that is maximized has its costs negated. Under --most, the supplies of the
+    slack nodes fix the amount delivered at that of the given flow.
     """
 
     def __init__(self, given: MinCostFlow | Assignment, flows: Rationals) -> None:

@@ -1,8 +1,13 @@
-"""Take from a problem all that the algorithms do not know, and put it back into their answer.
+"""Reduce a problem to a plain one that the algorithms understand, and convert their answer back.
 
-The steps come in this order: forbidden arcs are closed; limits at nodes become arcs; several sources or sinks are
-merged; and supplies that are limits, or that miss by a rounding error, get slack nodes. At each step the problem's
-own nodes and arcs keep their numbers. A plain problem passes straight through, and loads none of the steps.
+The steps come in this order:
+
+1. Forbidden arcs become loops without flow.
+2. Nodes with a capacity are split.
+3. Several sources are merged into one, and so are several sinks.
+4. Slack nodes are added if the supplies are limits, or fail to balance by a rounding error.
+
+At each step the problem's own nodes and arcs keep their numbers. A plain problem needs no step, and imports none.
 """
 
 from collections.abc import Callable
@@ -19,7 +24,7 @@ Solve = Callable[[Problem], Solution]
 
 
 def answer(problem: Problem, solve: Solve, auto: Solve, control: Control) -> Solution:
-    """`solve` is the chosen algorithm, for plain problems. `auto` does the searches that are no part of its job."""
+    """Solve the problem. `solve` runs the chosen algorithm on a plain problem, and `auto` solves auxiliary ones."""
     allowed = closed(problem)
     if isinstance(allowed, MinCostFlow):
         return _min_cost(allowed, solve, auto)
@@ -39,25 +44,25 @@ def answer(problem: Problem, solve: Solve, auto: Solve, control: Control) -> Sol
 
         solution = deliver_least(allowed, solution, auto)
     if forbidden is not None and problem.column("capacity") is None and solution.flows is not None:
-        # These loops have no capacity to keep them empty.
+        # Forbidden arcs became loops of cost 0. This problem has no capacities, so a solver may have used them.
         solution.flows = filled(Rationals.of(solution.flows), forbidden, 0)
     return solution
 
 
 def may_need_further_nodes(problem: Problem) -> bool:
-    """A min-cost problem whose supplies are not whole may miss by a rounding error."""
+    """Whether a reduction may add nodes. Supplies that are not whole may need slack nodes for a rounding error."""
     return problem.needs_further_nodes or (isinstance(problem, MinCostFlow) and not problem.supply.is_integer_array)
 
 
 def as_seen(problem: Problem, *, by_min_cost: bool) -> Problem:
-    """A plain problem that an algorithm applies to just if it applies to this one."""
+    """A plain problem on which to test whether an algorithm applies. The result holds for the given problem too."""
     if not problem.needs_further_nodes:
         return closed(problem)
     if isinstance(problem, MaxFlow) and not by_min_cost:
         from netflow_cli.solvers.reductions.terminals import with_one_pair
 
         return with_one_pair(problem)
-    # The network as the second of two stages has it, without its numbers.
+    # The graph that the algorithm gets in two_stages.py. Its numbers do not matter here.
     return MinCostFlow(tail=problem.tail, head=closed(problem).head, cost=0, labels=problem.labels)
 
 

@@ -1,7 +1,8 @@
-"""Rounded capacities and lower bounds that leave no flow, as three capacities of 1/3 do for a supply of 1.
+"""Problems that are infeasible only because their bounds were rounded.
 
-Each rounded bound may give way by a small share of itself. So it helps only the cuts that its arc crosses, and a huge
-one excuses no shortfall elsewhere. The bounds give way by the least total, and only if there is no flow otherwise.
+For example, three arcs of capacity 0.333333333333333 cannot carry a supply of 1. Each rounded bound may then be relaxed
+by a small fraction of its own size. So a bound helps only the cuts that its arc crosses, and a huge bound cannot cover
+a shortfall elsewhere. The bounds are relaxed only if there is no flow otherwise, and by the least possible total.
 """
 
 from collections.abc import Sequence
@@ -18,7 +19,7 @@ from netflow_cli.instances.problems.network import Problem
 
 
 def may_explain(network: MinCostFlow, given: Rationals, cut: Sequence[int]) -> bool:
-    """Whether this overloaded cut might hold, if its rounded bounds and the `given` supplies gave way."""
+    """Whether rounding errors in its bounds and in the `given` supplies could explain why this cut is overloaded."""
     if network.capacity.is_integer_array and network.lower.is_integer_array:
         return False
     inside = np.zeros(network.node_count, bool)
@@ -34,7 +35,11 @@ def may_explain(network: MinCostFlow, given: Rationals, cut: Sequence[int]) -> b
 
 
 class Elastic:
-    """In `problem` the network's arcs are free, and a further arc of cost 1 lets flow pass each rounded bound."""
+    """The problem of relaxing the rounded bounds as little as possible.
+
+    In `problem`, the network's own arcs cost 0. Each rounded bound has an extra arc of cost 1, whose flow is the amount
+    by which the bound is violated.
+    """
 
     def __init__(self, network: MinCostFlow) -> None:
         self._network = network
@@ -62,7 +67,7 @@ class Elastic:
 
 
 def admitting(problem: Problem, solution: Solution) -> Problem:
-    """The problem with each bound that the solution's flow passes moved to that flow."""
+    """The problem with each bound that the solution's flow violates moved just far enough to allow that flow."""
     if not isinstance(problem, MinCostFlow):
         return problem
     flows, lower, capacity = Rationals.of(solution.flows), problem.lower, problem.capacity

@@ -1,7 +1,10 @@
-"""A start in the units of a standard form, with what it lacks filled in.
+"""Convert a warm start to the units of a standard form, and fill in what it lacks.
 
-The form may have further nodes and arcs after the user's, from limits on supplies and nodes. Potentials may be missing,
-rounded, or of the opposite sign, as some solvers write them. Nothing here need be right: a start changes only the time.
+The form may have more nodes and arcs than the user's problem, such as slack nodes and twins. The potentials may be
+missing, rounded, or of the opposite sign, as some solvers write them. A bad guess here costs time, but cannot make the
+answer wrong.
+
+A *fault* is a node that is out of balance, or an arc whose flow violates its bounds or complementary slackness.
 """
 
 from collections.abc import Iterator
@@ -22,18 +25,18 @@ from netflow_cli.solvers.paths.search import settled_potentials, shortest_paths
 _LARGEST = 2**60
 # With more faults than this for each arc in use, repairing takes about as long as solving anew.
 _MOST_FAULTS = 0.25
-# This many more are always worth repairing.
+# This many faults are allowed in addition, so that the start of a small problem is not discarded.
 _FEW_FAULTS = 8
-# Arcs for each node, as in a two-way planar network.
+# A network is sparse if it has at most this many arcs per node, as a planar network with two-way arcs does.
 _SPARSE = 6
 # Rounding a cost and two potentials moves a reduced cost by at most this.
 _ROUNDING = 2
-# A double is trusted to this share of its size.
+# The relative error that is assumed in a number that went through floating point.
 _PRECISION = 2.0**-48
 
 
 class Fit(NamedTuple):
-    """`restart` sets the flow and the potentials against the form."""
+    """A start in the form's units. `restart` holds its reduced costs and excesses, and counts its faulty arcs."""
 
     flow: Integers
     potential: Integers
@@ -46,7 +49,7 @@ class Fit(NamedTuple):
 
 
 def fitted(form: StandardForm, start: Start, control: Control) -> Fit | None:
-    """None if the start is too far from any optimum to be of use. Its flows are counted from the lower bounds."""
+    """The start in the form's units, or None if it has too many faults. Its flows must be net of the lower bounds."""
     if form.scales is None or max(form.max_cost, form.total_supply) > _LARGEST:
         return None
     flow, is_exact = _in_units(start.flows, form.scales[0])
@@ -78,9 +81,10 @@ def fitted(form: StandardForm, start: Start, control: Control) -> Fit | None:
 
 
 def _found_potentials(form: StandardForm, flow: Integers, allowed: int, control: Control) -> Integers | None:
-    """Potentials that suit the flow among the nodes that it uses, but for the allowed number of arcs; or None.
+    """Potentials that make the flow optimal on all but `allowed` arcs, or None if none are found.
 
-    Beyond a sparse network, a search of all nodes takes as long as a solve. If most are idle, they follow the used.
+    In a network that is not sparse, a search of all nodes takes as long as solving. So if most nodes carry no flow,
+    only the others are searched, and the rest get their potentials from shortest paths to those.
     """
     is_used = np.zeros(form.node_count, bool)
     is_used[form.tail[flow > 0]] = is_used[form.head[flow > 0]] = True
@@ -99,7 +103,7 @@ def _found_potentials(form: StandardForm, flow: Integers, allowed: int, control:
 
 
 def _readings(form: StandardForm, flow: Integers, potentials: Rationals, control: Control) -> Iterator[Integers]:
-    """The potentials as they stand; and with the opposite sign, if that suits the arcs in use better."""
+    """The potentials to try: first as given, and then negated if that fits the arcs with flow better."""
     assert form.scales is not None
     given, is_exact = _in_units(potentials, form.scales[1])
     known = np.zeros(form.node_count, bool)
@@ -131,7 +135,11 @@ def _in_units(column: Rationals, scale: Any) -> tuple[Integers, bool]:
 
 
 def _with_further_arcs(form: StandardForm, flow: Integers) -> Integers:
-    """A further arc takes the excess of an end that has no other: first those of twins, then of slack nodes."""
+    """Extend the flow to the arcs that reductions added.
+
+    If an added arc is the only one at a node, it carries that node's excess. A first pass settles the arcs of twins in
+    this way, and a second those of slack nodes.
+    """
     arcs = np.arange(len(flow), form.arc_count)
     flow = np.concatenate([flow, np.zeros(len(arcs), np.int64)]) if len(arcs) else flow
     for _ in range(2 * bool(len(arcs))):
@@ -146,7 +154,11 @@ def _with_further_arcs(form: StandardForm, flow: Integers) -> Integers:
 
 
 def _with_unknown_nodes(form: StandardForm, flow: Integers, given: Integers, known: Mask) -> Integers:
-    """An unknown potential is as high as the residual arcs from known nodes allow, or else as low as those to them."""
+    """Fill in the potentials that the start lacks.
+
+    Each is set as high as the residual arcs from known nodes allow. If there are no such arcs, it is set as low as the
+    residual arcs to known nodes allow.
+    """
     if known.all():
         return given
     potential, known = np.zeros(form.node_count, np.int64), known.copy()

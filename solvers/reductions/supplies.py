@@ -1,4 +1,7 @@
-"""A min-cost problem that is more than plain, or that has proved infeasible as it stands."""
+"""Min-cost problems with node capacities, with supplies that are limits, or with rounding errors.
+
+A problem that an algorithm found infeasible also comes here, because a rounding error may be the cause.
+"""
 
 from dataclasses import replace
 
@@ -18,7 +21,7 @@ from netflow_cli.solvers.reductions.limits import Rest, Solve
 
 
 def solve_supplies(problem: MinCostFlow, solve: Solve, auto: Solve, verdict: Solution | None) -> Solution:
-    """`verdict` is the algorithm's, if it has already found the problem infeasible."""
+    """Solve such a problem. If the algorithm has already found it infeasible, `verdict` is that solution."""
     splitting = None if problem.node_capacity is None else NodeSplitting(problem)
     network = problem if splitting is None else splitting.split
     if problem.most:
@@ -43,7 +46,7 @@ def solve_supplies(problem: MinCostFlow, solve: Solve, auto: Solve, verdict: Sol
 
 
 def _advice(network: MinCostFlow, auto: Solve) -> str:
-    """The questions that have an answer, where this one has none."""
+    """For an infeasible problem, the text that suggests --spare or --most if one of them would give an answer."""
     if network.may_leave_demand:
         return ""
     if network.spare or network.supply.total() <= 0:
@@ -53,7 +56,7 @@ def _advice(network: MinCostFlow, auto: Solve) -> str:
 
 
 def _meet(network: MinCostFlow, given: Rationals, solve: Solve, auto: Solve, verdict: Solution | None) -> Solution:
-    """Meet the supplies, or all but a rounding error of those that were `given`. Pass rounded bounds if need be."""
+    """Meet the supplies, up to a rounding error in the `given` ones. If that fails, relax the rounded bounds."""
     if network.spare:
         solution = _meet_demands(network, given, solve, auto)
     else:
@@ -96,7 +99,7 @@ def _meet_within_bounds(
 
 
 def _meet_demands(network: MinCostFlow, given: Rationals, solve: Solve, auto: Solve) -> Solution:
-    """Under --spare. It is --most, if that leaves no demand unmet but for a rounding error."""
+    """Solve for --spare. The answer is that of --most, provided that the unmet demand is at most a rounding error."""
     verdict = Solution("infeasible")
     if network.supply.total() >= 0 and (verdict := limits.serve_smaller_side(network, solve)).status != "infeasible":
         return verdict
@@ -113,13 +116,14 @@ def _missing(network: MinCostFlow, rest: Rest) -> Exact:
 
 
 def _overloaded_side(network: MinCostFlow, given: Rationals, rest: Rest) -> list[int]:
-    """Nodes that prove infeasibility, or none if no more is missing than a rounding error.
+    """A set of nodes that proves infeasibility. It is empty if the shortfall is only a rounding error.
 
-    The cut falls short by what stays unsent, and the other nodes by what stays unmet.
+    The nodes of rest.cut have rest.unsent more supply than can leave them. The other nodes have rest.unmet more demand
+    than can reach them.
     """
     others = np.setdiff1d(np.arange(network.node_count), rest.cut)
     if network.spare:
-        # Supply that is not needed excuses nothing.
+        # The tolerance comes only from the nodes that are short, so that a large spare supply does not widen it.
         needed = given.take(others[others < len(given)])
         return [] if rounding.is_rounding_error(needed, rest.unmet) else others.tolist()
     sides = [(rest.cut, rest.unsent), (others.tolist(), rest.unmet)]

@@ -1,7 +1,8 @@
 """Maximum flow, assignment and shortest paths through any min-cost algorithm.
 
 The min-cost problem lies on the user's own graph, with the same arc numbers, so a planar or outerplanar network stays
-so. The one exception is a partial assignment, which needs a slack node. Under --most, `solve` gets that question.
+so. The one exception is a partial assignment, which needs a slack node. With --most, the min-cost problem
+asks that question too.
 """
 
 from dataclasses import replace
@@ -32,7 +33,7 @@ def solve_as_min_cost(problem: Problem, solve: Solve, control: Control) -> Solut
 
 
 def _shortest_paths(problem: ShortestPaths, solve: Solve, control: Control) -> Solution:
-    """Send one unit to each node within reach. Flow arrives at every one, so the potentials are the distances."""
+    """Send one unit to each reachable node. Since flow arrives at each, the optimal potentials are the distances."""
     from netflow_cli.solvers.paths import distances
     from netflow_cli.solvers.paths.search import reach
 
@@ -69,13 +70,16 @@ def _assignment(problem: Assignment, solve: Solve) -> Solution:
 
 
 def as_min_cost(problem: Assignment) -> MinCostFlow:
-    """The arcs get no capacity, since the supplies limit them. So no arc's reduced cost has the wrong sign."""
+    """The assignment as a min-cost problem.
+
+    The supplies already limit each flow to 1, so the arcs get no capacity. Then no optimal reduced cost is negative.
+    """
     cost, supply = -problem.cost if problem.maximize else problem.cost, np.where(problem.is_left, 1, -1)
     return _on_own_graph(problem, cost=cost, supply=supply, most=problem.most, partial=problem.partial)
 
 
 def _without_matching(problem: Assignment, answer: Solution) -> Solution:
-    """Hall's condition fails: the proof holds some nodes of one side with all their neighbours, who are fewer."""
+    """Explain a failure of Hall's condition: some nodes of one side have fewer neighbours than their own number."""
     nodes = np.asarray(answer.cut)
     left, right = nodes[problem.is_left[nodes]], nodes[~problem.is_left[nodes]]
     if len(nodes) == problem.node_count:

@@ -1,9 +1,10 @@
-"""For an algorithm that takes the problem's network, but not the further nodes that the question needs.
+"""Solve in two stages, if an algorithm applies to the problem's network but not to its reduction.
 
-Slack nodes, split nodes and merged terminals can spoil a planar network. Then `auto` settles what each node sends,
-receives and lets through, and the algorithm finds the flow with those amounts on the network itself. That flow is
-optimal, and optimal duals fit every optimal flow, so the first stage's proof stands. A warning and the statistics tell
-which algorithm did what.
+For example, slack nodes, split nodes and merged terminals can make a planar network non-planar. In the first stage,
+`auto` solves the whole problem, which fixes what each node sends, receives and passes on. In the second, the chosen
+algorithm finds a flow with those amounts on the original network. That flow is optimal too, and optimal duals are valid
+for every optimal flow, so the proof of the first stage still holds. A warning and the statistics say which algorithm
+did what.
 """
 
 from dataclasses import replace
@@ -48,7 +49,10 @@ def in_two_stages(problem: Problem, name: str, solve: Solve, auto: Solve, contro
 
 
 def _with_amounts_of(problem: Problem, flows: Rationals) -> MinCostFlow:
-    """The arcs at a node with a limit may carry no more than they do, which fixes their flows where the limit binds."""
+    """The second stage: a min-cost problem in which each node has the same net outflow as in `flows`.
+
+    Each arc at a node with a capacity is limited to its flow in `flows`, so the node's capacity cannot be exceeded.
+    """
     columns: dict[str, Any] = {"cost": Rationals.zeros(problem.arc_count)} | problem.columns("arcs")
     if (limits := problem.column("node_capacity")) is not None:
         limited = ~limits.infinite_mask()

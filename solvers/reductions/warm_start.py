@@ -1,8 +1,11 @@
 """Solve again from an earlier answer.
 
-Adding potentials to the costs changes no optimum. With those of the earlier answer most arcs already suit their flow,
-so an engine has only the few faults to mend. The simplex gets the answer's tree as its basis. The other engines get
-the residual network, whose costs are not negative and whose supplies are just what the faults leave over.
+Replacing costs by reduced costs does not change which flows are optimal. With the earlier potentials, most arcs already
+meet complementary slackness, so an engine has to repair only the few that do not, and the nodes that are out of
+balance.
+
+The simplex gets the tree of the earlier answer as its basis. The other engines get the residual network, in which no
+cost is negative and the supplies are the imbalances that remain.
 """
 
 from collections.abc import Callable
@@ -21,7 +24,8 @@ from netflow_cli.solvers.mincost.residual_form import Residual
 from netflow_cli.solvers.mincost.standard_form import Engine, Outcome, StandardForm
 from netflow_cli.solvers.reductions.start_fitting import Fit, fitted
 
-# Where only costs are at fault, filling and pricing the usual working set would take longer than the few pivots.
+# If no node is out of balance, few pivots are needed. The simplex then uses this fraction of its usual working set of
+# arcs, since filling and pricing the whole set would take longer than the pivots.
 _SET_SHARE = 0.2
 
 # Called as repair(form, fit, control, **options), for the outcome of the form itself.
@@ -98,7 +102,10 @@ def by_simplex(form: StandardForm, fit: Fit, control: Control) -> Outcome:
 
 
 def on_residual_network(engine: Engine) -> Repair:
-    """Arcs at fault move to the bound that suits them."""
+    """A repair that runs the engine on the residual network.
+
+    First each arc with a negative reduced cost is filled, and each with a positive one is emptied.
+    """
 
     def repair(form: StandardForm, fit: Fit, control: Control, **options: Any) -> Outcome:
         reduced, capacity = fit.restart.reduced_costs, form.capacity

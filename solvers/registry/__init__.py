@@ -85,7 +85,7 @@ def _run_reduced(algorithm: Algorithm, problem: Problem, control: Control, optio
 
 def _run_plain(algorithm: Algorithm, control: Control, options: dict[str, Any], problem: Problem) -> Solution:
     if isinstance(problem, MinCostFlow) and problem.integer:
-        # Whole amounts may be held in tenths, and an algorithm would then be free to send tenths.
+        # Whole amounts may be stored over a denominator such as 10. An algorithm would then send tenths.
         problem = problem.replace(**{name: as_whole(Rationals.of(problem.column(name))) for name in _AMOUNTS})
     if isinstance(problem, MinCostFlow) and problem.quadratic is not None:
         from netflow_cli.solvers.quadratic import scaling
@@ -112,7 +112,7 @@ def _inner(name: str) -> Inner:
 
 
 def preload(algorithm: Algorithm, problem: Problem) -> None:
-    """Import an algorithm's code, so that its time is the time to solve."""
+    """Import an algorithm's code before the clock starts, so that the import does not count as solving time."""
     if algorithm.run_on_matrix is not None and takes_in_place(algorithm, problem):
         load(_ON_POINTS if problem.is_of_points else algorithm.run_on_matrix)
     else:
@@ -121,7 +121,7 @@ def preload(algorithm: Algorithm, problem: Problem) -> None:
 
 @cache
 def algorithms() -> dict[str, Algorithm]:
-    """All algorithms. Finding the plug-ins is slow beside a small solve, so `find` tries the built-in ones first."""
+    """All algorithms. Looking for plug-ins takes longer than a small solve, so `find` tries the built-in ones first."""
     from importlib.metadata import entry_points
 
     found = dict(BUILT_IN)
