@@ -25,7 +25,10 @@ def structure(problem: Problem) -> dict[str, int]:
 
 
 def component_count(node_count: int, tail: Indices, head: Indices) -> int:
-    """Each round hooks every tree's root to the least root next to it, flattens the trees, and contracts them."""
+    """The number of connected components.
+
+    Each round links the root of every tree to its smallest neighbouring root, and then contracts the trees.
+    """
     parent = np.arange(node_count, dtype=np.int32)
     while (apart := tail != head).any():
         tail, head = tail[apart], head[apart]

@@ -1,9 +1,12 @@
-"""A flow with gains as the five kinds of element of Goldberg, Plotkin and Tardos 1991, Theorem 2.6.
+"""Decompose a flow with gains into the five kinds of element of Goldberg, Plotkin and Tardos 1991, Theorem 2.6.
 
-Cycles are taken out of the flow one by one, each emptying an arc. One of gain above 1 becomes a supply at one of its
-nodes, and one of gain below 1 a demand. What is left has no cycles, and falls into paths from supplies to demands;
-each path takes its share of the cycles at its ends. Every element empties an arc, a supply or a demand, so there
-are at most m + n of them, found in O(nm) operations. The elements of a rounded flow add up to it but for rounding.
+1. Cycles are removed from the flow one by one, and each removal empties an arc. A cycle of gain above 1 is replaced by
+   a supply at one of its nodes, and a cycle of gain below 1 by a demand.
+2. The rest is acyclic, and is split into paths from supplies to demands. If a path starts or ends at a cycle, its
+   element includes a proportional part of that cycle.
+
+Every element empties an arc, a supply or a demand. So there are at most m + n elements, and finding them takes O(nm)
+operations. If the flow is rounded, the elements add up to it only up to rounding errors.
 """
 
 import math
@@ -31,9 +34,9 @@ _KINDS = {
     (False, True): "absorbing-cycle",
     (True, True): "two-cycles",
 }
-# In floating point, what is left of an amount is rounding error below this share of it.
+# In floating point, a remainder below this fraction of the original amount counts as 0.
 _DUST = 1e-13
-# A path that only rounding error starts or ends is left out, unless it holds more than this share of an arc's flow.
+# A path that starts or ends in a rounding error is dropped, unless it holds more than this fraction of an arc's flow.
 _STRAY = 1e-10
 
 # Arcs in the order of travel, each with the amount that enters it.
@@ -42,7 +45,10 @@ Steps = dict[int, Any]
 
 @dataclass
 class _End:
-    """A supply or a demand: the node's own, or that of a cycle. One without a total takes up rounding error."""
+    """A supply or a demand at which paths start or end. It is the node's own, or stands for a cycle.
+
+    One with an infinite `total` is not real, and only takes up a rounding error.
+    """
 
     node: int
     total: Any = math.inf
@@ -63,7 +69,10 @@ class _End:
         return self.total == math.inf
 
     def share(self, amount: Any, items: Callable[[Iterable[Any]], Iterable[Any]]) -> Steps:
-        """Dividing by what was taken, which is the total but for rounding, gives out the whole cycle."""
+        """The part of the cycle's flow that belongs to a path of this amount.
+
+        It divides by `taken` and not by `total`, so that the parts add up to the whole cycle in spite of rounding.
+        """
         if not self.cycle or not amount:
             return {}
         part = amount / self.taken
@@ -120,7 +129,7 @@ class _Decomposition:
         return list(map(Fraction, self._each(entries(column, self.control))))
 
     def _each(self, items: Iterable[Item]) -> Iterable[Item]:
-        """Doubles are so quick that one look at the clock serves a whole loop."""
+        """Iterate while checking the time limit. With doubles the loop is so fast that one check is enough."""
         self.control.check()
         return items if self.dust else polled(items, self.control)
 
@@ -197,7 +206,7 @@ class _Decomposition:
             (self.supplies if surplus > 0 else self.demands)[node].append(_End(node, abs(surplus), steps))
 
     def _joint(self, cycle: list[int]) -> int:
-        """Where a cycle is best opened: at a terminal, or else where the largest share of its flow leaves or joins."""
+        """Where to start a cycle: at a terminal, or else at the node where the most of its flow leaves or joins it."""
         nodes = list(map(self.tail.__getitem__, cycle))
         if terminals := self.prices.keys() & nodes:
             return min(map(nodes.index, terminals))
@@ -222,9 +231,9 @@ class _Decomposition:
         return _Path(supply, sent, steps, arrived, demand)
 
     def _fullest(self, arcs: list[int], supply: Any, demand: Any = math.inf) -> tuple[Steps, Any]:
-        """The most of the flow that runs along these arcs, and what arrives.
+        """The largest part of the flow that runs along all these arcs, and the amount that arrives at the end.
 
-        The amounts are worked out from the bottleneck, so that it is emptied even if the others underflow.
+        The amounts are computed outwards from the bottleneck, so that it is emptied even if the others underflow.
         """
         flow, gain, arrived = self.flow, self.gain, supply
         amounts: list[Any] = []

@@ -1,8 +1,8 @@
 """Verify a solution to a problem with gains, which may be rounded or lack part of its proof.
 
-An answer is first checked exactly. If that fails and it is written in decimals, it may have come from floating point:
-it is then checked to tolerances that an optimum of our own sets. The simplex only supplies optima and prices, and the
-checker judges them too.
+The solution is first checked exactly. If that fails and it is written in decimals, it may have come from floating
+point. It is then checked again, with tolerances that are relative to an optimum that netflow finds. That optimum is not
+trusted either: it must pass the checker too.
 """
 
 from dataclasses import replace

@@ -1,8 +1,10 @@
 """Verify a continuous flow with quadratic costs, which another program may have computed in floating point.
 
-Such a flow misses its balances and bounds in the last digits. It stands if an exactly feasible flow lies within a
-billionth of its largest amount on every arc, and that flow is optimal within the gap. Without duals, its cost is
-compared with that of netflow's own proved flow, so that the two gaps add up.
+Such a flow violates its balances and bounds in the last digits. Let L be its largest amount. It is accepted if some
+exactly feasible flow differs from it by at most 1e-9 * L on every arc, and is optimal within the allowed gap.
+
+If it comes without duals, its cost is compared with that of netflow's own proved flow. Each of the two may be off by
+the allowed gap, so the verdict states twice that gap.
 """
 
 from collections.abc import Callable
@@ -99,7 +101,7 @@ def _check_amounts(network: Network, flows: Rationals, own: Solution) -> None:
 def _feasible_near(
     problem: MinCostFlow, flows: Rationals, own: Solution, solve: Solve, fault: RejectedError
 ) -> tuple[Rationals, Exact]:
-    """The best feasible flow that differs from this one only by rounding errors, and how far; or else the `fault`."""
+    """The best feasible flow within a rounding error of this one, and that distance. Raises `fault` if none exists."""
     largest = magnitudes(flows).extremes()[1]
     # A power of ten keeps the numbers short.
     digits = len(str(Fraction(largest).numerator)) - len(str(Fraction(largest).denominator))

@@ -1,4 +1,7 @@
-"""The duals of a feasible flow, by a search of its residual network, or the cycle or path that shows there are none."""
+"""Find the duals of a feasible flow by searching its residual network.
+
+If the flow is not optimal, the search finds a negative cycle or an augmenting path, which the error message names.
+"""
 
 from collections.abc import Sequence
 
@@ -21,12 +24,12 @@ from netflow_cli.solvers.paths.search import path_to, reach
 from netflow_cli.solvers.reductions.plain import Plain
 from netflow_cli.solvers.reductions.to_min_cost import as_min_cost
 
-# Enough of a cycle to follow by hand.
+# A message lists at most this many arcs of a cycle or path.
 _SHOWN_ARCS = 20
 
 
 class _Residual:
-    """The arcs whose flow can rise, and then, turned round, those whose flow can fall."""
+    """The residual network: first the arcs whose flow can rise, and then the reverses of those whose flow can fall."""
 
     def __init__(self, network: MinCostFlow | MaxFlow, flows: Rationals) -> None:
         can_fall = flows.signs() > 0 if isinstance(network, MaxFlow) else network.lower.below(flows)
@@ -93,7 +96,10 @@ def amount_cut(
 def _reached(
     problem: MinCostFlow | MaxFlow, flows: Rationals, starts: Mask, ends: Mask, fault: str, control: Control
 ) -> Solution:
-    """What more flow could reach from the starts, as a cut and as sides. It must not reach any of the ends."""
+    """The nodes that `starts` reach in the residual network, both as a cut and as potentials of 0 and 1.
+
+    Raises RejectedError, with the path, if they reach one of `ends`.
+    """
     splitting = None if problem.node_capacity is None else NodeSplitting(problem)  # type: ignore[type-var]
     network = problem if splitting is None else splitting.split
     residual = _Residual(network, flows if splitting is None else splitting.flows(flows))

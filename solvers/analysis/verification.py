@@ -1,6 +1,7 @@
 """Verify a solution that may lack part of its proof.
 
-Our solvers supply what is missing and the checker judges the whole, so no solver is trusted with an acceptance.
+netflow's solvers find the missing parts, and the checker then checks the completed proof. So an error in a solver
+cannot make a wrong solution pass.
 """
 
 from contextlib import suppress
@@ -117,7 +118,10 @@ def _agreeing_solution(problem: Problem, claimed: Solution, control: Control) ->
 
 
 def _with_verdict_proof(problem: Problem, solution: Solution, control: Control) -> tuple[Solution, bool]:
-    """Also says whether the proof is ours. An unbounded problem must have a flow, which a file need not show."""
+    """An infeasible or unbounded solution with its proof completed, and whether netflow had to find the proof.
+
+    The proof of unboundedness includes a feasible flow, which a file may leave out.
+    """
     solution = replace(solution, value=None)
     if isinstance(problem, FlowOverTime) and solution.status == "infeasible":
         return _with_cut_for_all_time(problem, solution, control)
@@ -150,7 +154,7 @@ def _proved_flow(problem: Priced, solution: Solution, control: Control) -> Solut
     if solution.potentials is None:
         solution = _with_duals(problem, _with_cut(problem, solution, control), control)
     elif not len(solution.cut):
-        # A whole proof needs no search, and so no arcs for the cells of a matrix.
+        # If the proof is already complete, this avoids a search, which would have to list the arcs of a matrix.
         with suppress(RejectedError):
             check(problem, solution, control.check)
             return solution
@@ -163,7 +167,10 @@ def _proved_flow(problem: Priced, solution: Solution, control: Control) -> Solut
 
 
 def _proved_between_points(problem: Priced, solution: Solution, control: Control) -> Solution:
-    """Needs no arcs but those in use. The duals of one optimal flow fit all others, so ours replace missing ones."""
+    """Verify a flow between points without listing all pairs.
+
+    Optimal duals are valid for every optimal flow, so missing duals are taken from netflow's own solution.
+    """
     if solution.flows is None:
         solution = replace(solution, flows=Scattered(problem.arc_count, np.zeros(0, np.int64), Rationals.zeros(0)))
     elif not isinstance(solution.flows, Scattered) or len(solution.flows) != problem.arc_count:
@@ -181,7 +188,7 @@ def _proved_between_points(problem: Priced, solution: Solution, control: Control
 
 
 def _proved_fair(problem: MinCostFlow, solution: Solution, control: Control) -> Solution:
-    """The shares are unique, and the cuts and duals of one fair and cheapest flow fit all others."""
+    """Verify fair shares. They are unique, so missing shares and duals are taken from netflow's own solution."""
     if solution.flows is None:
         solution = replace(solution, flows=Rationals.zeros(problem.arc_count))
     solution = _valued(problem, solution)
@@ -198,7 +205,7 @@ def _proved_fair(problem: MinCostFlow, solution: Solution, control: Control) -> 
 
 
 def _valued(problem: Priced, solution: Solution) -> Solution:
-    """The solution with the value of its flow, once that is known to be feasible and to have any stated value."""
+    """Check that the flow is feasible and has the stated value, if any. Return the solution with its value."""
     if isinstance(problem, MaxFlow):
         flows = max_flow.feasible_flows(problem, solution)
         value = max_flow.value_of(problem, flows)
@@ -241,7 +248,10 @@ def _is_dense(problem: Problem) -> bool:
 
 
 def _diagnosis(problem: Priced, solution: Solution, control: Control) -> str:
-    """Whether the flow or the duals are to blame when they do not fit. That takes arcs, which a matrix is spared."""
+    """When the duals do not fit the flow, words that say which of the two is wrong.
+
+    A dense matrix gets none, because the search would have to list all its arcs.
+    """
     if _is_dense(problem):
         return ""
     with suppress(RejectedError):
@@ -276,7 +286,7 @@ def _with_duals(problem: Priced, solution: Solution, control: Control) -> Soluti
 
 
 def _sides_for(problem: MaxFlow, tolls: Rationals, control: Control) -> Rationals:
-    """The sides of a minimum cut among those that hold just the nodes with a toll."""
+    """The sides of a minimum cut that contains the capacities of exactly those nodes that have a toll."""
     at_exit, at_entrance = ((tolls.signs() != 0) & side for side in (problem.supplying, ~problem.supplying))
     capacity = filled(problem.capacity, at_exit[problem.tail] | at_entrance[problem.head], 0)
     own = _own_solution(problem.replace(capacity=capacity, node_capacity=None), control)
@@ -286,7 +296,7 @@ def _sides_for(problem: MaxFlow, tolls: Rationals, control: Control) -> Rational
 
 
 def _with_distances(problem: ShortestPaths, solution: Solution, control: Control) -> Solution:
-    """Either the distances or the flow is an answer, and the other is found."""
+    """Complete a solution that lists only the distances or only the flow."""
     if solution.potentials is None:
         own = _agreeing_solution(problem, solution, control)
         # Without flows it claims the zero flow, which is right only if the source reaches nothing.
@@ -317,7 +327,10 @@ def _with_cut_over_time(problem: FlowOverTime, solution: Solution, control: Cont
 
 
 def _with_cut_for_all_time(problem: Problem, solution: Solution, control: Control) -> tuple[Solution, bool]:
-    """Its listed nodes may be a whole proof, or may need the times that the duals give."""
+    """Complete the proof that a flow over time is infeasible, and say whether netflow had to.
+
+    The listed nodes may be enough. Otherwise the proof also needs duals, which say when each node joins the cut.
+    """
     if solution.potentials is not None:
         return solution, False
     with suppress(RejectedError):

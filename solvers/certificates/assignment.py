@@ -1,4 +1,8 @@
-"""Proofs for assignment: a matching with duals that no arc or unmatched node contradicts, or a Hall violator."""
+"""Check the answer to an assignment problem.
+
+An optimum is proved by duals that meet complementary slackness. Infeasibility is proved by a set of nodes that violates
+Hall's condition.
+"""
 
 import numpy as np
 

@@ -1,7 +1,7 @@
-"""The checker: a solution stands only if its own proof holds, in exact arithmetic.
+"""The checker. It accepts a solution only if the proof that comes with it holds, in exact arithmetic.
 
-It searches for nothing, and reads the problem as the user gave it. With the algorithms it shares only the arithmetic on
-columns and the definition of a rounding error.
+It never searches for a missing proof, and it reads the problem as the user gave it. The only code that it shares with
+the algorithms is the arithmetic on columns and the definition of a rounding error.
 """
 
 from importlib import import_module
@@ -11,7 +11,8 @@ from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers.certificates.conditions import Poll, check_absent, keep_going
 from netflow_cli.solvers.certificates.rejection import RejectedError
 
-# For each kind, the module that checks it, and what an optimum may state at the nodes beside its duals.
+# For each kind of problem: the module that checks it, and the values by node, other than duals, that an optimum may
+# state.
 _CHECKERS = {
     "min": ("min_cost", ("leftover", "toll")),
     "max": ("max_flow", ("toll",)),
@@ -29,7 +30,7 @@ def check(problem: Problem, solution: Solution, poll: Poll = keep_going) -> None
 
 
 def check_form(problem: Problem, solution: Solution) -> str:
-    """The solution gives a verdict, and states nothing that has no place in it. Gives the module for the rest."""
+    """Check that the solution has a verdict and no values that do not apply. Return the name of its checking module."""
     if solution.status not in ("optimal", "infeasible", "unbounded"):
         raise RejectedError(f"the solution's status is {solution.status}, so there is nothing to prove")
     module, allowed = _CHECKERS[problem.kind]

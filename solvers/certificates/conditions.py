@@ -1,4 +1,4 @@
-"""The conditions from which the proofs for ordinary flows are built. Each raises RejectedError at the first fault."""
+"""The conditions that proofs for flows without gains consist of. Each raises RejectedError at the first violation."""
 
 from collections.abc import Callable, Sequence
 
@@ -16,7 +16,7 @@ Poll = Callable[[], None]
 
 
 def keep_going() -> None:
-    """The poll of a check that has no time limit."""
+    """The `poll` function for a check without a time limit. It does nothing."""
 
 
 def first(faults: Mask) -> int | None:
@@ -128,9 +128,10 @@ def check_value(solution: Solution, actual: Number, what: str) -> None:
 
 
 def check_slackness(network: Network, flows: Rationals, potentials: Rationals, head: Indices, sign: int = 1) -> None:
-    """No arc can change its flow at a profit. With `sign` -1 the aim is the greatest cost.
+    """Check complementary slackness. With `sign` -1 the cost is maximized, and the conditions are reversed.
 
-    The reduced cost is cost + potentials[tail] - potentials[head]. A proof needs only its sign.
+    The reduced cost of an arc is cost + potentials[tail] - potentials[head]. Where it is positive the flow must be at
+    its lower bound, and where it is negative at its capacity.
     """
     cost, lower, capacity = network.cost, network.lower, network.capacity
     signs = cost.reduced_signs(potentials, network.tail, head)
@@ -147,7 +148,7 @@ def check_slackness(network: Network, flows: Rationals, potentials: Rationals, h
 
 
 def unlimited_ray(problem: Graph, ray: Sequence[int], capacity: Rationals) -> Rationals:
-    """One unit of flow for each time that an arc is listed, none of which may have a limit."""
+    """Check that no listed arc has a capacity. Return the flow with one unit on an arc for each time it is listed."""
     arcs = indices(ray, problem.arc_count, "arcs")
     if (place := first(~capacity.infinite_mask()[arcs])) is not None:
         arc = int(arcs[place])

@@ -1,7 +1,10 @@
 """The capacity of a cut over time.
 
-It is that of every departure from the source side that arrives on the sink side, with the supply of each source that is
-ever on the sink side, and the demand of each sink that is ever on the source side.
+A cut over time puts each node, at each time, on the source side or on the sink side. Its capacity is the sum of:
+
+- the capacity of every departure that leaves the source side and arrives on the sink side;
+- the supply of each source that is on the sink side at some time;
+- the demand of each sink that is on the source side at some time.
 """
 
 import math
@@ -39,7 +42,11 @@ def capacity_until(problem: FlowOverTime, solution: Solution, horizon: int) -> E
 
 
 def capacity_for_ever(problem: FlowOverTime, solution: Solution) -> Exact | float:
-    """The listed nodes join at their duals, or at 0 if there are none. The others never do."""
+    """The capacity of a cut over unlimited time.
+
+    A node in `solution.cut` joins the source side at the time that its dual gives, or at time 0 if there are no duals.
+    The other nodes never join it.
+    """
     timetable, inside = problem.timetable, np.zeros(problem.node_count, bool)
     inside[numbered(solution.cut, problem.node_count, "nodes")] = True
     duals = Rationals.zeros(problem.node_count)
@@ -57,9 +64,9 @@ def capacity_for_ever(problem: FlowOverTime, solution: Solution) -> Exact | floa
 
 
 def moving_capacities(problem: FlowOverTime, solution: Solution, horizons: Integers) -> Iterator[Exact | float]:
-    """The capacities of the cuts that the moves give for these horizons, with stationary data."""
+    """The capacity of the cut that `solution.moves` gives for each horizon. The arcs must not change over time."""
     count = problem.node_count
-    # Until its first move, a node joins at time 0.
+    # For the horizons before its first move, a node is on the source side from time 0.
     zeros = np.zeros(count, np.int64)
     stated = columns_of(solution.moves) if len(solution.moves) else [()] * 4
     since, node, time, pace = (
@@ -108,7 +115,7 @@ def _capacity(problem: FlowOverTime, joins: Integers, spans: list[Integers], hor
     places, depth = step_function(
         position(node, first, width), position(node, last, width), np.ones(len(node), np.int64), column([-1])
     )
-    # The source side is the intervals begin[i]..after[i] - 1 of the line.
+    # With the times of all nodes laid end to end, the source side is the intervals begin[i]..after[i] - 1.
     flips = places[1:][(depth[1:] > 0) != (depth[:-1] > 0)]
     begin, after = flips[0::2], flips[1::2]
     measure = np.r_[0, running_total(after - begin)]
@@ -139,7 +146,11 @@ def _capacity(problem: FlowOverTime, joins: Integers, spans: list[Integers], hor
 def _priced(
     problem: FlowOverTime, crossings: Integers, ever_outside: Mask, ever_inside: Mask
 ) -> Iterator[Exact | float]:
-    """Each row is a cut: how often each period crosses it, and which nodes are ever on which side."""
+    """The capacities of several cuts, one for each row of the arrays.
+
+    `crossings` counts the departures that cross the cut in each period of the timetable. The two masks mark the nodes
+    that are at some time on the sink side, and at some time on the source side.
+    """
     capacity, sources, sinks = problem.timetable.capacity, problem.sources, problem.sinks
     supply = unlimited(problem.node_count) if problem.supply is None else problem.supply
     limits = supply.take(np.r_[sources, sinks])

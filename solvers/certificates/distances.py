@@ -1,7 +1,8 @@
-"""Proofs for shortest paths.
+"""Check the answer to a shortest-path problem.
 
-No arc shortens a distance, so none is too large. The flow brings one unit to each node within reach along arcs that
-fit the distances exactly, so none is too small. Beside a negative cycle, the flow shows that the source reaches it.
+No distance is too large if distance(head) <= distance(tail) + length on every arc. No distance is too small if a flow
+brings one unit to each reachable node and uses only arcs on which that holds with equality. For an unbounded problem,
+the flow shows that the source reaches the negative cycle.
 """
 
 import numpy as np
@@ -44,9 +45,9 @@ def check(problem: ShortestPaths, solution: Solution, poll: Poll) -> None:
 
 
 def slack_of(problem: ShortestPaths, distances: Rationals) -> Signs:
-    """The sign of what each arc from a reached node adds to the distance of its head, once none is seen to save.
+    """The sign of distance(tail) + length - distance(head) for each arc. It is 1 for a forbidden arc.
 
-    It is 1 for a forbidden arc.
+    Raises RejectedError if an arc from a reachable node would shorten the distance of its head.
     """
     source = problem.required_source()
     if distances[source] != 0:

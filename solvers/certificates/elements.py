@@ -18,7 +18,7 @@ from netflow_cli.solvers.certificates.rejection import RejectedError
 def check_elements(
     problem: Graph, elements: Sequence[Element], flows: Rationals, unit_value: Rationals, poll: Poll
 ) -> None:
-    """An element walks an arc backwards where its flow is negative. Having no elements claims nothing."""
+    """Check the elements, if there are any. An element walks an arc backwards where its flow is negative."""
     if not elements:
         return
     # Most elements have one flow throughout. Only the others need a number for each arc.

@@ -1,4 +1,4 @@
-"""The check of a decomposition with gains: elements that add up to the flow, each true to its kind and its value."""
+"""Check a decomposition with gains: the elements add up to the flow, and each has its stated kind and value."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
@@ -21,9 +21,10 @@ _IMBALANCES = {
 
 
 class Ledger(NamedTuple):
-    """A flow and its problem's data, all of the type that `number` gives.
+    """A flow and the data of its problem, all converted by `number` to floats or to exact numbers.
 
-    The errors that are allowed in an arc's flow, in a node's balance and in a value are 0 unless it is `rounded`.
+    The three slacks are the errors allowed in an arc's flow, in a node's balance and in a value. They are 0 unless the
+    flow is `rounded`.
     """
 
     number: Callable[[Any], Any]
@@ -70,7 +71,7 @@ def check_elements(problem: Problem, elements: Sequence[Element], ledger: Ledger
 
 
 def _check_kind(index: int, kind: str, excess: Mapping[int, Any], ledger: Ledger) -> None:
-    """Rounding can hide an imbalance, so a rounded element may show fewer than its kind has."""
+    """Check how many deficits and excesses an element leaves. A rounded one may show fewer than its kind has."""
     left = [amount for node, amount in excess.items() if not abs(amount) <= ledger.node_slack[node]]
     surplus = sum(amount > 0 for amount in left)
     found, expected = (len(left) - surplus, surplus), _IMBALANCES[kind]

@@ -1,8 +1,13 @@
-"""The check of an optimal flow with gains whose numbers have been rounded.
+"""Check an optimal flow with gains whose numbers have been rounded.
 
-Errors are measured against the amounts that the problem needs, which a reference optimum shows. A solution's own
-amounts can only narrow a tolerance, or a huge flow round a cycle of gain 1 would hide any fault. A solution far larger
-than the reference is worked out in fractions, so that the check's own rounding hides nothing either.
+Each tolerance is relative to the amounts in a *reference*: an optimum that was found from the problem alone. If the
+solution's own amounts are smaller they tighten the tolerance, but larger ones never loosen it. Otherwise a huge flow
+round a cycle of gain 1 could hide any error.
+
+A solution that is far larger than the reference is checked in fractions, so that the check's own rounding hides
+nothing.
+
+The *volume* of a node is the flow that arrives there plus the flow that leaves.
 """
 
 import heapq
@@ -25,11 +30,13 @@ Floats = NDArray[np.float64]
 
 # Twice the largest gap that a solver may leave, so that the check's own rounding never decides.
 TOLERANCE = 2e-9
-# Doubles resolve NOISE times an amount among terms that are up to this many times as large.
+# A solution whose amounts or prices are more than this many times the reference's is checked in fractions. Doubles
+# could then miss an error of NOISE times the reference's amount.
 _OUTSIZED = 8
-# However much must circulate through a node, supplies are met to this share of them, if doubles can do that.
+# Even where far more flow passes through a node, its balance must hold to this fraction of its supply, if doubles are
+# precise enough for that.
 _SUPPLY_SHARE = 1e-3
-# A price that can still be multiplied by a gain in doubles.
+# The largest price that can be multiplied by a gain without overflowing a double.
 _DEAREST = 1e200
 
 
@@ -38,7 +45,7 @@ class UndecidedError(RejectedError):
 
 
 class Checked(NamedTuple):
-    """The error that each node's balance was allowed, and its excess."""
+    """For each node, the error that was allowed in its balance, and its excess."""
 
     slack: Floats
     excess: NDArray[Any]
@@ -54,7 +61,7 @@ def check_rounded(problem: WithGains, solution: Solution, reference: Solution, p
 
 
 class _Yardstick:
-    """The sizes, at each node and of any price, that an optimum of the problem may need."""
+    """The sizes that tolerances are relative to: the volumes and the prices of the reference optimum."""
 
     def __init__(self, problem: WithGains, reference: Solution) -> None:
         self.problem, self.gain, self.cost = problem, problem.gain.floats(), terms.cost_of(problem).floats()
@@ -62,7 +69,7 @@ class _Yardstick:
         self.price = _price_sizes(terms.given(reference.potentials, problem.node_count, "duals"))
         self.volume = self.volume_of(self.flow)
         self.highest_price = float(max(np.abs(self.price).max(initial=1), np.abs(self.cost).max(initial=0)))
-        # An idle node may show the rounding error of a unit, or of the problem's amounts if they are less.
+        # A node without flow in the reference counts as having this volume: 1, or less if all flows are smaller.
         self.idle = min(1.0, float(np.abs(self.flow).max(initial=0)) or self._least_capacity())
 
     def volume_of(self, flow: Floats) -> Floats:
@@ -75,7 +82,10 @@ class _Yardstick:
         return float(capacity[capacity > 0].min(initial=1))
 
     def widest_volume(self) -> Floats:
-        """Another optimum may take other ways: the reference's amounts, passed along the arcs of reduced cost 0."""
+        """The volumes that another optimum could need, as it may use other arcs.
+
+        They are estimated by passing the reference's volumes along the arcs of reduced cost 0.
+        """
         problem, gain = self.problem, self.gain
         leaving, arriving = self.price[problem.tail], gain * self.price[problem.head]
         tight = np.abs(self.cost + leaving - arriving) <= TOLERANCE * (np.abs(leaving) + np.abs(arriving))
@@ -86,7 +96,7 @@ class _Yardstick:
         ):
             ways[tail].append((head, factor, most * factor))
             ways[head].append((tail, 1 / factor, most))
-        # Each node passes its amount on only once, so a cycle that gains cannot pump it up.
+        # Each node passes its volume on only once, so a flow-generating cycle cannot raise it without end.
         volume = self.volume.tolist()
         waiting = sorted((-amount, node) for node, amount in enumerate(volume) if amount)
         while waiting:
@@ -99,7 +109,7 @@ class _Yardstick:
         return np.array(volume)
 
     def affordable_volume(self) -> Floats:
-        """The amounts whose tolerated errors are together worth the absolute gap."""
+        """The volumes at which the errors allowed at all nodes, times their prices, add up to the absolute gap."""
         share = float(self.problem.absolute_gap or 0) / (TOLERANCE * max(1, self.problem.node_count))
         return np.where(self.price == 0, 0, share / np.abs(self.price))
 
@@ -116,7 +126,7 @@ class _Check:
         volume, needed = yardstick.volume_of(amount), yardstick.volume
         if (volume > 2 * needed + yardstick.idle).any():
             needed = np.maximum(yardstick.widest_volume(), yardstick.affordable_volume())
-        # The sizes by which errors are judged, at nodes and on arcs.
+        # The tolerances at nodes and on arcs are relative to these sizes.
         idle = min(yardstick.idle, float(amount.max(initial=0)))
         self.volume = np.minimum(volume, needed) + idle
         self.amount = np.minimum(amount, needed[problem.tail]) + idle

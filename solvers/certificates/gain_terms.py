@@ -1,4 +1,4 @@
-"""What the exact and the rounded check of flows with gains share: both problems in one form, and the rejections."""
+"""Helpers for the exact and the rounded check of flows with gains: a common view of both problems, and the messages."""
 
 from typing import Any
 
@@ -16,7 +16,7 @@ from netflow_cli.solvers.certificates.rejection import RejectedError
 
 WithGains = GeneralizedFlow | GeneralizedMinCostFlow
 
-# In floating point, a sum this small beside its terms is rounding error.
+# In floating point, a sum that is below this fraction of its terms counts as rounding error.
 NOISE = 1e-13
 
 
@@ -50,7 +50,7 @@ def _if_allowed(problem: GeneralizedMinCostFlow, column: Rationals) -> Rationals
 
 
 def flows_of(problem: WithGains, solution: Solution) -> Column:
-    """The flows, once no forbidden arc is seen to carry any."""
+    """The solution's flows. Raises RejectedError if a forbidden arc carries any."""
     flows = given(solution.flows, problem.arc_count, "flows")
     if isinstance(problem, GeneralizedMinCostFlow) and problem.cost.infinite is not None:
         conditions.check_unused(problem, Rationals.of(flows), problem.cost)

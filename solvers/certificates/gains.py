@@ -34,14 +34,18 @@ from netflow_cli.solvers.certificates.gain_terms import (
 )
 from netflow_cli.solvers.certificates.rejection import RejectedError
 
-# Exact steps between two polls.
+# The number of arcs that are handled in exact arithmetic between two calls of `poll`.
 _BATCH = 256
 # Products and sums of three doubles in this range neither overflow nor underflow.
 _SMALLEST, _LARGEST = 1e-100, 1e100
 
 
 def check(problem: WithGains, solution: Solution, poll: Poll = keep_going) -> None:
-    """For an algorithm's answer. A rounded one is its own reference, so one from elsewhere must go to `verify`."""
+    """Check the answer of one of netflow's algorithms.
+
+    A rounded answer serves as its own reference for the tolerances. So an answer from elsewhere must go through
+    `verify`, which finds an independent reference.
+    """
     if solution.status == "infeasible":
         _check_farkas_prices(problem, solution, poll)
     elif solution.status == "unbounded":
@@ -60,7 +64,7 @@ def is_rounded(solution: Solution) -> bool:
 
 
 def check_exact(problem: WithGains, solution: Solution, poll: Poll = keep_going) -> list[Exact]:
-    """Gives each node's excess."""
+    """Check an optimum exactly, and return the excess of each node."""
     flows = Rationals.of(terms.flows_of(problem, solution))
     flow, cost = flows.tolist(), cost_of(problem)
     excess = _check_feasible(problem, flows, flow, poll)
@@ -104,7 +108,7 @@ def _check_feasible(problem: WithGains, flows: Rationals, flow: Sequence[Exact],
 
 
 def _reduced_signs(problem: WithGains, cost: Rationals, prices: Rationals, poll: Poll) -> Signs:
-    """Doubles decide, and fractions only where the doubles' error leaves a doubt."""
+    """The sign of each reduced cost. Fractions are used only where the error of doubles could change the sign."""
     tail, head, estimates = problem.tail, problem.head, _estimates(prices)
     own, leaving, arriving = _estimates(cost), estimates[tail], _estimates(problem.gain) * estimates[head]
     reduced, error = own + leaving - arriving, terms.NOISE * (abs(own) + abs(leaving) + abs(arriving))
@@ -127,7 +131,11 @@ def _estimates(column: Rationals) -> NDArray[np.float64]:
 
 
 def _check_farkas_prices(problem: WithGains, solution: Solution, poll: Poll) -> None:
-    """In any feasible flow the arcs add, at these prices, exactly what the demands are worth beyond the supplies."""
+    """Check a proof of infeasibility by Farkas' lemma.
+
+    Every feasible flow has sum(price * excess) = -sum(price * supply). The proof holds if no flow within the bounds
+    makes the left side that large.
+    """
     if isinstance(problem, GeneralizedFlow):
         raise RejectedError("a 'p gen' problem is never infeasible: it allows the zero flow")
     prices, capacity = _exact(solution.potentials, problem.node_count, "duals"), capacity_of(problem)
@@ -182,7 +190,7 @@ def _excess(problem: WithGains, flow: Sequence[Exact], poll: Poll) -> list[Exact
 
 
 def _value(problem: WithGains, flow: Sequence[Exact], excess: Sequence[Exact], poll: Poll) -> Exact:
-    """The terms are added up by their denominators first, as a sum with many of them grows long."""
+    """The value of the flow. Terms of equal denominator are added first, because mixing denominators is slow."""
     column, sums = cost_of(problem), Counter[int]()
     cost = column.tolist()
     for arc in _polled(column.signs() != 0, poll):

@@ -18,7 +18,10 @@ from netflow_cli.solvers.certificates.rejection import DualsRejectedError, Rejec
 
 
 def leftovers_of(problem: Network, flows: Rationals) -> Rationals:
-    """What each node keeps back or goes without, once it is seen to stay between 0 and its supply."""
+    """The supply that each node leaves unsent, or the demand that it leaves unmet.
+
+    Raises RejectedError unless each node's net outflow lies between 0 and its supply.
+    """
     supply = problem.supply
     net, side = conditions.net_outflow(problem, flows), supply.signs()
     rest = supply.minus(net)
@@ -49,7 +52,7 @@ def rest_of(supply: Rationals, leftovers: Rationals) -> tuple[Exact, Exact]:
 
 
 def check_amount(problem: Network, solution: Solution, leftovers: Rationals) -> None:
-    """No flow delivers more: one side is served in full, or all that is unsent is held in by the cut."""
+    """Check that no flow delivers more: all supply is sent, or all demand is met, or the cut is full."""
     unsent, unmet = rest_of(problem.supply, leftovers)
     if not unsent or not unmet:
         return
@@ -64,7 +67,10 @@ def check_amount(problem: Network, solution: Solution, leftovers: Rationals) -> 
 
 
 def check_choice(problem: Network, leftovers: Rationals, potentials: Rationals, *, any_amount: bool) -> None:
-    """No other choice of suppliers or of demands pays; nor, if `any_amount` will do, a unit more or less."""
+    """Check by the duals that it would cost no less to use other suppliers, or to serve other demands.
+
+    With `any_amount`, also check that delivering more or less in total would not lower the cost.
+    """
     side = problem.supply.signs()
     spare, active = leftovers.signs() > 0, leftovers.below(magnitudes(problem.supply))
     for can_rise, can_fall in ((spare & (side > 0), active & (side > 0)), (active & (side < 0), spare & (side < 0))):
@@ -92,7 +98,7 @@ def _with_dual(problem: Network, potentials: Rationals, node: int) -> str:
 
 
 def carried_from(problem: Network, cut: Sequence[int], bottlenecks: Sequence[int]) -> tuple[Mask, Number, Number]:
-    """The nodes of a cut, and the least and the most that any flow carries away from them, net."""
+    """The cut as a mask of nodes, and the least and the largest net flow that can leave it."""
     inside, crossing = np.zeros((2, problem.node_count), bool)
     if len(cut) or not len(bottlenecks):
         inside[conditions.indices(cut, problem.node_count, "nodes")] = True
@@ -152,7 +158,7 @@ def check_unlimited_nodes(problem: Network | MaxFlow, ray: Sequence[int]) -> Non
 
 
 def tolls_of(problem: Network | MaxFlow, solution: Solution, flows: Rationals) -> Rationals | None:
-    """The tolls, if there are any, once only full nodes are seen to charge."""
+    """The tolls, or None if all are 0. Raises RejectedError for one that is negative, or at a node that is not full."""
     if solution.tolls is None:
         return None
     tolls, slack = conditions.by_node(problem, solution.tolls, "toll"), np.ones(problem.node_count, bool)

@@ -1,7 +1,8 @@
-"""Narrow a dense problem to the cells that bear on a proof, so that the usual checks need no arcs for the others.
+"""Select the cells of a dense matrix that matter to a proof, so that the usual checks need arcs only for those.
 
-A cell without flow and without a limit asks only for a reduced cost that is not negative. That is decided here, a block
-of the matrix at a time: in floating point with a bound on the error, and exactly where that leaves a doubt.
+For a cell without flow and without a capacity, the only condition is that its reduced cost is not negative. This module
+tests that for one block of the matrix at a time. It uses floating point with an error bound, and exact arithmetic where
+the bound does not settle the sign.
 """
 
 from collections.abc import Iterator
@@ -29,7 +30,7 @@ _NO_CELLS = np.zeros(0, np.int64)
 
 
 def narrowed(problem: OfMatrix, solution: Solution, poll: Poll) -> tuple[Network, Rationals]:
-    """Some of the cells, and the flows on them. They pass the checks of an optimum just if all cells would."""
+    """A network of some cells, and the flows on them. It passes the checks if and only if the whole matrix would."""
     flows = solution.flows
     if not isinstance(flows, Scattered) or len(flows) != problem.arc_count:
         flows = conditions.flows_of(problem, solution)
@@ -68,7 +69,7 @@ def check_shorter_side_matched(problem: OfMatrix, flows: Rationals) -> None:
 
 
 def check_shorter_side_listed(problem: OfMatrix, solution: Solution) -> None:
-    """A cut that leaves some of the shorter side unmatched has more of that side than of the other."""
+    """Check that the cut has more nodes of the shorter side than of the other, so that some must stay unmatched."""
     side = _shorter_side(problem)
     is_row = np.unique(conditions.indices(solution.cut, problem.node_count, "nodes")) < problem.cells.shape[0]
     if 2 * np.count_nonzero(is_row == (side == "row")) <= len(is_row):
@@ -96,7 +97,10 @@ def _places(mask: NDArray[np.bool_], block: tuple[slice, slice]) -> tuple[Places
 
 
 def _crossing(problem: OfMatrix, solution: Solution) -> Places:
-    """The allowed cells across the cut, each way; but no more than there are nodes, which carry any net supply."""
+    """The cells that cross the cut in either direction and are not forbidden.
+
+    At most n are listed for each direction, as that many can carry the net supply of any set of nodes.
+    """
     if not len(solution.cut):
         return _NO_CELLS
     (row_count, column_count), inside = problem.cells.shape, np.zeros(problem.node_count, bool)
@@ -120,7 +124,7 @@ def _crossing(problem: OfMatrix, solution: Solution) -> Places:
 
 
 def _underpriced(costs: Cells, sign: int, potentials: Rationals, used: Places, poll: Poll) -> Places:
-    """One cell, other than those in use, whose reduced cost promises a better solution; or none."""
+    """One cell without flow whose reduced cost has the wrong sign, or an empty array if there is none."""
     row_count, column_count = costs.shape
     with np.errstate(all="ignore"):
         for rows, columns in _suspects(costs, sign, potentials, poll):
@@ -135,7 +139,7 @@ def _underpriced(costs: Cells, sign: int, potentials: Rationals, used: Places, p
 
 
 def _suspects(costs: Cells, sign: int, potentials: Rationals, poll: Poll) -> Iterator[tuple[Places, Places]]:
-    """Batches of the rows and columns whose reduced costs floating point cannot clear."""
+    """Batches of cells, as rows and columns, whose reduced cost may have the wrong sign, judged in floating point."""
     if costs.metric is not None:
         from netflow_cli.instances.problems.points import PointPairs
         from netflow_cli.solvers.certificates import points
@@ -157,7 +161,8 @@ def _price_bounds(
     potentials: Rationals, sign: int, rows: int, has_singles: bool, has_whole_costs: bool
 ) -> tuple[NDArray[np.float64], NDArray[np.float64], bool]:
     """Doubles below the potentials of the rows and above those of the columns; and whether they are exact and whole."""
-    # Where a reduced cost is near 0 the entry is no larger than the two potentials, so they bear its error too.
+    # Where a reduced cost is near 0, the entry is no larger than the two potentials together. So a margin that is
+    # relative to the potentials also covers the entry's rounding error.
     share, least = (2.0**-22, 1e-44) if has_singles else (2.0**-47, 1e-300)
     try:
         price = sign * potentials.floats()

@@ -62,7 +62,7 @@ def _value_per_unit(problem: MaxFlow) -> Rationals:
 
 
 def _check_saturated_cut(problem: MaxFlow, solution: Solution, flows: Rationals) -> None:
-    """A toll of 1 puts a node's own limit in the cut."""
+    """Check that the duals, 0 and 1, form a saturated cut. A toll of 1 puts that node's capacity in the cut."""
     sides = conditions.potentials_of(problem, solution)
     sink_side = sides.signs() != 0
     if (node := conditions.first(sink_side & conditions.differ(sides, uniform(len(sides), 1)))) is not None:

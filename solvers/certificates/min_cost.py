@@ -1,7 +1,12 @@
-"""Proofs for minimum-cost flow: complementary slackness, an overloaded cut, or a negative cycle without a limit.
+"""Check the answer to a minimum-cost flow problem.
 
-Where supplies are limits, or miss by a rounding error, a cut proves the amount delivered, and the duals its cost. A
-flow may pass a rounded bound by a rounding error, but only beside an overloaded cut, which shows that it has to.
+An optimum is proved by complementary slackness. Infeasibility is proved by an *overloaded cut*: a set of nodes with
+more net supply than can leave it, or more net demand than can enter. Unboundedness is proved by a negative cycle of
+unlimited capacity.
+
+If the supplies are limits, or fail to balance by a rounding error, a cut proves that no more can be delivered, and the
+duals prove that the cost is least. A flow may violate a rounded bound by a rounding error, but only if an overloaded
+cut shows that no flow keeps the bounds.
 """
 
 from contextlib import suppress
@@ -23,7 +28,7 @@ from netflow_cli.solvers.certificates.rejection import DualsRejectedError, Rejec
 class Feasible(NamedTuple):
     """There are `leftovers` if the supplies are limits, or if the flow misses them by a rounding error.
 
-    `overrun` is the total by which it passes rounded bounds. `breach` names the first such bound.
+    `overrun` is the flow's total violation of rounded bounds, and `breach` is the message for the first of them.
     """
 
     leftovers: Rationals | None
@@ -106,7 +111,7 @@ def check_feasible(network: Network, flows: Rationals) -> Feasible:
 
 
 def _check_bounds(network: Network, flows: Rationals) -> tuple[Exact, str]:
-    """The bounds of arcs and nodes hold, but for rounding errors. Gives their total, and words for the first."""
+    """Check the bounds of arcs and nodes, up to rounding errors. Return `overrun` and `breach`, as in `Feasible`."""
     try:
         conditions.check_bounds(network, flows, network.lower, network.capacity)
         limits.check_throughput(network, flows)
@@ -127,7 +132,7 @@ def _check_bounds(network: Network, flows: Rationals) -> tuple[Exact, str]:
 
 
 def _widened(bounds: Rationals, amounts: Rationals, sign: int) -> tuple[Rationals, Exact]:
-    """The bounds, with each amount in place of one that it passes by a rounding error; and the total of those errors.
+    """Relax each bound that its amount violates only by a rounding error. Return the bounds and the total change.
 
     The sign is 1 for upper bounds, and -1 for lower ones.
     """
@@ -140,7 +145,10 @@ def _widened(bounds: Rationals, amounts: Rationals, sign: int) -> tuple[Rational
 
 
 def _spare_supply(network: Network, flows: Rationals) -> Rationals:
-    """The leftovers, once every demand is seen to be met. Only supplies that are used up excuse a rounding error."""
+    """For --spare: check that every demand is met, and return the leftovers.
+
+    A demand may be short by a rounding error. Supplies that are not used up do not count towards that tolerance.
+    """
     leftovers = limits.leftovers_of(network, flows)
     is_left = leftovers.signs() > 0
     if (node := conditions.first(is_left & ~network.supplying)) is not None:

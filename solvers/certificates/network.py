@@ -1,4 +1,4 @@
-"""The checker's own reading of a problem with costs. It holds the user's columns as they are."""
+"""The checker's view of a problem with costs. It holds the user's columns unchanged."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple

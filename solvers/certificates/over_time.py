@@ -1,8 +1,10 @@
-"""The proofs for a flow over time. The work depends on the lines of the solution, never on the horizon.
+"""Check the answer to a flow over time. The work depends on the size of the solution, and not on the horizon.
 
-Optimal: the schedule is feasible, and delivers the capacity of a cut over time. Quickest: it delivers the amount, and a
-cut for one step less lets less through. Earliest arrival: it also fills a cut for each shorter horizon. Infeasible: a
-cut that lasts for ever lets less than the amount through. Unbounded: a path without a limit arrives in time.
+- Maximum flow: the schedule is feasible, and delivers as much as the capacity of a cut over time.
+- Quickest flow: the schedule delivers the amount, and a cut shows that a horizon one step shorter cannot.
+- Earliest arrival: for each shorter horizon too, the amount that has arrived equals the capacity of a cut.
+- Infeasible: a cut over unlimited time has less capacity than the amount.
+- Unbounded: a path of unlimited capacity arrives by the horizon.
 """
 
 import numpy as np
@@ -94,12 +96,15 @@ def _check_curve(solution: Solution, arrivals: Arrivals, horizon: int) -> None:
 
 
 def _telling_horizons(problem: FlowOverTime, solution: Solution, arrivals: Arrivals, proved: int) -> Integers:
-    """The horizons below `proved` at which a filled cut implies that the schedule is best at all of them.
+    """The few horizons below `proved` that must be checked, for the schedule to be optimal at all of them.
 
-    Between its corners the arrival curve is straight, so a convex bound that meets it at both ends lies on it. From a
-    source to a sink the optimum itself is convex in the horizon. With supplies, the capacity of the moving cut is,
-    away from the horizons at which a node changes course. The optimum never falls as the horizon grows, so a horizon
-    with as many arrivals as a later one needs no cut.
+    The arrival curve is linear between its corners. If a convex upper bound equals the curve at two neighbouring
+    corners, it equals the curve between them too. With one source and one sink, the optimal value is such a bound. With
+    supplies, the capacity of the cut that `moves` describes is one, except where a move begins, so those horizons are
+    checked as well.
+
+    The optimal value never falls as the horizon grows. So a horizon by which as much has arrived as by a later one
+    needs no check.
     """
     horizons = arrivals.corners(proved)
     if problem.supply is not None:

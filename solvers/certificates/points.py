@@ -1,9 +1,11 @@
 """Find the pairs of points whose reduced cost may be negative, without looking at every pair.
 
-Each side is split into nested boxes, and in each box a plane bounds the potentials. Every metric is a convex function
-of x - y, so it lies above its tangent plane at the difference of two boxes' centres. The three planes together bound
-the reduced costs between the two boxes. Where that bound is not negative the boxes are done with, and otherwise one of
-them is split. All bounds allow for their rounding errors. Where boxes exclude too little, all pairs are read in blocks.
+Each set of points is split into nested boxes, as in a k-d tree. In each box, a linear function bounds the potentials.
+Every metric is a convex function of x - y, so its tangent at the difference of two boxes' centres bounds the costs
+between them. These three linear functions give a lower bound on the reduced costs between the two boxes.
+
+If that bound is not negative, no pair from the two boxes needs a look. Otherwise one of the boxes is split. All bounds
+allow for their own rounding errors. If the bounds rule out too few pairs, all pairs are computed, a block at a time.
 
 This search shares nothing with the solver's but the formula of a cost.
 """
@@ -59,7 +61,7 @@ def suspects(
 
 
 def _distinct(points: Floats, estimates: Floats, potentials: Rationals, first_node: int) -> Places:
-    """The points, less those that repeat both the place and the potential of another."""
+    """The indices of the points, without those that have the same coordinates and potential as another."""
     if len(np.unique(points[:, 0])) == len(points):
         return np.arange(len(points))
     order = np.lexsort((estimates, *points.T))
@@ -71,7 +73,10 @@ def _distinct(points: Floats, estimates: Floats, potentials: Rationals, first_no
 def _search(
     metric: str, rows: tuple[Floats, Floats], columns: tuple[Floats, Floats], poll: Poll
 ) -> Iterator[tuple[Places, Places]]:
-    """Each side is its points and their values. Gives every pair whose cost and two values may add up to below 0."""
+    """Yield every pair for which cost + value of the row + value of the column may be negative.
+
+    `rows` and `columns` each hold the points and their values.
+    """
     if min(len(rows[0]), len(columns[0])) <= 2 * _LEAF or rows[0].shape[1] > _MOST_DIMENSIONS:
         yield from _in_blocks(metric, *rows, *columns, poll)
         return
@@ -136,7 +141,11 @@ def _split(points: Floats, values: Floats, poll: Poll) -> tuple[Places, list[_Bo
 
 
 def _enclosed(coordinates: Floats, values: Floats) -> _Boxes:
-    """The arrays are by coordinate, box and member, and by box and member. Any slope gives a true bound."""
+    """The bounding boxes, each with a linear lower bound on its values.
+
+    The arrays are indexed as coordinates[axis, box, member] and values[box, member]. The slope is fitted by least
+    squares, but the bound is valid for any slope.
+    """
     low, high = coordinates.min(axis=2), coordinates.max(axis=2)
     centre = (low + high) / 2
     radius = np.maximum(high - centre, centre - low)

@@ -1,4 +1,4 @@
-"""The feasibility of a schedule over time, and what it delivers when."""
+"""Check that a schedule over time is feasible, and compute how much it has delivered at each time."""
 
 from itertools import chain
 from typing import NamedTuple
@@ -173,7 +173,7 @@ def _inflows(problem: FlowOverTime, uses: _Uses) -> tuple[Integers, Integers, In
 def _check_nodes(
     problem: FlowOverTime, nodes: Integers, first: Integers, last: Integers, rate: Integers, scale: int, horizon: int
 ) -> None:
-    """No node sends what it does not have, none keeps what it may not, and flow waits only where it is allowed to."""
+    """Check each node: it sends only what it has, keeps at most its demand, and lets flow wait only if allowed."""
     width, every = horizon + 2, np.arange(problem.node_count)
     starts = position(every, np.zeros_like(every), width)
     places, inflow = step_function(position(nodes, first, width), position(nodes, last, width), rate, starts)

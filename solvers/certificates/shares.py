@@ -4,7 +4,8 @@ Every node has a share, and a demand's is the fraction of it that is served. For
 is at most s. If all their supplies are used up, the arcs into them are full, and the arcs out of them are at their
 lower bounds, then no flow gives their demands more in all. So one of them can gain only what another loses.
 
-A node with a capacity has a share on each side of its limit, which may itself be the bottleneck.
+The capacity of a node may itself be the bottleneck. Such a node has one share where flow enters it, and another where
+flow leaves.
 """
 
 import numpy as np
@@ -57,7 +58,10 @@ def check_served(network: Network, shares: Rationals, leftovers: Rationals) -> N
 
 
 def _sides(network: Network, solution: Solution, shares: Rationals, flows: Rationals) -> tuple[Rationals, Rationals]:
-    """The shares at which arcs enter and leave each node, once each limit between unlike shares is seen to bind."""
+    """The share of each node where flow enters it, and where flow leaves it.
+
+    Where the two differ, it checks that the flow through the node cannot change in favour of the smaller share.
+    """
     if not len(solution.limit_shares):
         return shares, shares
     listed, values = zip(*solution.limit_shares)

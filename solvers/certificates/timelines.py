@@ -1,4 +1,8 @@
-"""Functions of time for many nodes or arcs at once. Their times are laid end to end on one line of integers."""
+"""Step functions of time, for many nodes or arcs at once.
+
+Time t of node or arc i is stored as the single integer i * width + t. So all the functions lie end to end on one line,
+and one sort or search serves them all.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -11,7 +15,7 @@ from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.solvers.certificates.conditions import indices
 from netflow_cli.solvers.certificates.rejection import RejectedError
 
-# Up to this many places of the line for each change, a table of the whole line is quicker than sorting the changes.
+# If the line has at most this many places per change, filling an array for the whole line is faster than sorting.
 _SHORT_LINE = 8
 
 
@@ -42,7 +46,10 @@ def running_total(values: Integers) -> Integers:
 
 
 def step_function(first: Integers, last: Integers, rate: Integers, marks: Integers) -> tuple[Integers, Integers]:
-    """The sum of rates that hold on first..last: the places where it may change, `marks` among them, and its values."""
+    """The step function that is the sum of each rate[i] over the interval first[i]..last[i].
+
+    Returns the places at which it may change, which include `marks`, and its value from each of those places on.
+    """
     places = np.concatenate((first, shifted(last, 1), marks))
     changes = np.concatenate((rate, -rate, np.zeros(len(marks), np.int64)))
     is_small = places.dtype == np.int64 and integers.magnitude(rate) * len(places) <= integers.INT64_MAX

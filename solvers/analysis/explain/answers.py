@@ -39,7 +39,10 @@ def check_explainable(problem: Problem) -> None:
 
 
 def explain(problem: Problem, solution: Solution | None, arcs: Indices | None, control: Control) -> Explanation:
-    """A given solution is proved first, or RejectedError is raised. Without `arcs`, the most telling are chosen."""
+    """Explain the answer. Without `arcs`, it reports on the arcs that matter most.
+
+    A given solution is verified first, and raises RejectedError if it is wrong.
+    """
     check_explainable(problem)
     try:
         if isinstance(problem, FlowOverTime):

@@ -1,4 +1,4 @@
-"""What stands between the supply that a maximum flow leaves unsent and the demand that it leaves unmet."""
+"""Find the arcs that separate the unsent supply of a maximum flow from its unmet demand."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,11 @@ from netflow_cli.solvers.paths.search import reach
 
 
 class Sides(NamedTuple):
-    """The nodes to which more could be sent, and those from which more could arrive. No minimum cut has less."""
+    """The smallest source side and the smallest sink side of any minimum cut.
+
+    `fed` marks the nodes that unsent supply can reach in the residual network. `draining` marks the nodes that can
+    reach unmet demand.
+    """
 
     fed: Mask
     draining: Mask

@@ -51,7 +51,11 @@ def explain_maximum(problem: MaxFlow, solution: Solution, arcs: Indices | None, 
 
 
 def explain_infeasible(problem: MinCostFlow | Assignment, arcs: Indices | None, control: Control) -> Explanation:
-    """The proof is the least set of nodes that shows all of what is missing."""
+    """Explain an infeasible problem by the amount that cannot be delivered, and by its bottleneck.
+
+    The bottleneck is the smallest set of nodes whose supply exceeds what can leave it by that amount, or whose demand
+    exceeds what can enter it by that amount.
+    """
     allowed = closed(problem)
     # Only a rectangular matrix is infeasible in spite of `most`: its shorter side must be matched.
     is_rectangle = isinstance(problem, Assignment) and problem.most
@@ -89,7 +93,7 @@ def explain_infeasible(problem: MinCostFlow | Assignment, arcs: Indices | None, 
 
 
 def _shortage(problem: MinCostFlow, control: Control) -> tuple[Sides, Exact, Exact]:
-    """The sides of a maximum flow from the supplies to the demands, what it leaves unsent, and what unmet."""
+    """Run a maximum flow from the supplies to the demands. Return its sides, the unsent supply and the unmet demand."""
     form, units = standardize(problem.replace(cost=0))
     # The form lowers huge capacities to just above all supplies, where they are never full.
     flow = route(form.tail, form.head, form.capacity, form.supply, control).flow

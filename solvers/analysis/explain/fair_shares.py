@@ -12,7 +12,7 @@ from netflow_cli.solvers.analysis.explain.rows import arc_reports
 
 
 def explain_shares(problem: MinCostFlow, solution: Solution, arcs: Indices | None) -> Explanation:
-    """The solution has its shares. The bottlenecks of the smallest come first."""
+    """List the bottlenecks, beginning with those of the smallest share. The solution must state its shares."""
     groups, flows = share_groups(problem, solution), Rationals.of(solution.flows)
     full = np.array([arc for group in groups for arc in group.arcs], np.int32)
     shown, role = (full, "bottleneck") if arcs is None else (arcs, "asked")

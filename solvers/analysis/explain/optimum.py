@@ -18,9 +18,9 @@ from netflow_cli.solvers.paths.search import reach
 from netflow_cli.solvers.reductions.plain import Plain
 from netflow_cli.solvers.reductions.to_min_cost import as_min_cost
 
-# Of each kind of arc, in the default explanation.
+# By default, an explanation lists at most this many arcs for each role.
 SHOWN = 10
-# Progress is reported, and the rows so far are kept at the time limit, after this many arcs.
+# Arcs are explained in batches of this size. At the time limit, the finished batches are kept.
 _BATCH = 2000
 
 _Priced = MinCostFlow | Assignment | ShortestPaths
@@ -107,7 +107,10 @@ class _Optimum:
 
 
 def _with_room(problem: _Priced, flows: Rationals, control: Control) -> tuple[MinCostFlow, Mask]:
-    """A min-cost problem in which forbidden arcs stay in place at cost 0; and the arcs out of a source's reach."""
+    """The problem as a min-cost problem, and the arcs that the source of a shortest-path problem cannot reach.
+
+    Forbidden arcs keep their ends and get the cost 0, so that the cost at which they would be used can be found.
+    """
     unreached = np.zeros(problem.arc_count, bool)
     if isinstance(problem, ShortestPaths):
         paths = reach(problem.node_count, problem.tail, closed(problem).head, problem.required_source(), control)

@@ -1,8 +1,11 @@
-"""What holds up a flow over time, such as the doors of an evacuation.
+"""Find the arcs that delay a flow over time, such as the doors in an evacuation.
 
-These are the arcs of a minimum cut over time: for the horizon, or for one step less than the quickest time. Every
-schedule that delivers the most by then keeps them full while they cross the cut. No other arc can help if it alone is
-widened. Whether one of them does is found by solving again with it widened.
+They are the arcs of a minimum cut over time. The cut is taken for the horizon or, for a quickest flow, for one step
+less than the quickest time. Every schedule that delivers the most by then keeps these arcs full while they cross the
+cut.
+
+More capacity on any other single arc cannot help. To find out whether it helps on an arc of the cut, the problem is
+solved again with that arc's capacity doubled.
 """
 
 from collections import defaultdict
@@ -98,7 +101,11 @@ def _steps_in_cut(problem: FlowOverTime, sides: Sequence[_Spans]) -> dict[int, i
 def _widened(
     problem: FlowOverTime, short: FlowOverTime, solution: Solution, most: Solution, row: ArcReport, control: Control
 ) -> ArcReport:
-    """The value is concave in a capacity, so doubling it helps just if any widening does. A closed arc gets 1."""
+    """Fill in what doubling this arc's capacity would bring.
+
+    The value is concave in each capacity, so doubling helps if and only if any increase does. For that test, a capacity
+    of 0 is raised to 1.
+    """
     if not row.full_for:
         return row._replace(raises=False, if_doubled=solution.value)
 
@@ -150,7 +157,7 @@ def _in_words(
 
 
 def _never(problem: FlowOverTime, solution: Solution) -> Explanation:
-    """The nodes of the cut keep what cannot arrive."""
+    """Explain why the amount can never arrive: part of it cannot leave the nodes of the cut."""
     supply, inside = problem.supply, set(solution.cut)
     nodes = [
         NodeReport(problem.labels[node], "proof", None if supply is None else supply[node]) for node in solution.cut

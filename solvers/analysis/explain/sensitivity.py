@@ -1,9 +1,13 @@
-"""What an arc's capacity is worth, and the range of its cost, from the residual network of an optimal flow.
+"""Sensitivity analysis: what an arc's capacity is worth, and how far its cost can change before the flow does.
 
-Let the gap of an arc be the cost of the cheapest cycle that sends more along it. If the arc is full, a negative gap is
-what one more unit of capacity saves. Otherwise the gap is how far its cost can fall before that cycle pays. The
-cheapest cycle that sends less gives how far the cost can rise. Unlike a reduced cost, none of these depends on the
-choice of duals, which only make the lengths non-negative.
+The *gap* of an arc is the cost of the cheapest cycle that uses the arc forwards, and otherwise only residual arcs.
+
+- If the arc is full and its gap is negative, one more unit of capacity saves -gap.
+- If the arc is not full, its cost can fall by the gap before that cycle becomes negative.
+- In the same way, the cheapest cycle that uses the arc backwards says how far its cost can rise.
+
+Unlike reduced costs, these figures do not depend on which optimal duals are used. The duals serve only to make all
+lengths non-negative for the shortest-path searches.
 """
 
 import math
@@ -56,7 +60,7 @@ class Sensitivity:
         return self._least_gaps(np.flatnonzero(among & self.can_rise & ~self.can_fall), count, beyond)
 
     def _least_gaps(self, arcs: Integers, count: int, below: int) -> Indices:
-        """By branch and bound. Ties go to the arc that is met first."""
+        """The `count` arcs with the smallest gaps under `below`, by branch and bound. Ties go to the first found."""
         tail, head, far = self.problem.tail, self.problem.head, self.distances.far
         bound = self.reduced[arcs] + self.distances.at_least(head[arcs], tail[arcs])
         found, gaps, size = arcs[:0], bound[:0], _FIRST_BATCH
@@ -76,7 +80,7 @@ class Sensitivity:
         return found.astype(np.int32)
 
     def worths(self, arcs: Indices) -> list[Number]:
-        """For full arcs whose reduced cost is negative, that cost less the way back; for all others, 0."""
+        """What one more unit of capacity saves on each arc: -gap for a full arc whose gap is negative, and else 0."""
         worth = np.where(self.can_rise[arcs], 0, np.maximum(-self.reduced[arcs], 0))
         back = self.distances.between(self.problem.head[arcs], self.problem.tail[arcs], worth)
         return [ratio(each, self.scale) for each in np.where(back < self.distances.far, worth - back, 0).tolist()]
@@ -90,7 +94,8 @@ class Sensitivity:
         back[only] = self.distances.between(head[only], tail[only])
         only = can_fall & ~has_room
         on[only] = self.distances.between(tail[only], head[only])
-        # An arc between its bounds is in the residual network both ways, and is no detour round itself.
+        # An arc strictly between its bounds is residual in both directions. The search must leave it out, or the arc
+        # would be its own detour.
         on[is_free] = self.distances.without(np.searchsorted(self.forward, arcs[is_free]))
         back[is_free] = self.distances.without(len(self.forward) + np.searchsorted(self.backward, arcs[is_free]))
         return self._costs(arcs, back, -1), self._costs(arcs, on, 1)
