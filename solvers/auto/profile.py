@@ -69,7 +69,8 @@ class Profile:
 
     @property
     def needs_few_paths(self) -> bool:
-        return self.has_few_terminals and self._paths_per_terminal <= 4
+        """Sparse, so that a search is quick, and each of a few terminals needs few paths."""
+        return self.is_sparse and self.has_few_terminals and self._paths_per_terminal <= 4
 
     @property
     def is_congested(self) -> bool:
