@@ -158,7 +158,7 @@ def command(
     Each run has a process of its own. A crash, a time-out or a bad file is a row like any other. The exit code is 1 if
     an answer is wrong or two answers differ.
     """
-    entrants = _entrants(algorithms, parse_programs(commands, patterns), quiet)
+    solvers = _solvers(algorithms, parse_programs(commands, patterns), quiet)
     arcs, nodes = options.pop("arcs"), options.pop("nodes")
     if not inputs and arcs is None:
         raise click.UsageError("Give the FILES to run, or a folder of them.")
@@ -182,10 +182,10 @@ def command(
             book = stack.enter_context(ledger.opened(Path(path)))
             earlier, record = book.rows, book.append
         trials = [
-            Trial(instance, entrant, repeat, conditions)
+            Trial(instance, solver, repeat, conditions)
             for instance in as_recorded(instances, earlier)
             for repeat in range(1, repeats + 1)
-            for entrant in entrants
+            for solver in solvers
         ]
         summary = Summary(_complete(trials, earlier, runner, record, quiet), conditions.time_limit)
 
@@ -205,7 +205,7 @@ def command(
         raise SystemExit(exits.FAILED)
 
 
-def _entrants(algorithms: tuple[str, ...], programs: list[Program], quiet: bool) -> list[str | Program]:
+def _solvers(algorithms: tuple[str, ...], programs: list[Program], quiet: bool) -> list[str | Program]:
     names = list(dict.fromkeys(map(_spelled, algorithms or ([] if programs else ["auto"]))))
     for program in programs:
         if program.name in names:

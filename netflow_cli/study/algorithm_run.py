@@ -53,7 +53,7 @@ class AlgorithmRun(Run):
             os._exit(0)
 
     def _solve(self, problem: Problem) -> Solution | None:
-        name, options = parse_algorithm(str(self.trial.entrant), problem)
+        name, options = parse_algorithm(str(self.trial.solver), problem)
         flags, limit = self.conditions.flags, self.conditions.time_limit
         alarm(limit and limit + _IMPORT_SECONDS)
         registry.preload(registry.find(name), problem)

@@ -132,7 +132,7 @@ def _run_on_worker(trial: Trial, content: bytes, nodes: bytes | None = None) -> 
         run = pool.submit(supervisor.run, trial._replace(instance=instance))
         while not (wait([run], _RUN_POLL_SECONDS).done or is_abandoned()):
             pass
-        # What stops a machine may hit the run just before its worker, and must not be blamed on the entrant.
+        # What stops a machine may hit the run just before its worker, and must not be blamed on the solver.
         if run.done() and run.result().status == "crashed" and "signal" in (run.result().message or ""):
             time.sleep(_SHUTDOWN_SECONDS)
         if is_abandoned():

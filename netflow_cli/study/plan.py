@@ -14,7 +14,7 @@ from netflow_cli.study.programs import Program
 from netflow_cli.terminal.messages import one_line
 
 VERDICTS = ("optimal", "infeasible", "unbounded")
-# How the message of a crashed run starts if the entrant is not to blame. Such a run is made again.
+# How the message of a crashed run starts if the solver is not to blame. Such a run is made again.
 LOST, NOT_STARTED = "every worker that ran it died", "it could not be started"
 # What a folder of instances usually holds besides them. A file that is named outright is always taken.
 _OTHER_SUFFIXES = {".md", ".sol", ".log", ".out", ".jsonl", ".csv", ".png", ".svg", ".pdf", ".dot", ".py", ".sh"}
@@ -93,16 +93,16 @@ class Row:
 
 
 class Trial(NamedTuple):
-    """The `entrant` is a program, or an algorithm with its options."""
+    """The `solver` is a program, or an algorithm with its options."""
 
     instance: Instance
-    entrant: str | Program
+    solver: str | Program
     repeat: int
     conditions: Conditions
 
     def row(self, **results: Any) -> Row:
-        entrant = self.entrant
-        name, own_settings = (entrant.name, entrant.settings) if isinstance(entrant, Program) else (entrant, "")
+        solver = self.solver
+        name, own_settings = (solver.name, solver.settings) if isinstance(solver, Program) else (solver, "")
         return Row(
             self.instance.name,
             name,

@@ -33,7 +33,7 @@ _WAIT_SECONDS = 0.1
 
 def run_here(trials: Sequence[Trial], jobs: int) -> Generator[Row, None, None]:
     """The rows, as they finish. Closing the generator ends the runs in progress."""
-    for program in {trial.entrant for trial in trials if isinstance(trial.entrant, Program)}:
+    for program in {trial.solver for trial in trials if isinstance(trial.solver, Program)}:
         _require_command(program)
     supervisor, pool = Supervisor(), ThreadPoolExecutor(jobs)
     finished: queue.SimpleQueue[Future[Row]] = queue.SimpleQueue()

@@ -41,7 +41,7 @@ def _refusal(known: KnownProgram, problem: Problem) -> str | None:
 
 class ProgramRun(Run):
     def make(self) -> None:
-        program = self.trial.entrant
+        program = self.trial.solver
         assert isinstance(program, Program)
         path, problem, self.sign = handover.plain_file(self.trial, self.read(), self.folder)
         if known := program.known:

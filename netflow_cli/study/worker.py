@@ -51,7 +51,7 @@ def main() -> None:
     sys.set_int_max_str_digits(0)
     system.crash_quietly()
     system.adopt_orphans()
-    if isinstance(trial.entrant, Program):
+    if isinstance(trial.solver, Program):
         run = load("netflow_cli.study.program_run:ProgramRun")(trial, folder, born)
     else:
         run = load("netflow_cli.study.algorithm_run:AlgorithmRun")(trial, folder, born)

@@ -40,7 +40,7 @@ def test_standings_use_medians_and_count_an_unsolved_run_as_the_limit():
     assert Summary(SUMMARY.rows, None).unsolved_seconds == 10_000
 
 
-def test_an_entrant_that_solves_only_the_easy_file_comes_last_and_moves_no_other():
+def test_a_solver_that_solves_only_the_easy_file_comes_last_and_moves_no_other():
     strong = [solved(file, name, seconds) for name, own in TIMES.items() for file, seconds in zip("ab", own)]
     weak = [solved("a", "weak", 0.0001), Row("b", "weak", 1, "timeout")]
     ranking = Summary(weak + strong).standings()
