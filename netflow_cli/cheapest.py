@@ -1,4 +1,4 @@
-"""The maximum flow of least cost, as the most that ample supplies can deliver."""
+"""The maximum flow of least cost, as a min-cost problem with --most and supplies that are too large to limit it."""
 
 import math
 from typing import Any
@@ -13,7 +13,7 @@ _DECIDING_THE_SUPPLIES = frozenset(("tail", "head", "capacity", "node_capacity",
 
 
 class CheapestMaximum(MinCostFlow):
-    """Its supplies follow its capacities, so that they never bind."""
+    """A min-cost problem whose supplies are computed again when its capacities change, so they never limit the flow."""
 
     __slots__ = ("_maximum",)
 
@@ -29,7 +29,10 @@ class CheapestMaximum(MinCostFlow):
             super()._take({"supply": self._ample_supplies()})
 
     def _ample_supplies(self) -> Rationals:
-        """More than the capacity of a cut: round what the sources reach through arcs and nodes without a limit."""
+        """Supplies that exceed the capacity of one cut, and so the maximum flow.
+
+        The source side of that cut is what the sources reach through arcs and nodes of unlimited capacity.
+        """
         from netflow_cli.solvers.base.control import Control
         from netflow_cli.solvers.paths.search import reach
 

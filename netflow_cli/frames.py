@@ -43,7 +43,7 @@ def _library(problem: Problem) -> str:
 
 
 def _flows(solution: Solution) -> Column:
-    """Beside any other verdict a flow is part of the proof, and must not be taken for a plan."""
+    """The optimal flow. With any other verdict the flow is part of the proof and not a plan, so it is refused."""
     if solution.status != "optimal" or solution.flows is None:
         reason = f": {solution.explanation}" if solution.explanation else ""
         raise InputError(f"there is no flow to put in a frame, as the status is {solution.status}{reason}")

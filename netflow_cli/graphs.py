@@ -171,7 +171,7 @@ class _Network:
         return np.array([place[ends] for ends in zip(self.head, self.tail, keys)], np.int32)
 
     def unused(self, only_paths: bool) -> Iterator[str]:
-        """A doubt for each argument that was given in vain, and for each attribute that seems meant for one."""
+        """A warning for each argument without effect, and for each unused attribute that looks like problem data."""
         for argument, name in self.names.items():
             if argument not in self.used and name is not None and not isinstance(name, _Usual):
                 has_cheapest = argument == "weight" and self.names["gain"] is None

@@ -1,4 +1,4 @@
-"""Text to problems and solutions, and back. `read` and `write` find the format, and load only the code for it."""
+"""Read and write problems and solutions. `read` and `write` find the format, and import only the code for it."""
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -37,12 +37,14 @@ def read(
     warn: Callable[[str], None] = warnings.warn,
     progress: Callable[[int], None] | None = None,
 ) -> Problem:
-    """Read a problem from a path, a stream or a data frame. Its labels are the file's ids.
+    """Read a problem from a path, a stream or a data frame. Its labels are the ids in the file.
 
-    With `table`, a table of `nodes`, headings by role in `columns`, or the titles of `sheets`, the source is a table of
-    arcs. Messages say how a `caller` of this kind gives those; "" is one that cannot. `lenient` accepts a wrong count
-    of arcs and ignores extra columns. `progress` hears the bytes read so far. A table's source and sink may
-    be named in `terminals`, and `step` is the length of a step for its travel times.
+    nodes, columns, sheets, step, lenient: as for the public `read`.
+    table: read the source as a table of arcs, whatever it looks like. `nodes`, `columns` and `sheets` imply this.
+    terminals: the names of a table's "source" and "sink".
+    caller: whether messages suggest command-line flags ("command"), Python keywords ("python"), or neither ("").
+    warn: called with each warning.
+    progress: called with the number of bytes read so far.
     """
 
     def opening(each: Any) -> AbstractContextManager[Any]:
@@ -132,7 +134,7 @@ def write(
 def _write_solution(
     problem: Problem, solution: Solution, suffix: str, stream: IO[bytes], warn: Callable[[str], None]
 ) -> None:
-    """It fits the problem itself, and the problem's file in any format."""
+    """Write the solution so that it can be verified against the problem, in any format that the problem is saved in."""
     from netflow_cli.parsers.solutions.numbering import numbering_of
     from netflow_cli.parsers.solutions.solution_writer import WRITERS
 
@@ -141,14 +143,15 @@ def _write_solution(
     if not isinstance(labels, range) and not _read_apart(labels, trimmed=suffix == "csv"):
         warn("some labels are empty or look the same as text, so the nodes are written as 1, 2, ...")
         problem = problem.replace(labels=ids)
-    # A checksum needs all arcs, and many points have no file but the table of their sites.
+    # The checksum would need all the arcs. A large problem between points needs none, because its only file is the
+    # table of its sites.
     has_no_file = problem.is_of_points and problem.arc_count > 10**6
     numbering = None if same_in_every_file or has_no_file else numbering_of(problem)
     WRITERS.get(suffix, WRITERS["dimacs"])(problem, solution, stream, numbering=numbering)
 
 
 def _read_apart(labels: Sequence[Any], *, trimmed: bool) -> bool:
-    """Whether each label has a text of its own. A CSV file loses the blanks around it."""
+    """Whether all labels differ as text. With `trimmed`, blanks at their ends are ignored, as CSV loses them."""
     texts = {str(label).strip() for label in labels} - {""} if trimmed else set(map(str, labels))
     return len(texts) == len(labels)
 

@@ -140,13 +140,13 @@ def dimacs_format(problem: Problem) -> Format:
 
 
 def columns_to_write(problem: Problem, per: Literal["arcs", "nodes"]) -> dict[str, Rationals]:
-    """The problem's columns, without the further ones that ask for nothing."""
+    """The problem's columns, without the optional ones that hold only neutral entries."""
     usual = {field.name for field in (*format_of(problem.kind).arc, SUPPLY, NODE_CAPACITY)}
     return {name: each for name, each in problem.columns(per).items() if name in usual or _asks(problem, name, each)}
 
 
 def refuse_other_columns(problem: Problem, held: Collection[str], target: str) -> None:
-    """A format that holds only these columns must not drop another that asks for something."""
+    """For a format that holds only these columns: refuse a problem that would lose data from another."""
     for name, column in (problem.columns("arcs") | problem.columns("nodes")).items():
         if name not in held and _asks(problem, name, column):
             raise InputError(f"{target} has no place for the column {name!r}; write JSON, CSV or a workbook")
@@ -159,7 +159,10 @@ def _asks(problem: Problem, name: str, column: Rationals) -> bool:
 
 
 def settle_capacities(fields: tuple[Field, ...], columns: list[Rationals], fault: Fault) -> dict[str, Rationals]:
-    """The columns by name. A capacity below its lower bound is infinite if it is negative, and otherwise refused."""
+    """The columns by name, with the DIMACS spelling of infinity resolved.
+
+    A capacity that is below its lower bound means infinity if it is negative, and is an error otherwise.
+    """
     named = {field.name: column for field, column in zip(fields, columns)}
     capacity, lower = named.get("capacity"), named.get("lower")
     if capacity is None:
@@ -184,7 +187,7 @@ def extra_keywords(form: Format, columns: list[Rationals], arc_count: int, fault
 
 
 def check_sides(left: Any, tail: Any, head: Any, node_count: int, fault: Fault) -> None:
-    """Refuse an arc of an assignment that does not run from `left`, or without it from the tails, to the rest."""
+    """Refuse an arc of an assignment that does not run from the left side to the right. By default, tails are left."""
     is_left = np.zeros(node_count, bool)
     is_left[tail if left is None else left] = True
     if (astray := ~is_left[tail] | is_left[head]).any():

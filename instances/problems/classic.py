@@ -49,7 +49,7 @@ def _aim(name: str, description: str) -> Option:
 MOST = _aim("most", "p min, p asn: deliver or match as much as possible, at the least cost for that amount.")
 PARTIAL = _aim("partial", "p min, p asn: deliver or match only what improves the total, as a negative cost does.")
 SPARE = _aim("spare", "p min: meet every demand at the least cost, and leave the supply that is not needed.")
-FAIR = _aim("fair", "p min: if not every demand can be met, share the shortage as evenly as possible.")
+FAIR = _aim("fair", "p min: share any shortage among the demands as evenly as possible, at the least cost.")
 
 
 class MinCostFlow(Problem, kind="min"):

@@ -155,8 +155,8 @@ def command(
 ) -> None:
     """Run each algorithm and program on each file, or on all files in a folder. Verify every answer, and compare times.
 
-    Each run has a process of its own. A crash, a time-out or a bad file is a row like any other. The exit code is 1 if
-    an answer is wrong or two answers differ.
+    Each run has a process of its own. A crash, a time-out or a bad file is recorded as the result of that run, and the
+    other runs go on. The exit code is 1 if an answer is wrong or two answers differ.
     """
     solvers = _solvers(algorithms, parse_programs(commands, patterns), quiet)
     arcs, nodes = options.pop("arcs"), options.pop("nodes")

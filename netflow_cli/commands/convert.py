@@ -147,14 +147,17 @@ def _unwritten_questions(problem: Problem) -> Iterator[str]:
 
 
 def _has_limits(problem: MinCostFlow | Assignment | MaxFlow) -> bool:
-    """Those that the linear program has no rows for. It has them for a partial assignment."""
+    """Whether the problem has limits that must become arcs before it is written as a linear program.
+
+    A partial assignment does not, because the program has rows for its limits.
+    """
     if isinstance(problem, Assignment):
         return problem.most
     return problem.node_capacity is not None or problem.supplies_are_limits
 
 
 def _doubtful_gains(problem: GeneralizedFlow | GeneralizedMinCostFlow, program: linear_program.Program) -> list[str]:
-    """A loop's coefficient is 1 less its gain, so a gain very near 1 can be lost too."""
+    """Warnings for coefficients that LP solvers may drop or refuse. That of a loop is 1 - gain, which can be tiny."""
     gain, size = problem.gain.floats(), np.abs(program.value)
     tiny, huge = gain <= _LEAST_COEFFICIENT, gain >= _GREATEST_COEFFICIENT
     tiny[program.column[(program.row > 0) & (size > 0) & (size <= _LEAST_COEFFICIENT)]] = True

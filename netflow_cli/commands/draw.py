@@ -87,7 +87,8 @@ def command(
 ) -> None:
     """Draw the network in FILE, or on standard input, with its solution or the proof that it has none.
 
-    Width shows flow. Colour shows saturated arcs, the cut, or the cycle that makes the problem unbounded.
+    The width of an arc shows its flow. Colours mark the saturated arcs, the cut, or the cycle that makes the problem
+    unbounded.
     """
     if options["no_solve"] and (nonzero or options["solution"] is not None):
         raise InputError("--no-solve draws no flow, so it does not go with --nonzero or --solution")
@@ -180,7 +181,7 @@ def _picture(scene: Scene, form: str, labels: bool | None, layout: str, places: 
 
 
 def _new_file(source: Path, form: str) -> str:
-    """A picture is no use on a terminal, so it goes to a file, but never over one that was not named."""
+    """A name for the picture's file, when none was given and the output is a terminal. An existing file is refused."""
     path = f"{source.stem}.{form}"
     if Path(path).exists():
         raise InputError(f"{path} exists; give -o {path} to replace it, or another name")

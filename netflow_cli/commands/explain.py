@@ -51,8 +51,8 @@ def command(paths: tuple[str, ...], path: str | None, style: str, quiet: bool, *
     """Explain the answer to the problem in FILE. Without a SOLUTION, netflow solves the problem first.
 
     For an optimum, it says what one more unit of each arc's capacity would save, and between which costs the flow stays
-    optimal. For a maximum flow, it lists the minimum cut. For an infeasible problem, it says which nodes cannot be
-    served, and how much is missing. For a flow over time, it lists the arcs that delay the flow, and the answer if the
+    optimal. For a maximum flow, it lists the minimum cut. For an infeasible problem, it names the bottleneck, and
+    says how much is missing. For a flow over time, it lists the arcs that delay the flow, and the answer if the
     capacity of each were doubled.
 
     The exit code is 0 whenever there is an explanation, even of an infeasible problem. It is 1 if SOLUTION is rejected,

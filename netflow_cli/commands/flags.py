@@ -51,7 +51,7 @@ class Flag(click.Option):
 
 
 class AlgorithmCommand(click.Command):
-    """A command with --algo and every algorithm's options. Plug-ins are looked up only for a flag not known without."""
+    """A command with --algo and every algorithm's options. Plug-ins are loaded only if a flag is otherwise unknown."""
 
     def __init__(self, *args: Any, **settings: Any) -> None:
         super().__init__(*args, **settings)
@@ -150,7 +150,10 @@ def value_of(option: Option, text: Any, problem: Problem | None) -> Any:
 
 
 def other_question(asked: Problem, answered: Problem) -> str:
-    """Points to the flags that the solution was found with. It cannot set them: it would choose its own test."""
+    """If the solution answers another question than the one asked, a message that names the flags for that one.
+
+    The flags are not set automatically, because a solution could then choose the test that it has to pass.
+    """
     flags = []
     for option in asked.questions:
         ours, theirs = asked.answers[option.name], answered.answers[option.name]

@@ -179,7 +179,10 @@ class _Report:
             messages.warn(message)
 
     def say_back(self, problem: Problem, solution: Solution | None = None) -> None:
-        """What was read from tables or, with a solution, what its times mean. A table says both itself."""
+        """Tell the user what was read from the tables or, given a solution, what its time steps mean.
+
+        It is skipped if the answer is shown as a table on standard output, which includes both.
+        """
         if problem.origin and not self.quiet and (self.style != "table" or self.to_file):
             from netflow_cli.terminal.account import reading_lines, time_lines
 

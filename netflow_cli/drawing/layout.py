@@ -135,9 +135,10 @@ def _by_stress(scene: Scene, graph: nx.DiGraph) -> Points:
 
 
 def _on_circle(graph: nx.DiGraph) -> Points:
-    """An outerplanar graph stays planar when one more node sees all the others, and that node sees them in order.
+    """Place the nodes on a circle, without crossings if the graph is outerplanar. `circo` would leave some.
 
-    `circo` would leave crossings in such a graph.
+    An outerplanar graph stays planar if a new node is joined to all the others. The order of the edges round that node
+    in a planar embedding is the order on the circle.
     """
     count = len(graph)
     is_outerplanar, embedding = nx.check_planarity(nx.Graph([*graph.edges, *((count, node) for node in graph)]))
@@ -191,7 +192,7 @@ def _halves(link: Link, label: int, entrance: str = "", way_out: str = "") -> tu
 
 
 def _rejoined(found: Placement, sizes: Sizes) -> Layout:
-    """A label hides the piece between the two halves of its arc."""
+    """Join the two halves of each arc again. The piece between them lies under the label."""
     centres, labels = np.split(found.centres, [len(sizes.nodes)])
     halves = zip(found.routes[::2], labels, found.routes[1::2])
     routes = [Route(np.r_[into.curve, label, label, out.curve], out.tip) for into, label, out in halves]

@@ -55,9 +55,9 @@ def seconds_in(found: dict[str, bytes]) -> float | None:
 
 
 def read_claim(found: dict[str, bytes], output: Path, problem: Problem, bare: bool = False) -> Claim | None:
-    """None if there is no answer. Raises InputError for one that makes no sense. Other lines are passed over.
+    """Read the answer in a program's output, or return None if there is none. With `bare`, flow lines are ignored.
 
-    With `bare`, so are the flows.
+    Lines that are not part of an answer are skipped. Raises InputError if the answer is malformed.
     """
     matched = next((word.encode() for word in ("infeasible", "unbounded") if word in found), found.get("value"))
     body = re.compile(rb"(?:^[ \t]*[%b][ \t]+[-+0-9].*\n?)++" % _TAGS.get(problem.kind, b"f"), re.MULTILINE)
@@ -81,7 +81,7 @@ def read_claim(found: dict[str, bytes], output: Path, problem: Problem, bare: bo
 
 
 def is_right(claim: Claim, optimum: Number, absolute_gap: float = 0) -> bool:
-    """A value in floating point stands if it is the optimum to the digits shown, or differs by rounding errors."""
+    """Whether a value is the optimum. A float is, if it agrees to the digits shown or differs only by rounding."""
     assert claim.solution.value is not None
     value, allowance = Fraction(claim.solution.value), Fraction(0)
     with suppress(InvalidOperation):

@@ -1,4 +1,4 @@
-"""The processes that descend from a run: finding them, weighing them and ending them."""
+"""Find, measure and end the processes that descend from a run."""
 
 import time
 from contextlib import suppress
@@ -38,7 +38,7 @@ def resident_megabytes(processes: list[psutil.Process]) -> float:
 
 
 def kill_descendants(pid: int | None = None) -> int:
-    """Says how many there were. One may fork as it is killed, so this goes on until none is found."""
+    """Kill them all, and return their number. One may fork as it is killed, so this repeats until none is left."""
     killed = set()
     deadline = time.monotonic() + _PATIENCE_SECONDS
     while (processes := descendants(pid)) and time.monotonic() < deadline:

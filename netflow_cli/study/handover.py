@@ -58,7 +58,11 @@ def plain_file(trial: Trial, problem: Problem, folder: Path) -> Handover:
 
 
 def command_for(words: list[str], path: Path, folder: Path) -> list[str]:
-    """A longer word may be a script for a shell, so within one the file goes by a name that no shell would act on."""
+    """The command with the instance's path in place of {}.
+
+    A word that has {} among other text may be a shell script. There the file gets a name without any character that a
+    shell would interpret.
+    """
     tame = path
     if not _TAME_NAME.fullmatch(str(path)):
         tame = folder / ("link" + path.suffix * bool(_TAME_NAME.fullmatch(path.suffix)))
@@ -107,7 +111,10 @@ def _without_questions(problem: Problem) -> Problem:
 
 
 def _with_finite_capacities(problem: Problem) -> Problem:
-    """Programs differ in how they spell inf. Unless the problem is unbounded, more than all the rest does as well."""
+    """Replace infinite capacities by a number above the sum of all other amounts, unless the problem is unbounded.
+
+    That does not change the optimum, and programs differ in how they spell infinity.
+    """
     if not isinstance(problem, MinCostFlow | MaxFlow) or (unlimited := problem.capacity.infinite) is None:
         return problem
     if _auto(problem).status == "unbounded":

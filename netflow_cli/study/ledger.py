@@ -60,7 +60,7 @@ class Ledger:
         return self._write(",".join(_cell(name, values.get(name)) for name in self._header).encode() + b"\n")
 
     def _mend(self, unfinished: bytes, number: int) -> None:
-        """A last line without its end is torn, unless it is a whole row whose end an editor dropped."""
+        """Remove a last line that was only partly written. A whole row that merely lacks its line break is kept."""
         with suppress(InputError):
             row = self._parse(unfinished, number)
             last_cell = row.ended if "ended" in (self._header or ()) else row.started

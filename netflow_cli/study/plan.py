@@ -81,7 +81,10 @@ class Row:
         return self.status in VERDICTS and self.verified
 
     def stands_under(self, conditions: Conditions) -> bool:
-        """False if a limit stopped the run, and that limit has since been raised; or if it had no fair chance."""
+        """Whether a resumed study keeps this row.
+
+        It repeats a run that was stopped by a limit that has since been raised, lost its worker, or could not start.
+        """
         if self.status == "crashed" and (self.message or "").startswith((LOST, NOT_STARTED)):
             return False
         limits = {
@@ -187,7 +190,10 @@ def _files(given: Path) -> Iterator[Path]:
 
 
 def as_recorded(instances: list[Instance], rows: list[Row]) -> list[Instance]:
-    """Give its earlier name to a file that is now reached by another path: one with the same content and last part."""
+    """Give each file the name that it has in earlier rows, if it is now reached by another path.
+
+    It counts as the same file if it has the same content and the same base name.
+    """
     free = {(row.sha256, row.file) for row in rows}
     known = {(each.sha256, each.name) for each in instances} & free
     names: dict[tuple[str, str], list[str]] = {}

@@ -82,7 +82,11 @@ class ProgramRun(Run):
         return ending
 
     def _claim(self, found: dict[str, bytes], code: int, problem: Problem, bare: bool) -> answers.Claim | None:
-        """A program that fails may have left half an answer, so it is heard only if it finds no optimum."""
+        """The program's answer, or None after reporting why it has none.
+
+        A program that exits with an error may have printed half an answer. So from such a program, only the verdicts
+        infeasible and unbounded are accepted.
+        """
         try:
             claim = None if system.fault_of(code) else answers.read_claim(found, self.output, problem, bare)
         except InputError as error:

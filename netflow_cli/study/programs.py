@@ -1,4 +1,4 @@
-"""An outside program as a solver of a study: its command, and the patterns that read its output."""
+"""An outside program that a study runs: its command, and the patterns that read its output."""
 
 import os
 import re

@@ -107,7 +107,7 @@ class Summary:
         return list(dict.fromkeys(found))
 
     def mishaps(self) -> list[str]:
-        """Why runs that should have given a proved answer did not, limits apart; and what programs did amiss."""
+        """The messages of crashes and bad inputs, and the remarks on programs that did give an answer."""
         notes = [
             row.message
             if row.status == "bad-input" and row.problem is None
@@ -128,7 +128,7 @@ def _answer(row: Row) -> str:
 
 
 def _agree(left: Row, right: Row) -> bool:
-    """Only a floating-point answer has a gap."""
+    """Whether two answers agree. They must be equal, unless one of them states a gap, as a floating-point one does."""
     if _answer(left) == _answer(right):
         return True
     if left.value is None or right.value is None or not {"gap", "absolute_gap"} & {*left.counts, *right.counts}:

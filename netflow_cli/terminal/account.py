@@ -1,4 +1,4 @@
-"""Say back what was read from tables, and what the times of an answer mean."""
+"""Tell the user what was read from tables, and what the time steps of an answer mean."""
 
 from collections.abc import Collection, Iterator
 from typing import IO

@@ -41,7 +41,7 @@ def warn(message: str) -> None:
 
 
 def show(text: str) -> None:
-    """A standard error that is closed or full must not cost the result."""
+    """Write to standard error. If that is closed or full, the error is ignored, so that the result is not lost."""
     if sys.stderr is not None:
         with suppress(OSError):
             sys.stderr.write(text)

@@ -4,7 +4,8 @@ import re
 
 from netflow_cli.parsers.text.scanning import COMMENTS, tidy
 
-# Room for any usual run of opening comments. A file that shows no other format by then is taken for DIMACS.
+# This many bytes are examined, which is more than the usual opening comments. A file that shows no other format by then
+# is taken for DIMACS.
 _TELLING_BYTES = 1 << 14
 _ZET_TAGS = ("n", "m", "time", "scale", "holdover", "v", "s", "t", "e")
 

@@ -17,7 +17,7 @@ from netflow_cli.parsers.text.rows import Field, Rows, fault_at, first_repeat, s
 from netflow_cli.parsers.text.scanning import Scan
 from netflow_cli.parsers.text.source import Source
 
-# Near the least that a solve takes, so that only what is sure to fail is refused.
+# About the least memory that a solve needs, so that a file is refused only if solving it is sure to fail.
 BYTES_PER_NODE, BYTES_PER_ARC = 64, 64
 
 _SIZES = (Field("nodes", "N", "whole"), Field("arcs", "M", "whole"))
@@ -98,7 +98,7 @@ class _Body:
         return arcs
 
     def take(self, words: list[str]) -> None:
-        """Deal with a line that the kernel left."""
+        """Handle a line that the compiled scanner did not read itself."""
         scan, form, tag = self.scan, self.form, words[0].lower()
         if tag == "p":
             raise scan.fault(f"a second problem line, after line {self.start.number}; a file holds one problem")

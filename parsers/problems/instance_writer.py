@@ -68,7 +68,7 @@ def write_dimacs(problem: Problem, stream: IO[bytes], comments: Iterable[str] = 
 
 
 def dimacs_notes(problem: Problem) -> Iterator[str]:
-    """What DIMACS has to put in another way, and what other programs may misread."""
+    """Notes on what had to be rewritten for DIMACS, and on what other programs may misread."""
     if problem.column("node_capacity") is not None:
         yield (
             f"DIMACS has no limits at nodes, so each is written as a further arc and node, after arc "
@@ -83,7 +83,10 @@ def dimacs_notes(problem: Problem) -> Iterator[str]:
 
 
 def fraction_notes(problem: Problem) -> Iterator[str]:
-    """Other programs read whole numbers from DIMACS files. None of them reads gains, times or quadratic costs."""
+    """Notes on numbers that are not whole, which other programs cannot read from a DIMACS file.
+
+    Problems with gains, times or quadratic costs get none, since no other program reads those anyway.
+    """
     if isinstance(problem, MinCostFlow | MaxFlow | Assignment | ShortestPaths) and problem.column("quadratic") is None:
         columns = problem.columns("arcs") | problem.columns("nodes")
         if listed := [name.replace("_", " ") for name, column in columns.items() if fractional(column).any()]:
@@ -94,13 +97,19 @@ def fraction_notes(problem: Problem) -> Iterator[str]:
 
 
 def _flooding_arcs(problem: MaxFlow) -> Mask:
-    """LEMON fills every arc from the source at the start, so its sums overflow if one of several is infinite."""
+    """The infinite arcs from the source that would make LEMON overflow.
+
+    LEMON begins by filling every arc from the source, so its sums overflow if one of several is infinite.
+    """
     leaving = problem.supplying[problem.tail]
     return leaving & problem.capacity.infinite_mask() & (np.count_nonzero(leaving) > 1)
 
 
 def _without_infinity(capacity: Rationals, lower: Rationals | None) -> Rationals:
-    """cs2 takes a negative capacity as infinite, and LEMON one below the lower bound. Our reader asks for both."""
+    """Write each infinite capacity as a negative number that is also below the arc's lower bound.
+
+    cs2 reads a negative capacity as infinite, and LEMON one below the lower bound. netflow requires both.
+    """
     if capacity.infinite is None:
         return capacity
     rows = np.flatnonzero(capacity.infinite)

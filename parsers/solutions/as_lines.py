@@ -70,7 +70,10 @@ def _lists_every_arc(rows: list[dict[str, Any]], network: list[str]) -> bool:
 
 
 def _in_arc_order(rows: list[dict[str, Any]], problem: Problem) -> list[dict[str, Any]]:
-    """A row for every arc, if each given row has an arc's number of its own: that tells parallel arcs apart."""
+    """Sort the rows by their arc numbers, and add a row of flow 0 for each arc that is left out.
+
+    This tells parallel arcs apart. If some row lacks a valid number of its own, the rows are returned as they are.
+    """
     by_number = {str(row.get("arc")): row for row in rows}
     labels = problem.labels
     ordered = [

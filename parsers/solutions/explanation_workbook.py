@@ -17,7 +17,7 @@ _HEADINGS = {
 
 
 def write_explanation(problem: Problem | None, explanation: Explanation, stream: IO[bytes]) -> None:
-    """There is no problem if the time ran out while it was read."""
+    """Write an explanation as a workbook. `problem` is None if the time ran out while it was being read."""
     formats = formats_of(problem) if problem else {}
     pages = [
         Page(title, [_heading(name) for name in in_use(rows)], _cells(rows, in_use(rows)), formats)

@@ -1,8 +1,9 @@
 """Find the arc that each `f TAIL HEAD FLOW` line means, when the lines are out of order or zeros are left out.
 
-The ends settle it, except among parallel arcs. There the amounts are dealt out in the way most favourable to the
-solution: as optimality demands if they allow it, otherwise within the bounds, otherwise in order. No amount is
-changed, and the checker still judges the result.
+The tail and head identify the arc, except among parallel arcs. A *deal* gives each line's amount to one of those arcs.
+The deal that is most favourable to the solution is chosen: one that meets the optimality conditions if there is one,
+otherwise one that keeps the bounds, and otherwise the order of the lines. No amount is changed, and the checker still
+checks the result.
 """
 
 import heapq
@@ -26,7 +27,7 @@ from netflow_cli.parsers.formats import Fault
 
 # With gains, amounts may have been rounded in print, and count as equal within this share.
 _ROUNDING = 1e-8
-# The ways of dealing out the amounts into one node that are tried for its balance.
+# At most this many deals are tried in order to balance one node.
 _MOST_DEALS = 5000
 
 Interval = tuple[Any, Any]
@@ -117,7 +118,7 @@ class _Dealer:
         return range(len(bundle.arcs))
 
     def _deal_in_order(self, bundle: _Bundle, bounds: list[Interval], quadratic: Rationals) -> Sequence[int]:
-        """With quadratic costs the lines are in the order of their arcs, and skip those that leave the least cost."""
+        """The cheapest deal that keeps the lines in the order of their arcs. It is used with quadratic costs."""
         assert self.cost is not None
         # For each number of lines, their cheapest deal among the arcs so far: (bounds broken, cost, places).
         best: list[tuple[float, Any, tuple[int, ...]]] = [(0, 0, ())] + [(math.inf, 0, ())] * len(bundle.lines)
@@ -143,7 +144,7 @@ class _Dealer:
         return low - self.rounding * abs(low), high + self.rounding * abs(high)
 
     def _dearness(self, arc: int) -> Any:
-        """Of two parallel arcs, an optimal flow fills the less dear one first."""
+        """A key that orders parallel arcs: an optimal flow fills the arc with the smaller key first."""
         problem = self.problem
         if isinstance(problem, GeneralizedFlow):
             return -problem.gain[arc]
@@ -153,7 +154,10 @@ class _Dealer:
         return 0 if self.cost is None else self.cost[arc] * (-1 if problem.maximizes else 1)
 
     def balance(self, arcs: Indices, flows: Rationals, bundles: list[_Bundle]) -> None:
-        """With gains the deal decides what arrives, so a node left out of balance tries the other deals into it."""
+        """For each node that is out of balance, try other deals of the lines that enter it.
+
+        With gains, the deal matters to the balance, because parallel arcs may have different gains.
+        """
         problem, supplies = self.problem, self.problem.column("supply")
         assert self.gain is not None
         try:
@@ -182,7 +186,7 @@ class _Dealer:
                 _assign(arcs, bundle, deal)
 
     def _deals(self, bundle: _Bundle, gain: Any, amounts: Any) -> list[tuple[float, float, Sequence[int]]]:
-        """The deals within the bounds, each after its cost and the amount that then arrives."""
+        """The deals that keep the bounds, each as (cost, amount that arrives, deal)."""
         bounds = [self._widened(self._bounds(arc)) for arc in bundle.arcs]
         costs = [0 if self.cost is None else _rounded(self.cost[arc]) for arc in bundle.arcs]
         given = amounts[bundle.lines].tolist()
@@ -203,7 +207,10 @@ def _rounded(value: Any) -> float:
 
 
 def _best_flows(bounds: list[Interval], dearness: list[Any], total: Any) -> list[Interval]:
-    """Where each flow lies if the total is carried most cheaply: only equally dear arcs at the margin have a choice."""
+    """The interval in which each parallel arc's flow must lie, if together they carry the total at the least cost.
+
+    Cheaper arcs are full and dearer ones at their lower bounds. Only the arcs at the marginal cost have a choice.
+    """
     left = total - sum(low for low, _ in bounds)
     margin = math.inf
     for place in sorted(range(len(bounds)), key=dearness.__getitem__):
@@ -219,7 +226,10 @@ def _best_flows(bounds: list[Interval], dearness: list[Any], total: Any) -> list
 
 
 def _matching(amounts: list[Any], intervals: list[Interval]) -> list[int] | None:
-    """An interval of its own around each amount. Each amount, in rising order, takes the open one that ends first."""
+    """Give each amount a different interval that contains it, or return None if that is impossible.
+
+    The amounts are taken in rising order, and each gets the free interval that contains it and ends first.
+    """
     waiting = sorted(range(len(intervals)), key=lambda place: intervals[place][0], reverse=True)
     opened: list[tuple[Any, int]] = []
     deal = [0] * len(amounts)

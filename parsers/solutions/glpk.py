@@ -79,7 +79,10 @@ def _amounts(source: Source, columns: Rows, count: Any) -> Rationals:
 
 
 def _optimum(problem: Problem, value: Any, flows: Rationals) -> Solution:
-    """A value that is the flow's but for noise, or but for the sign that MPS gives a maximum, is read as that."""
+    """The solution, with the value of the flow in place of the stated one if the two agree.
+
+    They may differ by rounding, or by the sign, since an MPS file negates an objective that is maximized.
+    """
     if isinstance(problem, GeneralizedFlow | GeneralizedMinCostFlow):
         return Solution("optimal", abs(value) if problem.maximizes else value, flows, algorithm="glpsol")
     flows = _without_noise(problem, flows)

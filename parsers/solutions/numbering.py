@@ -1,8 +1,9 @@
-"""How a solution fits a file of its problem in which the nodes have other labels.
+"""Match a solution to a file of the same problem in which the nodes have other labels.
 
-DIMACS numbers the nodes from 1, and writes a limit at a node as a further node and arc. Tables tidy names. So a written
-solution may say how its nodes are ordered, with a checksum of its network. If a problem has that network, the nodes are
-matched by their places, and otherwise by their labels. The checker judges the result either way.
+Converting a problem can change its labels. DIMACS numbers the nodes from 1 and splits nodes that have a capacity, and
+the table reader tidies names. So a written solution may state the order of its nodes and a checksum of its network. If
+a problem has the same checksum, the nodes are matched by position, and otherwise by label. The checker checks the
+result either way.
 """
 
 import re
@@ -45,13 +46,13 @@ def numbering_of(problem: Problem) -> Numbering:
 
 
 def stated_numbering(head: bytes) -> Numbering | None:
-    """That which the first of a solution's lines gives."""
+    """The numbering that the `c network` line at the start of a solution states, or None."""
     found = re.match(rb"c network (\d{1,10}) (\d{1,10}) (\d{1,10})(?: ([01]))?[\r\n]", head)
     return found and Numbering(int(found[1]), int(found[2]), int(found[3]), int(found[4]) if found[4] else None)
 
 
 def _checksum(problem: Problem) -> int:
-    """Of the ends of the arcs, and of the signs of the supplies, which tell apart nodes that no arc touches."""
+    """A checksum of the arcs' ends and the supplies' signs. The signs tell apart nodes that no arc touches."""
     supply = problem.column("supply")
     signs = np.zeros(problem.node_count) if supply is None else supply.signs()
     checksum = zlib.crc32(signs.astype(np.int8).data)
@@ -115,7 +116,7 @@ class SplitNodes(NamedTuple):
         return solution
 
     def _element(self, element: Element) -> Element:
-        """An arc that starts or ends at a further node brings that node's further arc with it."""
+        """The path or cycle in the split network: wherever it passes a twin, the twin's arc is inserted."""
         count, first_further = self.joined.node_count, self.joined.arc_count
         steps = []
         for arc, flow in zip(element.arcs, element.flows):

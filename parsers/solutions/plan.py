@@ -49,7 +49,7 @@ def write_plan(
 ) -> None:
     """`widening` is the explanation of the solution, if there is one. `plan_reader` reads the plan again."""
     problem, solution = in_use(problem, solution)
-    # Beside any other verdict a flow is part of the proof, and must not be taken for a plan.
+    # Only an optimal flow is shown. With any other verdict, the flow is part of the proof and not a plan.
     flows = solution.flows.tolist() if solution.flows is not None and solution.status == "optimal" else None
     pages = [_arcs(problem, solution, flows if parts.flow else None, parts), _nodes(problem, solution, flows, parts)]
     pages.append(Page("Summary", ("Item", "Value"), _summary(problem, solution, parts)))

@@ -24,7 +24,7 @@ def input_of_nodes(problem: Problem) -> Iterator[_Headed]:
 
 
 def add_input(columns: dict[str, Any], others: Iterable[_Headed], reserved: Iterable[str] = ()) -> None:
-    """A heading that is taken, or `reserved` for the plan's own use, is marked as the input's."""
+    """Add the input's other columns. A heading that is already used, or is `reserved`, gets " (input)" appended."""
     taken = {heading.casefold() for heading in (*columns, *reserved)}
     for heading, cells in others:
         while heading.casefold() in taken:

@@ -47,7 +47,7 @@ def read_plan(name: str, data: bytes, problem: Problem) -> tuple[Solution, dict[
         return solution, questions
     arcs = plan.arc_rows()
     solution.flows = plan.flows(arcs, problem.asking(**questions))
-    # The total is no formula, so an edit of the flows leaves it behind. It is then no claim of the user's.
+    # The total is not a formula, so it is out of date once the user edits a flow. It is then ignored.
     solution.value = None if plan.was_edited(arcs) else plan.stated_value()
     if gap := plan.summary.get("absolute gap"):
         solution.stats["absolute_gap"] = float(plan.number(*gap))
@@ -55,7 +55,7 @@ def read_plan(name: str, data: bytes, problem: Problem) -> tuple[Solution, dict[
 
 
 def read_plan_as_start(name: str, data: bytes, problem: Problem) -> Start:
-    """What no longer fits the problem is left out. Rounded duals serve as well as exact ones here."""
+    """Read a plan as a warm start. Rows that no longer fit the problem are left out, and rounded duals are used."""
     plan = _Plan(name, data, problem)
     if plan.status() != "optimal":
         return Start(Rationals.zeros(problem.arc_count))

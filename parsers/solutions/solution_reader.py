@@ -70,7 +70,7 @@ def in_lines(text: Source, problem: Problem) -> Source:
 
 
 def _likely_flows(problem: Problem) -> int:
-    """Between points, only the pairs in use are listed."""
+    """How many flow lines to expect. A solution between points lists only the pairs that carry flow."""
     return problem.node_count if problem.is_of_points else problem.arc_count
 
 
@@ -207,7 +207,7 @@ class Lines:
         return MismatchError(str(self.scan.fault(message)))
 
     def _row_mismatch(self, rows: Rows, row: int, message: str) -> MismatchError:
-        """Node numbers that stand for names would mislead, so such a line's text is left out."""
+        """The error for a row. If nodes have names, the line is not quoted, since only their numbers were kept."""
         if self.node_of is None:
             return MismatchError(str(rows.fault(row, message)))
         return MismatchError(f"{self.scan.name}:{rows.line(row)}: {message}")

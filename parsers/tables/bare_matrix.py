@@ -1,4 +1,7 @@
-"""A matrix of costs without margins. Beside a table of sites it gives their arcs, and alone it is an assignment."""
+"""A cost matrix without a row or column of amounts.
+
+Together with a table of sites, it gives the arcs between them. Alone, it is an assignment problem.
+"""
 
 import re
 from collections.abc import Callable, Collection, Sequence
@@ -50,7 +53,7 @@ def is_of_capacities(grid: Grid) -> bool:
 
 
 def arcs_of(grids: Sequence[tuple[Grid, Reading]], lists: Sequence[Table], reading: Reading) -> Table:
-    """The arcs of these matrices, after those of the `lists`. A matrix that is titled so gives their capacities."""
+    """The arcs of the `lists`, followed by those of the matrices. A matrix titled Capacity gives capacities."""
     limits = [_cells_of(grid, here) for grid, here in grids if is_of_capacities(grid)]
     costs = [_cells_of(grid, here) for grid, here in grids if not is_of_capacities(grid)]
     if not costs:

@@ -1,7 +1,8 @@
 """Numbers as spreadsheets write them: decimal commas, grouped thousands, currencies, percentages and dashes.
 
-Python looks only at the few shapes that a column's cells have, such as "9.999,99 EUR". It gives each a plain form, into
-which a kernel puts each cell's digits, and the scanner of DIMACS lines reads the result.
+The *shape* of a cell is its text with each digit replaced by 9, such as "9.999,99 EUR". A column has few shapes, so
+Python looks only at those, and gives each a plain *form* such as "9999.99". A kernel then puts each cell's digits into
+its form, and the scanner of DIMACS lines reads the result.
 """
 
 import io
@@ -27,7 +28,7 @@ from netflow_cli.parsers.text.source import Source
 DASHES = "-\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}"
 _FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 _SPACED_THOUSANDS = re.compile(r"\d{1,3}(?:[\s'\N{RIGHT SINGLE QUOTATION MARK}]\d{3})+(?:[.,]\d+)?")
-# A thousand and a bit, or one and a bit: only the other numbers can tell.
+# 1.200 may mean 1200 or 1.2. Only the table's other numbers can tell which.
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 # India groups all but the last three digits in twos.
 _WITH_DECIMAL_MARK = {
@@ -35,16 +36,17 @@ _WITH_DECIMAL_MARK = {
     ",": re.compile(r"(?:[1-9]\d{0,2}(?:\.\d{3})+|\d*)(?:,\d*)?(?:[eE][-+]?\d+)?", re.ASCII),
 }
 NO_LIMIT = ("unlimited", "unbounded", "infinite", "no limit", "\N{INFINITY}", "infinity")
-# Here a dash is 0 to an accountant, but to others "no limit" or "no such arc".
+# In these columns a dash is ambiguous: accountants mean 0, and others mean "no limit" or "no such arc".
 _DASH_IN_DOUBT = {"capacity": "no limit", "node_capacity": "no limit", "cost": "no arc", "length": "no arc"}
 _BLOCK = 1 << 13
 _DIGIT_PLACES = dict.fromkeys(b"0123456789", 1)
 
 
 class _Shape(NamedTuple):
-    """`digits` has its points and commas, and `exponent` stands for a per cent sign.
+    """A shape, split into its parts.
 
-    `marks` are the decimal marks under which it is a number.
+    `digits` still has its points and commas. A per cent sign becomes an `exponent`. `marks` are the characters that
+    could be the decimal mark, for the shape to be a valid number.
     """
 
     text: str
@@ -80,12 +82,12 @@ class _Lines(io.BytesIO):
 
 
 class Numbers:
-    """The numbers of tables that belong together. Where one does not show its decimal mark, the others may."""
+    """Reads the numbers in the tables of one problem. If one table does not show its decimal mark, another may."""
 
     def __init__(self, warn: Warn) -> None:
         self._warn = warn
         self._columns: dict[tuple[int, str], _Column] = {}
-        # Holding a table keeps its id its own.
+        # The table is stored too, so that Python cannot reuse its id for another object.
         self._marks: dict[int, tuple[Table, set[str]]] = {}
 
     def survey(self, table: Table, roles: Iterable[str]) -> None:

@@ -23,7 +23,7 @@ _WORDS_OF_A_SENTENCE = 4
 
 
 def of_arcs(table: Table, warn: Warn) -> Table:
-    """The table without those rows. A total or a note lacks an end, or else is called a total or a note."""
+    """A table of arcs without its totals and notes. Such a row lacks a tail or a head, or is labelled as one."""
     tail, head = (table.column(end).cells for end in ("tail", "head"))
     count, whole = table.row_count, tail.filled() & head.filled()
     last = np.arange(max(0, count - 5), count)
@@ -116,7 +116,7 @@ def _has_number(table: Table, row: int) -> bool:
 
 
 def refuse_versions(lists: Sequence[Table]) -> None:
-    """Lists of arcs that stand one below the other may be two versions of the same, and must not be added together."""
+    """Refuse an arc that occurs in two lists, one below the other. They may be two versions of the same list."""
     seen: set[tuple[str, str]] = set()
     for table in lists if len(lists) > 1 else ():
         pairs = list(zip(table.column("tail").cells, table.column("head").cells))

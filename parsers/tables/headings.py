@@ -147,7 +147,8 @@ class Reading:
 
     `columns` gives headings by role; an empty one leaves the role without a column. `caller` is who could give them.
     A role after a sheet's title and a colon, as in "Plants:supply", holds for that sheet only. `terminals` gives the
-    names of the source and the sink, and `step` the length of a step of time. `note` hears what needs no warning.
+    names of the source and the sink, and `step` the length of a time step. `note` is called with each remark that is
+    not a warning.
     """
 
     warn: Warn
@@ -175,7 +176,7 @@ class Reading:
             self.columns[key] = "" if heading is None else str(heading).strip()
 
     def on(self, sheet: Sheet, *, of_nodes: bool = False) -> "Reading":
-        """The reading of one sheet. On a sheet of nodes, a capacity or a cost that is named for it is the nodes'."""
+        """The settings for one sheet. On a sheet of nodes, SHEET:capacity and SHEET:cost mean those of the nodes."""
         prefix = f"{sheet.title.strip().casefold()}:"
         own = {key.removeprefix(prefix): text for key, text in self.columns.items() if key.startswith(prefix)}
         if of_nodes:
@@ -214,7 +215,10 @@ def key_of(heading: str) -> str:
 
 
 def matches(header: Sequence[str], headings: Headings, named: Mapping[str, str] | None = None) -> list[Match]:
-    """Every role that a column might have, the surest first. Without `named`, only these headings are known."""
+    """Every role that each column might have, the surest first.
+
+    If `named` is None, only the exact `headings` count, and no role is guessed.
+    """
     found = [
         Match(NAMED, role, at) for role in headings.keys() & (named or ()) for at in _named(header, (named or {})[role])
     ]
@@ -261,13 +265,16 @@ def is_guess(match: Match, heading: str) -> bool:
 
 
 def understood(headings: Mapping[str, str]) -> str:
-    """The end of a refusal."""
+    """The text, for the end of an error message, that says which heading was given which role."""
     said = ", ".join(f"{excerpt(heading)} as {role.replace('_', ' ')}" for role, heading in headings.items())
     return f" (columns understood: {said or 'none'})"
 
 
 def check(header: Sequence[str], found: Sequence[Match], roles: Headings, place: str, reading: Reading) -> list[int]:
-    """Refuse two columns for one role, and one that looks like a slip for a missing one. Gives those without a role."""
+    """Refuse two columns with the same role, and a heading that looks like a misspelling of a missing role.
+
+    Returns the positions of the columns that have no role.
+    """
     taken = chosen(found)
     known = understood({role: header[match.at] for role, match in taken.items()})
     spare = [at for at, heading in enumerate(header) if heading and at not in [each.at for each in taken.values()]]
@@ -287,7 +294,7 @@ def check(header: Sequence[str], found: Sequence[Match], roles: Headings, place:
         from difflib import get_close_matches
 
         key = key_of(header[at])
-        alike = [role for role in missing if role[0] == key[:1]]  # "power" is no slip for "lower"
+        alike = [role for role in missing if role[0] == key[:1]]  # "power" is not a misspelt "lower"
         for role in get_close_matches(key, alike, 1, _SLIP) + [role for role in missing if role in key.split()]:
             flag = f", or {reading.naming(role, header[at])}," * bool(reading.caller)
             remedy = f"name it {role!r}{flag} if that is meant, or else something unlike it"
@@ -304,7 +311,7 @@ def warn_of_ignored(headings: Sequence[str], place: str, reading: Reading) -> No
 
 
 def columns_of(keys: Sequence[str], headings: Headings, place: str, warn: Warn) -> dict[str, int]:
-    """The place of each known key. Others are ignored aloud, unless they look like a slip for a missing one."""
+    """The position of each known key. Any other gives a warning, or an error if it looks like a misspelt one."""
     found, reading = matches(keys, headings), Reading(warn)
     warn_of_ignored([keys[at] for at in check(keys, found, headings, place, reading)], place, reading)
     return {role: match.at for role, match in chosen(found).items()}

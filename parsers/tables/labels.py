@@ -1,4 +1,4 @@
-"""The nodes that the cells of tables name, and the names that look like slips."""
+"""Number the nodes that tables name, and warn of names that look misspelt."""
 
 import re
 import string
@@ -56,7 +56,7 @@ def number_nodes(columns: list[tuple[Table, str]]) -> tuple[Sequence[Any], list[
 
 
 def check_strays(nodes: Table, matters: Mask, touched: Mask, warn: Warn) -> None:
-    """A listed node that no arc touches may be a misspelling, or no node at all."""
+    """Warn of a listed node that no arc touches, which may be misspelt. Refuse one that looks like a row of totals."""
     strays = nodes.column("node").take(rows := np.flatnonzero(~touched)).cells
     if "supply" in nodes.columns or "demand" in nodes.columns:
         for row, name in zip(rows.tolist(), strays):
@@ -90,7 +90,11 @@ def warn_of_slips(
 
 
 def _lookalikes(labels: Sequence[str], is_listed: Mask, by_letter: bool) -> tuple[int, int] | None:
-    """Two names that differ in case or spacing; or, unless both are listed, in accents, punctuation or one letter."""
+    """Two nodes whose names may be meant to be the same, or None.
+
+    Names that differ only in case or spacing always count. Names that differ in accents, punctuation or one letter
+    count unless both are in the table of nodes.
+    """
     seen: dict[tuple[str, str], int] = {}
     compared = range(len(labels)) if len(labels) <= _MOST_COMPARED else _suspects(labels)
     for node in compared:
@@ -102,7 +106,7 @@ def _lookalikes(labels: Sequence[str], is_listed: Mask, by_letter: bool) -> tupl
 
 
 def _keys(label: str, by_letter: bool) -> Iterator[tuple[str, str]]:
-    """Names that nearly equal each other share one of these."""
+    """Simplified forms of a name. Two names that are nearly equal have one of these in common."""
     yield "case", " ".join(label.casefold().split())
     words = [word.lstrip("0") or "0" for word in re.findall(r"\d+|[^\W\d_]+", _unaccented(label))]
     if plain := re.sub(r"(?<!\d) | (?!\d)", "", " ".join(words)):

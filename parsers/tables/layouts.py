@@ -67,7 +67,7 @@ def _headers(grid: Grid) -> Iterator[_Row]:
 
 
 def _roles(cells: Sequence[str], reading: Reading) -> dict[str, Match]:
-    """Those of a row that heads a table of arcs or of nodes, and none for any other row."""
+    """The roles of a row's cells if it is the header of a table of arcs or nodes. For any other row, there are none."""
     if not 1 < sum(map(bool, cells)) <= _MOST_HEADINGS or is_data(cells):
         return {}
     roles = chosen(matches(cells, ARC_HEADINGS, reading.columns))
@@ -78,7 +78,7 @@ def _roles(cells: Sequence[str], reading: Reading) -> dict[str, Match]:
 
 
 def _first_header(rows: Iterable[list[str]], reading: Reading) -> tuple[int, list[str]] | None:
-    """Its last row, and its headings."""
+    """Find the first header, which may take two rows. Return the number of its last row, and its headings."""
     for at, (cells, after) in enumerate(pairwise(chain(rows, [[]]))):
         roles = _roles(cells, reading)
         if len(after) == len(cells) and sum(map(bool, cells)) > 1 and not is_data([*cells, *after]):
@@ -96,7 +96,7 @@ def _names_nodes(cells: Sequence[str], reading: Reading) -> bool:
 
 
 def _heads_matrix(cells: Sequence[str], after: Sequence[str]) -> bool:
-    """Names that begin past the first cell of the next row, which is a name followed by numbers."""
+    """Whether a row is the top of a matrix: a corner and then names, above a row with a name and then numbers."""
     named, filled = ([at for at, cell in enumerate(row) if cell] for row in (cells, after))
     if len(named) < 2 or not filled or is_data(cells) or not is_data(after) or is_data([after[filled[0]]]):
         return False
@@ -141,7 +141,11 @@ def _split(grid: Grid, reading: Reading) -> list[tuple[str, Grid]]:
 
 
 def _is_header(cells: Sequence[str], after: Sequence[str], is_set_off: bool, reading: Reading) -> bool:
-    """A row of names, such as Plant and Stock, heads nodes only if it is set off or numbers stand under it."""
+    """Whether a row inside a table starts a new table.
+
+    Words such as Plant and Stock could also be data. So they count as a header of nodes only after an empty line, or if
+    numbers stand under them.
+    """
     if roles := _roles(cells, reading):
         under = [after[match.at] for role, match in roles.items() if role not in NAMING_ROLES]
         return "tail" in roles or is_set_off or is_data(under)
@@ -149,7 +153,7 @@ def _is_header(cells: Sequence[str], after: Sequence[str], is_set_off: bool, rea
 
 
 def _is_set_off(grid: Grid, row: int) -> bool:
-    """Whether the sheet has a line before this row that the grid has not."""
+    """Whether a line that was dropped, such as an empty one, precedes this row on the sheet."""
     lines = [re.search(r":(\d+)$", grid.place(each)) for each in (max(0, row - 1), row)]
     return bool(lines[0] and lines[1] and int(lines[1][1]) > int(lines[0][1]) + 1)
 
@@ -164,7 +168,10 @@ def _is_second_row(cells: Sequence[str]) -> bool:
 
 
 def _with_second_row(grid: Grid, reading: Reading) -> Grid:
-    """A first row without names or numbers belongs to the header. It has units, or "Min" and "Max" under "Capacity"."""
+    """Merge the first row into the header if it has neither names of nodes nor numbers.
+
+    Such a row holds units, or subheadings such as "Min" and "Max" under "Capacity".
+    """
     for _ in range(2):
         roles = _roles(grid.header, reading)
         if not roles or not len(grid.columns[0]) or is_data(cells := grid.row(0)):

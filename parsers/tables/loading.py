@@ -67,7 +67,7 @@ def sheets_of(source: Any, name: str, reading: Reading) -> list[Sheet]:
 
 
 def wanted_sheets(name: str, sheets: list[Sheet], reading: Reading) -> list[Sheet]:
-    """The sheets to read, of a source that is all there is."""
+    """The sheets to read, when all tables come from this one source."""
     if not sheets:
         raise InputError(f"{name}: the workbook has no sheet with cells")
     _check_titles(sheets, reading)
@@ -229,13 +229,13 @@ def _check_titles(sheets: list[Sheet], reading: Reading) -> None:
 
 
 def _wanted(sheets: list[Sheet], reading: Reading) -> list[Sheet]:
-    """Those that the user names or, if none of these is, all that are not hidden."""
+    """The sheets that the user names. If none of these sheets is named, all that are not hidden."""
     named = [sheet for sheet in sheets if sheet.title.casefold() in map(str.casefold, reading.sheets)]
     return named or [sheet for sheet in sheets if not sheet.hidden] or sheets
 
 
 def _find_arcs(sheets: list[Sheet], node_sheets: list[Sheet], reading: Reading) -> list[_Arcs]:
-    """A row with From and To and nothing more counts only if no sheet has anything better."""
+    """Find the tables of arcs. A header with only From and To counts only if no sheet has a better one."""
 
     def names() -> set[str]:
         quiet = replace(reading, warn=lambda _line: None, note=lambda _line: None)
@@ -264,7 +264,10 @@ def _find_arcs(sheets: list[Sheet], node_sheets: list[Sheet], reading: Reading) 
 
 
 def _without_header(sheet: Sheet, reading: Reading) -> list[_Arcs]:
-    """A list of edges with three cells in each row. The terminals that the user names tell what the third is."""
+    """Read a sheet without a header as rows of three cells: tail, head and a number.
+
+    The number is a capacity if the user names a sink, and a length if the user names only a source.
+    """
     rows = (row for row in sheet.headers() if any(row[0]) and not row[0][0].startswith(("#", "%")))
     cells, below = next(rows, ([], None))
     if not (reading.terminals and below and len(cells) == 3 and reader.is_data(cells[2:])):
@@ -311,7 +314,10 @@ def _looks_like_matrix(sheet: Sheet, reading: Reading) -> bool:
 
 
 def _has_numbers(sheet: Sheet) -> bool:
-    """More than a date or a version on a sheet of notes: two numbers, or one in a row under headings."""
+    """Whether a sheet seems to hold data, as opposed to notes with a date or a version number.
+
+    It needs two rows with numbers, or one under a row of headings.
+    """
     rows = [[cell for cell in cells if cell] for cells, _ in sheet.headers()]
     numeric = [
         at for at, cells in enumerate(rows) if any(cell.replace(".", "").lstrip("-").isdigit() for cell in cells)
@@ -351,7 +357,7 @@ def _says_more(header: reader.Header, sheet: Sheet) -> bool:
 
 
 def _with_capacity_placed(found: list[_Arcs], reading: Reading) -> Reading:
-    """A capacity that is named, and is not the arcs', is the nodes'."""
+    """If the user names a capacity column that no table of arcs has, take it for the capacity of the nodes."""
     columns = dict(reading.columns)
     if columns.get("capacity") and "node_capacity" not in columns:
         matched = (headings.matches(each.grid.header, {"capacity": ()}, columns) for each in found)

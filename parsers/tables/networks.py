@@ -174,7 +174,7 @@ def _without_bad_guesses(name: str, table: Table, reading: Reading) -> Table:
 
 
 def _kind(name: str, arcs: Table, nodes: Table, roles: _Roles, timed: bool, reading: Reading) -> str:
-    """Columns whose role is a guess count only if the others give no problem that suits the nodes."""
+    """The type of the problem. Columns with a guessed role count only if no type fits without them."""
     sides = " ".join(key_of(arcs.headings.get(end, "")) for end in ("tail", "head"))
     if arcs.columns.keys() == {"tail", "head", "cost"} and not nodes.row_count and re.match(_WORKERS_AND_JOBS, sides):
         return "asn"
@@ -246,7 +246,7 @@ def _without_unused(name: str, form: Format, arcs: Table, nodes: Table, reading:
 
 
 def _settled(fields: tuple[Field, ...], columns: list[Rationals], table: Table, warn: Warn) -> dict[str, Rationals]:
-    """The columns by name. -1 is the customary capacity for no limit, and other negative ones may be slips."""
+    """The columns by name. A capacity of -1 means no limit. Other negative ones do too, but with a warning."""
     settled = formats.settle_capacities(fields, columns, table.fault)
     for field, written in zip(fields, columns):
         if field.name == "capacity" and written is not settled["capacity"]:
@@ -315,7 +315,7 @@ def _how_to_supply(nodes: Table, reading: Reading) -> str:
 
 
 def _matters(keywords: dict[str, Any], count: int) -> Any:
-    """The nodes about which the tables say something."""
+    """The nodes that have a supply, a demand or a capacity, or are a source or a sink."""
     marked = np.zeros(count, bool) if "supply" not in keywords else keywords["supply"].signs() != 0
     if "node_capacity" in keywords:
         marked |= ~keywords["node_capacity"].infinite_mask()
@@ -325,7 +325,10 @@ def _matters(keywords: dict[str, Any], count: int) -> Any:
 
 
 def _roles(nodes: Table, *, timed: bool) -> _Roles:
-    """In a sheet, any other word only describes its node. Where arcs take time, exits are sinks."""
+    """The rows of each role, such as source or sink. In a flow over time, an exit is a sink.
+
+    An unknown word in the column is an error in JSON. In a sheet it is taken for a description of the node.
+    """
     words, places = nodes.column("role").cells.distinct()
     has_sink = "supply" not in nodes.columns and any(_ROLES.get(word.lower()) == "sink" for word in words)
     has_exits = timed and nodes.medium != "json" and not has_sink

@@ -50,7 +50,10 @@ def is_data(cells: Sequence[str]) -> bool:
 
 
 def header_of_nodes(sheet: Sheet, reading: Reading) -> Header | None:
-    """The first row that names the nodes. If it names nothing else it may be a title, with a better row below it."""
+    """The first row with a heading for the nodes' names.
+
+    If that row has no other known heading, it may be a title, so a better row below it is preferred.
+    """
     bare = None
     for cells, below in sheet.headers():
         roles = chosen(node_matches(cells, reading))
@@ -89,7 +92,7 @@ def lists_of_nodes(grid: Grid, ends: Callable[[], Collection[str]], reading: Rea
 
 
 def nodes_of(grid: Grid, ends: Callable[[], Collection[str]], reading: Reading) -> Table:
-    """Of columns such as ID and Name, that one names the nodes which has the most of the arcs' `ends`."""
+    """The table of nodes. If several columns could name them, such as ID and Name, the one that the arcs use does."""
     found = node_matches(grid.header, reading)
     rivals = [match for match in found if match.role == "node"]
     best = rivals[0]
@@ -108,7 +111,10 @@ def nodes_of(grid: Grid, ends: Callable[[], Collection[str]], reading: Reading) 
 
 
 def arcs_of(grid: Grid, reading: Reading, *, alone: bool) -> Table:
-    """A table of arcs. It may have columns for nodes too; only if it is `alone` can the user be naming those."""
+    """The table of arcs, which may also have columns for nodes.
+
+    Headings that the user gives for nodes apply to it only if it is `alone`, with no table of nodes.
+    """
     named = {role: text for role, text in reading.columns.items() if alone or role not in headings.NODE_HEADINGS}
     found = matches(grid.header, headings.ALL_HEADINGS, named)
     found = [match for match in found if match.role != "node" or match.rank <= SURE]

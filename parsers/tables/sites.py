@@ -97,7 +97,11 @@ def _renamed(table: Table, old: str, new: str) -> Table:
 
 
 def _without_misfits(listing: Listing, timed: bool, priced: bool) -> Table:
-    """Occupants count only where arcs take time, and a site's cost only if it is one for each unit."""
+    """Drop, with a warning, the columns that do not apply to this problem.
+
+    Occupants apply only to a flow over time, and node capacities only to other problems. A cost at a site applies only
+    if it is a cost per unit.
+    """
     table, reading = listing.table, listing.reading
     if "occupants" in table.columns:
         if timed and "supply" not in table.columns:
@@ -153,7 +157,10 @@ def _without_marks(listing: Listing, ends: Ends) -> Table:
 
 
 def _with_amounts(listing: Listing, listings: Sequence[Listing], ends: Ends) -> Table:
-    """A bare quantity is a demand where no arc leaves, and a supply where none enters, if no table says otherwise."""
+    """Give a role to a column such as Quantity, which does not say whether it is supply or demand.
+
+    It is a demand if no arc leaves these sites, and a supply if none enters, unless another table says otherwise.
+    """
     table, reading = listing.table, listing.reading
     if "amount" not in table.columns:
         return table
@@ -194,7 +201,7 @@ def _with_exits(listing: Listing) -> Table:
 
 
 def _with_supplies(listing: Listing, ends: Ends, is_supplied: bool) -> Table:
-    """The capacity of a site that no arc enters could limit nothing but what it makes, and so is its supply."""
+    """Read the capacity of a site that no arc enters as its supply, since it can only limit what the site makes."""
     table, reading = listing.table, listing.reading
     if "node_capacity" not in table.columns or reading.columns.keys() & {"node_capacity", "supply"}:
         return table
@@ -270,7 +277,7 @@ def _some(names: Sequence[str], rows: Mask) -> str:
 
 
 def _warn_of_supply_in_the_middle(listing: Listing, ends: Ends) -> None:
-    """A heading that is named for all sheets also makes suppliers of the warehouses that have it."""
+    """Warn if a supply heading that the user gave for all sheets also turns a sheet of warehouses into suppliers."""
     table, reading = listing.table, listing.reading
     is_named = "supply" in table.columns and reading.columns.get("supply") and not reading.is_named_here("supply")
     if is_named and reading.sheet and set(table.column("node").cells) <= ends.at("head"):

@@ -1,4 +1,8 @@
-"""A table on its way in: a Sheet has a header to be found, a Grid has one, and a Table's columns have roles."""
+"""The three stages of reading a table.
+
+A Sheet is rows among which the header has yet to be found. A Grid is the columns under a header. A Table is those
+columns by role, such as "tail" or "cost".
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace

@@ -27,7 +27,10 @@ _FINEST = 20
 def in_steps(
     name: str, arcs: Table, header: Table, has_changes: bool, numbers: Numbers, reading: Reading
 ) -> tuple[dict[str, Any], Step | None]:
-    """The capacities, transit times and horizon by name, and the step unless it is a bare unit without a name."""
+    """Convert the capacities, transit times and horizon to whole time steps.
+
+    Returns them by name, and the length of a step, which is None if it is 1 and has no unit.
+    """
     capacity, transit = numbers.read(arcs, [CAPACITY, TRANSIT._replace(kind="number")])
     if (negative := transit.signs() < 0).any():
         row = int(negative.argmax())

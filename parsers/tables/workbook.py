@@ -135,7 +135,10 @@ class _Rows:
         return f"{self.name}:{', '.join(str(number + 1) for number in numbers[:_ROWS_NAMED])}{more}"
 
     def _fill_merged(self, numbers: Any, cells: Any, struck: Any) -> Iterator[str]:
-        """Give each row of a merged cell its value. Yields a warning where that is a number, which they might share."""
+        """Copy the value of a merged cell to each of its rows.
+
+        A number gives a warning, because the rows may be meant to share the amount.
+        """
         for top, left, bottom, right in self.content.merged:
             first, end = np.searchsorted(numbers, (top, bottom + 1))
             if first < end and numbers[first] == top and left < cells.shape[1]:

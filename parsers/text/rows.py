@@ -236,7 +236,7 @@ def scattered(column: Rationals, places: Indices, count: int) -> Rationals:
 
 
 def _zeros(room: int, dtype: Any) -> NDArray[Any]:
-    """Zeros on huge pages, if there are enough: a fault for each small page costs half as much as the parsing."""
+    """An array of zeros, on huge pages if it is large. With small pages, page faults add half to the parsing time."""
     size = room * np.dtype(dtype).itemsize
     if size < _HUGE_PAGE // 4:
         return np.zeros(room, dtype)

@@ -1,4 +1,4 @@
-"""One pass over a text of tagged lines: the kernel takes the plain ones, and the rest are tidied here."""
+"""Scan a text whose lines start with a tag, as in DIMACS. A kernel reads the regular lines, and Python the rest."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress

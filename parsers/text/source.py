@@ -42,8 +42,8 @@ _UNICODE_LINE_ENDS = tuple(end.encode() for end in "\x85\N{LINE SEPARATOR}\N{PAR
 class Source:
     """Text in UTF-8 or another superset of ASCII. `head` is its first block, by which its format is known.
 
-    `progress` hears the bytes read so far, after each block. It may raise to stop the reading. With `archives`, a zip
-    archive, an .xls workbook or a Parquet file is let through, and has only its `archive`.
+    After each block, `progress` is called with the number of bytes read so far. It may raise to stop the reading.
+    With `archives`, a zip archive, an .xls workbook or a Parquet file is accepted too, and only `archive` is then set.
     """
 
     def __init__(

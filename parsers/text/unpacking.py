@@ -1,4 +1,4 @@
-"""The bytes of a compressed file: every stream in it, and no more of them than a real file would hold."""
+"""Decompress a file that may hold several streams. Refuse one that expands far more than a real instance would."""
 
 import sys
 from importlib import import_module
@@ -42,7 +42,10 @@ def check_unpacked_size(name: str, size: int, packed: int, declared_lines: int =
 
 
 class Unpacker:
-    """Reads like a binary stream. The library's own readers end in silence at a later stream that they cannot open."""
+    """A binary stream of the decompressed bytes.
+
+    The standard library's readers are not used, because they silently stop at a later stream that they cannot open.
+    """
 
     def __init__(self, compression: str, head: bytes, rest: IO[bytes]) -> None:
         self.packed = len(head)
