@@ -65,7 +65,7 @@ class Cells:
         return self.stored is None and not self.entries.dtype.hasobject
 
     def check(self) -> None:
-        """Refuse NaN. A dense matrix is its user's own array, so this is asked again before each solve."""
+        """Refuse NaN. A dense matrix is the user's own array, which may change, so this runs before each solve."""
         if self.entries.dtype.kind == "f" and not (least := self.entries.min(initial=0)) > -math.inf:
             cell = int(self.entries.argmin()) if least != least or not self.minus_infinity else None
             if cell is not None:
@@ -141,7 +141,7 @@ class Cells:
 
     @cached_property
     def ends(self) -> tuple[Indices, Indices]:
-        """The tails and the heads of all arcs. No problem checks them, so they cannot be written to."""
+        """The tails and the heads of all arcs. They are read-only, because no problem checks them again."""
         tail, head = self.ends_of(self.every_cell())
         tail.flags.writeable = head.flags.writeable = False
         return tail, head
@@ -184,7 +184,7 @@ class Cells:
         return Rationals.of(entries, self.name)
 
     def along(self, axis: int, values: Any, name: str) -> Any:
-        """A Series or a dict by the labels of the rows, for axis 0, or of the columns, in their order."""
+        """Put a Series or a dict by label into the order of the rows, for axis 0, or of the columns."""
         if isinstance(values, dict):
             names = self.names(axis)
             if strangers := values.keys() - set(names):
@@ -197,7 +197,7 @@ class Cells:
         return series.by_node(values, name, self.names(axis), 0)
 
     def beside(self, matrix: Any, name: str, *, minus_infinity: bool = False) -> "Cells":
-        """Another matrix with the same rows and columns. A data frame is put in the order of this one."""
+        """Convert another matrix with the same rows and columns. A data frame is put in the order of this one."""
         if self.axes is not None and hasattr(matrix, "iloc") and matrix.ndim == 2:
             for axis, (own, other) in enumerate(zip(self.axes, matrix.axes)):
                 if not other.equals(own) and _is_reordering(other, own):
@@ -280,7 +280,10 @@ def _frame_entries(frame: Any) -> NDArray[Any]:
 
 
 def _rows_entries(rows: Sequence[Any], array: NDArray[Any]) -> NDArray[Any]:
-    """`array` is what numpy made of a list of rows. Beside a double, it rounds large integers and widens a float32."""
+    """The exact entries of a list of rows, of which numpy made `array`.
+
+    If a list also holds a double, numpy rounds its large integers and widens its float32 values.
+    """
     listed = [row if isinstance(row, list | tuple | deque) else np.asarray(row) for row in rows]
     types = set[type]().union(*([row.dtype.type] if isinstance(row, np.ndarray) else map(type, row) for row in listed))
     is_widened = len(types) > 1 and not types.isdisjoint((np.float16, np.float32, np.longdouble))

@@ -1,4 +1,4 @@
-"""The sorts of field that problems declare: columns, flags, and nodes with a role."""
+"""The types of field that problems declare: columns of numbers, flags, and nodes such as a source or a sink."""
 
 import math
 from collections.abc import Mapping, Sequence, Set
@@ -153,7 +153,7 @@ def by_node(field: ColumnField[Any], problem: Problem, values: Any) -> Rationals
 
 
 def _in_node_order(by_label: Mapping[Any, Any], name: str, labels: Sequence[Any], absent: Any) -> list[Any]:
-    # Postal codes that were taken for node numbers make a range too long to put in a set.
+    # If postal codes were taken for node numbers, the labels are a range that is too long to put in a set.
     texts = [key for key in by_label if isinstance(key, str)] if isinstance(labels, range) else []
     if strangers := texts or by_label.keys() - set(labels):
         raise InputError(f"{name} names {min(strangers, key=str)!r}, which is not the label of a node")

@@ -1,6 +1,7 @@
-"""Problems whose arcs are the cells of a matrix. The rows are the first nodes, and the columns the others.
+"""Problems whose arcs are the cells of a matrix. The rows are the first nodes, and the columns are the other nodes.
 
-The columns by arc are made only if something asks for them. One that the problem holds itself overrides the matrix.
+Arrays by arc, such as `tail` and `cost`, are made from the matrix only when something asks for them. If the problem
+stores such an array itself, that array is used and not the matrix.
 """
 
 import math
@@ -22,10 +23,10 @@ _ENDS = ("tail", "head")
 
 
 class OfMatrix(Problem):
-    """Comes before a problem type among the bases of a class.
+    """A mixin for a problem that is given as a matrix. It must come before the problem type in a class's bases.
 
-    Beside the fields, the data hold `cells`, and in `by_cell` each column by arc that was given as a matrix or as one
-    number. Those are laid onto the arcs again when a new cost matrix has other cells.
+    Besides the fields, `_data` holds the cost matrix as `cells`. Its entry `by_cell` keeps each array by arc that was
+    given as a matrix or as one number, so that it can be made again if a new cost matrix stores other cells.
     """
 
     __slots__ = ()
@@ -43,7 +44,7 @@ class OfMatrix(Problem):
 
     @property
     def is_dense(self) -> bool:
-        """Whether an array of machine numbers says all that there is to say about the arcs."""
+        """Whether the arcs are fully described by a dense cost matrix of machine numbers, without any bounds."""
         return self._is_bare() and self.cells.is_dense
 
     @property
@@ -61,7 +62,10 @@ class OfMatrix(Problem):
 
     @property
     def serves_shorter_side(self) -> bool:
-        """Whether the problem is infeasible, in spite of `most`, unless all of its shorter side is matched."""
+        """Whether this is a rectangular assignment that must match all its rows or all its columns.
+
+        Such a problem has `most` set, but is infeasible unless its shorter side is matched in full.
+        """
         return False
 
     @property
@@ -146,7 +150,7 @@ class OfMatrix(Problem):
                 data.pop(name, None)
 
     def _moved(self, name: str, before: "Cells") -> Rationals:
-        """A column that was given for the cells of an earlier matrix, on those of the present one."""
+        """Map an array that has an entry for each cell of the earlier matrix to the cells of the present one."""
         column, arcs = self._data[name], before.places_of(self.cells)
         if (arcs < 0).any():
             raise InputError(f"the new cost matrix has more pairs, for which {name} has no entry; give {name} too")
@@ -187,7 +191,7 @@ class AssignmentMatrix(OfMatrix):
         return self._data["serves_shorter_side"]
 
     def _take(self, given: dict[str, Any]) -> None:
-        """A rectangle is solved as `most` would. The user's own `most` or `partial` takes the place of that rule."""
+        """A rectangular matrix gets `serves_shorter_side`, unless the user asks for `most` or `partial`."""
         data, (rows, columns) = self._data, self.cells.shape
         if "left" in given:
             raise InputError("in a problem made from a matrix, the left side is the rows")

@@ -67,7 +67,7 @@ class PointPairs(Cells):
         return bool((extents ** (2 if self.metric == "sqeuclidean" else 1)).sum() < 2**48)
 
     def check(self) -> None:
-        """Nobody else has the coordinates, so they cannot have changed."""
+        """There is nothing to check again: the coordinates are private copies, so they cannot have changed."""
 
     def names(self, axis: int) -> Sequence[Any]:
         if self.labels is None:

@@ -75,7 +75,11 @@ class Arc(NamedTuple):
 
 
 class Scene(NamedTuple):
-    """`meanings` puts states, roles, rings and "set" in words. `key` explains notes. `levels` bound potentials."""
+    """Everything that a picture shows.
+
+    `meanings` has the legend's words for each state, role and ring, and for "set". `key` explains the notes on nodes
+    and arcs. `levels` are the least and the greatest potential.
+    """
 
     title: str
     remark: str

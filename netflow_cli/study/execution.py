@@ -16,7 +16,7 @@ from netflow_cli.study import family
 
 Limit = Literal["time", "memory", "output"]
 
-# The looks at a program's memory start close together, so that a short run is seen, and then keep the longer pause.
+# A program's memory is sampled often at first, so that a short run is measured too, and then at the longer interval.
 _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.002, 0.02
 # Finding the descendants reads every process of the machine, and may take this share of one core.
 _CENSUS_SHARE = 0.05
@@ -89,7 +89,7 @@ class _Execution:
             copier.join(_DRAIN_SECONDS)
         if self.failure:
             raise self.failure
-        # The system's figure misses no moment.
+        # The system's own peak also covers the moments between two samples.
         self.peak_mb = max(self.peak_mb, self.largest / 1e6)
         exceeded = exceeded or self._exceeded(self.seconds)
         return Ending(self.process.returncode, self.seconds, self.peak_mb, exceeded, 0 if exceeded else strays)

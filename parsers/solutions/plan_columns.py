@@ -1,4 +1,4 @@
-"""What the forms of a plan share: the input's other columns and its number formats, headings, and exact numbers."""
+"""Helpers for all forms of a plan: the input's other columns, number formats, headings and exact numbers."""
 
 import re
 from collections.abc import Iterable, Iterator

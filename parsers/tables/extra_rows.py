@@ -50,7 +50,7 @@ def of_arcs(table: Table, warn: Warn) -> Table:
 
 
 def of_nodes(table: Table, ends: Callable[[list[str]], Collection[str]], warn: Warn) -> Table:
-    """The same for nodes. `ends(names)` gives those of the names that some arc has, which are always nodes."""
+    """A table of nodes without its totals and notes. `ends(names)` returns the names that arcs use, which are kept."""
     names = table.column("node").cells
     count = len(names)
     rows = range(count) if count <= _MOST_ROWS else (0, *range(count - 5, count))

@@ -1,4 +1,7 @@
-"""Parallel arcs that look like the tiers of a volume discount, which a flow of least cost does not honour."""
+"""Warn of parallel arcs that look like the tiers of a volume discount.
+
+A minimum-cost flow uses the cheapest tier first, whatever the volume, so it does not model such a discount.
+"""
 
 import re
 

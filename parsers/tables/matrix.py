@@ -1,4 +1,7 @@
-"""A matrix of costs with supplies in one margin and demands in the other, as tables of arcs and of nodes."""
+"""Read a transportation tableau as tables of arcs and nodes.
+
+The tableau is a cost matrix with two *margins*: an extra column and an extra row, which hold the supplies and demands.
+"""
 
 import re
 from collections import Counter

@@ -1,4 +1,4 @@
-"""What headings and cells say beside a role and a number. Quantities and currencies are never converted."""
+"""Check the units and other words in headings and cells. Quantities and currencies are never converted."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence

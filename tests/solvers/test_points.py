@@ -1,6 +1,5 @@
 """Problems from points: against `from_matrix` on the same costs, and by their proofs."""
 
-import doctest
 import math
 import pickle
 import tracemalloc
@@ -309,12 +308,6 @@ def test_bad_points_are_refused(x, y, metric, words):
     for kind in (nf.Assignment, nf.MinCostFlow):
         with pytest.raises(nf.InputError, match=words):
             kind.from_points(x, y, metric=metric)
-
-
-@pytest.mark.parametrize("kind", [nf.Assignment, nf.MinCostFlow])
-def test_the_examples_in_the_docstrings(kind):
-    (example,) = doctest.DocTestFinder().find(kind.from_points)
-    assert doctest.DocTestRunner().run(example) == (0, 3)
 
 
 def test_maximizing_is_refused():

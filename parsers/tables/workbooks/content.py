@@ -1,4 +1,4 @@
-"""What the reader of any kind of workbook gives: the cells of each sheet, and what their looks mean."""
+"""What every workbook reader returns: the cells of each sheet, with the formatting that affects their meaning."""
 
 import re
 from collections import Counter
