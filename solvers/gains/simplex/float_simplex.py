@@ -25,8 +25,6 @@ _PENALTY_GROWTH = 4
 # Penalties are kept between these multiples of a typical cost. A smaller penalty would be lost in the rounding error of
 # the costs, and with a larger one the costs would be lost.
 _LEAST_PENALTY, _MOST_PENALTY = 1e-4, 1e6
-# Flows are recomputed after a pivot for every node, which costs a few per cent, but no more often than this.
-_LEAST_INTERVAL = 1000
 # These limits are many times what a run needs. A run that exceeds them is cycling because of rounding error.
 _MOST_PIVOTS_PER_ARC, _MOST_STOPS = 100, 100
 
@@ -96,7 +94,8 @@ class Attempt:
             else:
                 simplex.set_costs(0, zeros, 1)
             pivots = simplex.pivots
-            ending = simplex.run(max(len(zeros), _LEAST_INTERVAL))
+            # Recomputing the flows after about one pivot for each node costs a few per cent of the time.
+            ending = simplex.run(len(zeros) + 1)
             if ending == pivoting.PAUSED:
                 continue
             stops += 1
