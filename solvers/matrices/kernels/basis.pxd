@@ -1,7 +1,7 @@
 from netflow_cli.solvers.base.structures.kernel cimport Kernel
 
 
-cdef extern from "netflow_cli/solvers/matrices/kernels/words.h" nogil:
+cdef extern from "netflow_cli/solvers/base/structures/words.h" nogil:
     ctypedef unsigned long long Word "nf_word"
     bint words_less "nf_words_less"(const Word* left, const Word* right, int width)
     bint words_zero "nf_words_zero"(const Word* words, int width)

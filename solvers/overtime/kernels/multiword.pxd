@@ -3,6 +3,10 @@ from netflow_cli.solvers.base.structures.kernel cimport Kernel
 ctypedef unsigned long long Word
 
 
+cdef extern from "netflow_cli/solvers/base/structures/words.h" nogil:
+    void nf_words_add(Word* total, const Word* left, const Word* right, int subtract, int width)
+
+
 cdef class NumberTable(Kernel):
     cdef readonly object table
     cdef Word* rows
@@ -63,24 +67,14 @@ cdef inline void copy(Word* result, const Word* number, int words) noexcept nogi
 
 
 cdef inline void add(Word* result, const Word* left, const Word* right, int words) noexcept nogil:
-    cdef Word total = left[0] + right[0], carry = total < left[0]
-    cdef int i
-    result[0] = total
     if words == 1:
-        return
-    for i in range(1, words):
-        total = left[i] + right[i] + carry
-        carry = (total < left[i]) | (carry & (total == left[i]))
-        result[i] = total
+        result[0] = left[0] + right[0]
+    else:
+        nf_words_add(result, left, right, 0, words)
 
 
 cdef inline void subtract(Word* result, const Word* left, const Word* right, int words) noexcept nogil:
-    cdef Word rest, borrow = left[0] < right[0]
-    cdef int i
-    result[0] = left[0] - right[0]
     if words == 1:
-        return
-    for i in range(1, words):
-        rest = left[i] - right[i] - borrow
-        borrow = (left[i] < right[i]) | (borrow & (left[i] == right[i]))
-        result[i] = rest
+        result[0] = left[0] - right[0]
+    else:
+        nf_words_add(result, left, right, 1, words)

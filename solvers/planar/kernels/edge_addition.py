@@ -16,6 +16,7 @@ from typing import Any
 
 import cython
 import numpy as np
+from cython.cimports.netflow_cli.solvers.base.structures.adjacency import next_position, size_lists
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel
 from cython.cimports.netflow_cli.solvers.planar.kernels.edge_addition import Corner, Node
 
@@ -116,14 +117,11 @@ class Embedder(Kernel):
     def _list_darts(self) -> cython.void:
         """The darts that leave node u, by its original number, are out[first_out[u] : first_out[u + 1]]."""
         k: cython.int
-        for k in range(self.dart_count):
-            self.first_out[self.origin[k] + 2] += 1
+        size_lists(self.first_out, self.node_count, self.origin, cython.NULL, self.dart_count)
         for k in range(self.node_count):
-            self.first_out[k + 2] += self.first_out[k + 1]
             self.number[k] = -1
         for k in range(self.dart_count):
-            self.out[self.first_out[self.origin[k] + 1]] = k
-            self.first_out[self.origin[k] + 1] += 1
+            self.out[next_position(self.first_out, self.origin[k])] = k
             if k % 1024 == 0 and self.stopped(2048):
                 return
 

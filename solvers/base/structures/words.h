@@ -1,6 +1,6 @@
 /* Integers of `width` 64-bit words, the lowest first. Signed ones are in two's complement, and all results wrap. */
-#ifndef NETFLOW_MATRIX_WORDS_H
-#define NETFLOW_MATRIX_WORDS_H
+#ifndef NETFLOW_WORDS_H
+#define NETFLOW_WORDS_H
 
 typedef unsigned long long nf_word;
 typedef unsigned __int128 nf_two_words;
