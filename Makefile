@@ -18,7 +18,8 @@ lint: .venv/dev-installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Tests the kernels in a copy of the tree, built with the address and undefined-behaviour sanitizers.
+# Tests the kernels in a copy of the tree, built with the address and undefined-behaviour sanitizers and with the
+# assertions of their invariants.
 sanitize: .venv/dev-installed
 	mkdir -p build/sanitize
 	tar --exclude='*.so' -cf - README.md LICENSE pyproject.toml setup.py netflow_cli instances parsers solvers \

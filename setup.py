@@ -4,7 +4,7 @@ The build reads the real folders and never the symlinks in netflow_cli/, which a
 Kernels are compiled from staged copies. One that cimports `widths`, or another such kernel, is staged twice: narrow
 under its own name, and wide as NAME_wide. NETFLOW_ONLY=REGEX limits the build to the modules that match.
 NETFLOW_PLATFORM=NAME builds for another platform, and NETFLOW_BUILD_LIB=FOLDER says where the results are kept.
-NETFLOW_SANITIZE=1 builds with the address and undefined-behaviour sanitizers.
+NETFLOW_SANITIZE=1 builds with the address and undefined-behaviour sanitizers, and turns on the kernels' assertions.
 """
 
 import itertools

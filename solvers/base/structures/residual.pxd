@@ -21,11 +21,14 @@ cdef class ResidualGraph(Kernel):
     cdef readonly Price scale
     cdef readonly bint mirrored
 
+    cdef void check_pseudoflow(self) noexcept nogil
+
     cdef int input_count
     cdef const int* tail
     cdef const int* head
     cdef const long long* capacity
     cdef const long long* cost
+    cdef const long long* supply
     cdef long long* flow
     cdef object _flow_array
     cdef object _price_words

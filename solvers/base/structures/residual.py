@@ -15,7 +15,9 @@ from typing import Any
 
 import cython
 import numpy as np
+from cython.cimports.libc.stdlib import calloc, free
 from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.netflow_cli.solvers.base.structures.invariants import require
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import SANITIZING, Kernel, prefetch
 from cython.cimports.netflow_cli.solvers.base.structures.residual import Arc
 from cython.cimports.netflow_cli.solvers.base.structures.widths import Excess, Price
@@ -59,11 +61,11 @@ class ResidualGraph(Kernel):
         self.excess = cython.cast(cython.pointer[Excess], self.allocate(nodes, cython.sizeof(Excess)))
         self._price_words = np.zeros(nodes * (cython.sizeof(Price) // 8), np.int64)
         self.price = cython.cast(cython.pointer[Price], self.address(self._price_words, np.int64))
-        supply: cython.p_longlong = cython.cast(cython.p_longlong, self.address(form.supply, np.int64))
+        self.supply = cython.cast(cython.p_longlong, self.address(form.supply, np.int64))
         i: cython.int
         if flow is None:
             for i in range(self.node_count):
-                self.excess[i] = supply[i]
+                self.excess[i] = self.supply[i]
         with cython.nogil:
             for i in range(self.input_count):
                 if self.tail[i] == self.head[i] or self.capacity[i] == 0:
@@ -117,6 +119,30 @@ class ResidualGraph(Kernel):
             above += self.excess[node] > 0
             below += self.excess[node] < 0
         return above, below
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def check_pseudoflow(self) -> cython.void:
+        """A node's net outflow on the free arcs is the capacity of those that leave it, less all its arcs' room."""
+        outflow: cython.pointer[Excess] = cython.cast(
+            cython.pointer[Excess], calloc(self.node_count + 1, cython.sizeof(Excess))
+        )
+        i: cython.int
+        v: cython.int
+        for i in range(self.input_count):
+            if self.side[i] == FREE or self.side[i] == FULL:
+                outflow[self.tail[i]] += self.capacity[i]
+                outflow[self.head[i]] -= self.capacity[i] if self.side[i] == FULL else 0
+        for v in range(self.node_count):
+            for i in range(self.first[v], self.first[v + 1]):
+                arc: Arc = self.arcs[i]
+                require(0 <= arc.room <= arc.capacity, b"a flow is within its bounds")
+                require(self.arcs[self.reverse[i]].room == arc.capacity - arc.room, b"reverse arcs share a capacity")
+                outflow[v] -= arc.capacity - arc.room if self.mirrored else arc.room
+            excess: Excess = -self.excess[v] if self.mirrored else self.excess[v]
+            require(excess == self.supply[v] - outflow[v], b"excess = supply + inflow - outflow")
+        free(outflow)
 
     def mirror(self) -> None:
         """Reverse every arc, and negate excesses and prices. Flows and prices can be read only after a second call."""

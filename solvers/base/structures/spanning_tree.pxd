@@ -68,3 +68,5 @@ cdef class SpanningTree(WatchedKernel):
     cdef void exchange(self, int top, int inner, int outer, int dart, Flow up, Flow down) noexcept nogil
     cdef int _turn_over(self, int top, int v, int parent, int dart, Flow up, Flow down) noexcept nogil
     cdef void renumber(self, int* number, Node* nodes, Price* price) noexcept nogil
+    cdef void check_tree(self) noexcept nogil
+    cdef void check_prices(self, Price penalty) noexcept nogil

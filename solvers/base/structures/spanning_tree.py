@@ -19,6 +19,7 @@ import cython
 import numpy as np
 from cython.cimports.libc.limits import INT_MAX
 from cython.cimports.libc.string import memset
+from cython.cimports.netflow_cli.solvers.base.structures.invariants import require
 from cython.cimports.netflow_cli.solvers.base.structures.spanning_tree import Node, Run, trailing_zeros
 from cython.cimports.netflow_cli.solvers.base.structures.watched import WatchedKernel
 from cython.cimports.netflow_cli.solvers.base.structures.widths import PRICE_MAX, Flow, Price
@@ -325,3 +326,34 @@ class SpanningTree(WatchedKernel):
         self.nodes, self.price = nodes, price
         memset(self.run_ends, 0, root // 8 + 1)
         _link(self, root, 0)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def check_tree(self) -> cython.void:
+        nodes: cython.pointer[Node] = self.nodes
+        v: cython.int = self.root
+        step: cython.int
+        for step in range(self.root + 1):
+            following: cython.int = self.after[v]
+            require((following == self.root) == (step == self.root), b"the ring passes every node once")
+            require(nodes[following].before == v, b"`before` is the inverse of `after`")
+            require(following == v + 1 or _run_end(self.run_ends, v) == v, b"the nodes of a run are consecutive")
+            ancestor: cython.int = v
+            while ancestor != nodes[following].parent:
+                require(ancestor >= 0, b"the ring is in preorder")
+                require(nodes[ancestor].last == v, b"a subtree ends at `last`")
+                ancestor = nodes[ancestor].parent
+            v = following
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def check_prices(self, penalty: Price) -> cython.void:
+        v: cython.int
+        for v in range(self.root):
+            node: Node = self.nodes[v]
+            cost_down: Price = penalty if node.dart & 1 else 0
+            if node.parent != self.root:
+                cost_down = self.cost[node.dart >> 1] * (1 if node.dart & 1 else -1)
+            require(cost_down + self.price[node.parent] == self.price[v], b"a tree arc has a reduced cost of 0")

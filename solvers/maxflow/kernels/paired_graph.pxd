@@ -37,6 +37,7 @@ cdef class PairedGraph(Kernel):
     cdef readonly object repeated_arcs
     cdef int* repeated
     cdef int repeated_count
+    cdef Excess* _balance
 
     cdef void reserve(self, int node_count, size_t arc_count) except *
     cdef int _survey(self) noexcept nogil
@@ -46,6 +47,8 @@ cdef class PairedGraph(Kernel):
     cdef void _lay_out(self) noexcept nogil
     cdef void _store_flow(self) noexcept nogil
     cdef inline long long _terminal_flow(self, int i) noexcept nogil
+    cdef void note_balances(self) except *
+    cdef void check_flow(self) noexcept nogil
 
 
 cdef inline void push(Arc* arcs, int a, Flow amount) noexcept nogil:

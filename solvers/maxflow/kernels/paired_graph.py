@@ -16,6 +16,7 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.netflow_cli.solvers.base.structures.invariants import require
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel, prefetch
 from cython.cimports.netflow_cli.solvers.base.structures.widths import FLOW_MAX, Excess, Flow
 from cython.cimports.netflow_cli.solvers.maxflow.kernels.paired_graph import MIXER, Arc, join
@@ -367,3 +368,31 @@ class PairedGraph(Kernel):
         self.excess[inner] -= unused if fed else -unused
         self._sent += self.capacity[i] - unused if fed else 0
         return self.capacity[i] - unused
+
+    @cython.cfunc
+    def note_balances(self) -> cython.void:
+        """For `check_flow`. A push changes the excess of a node and the room on its arcs by the same amount."""
+        self._balance = cython.cast(cython.pointer[Excess], self.allocate(self.node_count, cython.sizeof(Excess)))
+        v: cython.int
+        a: cython.int
+        for v in range(self.node_count):
+            self._balance[v] = self.excess[v]
+            for a in range(self.first[v], self.first[v + 1]):
+                self._balance[v] -= self.arcs[a].room
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def check_flow(self) -> cython.void:
+        """Assert what holds when an engine has finished."""
+        v: cython.int
+        a: cython.int
+        for v in range(self.node_count):
+            balance: Excess = self.excess[v]
+            for a in range(self.first[v], self.first[v + 1]):
+                arc: Arc = self.arcs[a]
+                require(arc.room >= 0, b"no residual capacity is negative")
+                require(self.arcs[arc.twin >> 1].twin == 2 * a + (arc.room > 0), b"`twin` describes the reverse arc")
+                require(arc.room == 0 or self.cut_off[arc.head] or not self.cut_off[v], b"the cut is saturated")
+                balance -= arc.room
+            require(balance == self._balance[v], b"flow is conserved")

@@ -20,7 +20,8 @@ Hochbaum 2008; the order of the roots and the gap rule by Chandran and Hochbaum 
 from typing import Any
 
 import cython
-from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel, prefetch
+from cython.cimports.netflow_cli.solvers.base.structures.invariants import check_is_due, require
+from cython.cimports.netflow_cli.solvers.base.structures.kernel import SANITIZING, Kernel, prefetch
 from cython.cimports.netflow_cli.solvers.base.structures.widths import Excess, Flow
 from cython.cimports.netflow_cli.solvers.maxflow.kernels.paired_graph import Arc, PairedGraph, push
 
@@ -79,11 +80,15 @@ class Pseudoflow(Kernel):
 
     def run(self) -> dict[str, int]:
         """Leave a maximum flow and its cut in the graph, and give the statistics."""
+        if SANITIZING:
+            self.graph.note_balances()
         with cython.nogil:
             self.drain()
             if self.mark_cut():
                 self.return_excess()
         self.raise_if_stopped()
+        if SANITIZING:
+            self.graph.check_flow()
         names = "mergers", "pushes", "splits", "relabels", "global_relabels", "cut_off_trees"
         counts = self.mergers, self.pushes, self.splits, self.relabels, self.global_relabels, self.cut_off_trees
         return dict(zip(names, counts))
@@ -111,6 +116,8 @@ class Pseudoflow(Kernel):
                 prefetch(self.excess + level.front)
                 prefetch(self.nodes + self.nodes[level.front].following)
             self.search(v)
+            if SANITIZING and not self.halted and check_is_due(self.mergers + self.relabels, budget):
+                self.check_forest()
             if self.work > budget:
                 self.relabel_globally(True)
 
@@ -377,3 +384,21 @@ class Pseudoflow(Kernel):
         """`stopped`, without the cost of a call until the credit runs out."""
         self._credit -= work
         return self.halted or (self._credit < 0 and self.stopped(0))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def check_forest(self) -> cython.void:
+        label: cython.p_int = self.label
+        v: cython.int
+        a: cython.int
+        for v in range(self.node_count):
+            node: Node = self.nodes[v]
+            if node.parent != NONE:
+                require(self.excess[v] == 0, b"only roots have an excess or a deficit")
+                require(label[node.parent] <= label[v], b"labels never fall from a root towards its leaves")
+            if label[v] < self.node_count:
+                require(self.excess[v] >= 0 or label[v] == 0, b"every deficit has label 0")
+                for a in range(node.first, node.end):
+                    is_valid: cython.bint = self.arcs[a].room == 0 or label[v] <= label[self.arcs[a].head] + 1
+                    require(is_valid, b"label(v) <= label(w) + 1 on a residual arc")

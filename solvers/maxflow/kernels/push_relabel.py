@@ -18,7 +18,8 @@ partial augmentation by Goldberg 2008.
 from typing import Any
 
 import cython
-from cython.cimports.netflow_cli.solvers.base.structures.kernel import prefetch
+from cython.cimports.netflow_cli.solvers.base.structures.invariants import check_is_due, require
+from cython.cimports.netflow_cli.solvers.base.structures.kernel import SANITIZING, prefetch
 from cython.cimports.netflow_cli.solvers.base.structures.watched import WatchedKernel, unlikely
 from cython.cimports.netflow_cli.solvers.base.structures.widths import Excess, Flow
 from cython.cimports.netflow_cli.solvers.maxflow.kernels.paired_graph import Arc, PairedGraph, push
@@ -73,6 +74,8 @@ class PushRelabel(WatchedKernel):
     def run(self) -> dict[str, int]:
         """Leave a maximum flow and its cut in the graph, and give the statistics."""
         v: cython.int
+        if SANITIZING:
+            self.graph.note_balances()
         with cython.nogil:
             for v in range(self.node_count):
                 self.nodes[v].excess = self.graph.excess[v]
@@ -80,6 +83,8 @@ class PushRelabel(WatchedKernel):
             if self.mark_cut():
                 self.return_excess()
         self.raise_if_stopped()
+        if SANITIZING:
+            self.graph.check_flow()
         return self.stats()
 
     def labels(self) -> Any:
@@ -143,6 +148,8 @@ class PushRelabel(WatchedKernel):
                 continue
             self.levels[self.highest_active].active = self.nodes[v].next_active
             self.discharge(v)
+            if SANITIZING and not self.halted and check_is_due(self.pushes + self.relabels, budget):
+                self.check_labels()
             if self.work > budget:
                 self.relabel_globally()
 
@@ -383,3 +390,15 @@ class PushRelabel(WatchedKernel):
         """`stopped`, without the cost of a call until the credit runs out."""
         self._credit -= work
         return self.halted or (self._credit < 0 and self.stopped(0))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def check_labels(self) -> cython.void:
+        v: cython.int
+        a: cython.int
+        for v in range(self.node_count):
+            if self.label[v] < self.node_count:
+                require(self.nodes[v].excess >= 0 or self.label[v] == 0, b"every deficit has label 0")
+                for a in range(self.first[v], self.first[v + 1]):
+                    require(self.label[v] - 1 <= self.label_across(a), b"label(v) <= label(w) + 1 on a residual arc")

@@ -24,7 +24,8 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel, prefetch
+from cython.cimports.netflow_cli.solvers.base.structures.invariants import check_is_due, require
+from cython.cimports.netflow_cli.solvers.base.structures.kernel import SANITIZING, Kernel, prefetch
 from cython.cimports.netflow_cli.solvers.base.structures.widths import Excess, Flow
 from cython.cimports.netflow_cli.solvers.maxflow.kernels.paired_graph import Arc, PairedGraph, push
 from cython.cimports.netflow_cli.solvers.maxflow.kernels.search_trees import (
@@ -121,6 +122,8 @@ class SearchTrees(Kernel):
     def run(self) -> dict[str, int] | None:
         """Leave a maximum flow and its cut in the graph, and give the statistics. None if the paths are too long."""
         v: cython.int
+        if SANITIZING:
+            self.graph.note_balances()
         with cython.nogil:
             finished: cython.bint = self.search()
             if finished:
@@ -130,6 +133,8 @@ class SearchTrees(Kernel):
                 self.return_undelivered(-1)
             self.stopped(self.work - self.reported)
         self.raise_if_stopped()
+        if SANITIZING and finished:
+            self.graph.check_flow()
         names = "passes", "growth_scans", "augmentations", "pushes", "orphans", "relabels"
         counts = self.passes, self.growth_scans, self.augmentations, self.pushes, self.orphans, self.relabels
         return dict(zip(names, counts)) if finished else None
@@ -178,6 +183,8 @@ class SearchTrees(Kernel):
                 self.grow(1)
             else:
                 self.grow(-1)
+            if SANITIZING and not (self.halted or self.returning) and check_is_due(self.passes, self.node_count):
+                self.check_forests()
         return True
 
     @cython.cfunc
@@ -507,3 +514,25 @@ class SearchTrees(Kernel):
             self.stopped(self.work - self.reported)
             self.reported = self.work
         return self.halted
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def check_forests(self) -> cython.void:
+        v: cython.int
+        a: cython.int
+        for v in range(self.node_count):
+            node: cython.pointer[Node] = self.nodes + v
+            side: cython.int = (node.label > 0) - (node.label < 0)
+            require(
+                side * self.excess[v] >= 0 and (side != 0 or self.excess[v] == 0), b"no node is left with a shortfall"
+            )
+            if node.parent != NONE:
+                require(self.nodes[node.parent].label == node.label - side, b"a parent is one level below its child")
+                require(self.arcs[tree_arc(node, self.arcs, side)].room > 0, b"a tree arc has room")
+            for a in range(node.first, node[1].first):
+                if side != 0 and has_room(self.arcs + a, side):
+                    level: cython.int = side * self.nodes[self.arcs[a].head].label
+                    is_top: cython.bint = side * node.label == self.forests[side > 0].top
+                    require(level <= side * node.label + 1, b"no residual arc climbs more than one level")
+                    require(level > 0 or is_top, b"residual arcs leave a forest only from its top level")

@@ -10,7 +10,8 @@ nearest target always gets through, which lessens the total excess by a unit or 
 from typing import Any
 
 import cython
-from cython.cimports.netflow_cli.solvers.base.structures.kernel import prefetch
+from cython.cimports.netflow_cli.solvers.base.structures.invariants import check_is_due, require
+from cython.cimports.netflow_cli.solvers.base.structures.kernel import SANITIZING, prefetch
 from cython.cimports.netflow_cli.solvers.base.structures.radix_heap import RadixHeap
 from cython.cimports.netflow_cli.solvers.base.structures.residual import Arc, ResidualGraph
 from cython.cimports.netflow_cli.solvers.base.structures.watched import WatchedKernel, unlikely
@@ -147,6 +148,9 @@ class AugmentingPaths(WatchedKernel):
                 self.forget_distances()
                 if unlikely(self.tells_operations):
                     self.tell(b"augment", self.direction)
+                if SANITIZING and not self.halted and check_is_due(self.searches, self.graph.input_count):
+                    self.graph.check_pseudoflow()
+                    self.check_reduced_costs()
                 if served != before or served > self.unit:
                     stay, left = 1, 0
                 elif turning:
@@ -360,3 +364,16 @@ class AugmentingPaths(WatchedKernel):
             self.label[self.offers[k].node].distance = PRICE_MAX
         for k in range(1, self.heap.used + 1):
             self.label[self.heap.entries[k].node].distance = PRICE_MAX
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def check_reduced_costs(self) -> cython.void:
+        node: cython.int
+        index: cython.int
+        for node in range(self.graph.node_count):
+            require(self.label[node].distance == PRICE_MAX, b"no distance is left over from the last search")
+            for index in range(self.label[node].first, self.label[node].end):
+                arc: Arc = self.arcs[index]
+                reduced: Price = arc.cost + self.label[node].price - self.label[arc.head].price
+                require(arc.room < self.unit or reduced >= 0, b"an arc with room for a unit has reduced cost >= 0")

@@ -9,7 +9,8 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel, prefetch
+from cython.cimports.netflow_cli.solvers.base.structures.invariants import require
+from cython.cimports.netflow_cli.solvers.base.structures.kernel import SANITIZING, Kernel, prefetch
 from cython.cimports.netflow_cli.solvers.base.structures.widths import PRICE_FLOOR, PRICE_MAX, Cost, Price
 
 from netflow_cli.solvers.base.width import PriceOverflowError
@@ -129,6 +130,8 @@ class Bidding(Kernel):
         self.raise_if_stopped()
         if self.overflowed:
             raise PriceOverflowError
+        if SANITIZING:
+            self._check_complementary_slackness(epsilon)
         return self.back - self.front
 
     @cython.cfunc
@@ -270,3 +273,16 @@ class Bidding(Kernel):
                         flow[i], held.item = 1, NOBODY
         size = cython.sizeof(Price)
         return flows, self.export(self.price, self.size, size), self.export(self.exact_price, self.size, size)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _check_complementary_slackness(self, epsilon: Price) -> cython.void:
+        item: cython.int
+        for item in range(self.size):
+            if self.owner[item].person != NOBODY:
+                person: Person = self.persons[self.owner[item].person]
+                require(person.held.item == item, b"an object's owner holds it")
+                outlay: Price = person.held.cost * self.scale + self.price[item]
+                best: Price = self._rank(person.first, person.end).best
+                require(outlay <= best + epsilon, b"each person holds an object within epsilon of their best")

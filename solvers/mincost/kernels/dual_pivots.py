@@ -7,8 +7,17 @@ follows Bland's rule, under which no tree comes twice, until they move again.
 from typing import Any
 
 import cython
+from cython.cimports.netflow_cli.solvers.base.structures.invariants import require
 from cython.cimports.netflow_cli.solvers.base.structures.widths import PRICE_MAX, Excess, Price
-from cython.cimports.netflow_cli.solvers.mincost.kernels.dual_tree import EMPTY, FULL, IN_TREE, DualTree, Exit, Ratio
+from cython.cimports.netflow_cli.solvers.mincost.kernels.dual_tree import (
+    EMPTY,
+    FIXED,
+    FULL,
+    IN_TREE,
+    DualTree,
+    Exit,
+    Ratio,
+)
 
 
 @cython.final
@@ -124,3 +133,12 @@ class ClassicDualSimplex(DualTree):
         self.stalled = 0 if moved else self.stalled + 1
         if was_bland != (self.stalled >= self.patience):
             self.offer_all()
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def check_method(self) -> cython.void:
+        arc: cython.int
+        for arc in range(self.arc_count):
+            if self.state[arc] != FIXED:
+                require(self.state[arc] * self.reduced_cost(arc) >= 0, b"the tree is dual feasible")

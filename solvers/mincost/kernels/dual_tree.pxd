@@ -30,6 +30,7 @@ cdef inline bint less(Ratio a, Ratio b) noexcept nogil:
 
 cdef class DualTree(SpanningTree):
     cdef signed char* state
+    cdef const long long* supply
     cdef Excess* flow
     cdef int* first
     cdef Exit* exits
@@ -59,3 +60,6 @@ cdef class DualTree(SpanningTree):
     cdef void offer_all(self) noexcept nogil
     cdef int least(self) noexcept nogil
     cdef bint pivot(self) noexcept nogil
+
+    cdef void _check_basic_solution(self) noexcept nogil
+    cdef void check_method(self) noexcept nogil

@@ -11,6 +11,9 @@ from typing import Any
 
 import cython
 import numpy as np
+from cython.cimports.libc.stdlib import calloc, free
+from cython.cimports.netflow_cli.solvers.base.structures.invariants import check_is_due, require
+from cython.cimports.netflow_cli.solvers.base.structures.kernel import SANITIZING
 from cython.cimports.netflow_cli.solvers.base.structures.spanning_tree import SpanningTree
 from cython.cimports.netflow_cli.solvers.base.structures.widths import PRICE_MAX, Excess, Price
 from cython.cimports.netflow_cli.solvers.mincost.kernels.dual_tree import EMPTY, FIXED, FULL, IN_TREE, Exit, Ratio, less
@@ -31,13 +34,13 @@ class DualTree(SpanningTree):
         self.exits = cython.cast(cython.pointer[Exit], self.allocate(2 * self.arc_count, cython.sizeof(Exit)))
         self.leaves = 1 << int(count // GROUP).bit_length()
         self.bounds = cython.cast(cython.pointer[Ratio], self.allocate(2 * self.leaves, cython.sizeof(Ratio)))
-        supply: cython.p_longlong = cython.cast(cython.p_longlong, self.address(form.supply, np.int64))
+        self.supply = cython.cast(cython.p_longlong, self.address(form.supply, np.int64))
         excess: cython.pointer[Excess] = cython.cast(
             cython.pointer[Excess], self.allocate(self.root + 1, cython.sizeof(Excess))
         )
         v: cython.int
         for v in range(self.root):
-            excess[v] = supply[v]
+            excess[v] = self.supply[v]
         with cython.nogil:
             self.set_prices(0)
             self._load_tree(excess)
@@ -196,6 +199,11 @@ class DualTree(SpanningTree):
                 pivots -= 1
                 self.pivots += 1
                 self.exterior_trees += self.wrong_signs > 0
+                if SANITIZING and not self.halted and check_is_due(self.pivots, self.root + self.arc_count):
+                    self.check_tree()
+                    self.check_prices(0)
+                    self._check_basic_solution()
+                    self.check_method()
         self.raise_if_stopped()
         return pivots == 0
 
@@ -217,3 +225,27 @@ class DualTree(SpanningTree):
     def tree_prices(self) -> Any:
         """The prices that give the tree's arcs a reduced cost of 0, with the root's last."""
         return self.export(self.price, self.root + 1, cython.sizeof(Price))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _check_basic_solution(self) -> cython.void:
+        outflow: cython.pointer[Excess] = cython.cast(
+            cython.pointer[Excess], calloc(self.root + 1, cython.sizeof(Excess))
+        )
+        i: cython.int
+        for i in range(self.arc_count):
+            outflow[self.tail[i]] += self.flow[i]
+            outflow[self.head[i]] -= self.flow[i]
+            require(self.state[i] != EMPTY or self.flow[i] == 0, b"an EMPTY arc has no flow")
+            require(self.state[i] != FULL or self.flow[i] == self.capacity[i], b"a FULL arc carries its capacity")
+        for i in range(self.root):
+            require(self.state[self.nodes[i].dart >> 1] == IN_TREE, b"the arc to a parent is IN_TREE")
+            require(outflow[i] - self.flow[self.arc_count + i] == self.supply[i], b"outflow - inflow = supply")
+        free(outflow)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def check_method(self) -> cython.void:
+        """Assert the invariants that only this method has."""

@@ -12,8 +12,17 @@ flow down to every node.
 from typing import Any
 
 import cython
+from cython.cimports.netflow_cli.solvers.base.structures.invariants import require
 from cython.cimports.netflow_cli.solvers.base.structures.widths import PRICE_MAX, Excess, Price
-from cython.cimports.netflow_cli.solvers.mincost.kernels.dual_tree import FIXED, FULL, IN_TREE, DualTree, Exit, Ratio
+from cython.cimports.netflow_cli.solvers.mincost.kernels.dual_tree import (
+    FIXED,
+    FULL,
+    IN_TREE,
+    DualTree,
+    Exit,
+    Ratio,
+    less,
+)
 
 
 @cython.final
@@ -182,3 +191,16 @@ class ExteriorSimplex(DualTree):
     def levels(self) -> Any:
         """With the root's last."""
         return self.export(self.level, self.root + 1, cython.sizeof(Price))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def check_method(self) -> cython.void:
+        i: cython.int
+        for i in range(self.arc_count):
+            if self.state[i] != FIXED:
+                s: Price = self.state[i] * self.reduced_cost(i)
+                d: Price = self.state[i] * (self.level[self.tail[i]] - self.level[self.head[i]])
+                require(not less(Ratio(s, d), self.ratio), b"s >= ratio * d on every arc outside the tree")
+        for i in range(self.root):
+            require(self._room(self.nodes[i].dart ^ 1) > 0, b"the root can send flow down to every node")

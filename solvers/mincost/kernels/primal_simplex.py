@@ -11,6 +11,9 @@ from typing import Any
 
 import cython
 import numpy as np
+from cython.cimports.libc.stdlib import calloc, free
+from cython.cimports.netflow_cli.solvers.base.structures.invariants import check_is_due, require
+from cython.cimports.netflow_cli.solvers.base.structures.kernel import SANITIZING
 from cython.cimports.netflow_cli.solvers.base.structures.spanning_tree import Node, Path
 from cython.cimports.netflow_cli.solvers.base.structures.watched import unlikely
 from cython.cimports.netflow_cli.solvers.base.structures.widths import FLOW_MAX, PRICE_MAX, Cost, Excess, Flow, Price
@@ -71,6 +74,7 @@ class PrimalSimplex(PricedTree):
     slots_per_node: cython.double
     overhead: cython.longlong
     textbook: cython.bint
+    supply: cython.p_longlong  # only for `_check_conservation`
 
     def __init__(
         self, form: Any, parent_arc: Any, sign: Any, excess: Any, penalty: cython.longlong, control: Any, textbook: bool
@@ -84,6 +88,8 @@ class PrimalSimplex(PricedTree):
         self.sure_penalty = cython.cast(cython.longlong, form.max_cost) + 1
         self.sure_penalty *= self.root + 1
         self.slots_per_node = 1
+        if SANITIZING:
+            self.supply = cython.cast(cython.p_longlong, self.address(form.supply, np.int64))
         self._load_forest(cython.cast(cython.p_longlong, self.address(excess, np.int64)))
         self.textbook = textbook
         self.penalty = self.sure_penalty if textbook else penalty
@@ -132,6 +138,8 @@ class PrimalSimplex(PricedTree):
                     optimal = self._pivot_on_working_set()
             self.tell(b"round", 0)
             self.raise_if_stopped()
+            if SANITIZING:
+                self._check_invariants()
 
     @cython.cfunc
     @cython.nogil
@@ -185,6 +193,8 @@ class PrimalSimplex(PricedTree):
         if unlikely(self.tells_operations):
             self.tell(b"pivot", dart)
         self._renumber_if_due()
+        if SANITIZING and check_is_due(self.pivots, self.root + self.arc_count):
+            self._check_invariants()
 
     @cython.cfunc
     @cython.nogil
@@ -443,3 +453,51 @@ class PrimalSimplex(PricedTree):
     def prices(self) -> Any:
         self.publish_prices()
         return self.export(self.input_price, self.root, cython.sizeof(Price))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _check_invariants(self) -> cython.void:
+        self.check_tree()
+        self.check_prices(self.penalty)
+        self._check_strong_feasibility()
+        self._check_conservation()
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _check_strong_feasibility(self) -> cython.void:
+        i: cython.int
+        for i in range(self.root):
+            node: Node = self.nodes[i]
+            capacity: Flow = FLOW_MAX if node.parent == self.root else self.capacity[node.dart >> 1]
+            require(node.up > 0, b"every node can send flow up to the root")
+            require(node.down >= 0 and node.down == capacity - node.up, b"a tree arc's flow is within its bounds")
+        for i in range(self.slot_count):
+            detail: Detail = self.details[i]
+            require(detail.room == self.capacity[detail.dart >> 1], b"an arc outside the tree is empty or full")
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _check_conservation(self) -> cython.void:
+        outflow: cython.pointer[Excess] = cython.cast(
+            cython.pointer[Excess], calloc(self.root + 1, cython.sizeof(Excess))
+        )
+        i: cython.int
+        for i in range(self.arc_count):
+            if self.sign[i] < 0:
+                outflow[self.tail[i]] += self.capacity[i]
+                outflow[self.head[i]] -= self.capacity[i]
+        for i in range(self.slot_count):
+            if self.details[i].dart & 1:
+                outflow[self._origin[self.slots[i].head]] += self.details[i].room
+                outflow[self._origin[self.slots[i].tail]] -= self.details[i].room
+        for i in range(self.root):
+            node: Node = self.nodes[i]
+            upward: Flow = -node.up if node.dart & 1 else node.down
+            outflow[self._origin[i]] += upward
+            outflow[self._origin[node.parent]] -= upward
+        for i in range(self.root):
+            require(outflow[i] == self.supply[i], b"outflow - inflow = supply")
+        free(outflow)

@@ -13,7 +13,8 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.libc.string import memset
-from cython.cimports.netflow_cli.solvers.base.structures.kernel import prefetch
+from cython.cimports.netflow_cli.solvers.base.structures.invariants import require
+from cython.cimports.netflow_cli.solvers.base.structures.kernel import SANITIZING, prefetch
 from cython.cimports.netflow_cli.solvers.base.structures.residual import Arc, ResidualGraph, fetch_arcs, highest_bit
 from cython.cimports.netflow_cli.solvers.base.structures.watched import WatchedKernel, unlikely
 from cython.cimports.netflow_cli.solvers.base.structures.widths import PRICE_FLOOR, PRICE_MAX, Excess, Flow, Price
@@ -127,6 +128,9 @@ class Refine(WatchedKernel):
             self.stopped(self.work - self.reported)
             self.reported = self.work
         self.raise_if_stopped()
+        if SANITIZING and not (self.infeasible or self.overflowed):
+            self.graph.check_pseudoflow()
+            self.check_epsilon_optimality()
         return self.waiting > 0
 
     @cython.cfunc
@@ -410,3 +414,15 @@ class Refine(WatchedKernel):
             index += 1
             self.work += SCAN_WORK
         return wanted if outlet >= wanted else cython.cast(Flow, max(0, outlet))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def check_epsilon_optimality(self) -> cython.void:
+        node: cython.int
+        index: cython.int
+        for node in range(self.graph.node_count):
+            require(self.excess[node] <= 0 or self.waiting > 0, b"a phase ends only when no excess is left")
+            for index in range(self.graph.first[node], self.graph.first[node + 1]):
+                is_optimal: cython.bint = self.gap(index) >= -self.price[node] - self.epsilon
+                require(is_optimal, b"a residual arc has a reduced cost of at least -epsilon")
