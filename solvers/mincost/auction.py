@@ -20,18 +20,21 @@ from netflow_cli.solvers.mincost.engine import UNLIMITED, Outcome
 from netflow_cli.solvers.mincost.kernels import bidding
 from netflow_cli.solvers.mincost.standard_form import StandardForm
 
-# Between 4 and 8, fewer phases and longer ones cancel out.
+# Each phase divides epsilon by this. Values from 4 to 8 take about the same time.
 _ALPHA = 5
-# The first epsilon is the typical spread of the costs over this, and grows by _ALPHA whenever a round of bids fails.
+# The first epsilon is the typical spread of the costs divided by this. It is multiplied by _ALPHA after each round of
+# bids that leaves a person without an object.
 _LOW_START_DIVISOR = 8
-# In bids for each person. Where prices need not spread far, a phase is over in one such round.
-_ROUND = 6
-# A first phase of more rounds than this may be one that never ends.
-_ROUNDS_BEFORE_DOUBT = 8
-# In epsilons: a price seldom rises further against its neighbours' in a phase.
+# A round has this many bids for each person. If the prices need not move far, one round ends the phase.
+_BIDS_PER_ROUND = 6
+# If there is no assignment, the first phase never ends. So after this many rounds a maximum flow tests for one.
+_ROUNDS_BEFORE_FEASIBILITY_TEST = 8
+# A person's short list holds the objects within this many epsilons of the best, since one price seldom gains more on
+# the others in a phase.
 _SHORT_LIST_WINDOW = 12
-# Above this share of a unit of cost, epsilon seldom leaves an optimum. A test may look at each person this often.
-_TESTING_DIVISOR, _LOOKS = 6, 3
+# The assignment is tested for optimality once epsilon is below a unit of cost divided by _TESTING_DIVISOR. The test
+# gives up after _SCANS_PER_PERSON scans for each person.
+_TESTING_DIVISOR, _SCANS_PER_PERSON = 6, 3
 
 
 def is_assignment(form: StandardForm) -> bool:
@@ -44,38 +47,41 @@ def is_assignment(form: StandardForm) -> bool:
 def engine(form: StandardForm, control: Control) -> Outcome:
     """For a form that `is_assignment`."""
     width = form.width(4 * (form.node_count + 2) ** 2 * (form.max_cost + 1))
-    return widening(width, lambda attempt: _sell(form, control, attempt))
+    return widening(width, lambda attempt: _run_phases(form, control, attempt))
 
 
-def _sell(form: StandardForm, control: Control, width: Width) -> Outcome:
+def _run_phases(form: StandardForm, control: Control, width: Width) -> Outcome:
     is_person, size = form.supply > 0, form.total_supply
     number = (np.where(is_person, is_person.cumsum(), (~is_person).cumsum()) - 1).astype(np.int32)
     scale = size + 1
-    sale = width.kernel(bidding).Bidding(form, number, scale, control)
-    epsilon = _first_phase(sale, form, scale, control) if sale.all_can_bid() else 0
+    auction = width.kernel(bidding).Bidding(form, number, scale, control)
+    epsilon = _first_phase(auction, form, scale, control) if auction.all_can_bid() else 0
     if not epsilon:
-        return Outcome({"phases": 1, "bids": sale.bids, "scanned_arcs": sale.scanned_arcs})
+        return Outcome({"phases": 1, "bids": auction.bids, "scanned_arcs": auction.scanned_arcs})
     phases = 1
-    while not (epsilon <= max(1, scale // _TESTING_DIVISOR) and sale.fit(_LOOKS * size if epsilon > 1 else UNLIMITED)):
+    while not (
+        epsilon <= max(1, scale // _TESTING_DIVISOR)
+        and auction.fit(_SCANS_PER_PERSON * size if epsilon > 1 else UNLIMITED)
+    ):
         epsilon, phases = max(1, epsilon // _ALPHA), phases + 1
         control.progress(f"phase {phases}")
-        sale.open()
-        sale.run(epsilon, _SHORT_LIST_WINDOW * epsilon, UNLIMITED)
-    flow, outlay, price = sale.answer()
+        auction.unassign_all()
+        auction.run(epsilon, _SHORT_LIST_WINDOW * epsilon, UNLIMITED)
+    flow, outlay, price = auction.answer()
     potential = -np.concatenate([outlay, price])[number + size * ~is_person]
-    return Outcome({"phases": phases, "bids": sale.bids, "scanned_arcs": sale.scanned_arcs}, flow, potential)
+    return Outcome({"phases": phases, "bids": auction.bids, "scanned_arcs": auction.scanned_arcs}, flow, potential)
 
 
-def _first_phase(sale: Any, form: StandardForm, scale: int, control: Control) -> int:
+def _first_phase(auction: Any, form: StandardForm, scale: int, control: Control) -> int:
     """Give everyone an object, and say with what epsilon; 0 if that cannot be done."""
     sample = np.sort(form.cost[:: form.arc_count // 1000 | 1])
     epsilon = max(1, (int(sample[len(sample) // 2]) - int(sample[0])) * scale // _LOW_START_DIVISOR)
     rounds = 0
-    sale.open()
-    while sale.run(epsilon, _SHORT_LIST_WINDOW * epsilon, _ROUND * form.total_supply):
+    auction.unassign_all()
+    while auction.run(epsilon, _SHORT_LIST_WINDOW * epsilon, _BIDS_PER_ROUND * form.total_supply):
         epsilon = min(max(_ALPHA * epsilon, scale), max(1, form.max_cost) * scale)
         rounds += 1
-        if rounds == _ROUNDS_BEFORE_DOUBT:
+        if rounds == _ROUNDS_BEFORE_FEASIBILITY_TEST:
             from netflow_cli.solvers.maxflow.routing import route
 
             if route(form.tail, form.head, form.capacity, form.supply, control).unrouted:

@@ -45,7 +45,7 @@ from netflow_cli.solvers.paths.search import shortest_paths
 
 # With fewer units than this, too many costs tie; a larger network takes the wide kernels instead.
 _LEAST_FIRST_UNITS = 10**6
-# A round takes a digit off the window, but for the slack with which logarithms are rounded.
+# Each round divides the window by 10. A little less is accepted, because the logarithms are rounded.
 _LEAST_DIGITS_GAINED = 0.99
 
 Run = Callable[[StandardForm], Outcome]
@@ -74,7 +74,7 @@ class _Rounds:
 
     def solve(self, near: bool) -> Optimum | None:
         form, exponent, is_exact = self.form, *self._first_unit()
-        # A penalty is cut back, but mostly stays above the cost of any path without one.
+        # A huge cost is capped at `most_units`, which usually still exceeds the cost of any path without such an arc.
         units = self.cost.to_units(exponent, NEAREST, self.most_units)
         # Rounding can make a negative cycle, which needs the capacities.
         if form.uncapacitated is not None and np.count_nonzero(form.uncapacitated & (form.cost < 0)):
@@ -110,7 +110,7 @@ class _Rounds:
         forests = Forests(form.node_count, form.tail, form.head, self.control)
         while True:
             can_rise, can_fall = flow < form.capacity, flow > 0
-            # An arc between its bounds must have no reduced cost; the other tight ones had better have none.
+            # An arc between its bounds must have a reduced cost of 0, so it comes first. The other tight arcs follow.
             arcs = np.concatenate((rows_of(can_rise & can_fall), tight))
             # The forest's errors add up along its paths, so in a deep one the rounded potentials can be the better.
             for potential in (Forest.of(forests.spanning(arcs, -1)).potentials(rounded, self.cost), rounded):
@@ -132,7 +132,7 @@ class _Rounds:
         return (1, self.cost, arcs), (1, potential, tail), (-1, potential, head)
 
     def _log_window(self, potential: Decimals, wrong: Rows, signs: Signs) -> float:
-        """log10 of 2w: as much again as w is left for the errors of the next round."""
+        """log10 of the window 2w. The factor of 2 leaves room for the rounding errors of the next round."""
         reduced = Decimals.sum_of(*self._reduced(potential, wrong))
         total = rounding.log_size(reduced.dot(Decimals.of_units(signs[wrong])))
         return min(total, rounding.order_of(reduced) + math.log10(self.form.node_count)) + math.log10(2)
@@ -180,7 +180,10 @@ class _Rounds:
         return flow
 
     def _closest_prices(self, form: StandardForm, flow: Integers) -> Integers:
-        """An engine's potentials may drift apart wherever its arcs allow, and so spoil the arcs that it did not see."""
+        """The optimal potentials that are closest to zero.
+
+        An engine's own may lie much further apart, and so give wrong signs to the arcs that were left out of its round.
+        """
         rising, falling = rows_of(flow < form.capacity), rows_of(flow > 0)
         tail = np.concatenate((form.tail[rising], form.head[falling]))
         head = np.concatenate((form.head[rising], form.tail[falling]))

@@ -7,10 +7,11 @@ Both start from a dual feasible spanning tree, whose flows may break their bound
 The classic method takes out the arc that is furthest out of bounds, and brings in the arc that keeps the tree dual
 feasible.
 
-DNEPSA chooses the entering arc first: of the arcs whose cycle brings a net d > 0 of the stray arcs closer to their
-bounds, the one of least s / d, where s is the reduced cost. Its trees need not be dual feasible. It is a parametric
-primal simplex, in which a unit out of bounds is charged the last ratio: the ratio never falls, and s >= ratio * d holds
-on every arc. docs/simplex.md lists what this repairs in the printed method.
+DNEPSA chooses the entering arc first. For an arc outside the tree, let s be its reduced cost, and d the net number of
+out-of-bounds arcs that a push round its cycle brings closer to their bounds. Of the arcs with d > 0, the one of least s
+/ d enters. The trees need not be dual feasible. The method is a parametric primal simplex, in which each unit of flow
+out of bounds costs the ratio of the last pivot. That ratio never falls, and s >= ratio * d holds on every arc. The
+manual's page on the simplex methods lists where this corrects the printed method.
 
 Bound: both end; neither has a known polynomial bound. A pivot scans the arcs on one side of its cut.
 
@@ -37,8 +38,8 @@ from netflow_cli.solvers.mincost.engine import Outcome, solve_with
 from netflow_cli.solvers.mincost.kernels import dual_pivots, exterior_pivots
 from netflow_cli.solvers.mincost.standard_form import StandardForm
 
-# Bland's rule is slow, so it waits for this many degenerate pivots in a row for each node and arc: far more than a
-# maximum flow takes, where nearly all pivots are degenerate.
+# Bland's rule is slow, so it is used only after this many times n + m degenerate pivots in a row. That is far more than
+# a maximum flow takes, in which nearly all pivots are degenerate.
 _PATIENCE = 4
 _ALL_PIVOTS = 2**63 - 1
 _COUNTS = ("pivots", "degenerate_pivots", "exterior_trees", "scanned_arcs")
@@ -56,9 +57,9 @@ def engine(
     if parent_arc is None:
         parent_arc = dual_start.default_tree(form, control)
     if exterior:
-        # A cycle holds at most two artificial arcs, and other strays come from the starting tree.
-        most_strays = 2 + int(np.count_nonzero(parent_arc >= 0))
-        width = form.width(2 * (form.node_count + 1) * form.max_cost * most_strays)
+        # A cycle holds at most two artificial arcs, and the other violating arcs come from the starting tree.
+        most_violating = 2 + int(np.count_nonzero(parent_arc >= 0))
+        width = form.width(2 * (form.node_count + 1) * form.max_cost * most_violating)
         tree = width.kernel(exterior_pivots).ExteriorSimplex(form, parent_arc, control)
     else:
         patience = _PATIENCE * (form.node_count + form.arc_count)

@@ -8,11 +8,12 @@ The paper's heuristics are push-look-ahead, set-relabel and price refinement. Th
 (Goldberg 2008), waves, arc fixing, a low first epsilon, and a price refinement that cancels cycles. Partial
 augmentation has the bound of the generic method, O(n^2 m) a phase.
 
-A set-relabel leads every excess to its nearest deficit. Where a few large excesses face many small deficits, it serves
-only a few of those. Waves then turn: the graph is mirrored, and the deficits travel to the excesses.
+A set-relabel gives every excess an admissible path to its nearest deficit. If there are a few large excesses and many
+small deficits, most deficits get no such path. The method then makes a turn: it reverses all arcs and exchanges
+excesses and deficits, so that the many small amounts are the ones that move.
 
-Limits: relabels lower a price by at most 3n(n + 1)C in all, which picks the width. Set-relabel and turns can drag
-nodes further, so the kernels also watch a floor, and a narrow run that meets it starts again wide.
+Limits: relabels lower a price by at most 3n(n + 1)C in all, and this bound decides the width. Set-relabels and turns
+can lower prices further, so the kernels also test them against a floor. A narrow run that reaches it starts again wide.
 
 Goldberg and Tarjan, Finding minimum-cost circulations by successive approximation, Math. Oper. Res. 15 (1990).
 Bünnagel, Korte and Vygen, Efficient implementation of the Goldberg-Tarjan minimum-cost flow algorithm (1998).
@@ -35,32 +36,38 @@ from netflow_cli.solvers.mincost.standard_form import StandardForm
 
 # Longer paths save no more work.
 _PATH_LENGTH = 4
-# Growing paths in turns halves their time once the arcs outgrow the cache, but costs a tenth more relabels. The scan of
-# a node with many arcs is long enough to hide its own waits.
-_PATHS_IN_TURNS, _CACHED_ARCS, _MANY_ARCS_PER_NODE = 6, 50_000, 24
-# Relabels for each node between two set-relabels. The paper has 1. Waves gain from fresher distances where paths are
-# long, which they are in a sparse or crowded network. Elsewhere a set-relabel is dear, and soon done with.
+# Interleaving several paths halves their time once the arcs outgrow the cache, at the cost of a tenth more relabels. It
+# does not help if the nodes have many arcs, since a long scan seldom waits for memory.
+_INTERLEAVED_PATHS, _CACHED_ARCS, _MANY_ARCS_PER_NODE = 6, 50_000, 24
+# The number of relabels for each node between two set-relabels, which is 1 in the paper. Where paths are long, waves
+# gain from distances that are more up to date. Paths are long in a sparse network, and where the supply is
+# concentrated.
 _LONG_WAVE_RELABELS, _SHORT_WAVE_RELABELS, _SPARSE_ARCS_PER_NODE = 0.6, 1.5, 5
-# Waves keep a direction for this many set-relabels. The turns of a phase are limited, since each undoes some prices.
+# At least this many set-relabels lie between two turns. A phase has a limit on its turns, since each one undoes some of
+# the progress of the prices.
 _ROUNDS_PER_TURN, _MOST_TURNS = 3, 40
-# Deficits for each excess that make a turn worth its pass over the arcs.
-_OUTNUMBERED = 1.3
-# Large capacities make each new phase undo much of the last, so the first one starts as low as stays cheap.
+# A turn takes a pass over the arcs. That is worth while if there are this many deficits for each excess.
+_DEFICITS_PER_EXCESS = 1.3
+# The first epsilon is the typical cost divided by this. With large capacities each phase undoes much of the one before,
+# so it pays to skip the early phases.
 _LOW_START_DIVISOR = 32
-# Prices that are nearly right need only mending, which one small epsilon does without disturbing the rest.
+# The divisor if the prices are nearly optimal already. A small epsilon corrects them without disturbing the rest.
 _NEARLY_SOLVED_DIVISOR = 4096
 # A first phase takes 3 to 40 relabels a node. Far more means that its epsilon is too low for this network.
 _LOW_START_RELABELS = 100
-# A network is crowded if one of its few terminals needs more typical capacities than this. The flow must then spread
-# over dear paths, which a small epsilon would find one by one.
-_CROWDED_SUPPLY, _FEW_TERMINALS = 8, 8
-# Its first epsilon is then twice the typical cost, but no more than the largest over this.
-_CROWDED_DIVISOR = 8
-# In epsilons. Reduced costs seldom move further in one phase; when one does, the window widens for good.
+# The supply is concentrated if one terminal has at least 1 / _FEW_TERMINALS of it, and that is more than
+# _CAPACITIES_PER_TERMINAL typical capacities. The flow must then spread over expensive paths, which a small epsilon
+# would find one by one.
+_CAPACITIES_PER_TERMINAL, _FEW_TERMINALS = 8, 8
+# The first epsilon is then twice the typical cost, but at most the largest cost divided by this.
+_CONCENTRATED_DIVISOR = 8
+# An arc is fixed if its reduced cost is more than this many epsilons from 0, since a reduced cost seldom moves so far
+# in one phase. If one does, the window is multiplied by _WINDOW_GROWTH for the rest of the run.
 _FIXING_WINDOW, _WINDOW_GROWTH = 200, 4
-# Fixed arcs are checked after this much work for each input arc, before a cramped subgraph drives prices far off.
+# The fixed arcs are checked after this much work for each input arc. If the free arcs are too few for a good flow, the
+# prices would otherwise move far from the optimal ones.
 _WORK_PER_CHECK = 40
-# Few enough negative cycles are left to cancel once epsilon is below the typical cost divided by this.
+# Once epsilon is below the typical cost divided by this, few negative cycles are left, and cancelling them pays.
 _CANCELLING_DIVISOR = 100
 # What a price search spends on each free arc and node even if it meets no cycle.
 _FIRST_PASS_WORK = 24
@@ -155,8 +162,10 @@ class _Scaling:
         self.scale = form.node_count + 1
         self.feasible = flow is not None
         self.graph = width.kernel(residual).ResidualGraph(form, control, flow=flow, scale=self.scale)
-        in_turns = _CACHED_ARCS < form.arc_count < _MANY_ARCS_PER_NODE * form.node_count
-        length, paths = (_PATH_LENGTH, _PATHS_IN_TURNS if in_turns else 1) if settings.partial_augment else (1, 1)
+        is_interleaved = _CACHED_ARCS < form.arc_count < _MANY_ARCS_PER_NODE * form.node_count
+        length, paths = (
+            (_PATH_LENGTH, _INTERLEAVED_PATHS if is_interleaved else 1) if settings.partial_augment else (1, 1)
+        )
         self.refine = width.kernel(refine).Refine(self.graph, settings.look_ahead, length, paths)
         self.set_relabel = width.kernel(set_relabel).SetRelabel(self.graph)
         self.in_waves = settings.waves and settings.set_relabel
@@ -165,7 +174,7 @@ class _Scaling:
         self.price_test = width.kernel(price_search).PriceTest(self.graph)
         if settings.price_refinement == "mean-cycle":
             self.mean_cycles = width.kernel(price_search).MeanCycleSearch(self.graph)
-        self.is_crowded = _is_crowded(form)
+        self.has_concentrated_supply = _has_concentrated_supply(form)
         self.largest_cost = max(1, form.max_cost * self.scale)
         self.typical_cost = (_typical(form.cost) or form.max_cost) * self.scale
         self.epsilon = self.largest_cost
@@ -177,7 +186,7 @@ class _Scaling:
         """The potentials are for the scaled costs."""
         self.watch("start", self.form, self._stats, self)
         try:
-            while not (self.feasible and self._refine_prices()):
+            while not self._is_optimal_after_price_refinement():
                 self.epsilon = self._next_epsilon(nearly_solved)
                 self._refine()
         except _InfeasibleError:
@@ -191,7 +200,7 @@ class _Scaling:
         self.watch("phase")
         while self._push_and_relabel():
             self._raise_epsilon_if_too_low()
-            self._turn_if_outnumbered()
+            self._turn_if_deficits_are_many()
             if self.settings.set_relabel:
                 self._set_relabel()
         self._end_phase()
@@ -203,8 +212,8 @@ class _Scaling:
     def _low_start(self, nearly_solved: bool) -> int:
         if nearly_solved:
             return min(self.epsilon, max(self.scale, self.typical_cost // _NEARLY_SOLVED_DIVISOR))
-        if self.is_crowded:
-            return min(2 * self.typical_cost, self.largest_cost // _CROWDED_DIVISOR)
+        if self.has_concentrated_supply:
+            return min(2 * self.typical_cost, self.largest_cost // _CONCENTRATED_DIVISOR)
         return min(self.epsilon, self.typical_cost // _LOW_START_DIVISOR)
 
     def _begin_phase(self) -> None:
@@ -219,7 +228,7 @@ class _Scaling:
         self.set_relabels_at_turn, self.last_turn = self.set_relabel.runs, self.turns + _MOST_TURNS
 
     def _end_phase(self) -> None:
-        self._face_forward()
+        self._undo_mirroring()
         self.feasible, self.phase_work = True, self._work() - self.work_at_start
         self.watch("phase_end")
 
@@ -247,26 +256,28 @@ class _Scaling:
         nodes = self.form.node_count
         if not self.in_waves:
             return nodes
-        is_long = self.is_crowded or self.form.arc_count <= _SPARSE_ARCS_PER_NODE * nodes
+        is_long = self.has_concentrated_supply or self.form.arc_count <= _SPARSE_ARCS_PER_NODE * nodes
         return math.ceil(nodes * (_LONG_WAVE_RELABELS if is_long else _SHORT_WAVE_RELABELS))
 
-    def _turn_if_outnumbered(self) -> None:
+    def _turn_if_deficits_are_many(self) -> None:
         is_due = self.set_relabel.runs >= self.set_relabels_at_turn + _ROUNDS_PER_TURN
         if not (self.in_waves and is_due and self.turns < self.last_turn):
             return
         excesses, deficits = self.graph.count_ends()
-        if deficits > _OUTNUMBERED * excesses:
+        if deficits > _DEFICITS_PER_EXCESS * excesses:
             self.graph.mirror()
             self.turns += 1
             self.set_relabels_at_turn = self.set_relabel.runs
             self.watch("turn")
 
-    def _face_forward(self) -> None:
+    def _undo_mirroring(self) -> None:
         if self.graph.mirrored:
             self.graph.mirror()
 
-    def _refine_prices(self) -> bool:
-        """Lower epsilon as far as prices alone allow. True once the flow is optimal and the prices are exact."""
+    def _is_optimal_after_price_refinement(self) -> bool:
+        """Lower epsilon as far as new prices alone allow. If the flow is optimal, the prices are then exact."""
+        if not self.feasible:
+            return False
         method, before = self.settings.price_refinement, self.epsilon
         if method == "shortest-path":
             while self.epsilon > 1 and self._fit(lower := max(1, self.epsilon // self.settings.alpha)):
@@ -296,10 +307,14 @@ class _Scaling:
         return found
 
     def _release_arcs(self, epsilon: int, *, refill: bool = False) -> bool:
-        """Free more arcs if a fixed one is not epsilon-optimal. Refine needs them refilled, so none is admissible."""
+        """Free more arcs if a fixed one is not epsilon-optimal, and say whether that was so.
+
+        With `refill`, a freed arc of negative reduced cost is saturated, because refine needs an acyclic admissible
+        graph.
+        """
         if not self.has_fixed_arcs or not self.graph.is_violated(epsilon):
             return False
-        self._face_forward()
+        self._undo_mirroring()
         self.window *= _WINDOW_GROWTH
         self.graph.release_arcs(self._window(), refill=refill)
         self.watch("release", refill)
@@ -340,10 +355,10 @@ class _Scaling:
         }
 
 
-def _is_crowded(form: StandardForm) -> bool:
-    """An arc of negative cost starts full, which makes terminals of its ends."""
+def _has_concentrated_supply(form: StandardForm) -> bool:
+    """A network with negative costs never counts: those arcs start full, which gives their ends excesses too."""
     largest = integers.magnitude(form.supply)
-    if _FEW_TERMINALS * largest < form.total_supply or largest <= _CROWDED_SUPPLY * _typical(form.capacity):
+    if _FEW_TERMINALS * largest < form.total_supply or largest <= _CAPACITIES_PER_TERMINAL * _typical(form.capacity):
         return False
     return bool(form.cost.min(initial=0) >= 0)
 

@@ -33,10 +33,11 @@ from netflow_cli.solvers.base.structures.forests import Forests
 from netflow_cli.solvers.mincost.cost_rounds import Optimum, optimize
 from netflow_cli.solvers.mincost.standard_form import Engine, Outcome, StandardForm, standard_form
 
-# The wide kernels hold 90 times as much. Fewer units would leave more flows too small to take their corrections.
+# A round counts its supply in at most this many units, which is a 90th of what the wide kernels hold. With fewer units,
+# more flows would be too small to absorb the corrections for rounding.
 _UNITS = 10**17
-# The narrow kernels take half the time, which on many arcs is worth the risk of a further round, if the middling
-# capacity and supply keep some digits.
+# With at least _MANY_ARCS arcs, a round uses only _NARROW_UNITS units, if the median capacity and supply then keep
+# _NARROW_DIGITS digits. The narrow kernels take half the time, which is worth the risk of a further round.
 _NARROW_UNITS, _MANY_ARCS, _NARROW_DIGITS = 2 * 10**9, 20_000, 4
 
 
@@ -105,8 +106,8 @@ class _Rounds:
         network, negative = self.network, cost_signs < 0
         needed = _positive_total(network.supply)
         if np.count_nonzero(negative):
-            endless = network.infinite is not None and np.count_nonzero(negative & network.infinite)
-            needed += (network.capacity if endless else network.capacity.take(negative)).total()
+            unlimited = network.infinite is not None and np.count_nonzero(negative & network.infinite)
+            needed += (network.capacity if unlimited else network.capacity.take(negative)).total()
         exact = rounding.exact_exponent(network.capacity, network.supply)
         self.exponent = rounding.exponent_for(rounding.log_size(needed), _UNITS) if needed else exact or 0
         if exact is not None and exact >= self.exponent:
@@ -172,9 +173,9 @@ class _Rounds:
             return 0
         tight = rows_of(reduced_signs == 0)
         rooms = flow.rooms(tight)
-        roomiest = tight[np.argsort(-np.minimum(rooms[0].floats(), rooms[1].floats()), kind="stable")]
+        by_room = tight[np.argsort(-np.minimum(rooms[0].floats(), rooms[1].floats()), kind="stable")]
         kernel = Forests(len(network.supply), network.tail, network.head, self.control)
-        forest = Forest.of(kernel.spanning(roomiest, -1))
+        forest = Forest.of(kernel.spanning(by_room, -1))
         change, left = forest.gather(flow.excess, flow.rooms(forest.arc))
         flow.add(forest.arc, change, left)
         return _positive_total(left)
@@ -219,9 +220,9 @@ class _Flow:
         """How far the flow on these arcs may fall and rise. Without a limit, that is beyond any round's excess."""
         flow = self.carried.take(self.row[arcs])
         rise = Decimals.sum_of((1, self.network.capacity, arcs), (-1, flow, None))
-        if len(endless := rows_of(self.infinite[arcs])):
+        if len(unlimited := rows_of(self.infinite[arcs])):
             ample = Decimals(np.ones(1, np.int64), None, rounding.order_of(self.excess) + 10)
-            rise = rise.replaced(endless, (1, ample, None))
+            rise = rise.replaced(unlimited, (1, ample, None))
         return flow, rise
 
     def add(self, arcs: Rows, change: Decimals, excess: Decimals | None = None) -> None:

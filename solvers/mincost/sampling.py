@@ -1,9 +1,10 @@
 """Prices to start from, found by solving for a sample of the sources and sinks.
 
-Take many points that are to be assigned to a few clusters, or pixels that move by way of a middle layer. Each pivot
-moves the prices of whole groups of terminals, and from level prices there is a pivot for each terminal that must leave
-its cheapest arc. A sample of the terminals, which takes over the supplies of the rest, gives nearly the same prices on
-the inner nodes for a fraction of the work. The sample is solved from a sample in its turn.
+For example, let many points be assigned to a few clusters. Starting from equal prices, the simplex needs a pivot for
+each point that does not end in its cheapest cluster, and each pivot changes the prices of a whole cluster's points. A
+sample of the points, which takes over the supplies of the rest, gives nearly the same prices for the clusters with a
+fraction of the work. The sample is itself solved from a smaller sample. In general the points are the terminals, which
+are the sources and sinks, and the clusters are the inner nodes.
 
 Only terminals whose arcs all point one way are left out, so no path between the others is lost. Any prices give the
 same optimum, so a poor sample costs only time. Sinks are handled as the sources of the reversed network.
@@ -21,15 +22,15 @@ from netflow_cli.solvers.mincost.kernels.cheapest import FAR, Cheapest
 from netflow_cli.solvers.mincost.standard_form import StandardForm, standard_form
 from netflow_cli.solvers.mincost.starting_prices import PRICE_LIMIT
 
-# The share of the terminals that is kept, where they far outnumber the inner nodes, and where they do not.
+# The share of the terminals that the sample keeps: the first if they far outnumber the inner nodes, else the second.
 _THIN_SHARE, _SHARE = 1 / 6, 1 / 4
-# They far outnumber them at this ratio.
+# They far outnumber the inner nodes if there are this many for each.
 _TERMINALS_PER_INNER_NODE = 40
 # Otherwise each inner node needs this many arcs to terminals, so that it is still joined to several in the sample.
 _ARCS_PER_INNER_NODE = 40
 # With fewer terminals there is nothing to save.
 _FEWEST_TERMINALS = 1000
-# In nanoseconds: numpy's passes over an arc.
+# The work of numpy's passes over an arc.
 _ARC_WORK = 10
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
@@ -79,7 +80,7 @@ def _reversed(form: StandardForm) -> StandardForm:
 def _plan(form: StandardForm) -> tuple[Mask, Mask, float] | None:
     """The sources and the sinks that may be left out, and the share of them to keep. No arc joins two of them."""
     sources, sinks = form.supply > 0, form.supply < 0
-    nobody = np.zeros(form.node_count, bool)
+    no_nodes = np.zeros(form.node_count, bool)
 
     def are_many(terminals: Mask) -> bool:
         count = int(np.count_nonzero(terminals))
@@ -94,9 +95,9 @@ def _plan(form: StandardForm) -> tuple[Mask, Mask, float] | None:
         return None
     sources[form.head], sinks[form.tail] = False, False
     if are_many(sources):
-        return sources, nobody, _THIN_SHARE
+        return sources, no_nodes, _THIN_SHARE
     if are_many(sinks):
-        return nobody, sinks, _THIN_SHARE
+        return no_nodes, sinks, _THIN_SHARE
     if are_well_joined() and not (sources[form.tail] & sinks[form.head]).any():
         return sources, sinks, _THIN_SHARE if are_many(sources | sinks) else _SHARE
     return None
@@ -118,19 +119,19 @@ def _sampled_supply(form: StandardForm, sources: Mask, share: float, cheapest: C
     cost, best_arc = cheapest.step(form, np.zeros(form.node_count, np.int64))
     listed = np.flatnonzero(sources & (best_arc >= 0))
     listed = listed[np.lexsort((cost[listed], form.head[best_arc[listed]]))]
-    amount, favourite, places = form.supply[listed], form.head[best_arc[listed]], np.arange(len(listed))
+    amount, cheapest_head, places = form.supply[listed], form.head[best_arc[listed]], np.arange(len(listed))
     is_kept = places * _GOLDEN_RATIO % 1 * amount.sum() < share * len(listed) * amount
     following = np.minimum.accumulate(np.where(is_kept, places, len(listed) - 1)[::-1])[::-1]
     receiver = listed[following]
-    strays = np.flatnonzero((favourite[following] != favourite) | ~is_kept[following])
-    if len(strays):
+    unplaced = np.flatnonzero((cheapest_head[following] != cheapest_head) | ~is_kept[following])
+    if len(unplaced):
         onward = np.full(form.node_count, FAR)
         onward[listed[is_kept]] = 0
         to_kept, last_arc = cheapest.step(_reversed(form), onward)
         length, first_arc = cheapest.step(form, to_kept)
-        stray = listed[strays]
-        nearest = form.tail[last_arc[form.head[first_arc[stray]]]]
-        receiver[strays] = np.where(length[stray] < FAR // 2, nearest, stray)
+        source = listed[unplaced]
+        nearest = form.tail[last_arc[form.head[first_arc[source]]]]
+        receiver[unplaced] = np.where(length[source] < FAR // 2, nearest, source)
     supply = form.supply.copy()
     supply[listed] = 0
     np.add.at(supply, receiver, amount)

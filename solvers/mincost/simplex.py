@@ -5,10 +5,11 @@ Problem: least cost with 0 <= flow <= capacity and outflow - inflow = supply.
 Invariant: the arcs outside a spanning tree are empty or full, the tree's arcs have reduced cost 0, and every node can
 send flow up the tree to an artificial root. This last, strong feasibility, rules out cycling.
 
-Method: an arc whose reduced cost has the wrong sign enters the tree, flow goes round its cycle, and an arc that fills
-leaves. Supply that has no route yet passes through the root, at a penalty. The penalty starts low and rises step by
-step, so cheap routes are taken first and the tree's branches stay small for long. Entering arcs come from blocks of a
-working set, which is sifted from all arcs now and then. Where prices can be guessed, costs are reduced by them first.
+Method: an arc whose reduced cost has the wrong sign enters the tree, flow is pushed round its cycle, and an arc that
+reaches a bound leaves. Supply that has no route yet passes through the root, at a penalty. The penalty starts low and
+rises step by step, so cheap routes are found first, and the subtrees that a pivot must update stay small for longer.
+The entering arc is the best in a block of a working set, which is chosen afresh from all arcs now and then (sifting).
+Where prices can be estimated beforehand, the costs are first reduced by them.
 
 The textbook mode has none of this tuning. It starts from the artificial arcs alone, at a cost of M = (n + 1)(C + 1),
 and the arc of the most negative reduced cost enters.
@@ -40,9 +41,9 @@ from netflow_cli.solvers.mincost.standard_form import StandardForm
 from netflow_cli.solvers.mincost.starting_prices import from_prices, sloping_prices
 from netflow_cli.solvers.paths.search import shortest_paths
 
-# Up to this many arcs a node, paths can be long, and a tree that grew along them by pivots would grow slowly.
+# With at most this many arcs for each node, paths can be long, and building them pivot by pivot would be slow.
 _SPARSE = 6
-# Below this many nodes, a star is as good a start as any.
+# Below this many nodes, the tree of artificial arcs is as good a start as any.
 _SMALL = 500
 _COUNTS = (
     "pivots",
@@ -125,7 +126,8 @@ def _starting_bounds(form: StandardForm, width: Width) -> tuple[NDArray[np.int8]
 def _starting_forest(form: StandardForm, excess: Integers, control: Control) -> tuple[Indices, int]:
     """In a sparse network, the pendant trees, and shortest paths to a demand from the nodes without excess.
 
-    Also the first penalty: the distance of the nearest supply. A lower one would draw the paths to the supplies.
+    Also gives the first penalty, which is the distance from the nearest supply to a demand. With a lower penalty, the
+    first pivots would undo these paths.
     """
     nodes = form.node_count
     if nodes < _SMALL or form.arc_count > _SPARSE * nodes:

@@ -1,9 +1,9 @@
-"""Prices to start from, for networks in which the optimal ones fall steadily over a long way.
+"""Prices to start from, for networks in which the optimal prices change steadily along long paths.
 
-An engine that starts from level prices builds such a slope one small step at a time, and each step moves most of the
-network. Here a direction is guessed from the structure, and the dual objective, which is concave along it, says how far
-to go. Where the arcs of negative cost cannot fill, shortest paths give the prices directly. Any prices give the same
-optimum, so a poor guess costs only time.
+An engine that starts from equal prices builds such a slope in many small steps, and each step changes the prices of
+most of the network. Here a price vector is guessed from the network's structure, up to a factor. A line search then
+finds the factor that maximizes the dual objective, which is concave. If no arc of negative cost can be saturated,
+shortest paths give the prices directly. Any prices lead to the same optimum, so a poor guess costs only time.
 """
 
 from collections.abc import Callable
@@ -18,13 +18,13 @@ from netflow_cli.solvers.mincost.kernels.survey import Survey
 from netflow_cli.solvers.mincost.standard_form import StandardForm
 from netflow_cli.solvers.paths.search import settled_potentials
 
-# A slope is worth a start once it spans this many arcs.
+# Starting prices pay if the highest and the lowest differ by the cost of this many typical arcs.
 _LONG = 40
-# Denser networks, and smaller ones, are seldom long.
+# Networks that are denser or smaller than this seldom have such long paths.
 _MOST_ARCS_PER_NODE, _FEWEST_NODES = 30, 500
 # Prices and the costs that they reduce stay within 64 bits.
 PRICE_LIMIT = 2**60
-# The nanoseconds of numpy's passes over an arc.
+# The work of numpy's passes over an arc.
 _ARC_WORK = 20
 
 
@@ -82,7 +82,10 @@ def _feasible_prices(form: StandardForm, control: Control) -> Integers | None:
 
 
 def _profits(form: StandardForm, control: Control) -> Integers | None:
-    """With gains along an acyclic network: the prices for a small supply. A large one takes a share of them."""
+    """The most that a path from each node can earn: in an acyclic network, the optimal prices for a small supply.
+
+    For a larger supply the optimal prices are about a fraction of these.
+    """
     profit = Survey(form, control).profits()
     return profit if profit.max() > _LONG * _mean_magnitude(form.cost) else None
 
@@ -100,9 +103,9 @@ def _hops(form: StandardForm, control: Control) -> Integers | None:
 
 
 def _best_step(form: StandardForm, direction: Integers, least: float) -> float | None:
-    """The multiple of the direction at which the arcs of negative reduced cost, if full, carry the supply along it.
+    """The multiple of the direction that maximizes the dual objective, or None if it is below `least`.
 
-    None if that is below `least`. Each arc whose reduced cost changes sign on the way lessens the objective's slope.
+    The objective is piecewise linear. Its slope falls at each step at which the reduced cost of an arc changes sign.
     """
     fall = (direction[form.tail] - direction[form.head]).astype(float)
     weight, is_full = form.capacity * fall, form.cost + least * fall < 0

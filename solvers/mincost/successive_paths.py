@@ -24,7 +24,7 @@ from netflow_cli.solvers.mincost.kernels import augmenting_paths
 from netflow_cli.solvers.mincost.standard_form import StandardForm
 from netflow_cli.solvers.mincost.starting_prices import from_prices, sloping_prices
 
-# Each new phase fills arcs and so undoes some of the last; fewer, larger steps than halving pay.
+# The unit is divided by this, and not by 2, because each new phase saturates arcs and so undoes some of the last.
 _UNIT_DIVISOR = 8
 _COUNTS = ("searches", "augmentations", "nodes_settled")
 

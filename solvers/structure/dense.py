@@ -13,18 +13,18 @@ from netflow_cli.solvers.structure.kernels.passes import Passes
 # With a lower share of the pairs joined, reading the empty cells costs more than the matrix saves.
 _LEAST_DENSITY = 0.5
 # Once one side is this many times the other, the network simplex is faster, as it starts from a sample of that side.
-_LONGEST_SIDE = 40
-# The matrix holds floats, which stand for their shortest decimals. Whole numbers up to this are their own.
+_MOST_ASPECT_RATIO = 40
+# The matrix simplex reads a float as the shortest decimal that prints it. Up to this size that is exact for integers.
 _LARGEST_COST = 10**15
 
 
 def solve(form: StandardForm, passes: Passes, control: Control) -> Outcome | None:
-    """None unless the network is such a one, and no capacity can bind."""
+    """None unless the network is bipartite and dense enough, and no capacity can bind."""
     is_source, is_sink = form.supply > 0, form.supply < 0
     rows, columns = int(np.count_nonzero(is_source)), int(np.count_nonzero(is_sink))
     if not _LEAST_DENSITY * rows * columns <= form.arc_count <= rows * columns or form.max_cost > _LARGEST_COST:
         return None
-    if max(rows, columns) >= _LONGEST_SIDE * min(rows, columns):
+    if max(rows, columns) >= _MOST_ASPECT_RATIO * min(rows, columns):
         return None
     nodes = np.r_[np.flatnonzero(is_source), np.flatnonzero(is_sink)]
     number = np.zeros(form.node_count, np.int32)

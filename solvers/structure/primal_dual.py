@@ -25,7 +25,7 @@ from netflow_cli.solvers.structure.statistics import combined
 NAME = "primal-dual"
 # The method is tried if a sample of the arcs has at most this many different costs, and this share of them is 0.
 _MOST_COSTS, _FREE_SHARE = 3, 0.5
-# It goes on while the phases divide the unsent supply by this, on average.
+# The method goes on as long as each phase, on average, divides the unsent supply by this.
 _PROGRESS = 3
 
 

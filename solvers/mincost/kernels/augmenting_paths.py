@@ -1,10 +1,15 @@
-"""Dijkstra's method on reduced costs, and a wave that sends flow along all the shortest paths that it finds.
+"""Dijkstra's method on reduced costs, and an augmentation along all the shortest paths that it finds.
 
-Invariant: an arc with room of at least `unit` has a reduced cost of at least 0. A search grows a forest from the nodes
-with excess, or backwards from those with a deficit, and its distances make the shortest paths cost 0. The wave then
-visits the settled nodes from the last to the first. Each hands what it needs, or has, to a predecessor, as far as there
-is room. So paths that merge are walked once, and an amount that is blocked waits there for the next search. The
-nearest target always gets through, which lessens the total excess by a unit or more.
+Invariant: an arc with room of at least `unit` has a reduced cost of at least 0.
+
+A search grows a forest of shortest paths from the nodes with excess, or backwards from those with a deficit. These are
+its roots, and the nodes of the other kind are its targets. Adding the distances to the prices gives the forest's arcs a
+reduced cost of 0.
+
+The augmentation then visits the settled nodes from the farthest to the nearest. Each passes its imbalance on to a
+predecessor, as far as there is room. So the part that several paths share is walked only once, and an amount that is
+blocked stays where it is until the next search. The path to the nearest target is never blocked, so the total excess
+falls by at least a unit.
 """
 
 from typing import Any
@@ -20,9 +25,10 @@ from cython.cimports.netflow_cli.solvers.base.structures.widths import PRICE_FLO
 from netflow_cli.solvers.base.width import PriceOverflowError
 
 ROOT = cython.declare(cython.int, -1)
-# The last targets lie far out: a fresh search serves more for the same work.
+# A search stops when it has reached this percentage of the targets. The rest are far away, and a new search reaches
+# them with less work.
 PERCENT_TO_MEET = cython.declare(cython.int, 85)
-# In nanoseconds: to settle a node and visit it in the wave, to scan an arc, and to pass through the heap.
+# The work of settling a node and visiting it again, of scanning an arc, and of a pass through the heap.
 NODE_WORK = cython.declare(cython.int, 60)
 ARC_WORK = cython.declare(cython.int, 5)
 HEAP_WORK = cython.declare(cython.int, 30)
@@ -60,7 +66,8 @@ class AugmentingPaths(WatchedKernel):
     settled: cython.p_int
     settled_count: cython.int
     scanned: cython.int
-    # Offers wait until a distance is done with. By then arcs of reduced cost 0 have outdone most, which skip the heap.
+    # Offers enter the heap only when all nodes at the present distance are scanned. By then most have been beaten along
+    # arcs of reduced cost 0, and never need to enter it.
     offers: cython.pointer[Offer]
     offer_count: cython.int
     popped: cython.p_int
@@ -93,7 +100,7 @@ class AugmentingPaths(WatchedKernel):
             self.label[node] = Label(0, PRICE_MAX, graph.first[node], middle, graph.first[node + 1], ROOT)
 
     def prices(self) -> Any:
-        """Between a search and its wave, they include the distances that the wave is about to add."""
+        """Between a search and its augmentation, the prices already include the distances."""
         node: cython.int
         for node in range(self.graph.node_count):
             nearer: Price = max(0, self.heap.last - self.label[node].distance)
@@ -123,18 +130,19 @@ class AugmentingPaths(WatchedKernel):
         self.raise_if_stopped()
 
     def balance(self) -> None:
-        """Search until no excess of a unit can reach such a deficit.
+        """Search and augment until no excess of at least a unit can reach a deficit of at least a unit.
 
-        Searches take turns in direction, or a single tree would soon cover the network and serve one node. But one that
-        keeps its direction finds most of its tree again without the heap, so turns that bring nothing grow rare.
+        The searches alternate in direction. Otherwise a single tree would soon cover the network, and serve only one
+        root. But a search in the same direction as the last is cheaper, since it finds most of its tree again without
+        the heap. So each time that a reversal brings no gain, the number of searches until the next one doubles.
         """
-        stay: cython.longlong = 1
-        left: cython.longlong = 0
-        served: Excess = 0
+        searches_between_reversals: cython.longlong = 1
+        searches_left: cython.longlong = 0
+        delivered: Excess = 0
         with cython.nogil:
             while self.terminal_count[0] and self.terminal_count[1] and not (self.halted or self.overflowed):
-                turning: cython.bint = left == 0
-                if turning:
+                is_reversing: cython.bint = searches_left == 0
+                if is_reversing:
                     self.direction = -self.direction
                 if not self.search():
                     self.forget_distances()
@@ -143,21 +151,21 @@ class AugmentingPaths(WatchedKernel):
                     break
                 if unlikely(self.tells_operations):
                     self.tell(b"search", self.direction)
-                before: Excess = served
-                served = self.wave()
+                before: Excess = delivered
+                delivered = self.augment()
                 self.forget_distances()
                 if unlikely(self.tells_operations):
                     self.tell(b"augment", self.direction)
                 if SANITIZING and not self.halted and check_is_due(self.searches, self.graph.input_count):
                     self.graph.check_pseudoflow()
                     self.check_reduced_costs()
-                if served != before or served > self.unit:
-                    stay, left = 1, 0
-                elif turning:
-                    left = stay
-                    stay *= 2
+                if delivered != before or delivered > self.unit:
+                    searches_between_reversals, searches_left = 1, 0
+                elif is_reversing:
+                    searches_left = searches_between_reversals
+                    searches_between_reversals *= 2
                 else:
-                    left -= 1
+                    searches_left -= 1
         self.raise_if_stopped()
         if self.overflowed:
             raise PriceOverflowError
@@ -280,8 +288,8 @@ class AugmentingPaths(WatchedKernel):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def wave(self) -> Excess:
-        """Move flow towards the roots, and the prices inside the searched ball. Give the amount that is delivered."""
+    def augment(self) -> Excess:
+        """Move the imbalances towards the roots, and update the settled nodes' prices. Give the amount delivered."""
         radius: Price = self.heap.last
         targets: cython.p_int = self.terminals[self.direction > 0]
         arrived: Excess = 0
@@ -298,7 +306,7 @@ class AugmentingPaths(WatchedKernel):
             prefetch(self.label + self.settled[max(0, k - 4 * AHEAD)])
             if label.middle == IN_USE and self.excess[node]:
                 if self.direction * self.excess[node] < 0:
-                    arrived += self.hand_on(node)
+                    arrived += self.push_to_predecessors(node)
                 self.list_if_terminal(node)
             label.price -= self.direction * (radius - label.distance)
             label.distance = PRICE_MAX
@@ -310,16 +318,16 @@ class AugmentingPaths(WatchedKernel):
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def hand_on(self, node: cython.int) -> Excess:
-        """To the parent first, and then to any other node that the wave has yet to visit, on a shortest path."""
+    def push_to_predecessors(self, node: cython.int) -> Excess:
+        """Push to the parent first, and then to any other predecessor on a shortest path that is yet to be visited."""
         label: cython.pointer[Label] = self.label + node
-        arrived: Excess = self.hand_along(node, self.graph.reverse[label.arc]) if label.arc != ROOT else 0
+        arrived: Excess = self.push_along(node, self.graph.reverse[label.arc]) if label.arc != ROOT else 0
         index: cython.int = label.first
         while self.excess[node] and index < label.end:
             other: cython.pointer[Label] = self.label + self.arcs[index].head
             reduced: Price = self.arcs[index].cost + label.price - other.price
             if other.distance <= label.distance and other.distance - label.distance == self.direction * reduced:
-                arrived += self.hand_along(node, index)
+                arrived += self.push_along(node, index)
             index += 1
         self.stopped(ARC_WORK * (5 + cython.cast(cython.longlong, index - label.first)))
         return arrived
@@ -328,7 +336,7 @@ class AugmentingPaths(WatchedKernel):
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def hand_along(self, node: cython.int, index: cython.int) -> Flow:
+    def push_along(self, node: cython.int, index: cython.int) -> Flow:
         arc: Arc = self.arcs[index]
         amount: Flow = min(
             arc.room if self.direction < 0 else arc.capacity - arc.room, -self.direction * self.excess[node]
@@ -356,7 +364,7 @@ class AugmentingPaths(WatchedKernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def forget_distances(self) -> cython.void:
-        """Of the nodes that no wave has visited: settled, offered to, or in the heap."""
+        """Reset the distances that `augment` has not reset: those of nodes that are settled, offered or in the heap."""
         k: cython.int
         for k in range(self.settled_count):
             self.label[self.settled[k]].distance = PRICE_MAX
@@ -372,7 +380,7 @@ class AugmentingPaths(WatchedKernel):
         node: cython.int
         index: cython.int
         for node in range(self.graph.node_count):
-            require(self.label[node].distance == PRICE_MAX, b"no distance is left over from the last search")
+            require(self.label[node].distance == PRICE_MAX, b"no distance is searches_left over from the last search")
             for index in range(self.label[node].first, self.label[node].end):
                 arc: Arc = self.arcs[index]
                 reduced: Price = arc.cost + self.label[node].price - self.label[arc.head].price

@@ -1,8 +1,11 @@
 """The bids of an auction in which each person gets one object.
 
-An object is worth less to a person the higher its outlay, cost * scale + price. Invariant: nobody holds an object whose
-outlay is more than epsilon above their least. Prices only rise, so an outlay that was far above the least stays high:
-each person looks only at a short list, until its second best outlay passes `bound`, below which no other arc lay.
+A person's outlay for an object is cost * scale + price, and the best object is the one of least outlay.
+
+Invariant (epsilon-complementary slackness): each person's object has an outlay within epsilon of their best.
+
+Prices only rise, so an outlay that was far above the least stays high. Each person therefore looks only at a short list
+of objects. All other outlays are at least `bound`, and the list is made again when its second best outlay exceeds that.
 """
 
 from typing import Any
@@ -16,7 +19,7 @@ from cython.cimports.netflow_cli.solvers.base.structures.widths import PRICE_FLO
 from netflow_cli.solvers.base.width import PriceOverflowError
 
 NOBODY = cython.declare(cython.int, -1)
-# The nanoseconds that a bid takes, besides one for each arc that it looks at.
+# The work of a bid, besides one unit for each arc that it looks at.
 BID_WORK = cython.declare(cython.int, 50)
 # This many bids pass while a fetch from memory arrives.
 AHEAD = cython.declare(cython.int, 4)
@@ -110,7 +113,7 @@ class Bidding(Kernel):
             idle += self.persons[i].first == self.persons[i].end
         return idle == 0
 
-    def open(self) -> None:
+    def unassign_all(self) -> None:
         """Take all objects back. They keep their prices."""
         i: cython.int
         for i in range(self.size):
@@ -222,9 +225,10 @@ class Bidding(Kernel):
         person.listed, person.bound = listed, bound
 
     def fit(self, budget: cython.longlong) -> bool:
-        """Look for whole prices at which everyone holds a best object: round, and raise them while someone does not.
+        """Look for whole prices at which everyone holds a best object, which proves the assignment optimal.
 
-        False if that takes more than `budget` looks at a person, as it must unless the assignment is optimal.
+        The prices are rounded. Then, while a person prefers another object, its price is raised. The result is False if
+        that takes more than `budget` scans of a person, which it always does if the assignment is not optimal.
         """
         price: cython.pointer[Price] = self.exact_price
         i: cython.int

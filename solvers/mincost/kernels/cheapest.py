@@ -8,7 +8,7 @@ from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel
 
 # The length at a node with no arc to follow. A cost can be added to it without wrapping.
 FAR = 2**62
-# In nanoseconds.
+# The work for each arc.
 ARC_WORK = cython.declare(cython.longlong, 2)
 
 

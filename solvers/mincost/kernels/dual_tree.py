@@ -1,10 +1,11 @@
 """What the two dual methods share: a tree whose flows may break their bounds, and a way to find the least key.
 
-Flows are kept by arc. Artificial arcs cost nothing and have no upper bound. Since none enters the root, they are all
-empty once none is negative.
+Flows are stored by arc. Artificial arcs cost nothing and have no upper bound. They all leave the root, so their flows
+add up to 0, and if none is negative they are all empty.
 
-A method gives each arc a `key`. A tournament over groups of arcs holds a lower bound on the keys of each group, so a
-method reports, by `offer`, only the keys that may have fallen. One that has risen is found out when it would win.
+Each method gives every arc a `key`, and pivots on the arc of least key. A tournament tree over groups of arcs holds a
+lower bound on the keys of each group. So a method must call `offer` only for keys that may have fallen. A bound that
+has become too low is corrected when its group wins the tournament.
 """
 
 from typing import Any

@@ -1,9 +1,12 @@
 """The pivots of DNEPSA.
 
-A tree arc that starts out of bounds is a stray until it leaves the tree: the paper's set I-. `stray` is 1 for an arc
-that is kept at or below 0, and -1 for one that is kept at or above its capacity. `level` is a second potential, which
-rises by `stray` along each tree arc. Then the paper's d, the net number of strays that an arc's cycle brings closer to
-their bounds, is level[tail] - level[head]. For a full arc both d and the reduced cost s change sign.
+A tree arc that starts out of bounds counts as violating until it leaves the tree. These arcs are the paper's set I-.
+`violation` is 1 for an arc whose flow is kept at or below 0, -1 for one whose flow is kept at or above its capacity,
+and 0 for all others.
+
+`level` is a second potential, which rises by `violation` along each tree arc. The paper's d is the net number of
+violating arcs that an arc's cycle brings closer to their bounds, and equals level[tail] - level[head]. For a full arc,
+both d and the reduced cost s change sign.
 
 Invariants: s >= ratio * d on every arc outside the tree, where `ratio` is that of the last pivot; and the root can send
 flow down to every node.
@@ -28,7 +31,7 @@ from cython.cimports.netflow_cli.solvers.mincost.kernels.dual_tree import (
 @cython.final
 @cython.cclass
 class ExteriorSimplex(DualTree):
-    stray: cython.p_schar
+    violation: cython.p_schar
     level: cython.pointer[Price]
     # Marks the arcs that make the tree dual infeasible.
     wrong_sign: cython.p_schar
@@ -36,37 +39,39 @@ class ExteriorSimplex(DualTree):
 
     def __init__(self, form: Any, parent_arc: Any, control: Any) -> None:
         DualTree.__init__(self, form, parent_arc, control)
-        self.stray = cython.cast(cython.p_schar, self.allocate(self.arc_count + self.root, 1))
+        self.violation = cython.cast(cython.p_schar, self.allocate(self.arc_count + self.root, 1))
         self.wrong_sign = cython.cast(cython.p_schar, self.allocate(self.arc_count, 1))
         self.level = cython.cast(cython.pointer[Price], self.allocate(self.root + 1, cython.sizeof(Price)))
         self.ratio, self.key_count = Ratio(0, 1), self.arc_count
         with cython.nogil:
-            self._find_strays()
+            self._find_violating_arcs()
             self.offer_all()
         self.raise_if_stopped()
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _find_strays(self) -> cython.void:
-        """An arc that rests on a bound is a stray too if it would block the way down from the root."""
+    def _find_violating_arcs(self) -> cython.void:
+        """An arc that rests on a bound counts as violating too if it would block the way down from the root."""
         v: cython.int = self.after[self.root]
         while v != self.root:
             arc: cython.int = self.nodes[v].dart >> 1
             points_down: cython.bint = self.nodes[v].dart & 1
             if self.flow[arc] < 0 or (self.flow[arc] == 0 and not points_down):
-                self.stray[arc] = 1
+                self.violation[arc] = 1
             elif self.flow[arc] > self.upper(arc) or (self.flow[arc] == self.upper(arc) and points_down):
-                self.stray[arc] = -1
+                self.violation[arc] = -1
             self.out_of_bounds += self._is_out_of_bounds(arc)
-            self.level[v] = self.level[self.nodes[v].parent] + (self.stray[arc] if points_down else -self.stray[arc])
+            self.level[v] = self.level[self.nodes[v].parent] + (
+                self.violation[arc] if points_down else -self.violation[arc]
+            )
             v = self.after[v]
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def _is_out_of_bounds(self, arc: cython.int) -> cython.bint:
-        return self.stray[arc] and not 0 <= self.flow[arc] <= self.upper(arc)
+        return self.violation[arc] and not 0 <= self.flow[arc] <= self.upper(arc)
 
     @cython.cfunc
     @cython.nogil
@@ -91,12 +96,12 @@ class ExteriorSimplex(DualTree):
     @cython.nogil
     @cython.exceptval(check=False)
     def _room(self, dart: cython.int) -> Excess:
-        """A stray may go as far as its bound, and without limit the other way."""
+        """A violating arc may go as far as its bound, and without limit the other way."""
         arc: cython.int = dart >> 1
         forward: cython.bint = not dart & 1
-        if self.stray[arc] > 0:
+        if self.violation[arc] > 0:
             return -self.flow[arc] if forward else PRICE_MAX
-        if self.stray[arc] < 0:
+        if self.violation[arc] < 0:
             return PRICE_MAX if forward else self.flow[arc] - self.upper(arc)
         return self.upper(arc) - self.flow[arc] if forward else self.flow[arc]
 
@@ -132,22 +137,22 @@ class ExteriorSimplex(DualTree):
         else:
             self.degenerate_pivots += 1
         self.leaving = arc if top < 0 else self.nodes[top].dart >> 1
-        self.state[arc], self.stray[self.leaving] = IN_TREE, 0
+        self.state[arc], self.violation[self.leaving] = IN_TREE, 0
         self.release(self.leaving)
         if top < 0:
             self._mark_sign(arc, self.ratio.numerator > 0)
         elif on_head_side:
-            self._relabel(top, 1)
+            self._shift_subtree(top, 1)
             self.exchange(top, head, tail, dart ^ 1, 0, 0)
         else:
-            self._relabel(top, -1)
+            self._shift_subtree(top, -1)
             self.exchange(top, tail, head, dart, 0, 0)
         return True
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _relabel(self, top: cython.int, sign: cython.int) -> cython.void:
+    def _shift_subtree(self, top: cython.int, sign: cython.int) -> cython.void:
         """Shift a subtree so that the entering arc has s = d = 0. Only arcs across the cut change their ratio."""
         self.choose_side(top)
         self.shift(self.price, sign * self.ratio.numerator)
@@ -156,14 +161,14 @@ class ExteriorSimplex(DualTree):
         v: cython.int
         for i in range(self.side_count):
             for v in range(self.side[i].start, self.side[i].stop):
-                self._review(v)
+                self._update_arcs_at(v)
                 if self.halted:
                     return
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _review(self, v: cython.int) -> cython.void:
+    def _update_arcs_at(self, v: cython.int) -> cython.void:
         """Recompute s and d for the arcs at v."""
         price: Price = self.price[v]
         level: Price = self.level[v]

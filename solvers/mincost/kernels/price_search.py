@@ -21,12 +21,12 @@ NONE = cython.declare(cython.int, -1)
 DETACHED = cython.declare(cython.int, -1)
 # Moving a node in the forest touches scattered memory, and takes as long as this many arc scans.
 SCANS_PER_MOVE = cython.declare(cython.int, 16)
-# An arc scan, in the steps of refine.
+# The work of scanning an arc.
 SCAN_WORK = cython.declare(cython.int, 3)
 
 # The forest is a ring in preorder through a sentinel, so a subtree is the run of deeper nodes after its root.
 Branch = cython.struct(before=cython.int, after=cython.int, depth=cython.int, arc=cython.int)
-# The arc into a node that first turns negative as epsilon falls: it does so below gain / steps.
+# Of the arcs into a node, the one that turns negative first as epsilon falls. That happens at epsilon = gain / steps.
 Key = cython.struct(gain=Price, steps=cython.int, arc=cython.int)
 
 
@@ -48,8 +48,8 @@ class Forest(WatchedKernel):
     @cython.final
     @cython.nogil
     @cython.exceptval(check=False)
-    def plant(self) -> cython.void:
-        """Make every node a root, at its price. Any start is valid, so prices that have sunk too far give way to 0."""
+    def reset_forest(self) -> cython.void:
+        """Make every node a root, at its price. Any start is valid, so if a price is too low, all start at 0."""
         sentinel: cython.int = self.graph.node_count
         lowest: Price = 0
         node: cython.int
@@ -137,7 +137,7 @@ class PriceTest(Forest):
         found: cython.bint
         self.cancelling = cancelling
         with cython.nogil:
-            self.plant()
+            self.reset_forest()
             self.front = self.back = 0
             for node in range(self.graph.node_count):
                 if epsilon == 0 and self.graph.scale > 1:
@@ -294,7 +294,7 @@ class MeanCycleSearch(Forest):
     def lower_epsilon(self) -> Key:
         """Pivot until an arc closes a cycle or epsilon reaches 0, and return the last key."""
         node: cython.int
-        self.plant()
+        self.reset_forest()
         for node in range(self.graph.node_count):
             self.heap[node] = self.position[node] = node
             self.key[node] = Key(0, 1, NONE)

@@ -1,10 +1,12 @@
 """The pivots of the primal network simplex, and when to raise the penalty, to sift and to renumber.
 
-Every node has room up to the root: the tree is strongly feasible. A node's unsent supply flows to the root for nothing
-(on its artificial arc, reversed), and unmet demand comes from the root at `penalty`. An artificial arc that leaves the
-tree is gone for good. `unrouted`, the flow through the root, stays below FLOW_MAX, so none of them ever fills.
+Invariant: the tree is strongly feasible, which means that every node can send some flow up the tree to the root.
 
-All decisions rest on counted work, in units of the time to price one arc, so a run can be repeated exactly.
+Supply that has no route yet passes through the root, on artificial arcs. It enters the root at no cost, and leaves it
+for the nodes with unmet demand at a cost of `penalty` for each unit. An artificial arc that leaves the tree never
+enters again. The flow through the root is `unrouted`. It stays below FLOW_MAX, so no artificial arc is ever saturated.
+
+Every decision rests on counted work, so a run can be repeated exactly. Pricing one arc is one unit of work.
 """
 
 from typing import Any
@@ -19,30 +21,34 @@ from cython.cimports.netflow_cli.solvers.base.structures.watched import unlikely
 from cython.cimports.netflow_cli.solvers.base.structures.widths import FLOW_MAX, PRICE_MAX, Cost, Excess, Flow, Price
 from cython.cimports.netflow_cli.solvers.mincost.kernels.working_set import BATCH, Detail, PricedTree, Slot
 
-# Pricing gets this share of the work of a recent pivot, and some arcs more. Dearer pivots are worth choosing better.
+# A block has LEAST_BLOCK arcs, plus this share of the average work of a pivot. The more work a pivot takes, the more
+# arcs are worth pricing to choose it well.
 BLOCK_SHARE = cython.declare(cython.double, 0.28)
 LEAST_BLOCK = cython.declare(cython.int, 32)
-# The weight of the newest pivot in running averages. Work per pivot is heavy-tailed, so the memory is long.
-FRESHNESS = cython.declare(cython.double, 0.015)
-# With this many blocks priced for each pivot, the tree is as good as optimal for its set and its penalty.
-SCARCE = cython.declare(cython.double, 3)
-# Renumbering is due once the jumps between runs have cost about this many times as much as it does.
-DISORDER = cython.declare(cython.double, 1.2)
-# A sift is due after this many times its own work, or once the penalty has grown by this many windows.
+# The weight of the newest pivot in the running averages. It is small, because a few pivots take most of the work.
+AVERAGING_WEIGHT = cython.declare(cython.double, 0.015)
+# When it takes this many blocks to find an entering arc, the tree is nearly optimal for the working set and the
+# penalty, and one of the two should change.
+MOST_BLOCKS_PER_PIVOT = cython.declare(cython.double, 3)
+# The nodes are renumbered once the jumps between runs have taken this many times the work of a renumbering.
+RENUMBERING_INTERVAL = cython.declare(cython.double, 1.2)
+# The working set is sifted again after this many times the work of a sift, or when the penalty has grown by
+# WINDOWS_PER_SIFT times the window.
 SIFT_INTERVAL = cython.declare(cython.double, 12)
 WINDOWS_PER_SIFT = cython.declare(cython.int, 2)
-# The set starts with a dart for each node and one for so many arcs. It grows if a sift finds many negative darts
-# that it lacked, counted for each pivot since the last sift, and shrinks if it finds few.
+# At first the working set has one slot for each node, and one for every ARCS_PER_SLOT arcs. A sift counts the arcs of
+# negative reduced cost that the set lacked, and divides by the number of pivots since the last sift. The set grows if
+# the result is above MANY_MISSED, and shrinks if it is below FEW_MISSED.
 ARCS_PER_SLOT = cython.declare(cython.double, 32)
 MANY_MISSED = cython.declare(cython.double, 0.7)
 FEW_MISSED = cython.declare(cython.double, 0.2)
 SET_GROWTH = cython.declare(cython.double, 1.3)
 LEAST_SLOTS_PER_NODE = cython.declare(cython.double, 0.5)
-# The penalty rises by a third of the scale of the set's reduced costs, which keeps the set useful, but by at least a
-# tenth of itself, so that the rises are few.
+# The penalty rises by a third of a typical reduced cost in the working set, since a larger step would make the set out
+# of date. But it rises by at least a tenth of its own value, so that there are few rises.
 RISES_PER_SCALE = cython.declare(cython.int, 3)
 SLOWEST_RISE = cython.declare(cython.int, 10)
-# A jump from run to run is a mispredicted branch and a miss in the cache.
+# The work of a jump from one run of nodes to the next, which is a mispredicted branch and a cache miss.
 JUMP_WORK = cython.declare(cython.int, 10)
 
 
@@ -60,12 +66,13 @@ def _push_up(nodes: cython.pointer[Node], path: Path, amount: Flow) -> cython.vo
 @cython.final
 @cython.cclass
 class PrimalSimplex(PricedTree):
-    sure_penalty: Price  # dearer than any path, so that it leaves supply unrouted only if it must
+    big_m: Price  # more than any path costs, so at this penalty supply stays unrouted only if it has no route
     rise: Price
     penalty = cython.declare(Price, visibility="readonly")
     unrouted = cython.declare(Flow, visibility="readonly")
     penalty_rises = cython.declare(cython.longlong, visibility="readonly")
     pivots_at_rise: cython.longlong
+    penalty_at_sift: Price
     pivots_at_sift: cython.longlong
     priced_at_sift: cython.longlong
     jumps_at_renumbering: cython.longlong
@@ -85,20 +92,20 @@ class PrimalSimplex(PricedTree):
         `textbook` the penalty is the big M from the start, the nodes keep their numbers, and all arcs are priced.
         """
         PricedTree.__init__(self, form, parent_arc, sign, control)
-        self.sure_penalty = cython.cast(cython.longlong, form.max_cost) + 1
-        self.sure_penalty *= self.root + 1
+        self.big_m = cython.cast(cython.longlong, form.max_cost) + 1
+        self.big_m *= self.root + 1
         self.slots_per_node = 1
         if SANITIZING:
             self.supply = cython.cast(cython.p_longlong, self.address(form.supply, np.int64))
         self._load_forest(cython.cast(cython.p_longlong, self.address(excess, np.int64)))
         self.textbook = textbook
-        self.penalty = self.sure_penalty if textbook else penalty
+        self.penalty = self.big_m if textbook else penalty
         if not self.stopped(self.root):
             self.thread()
         if not self.stopped(self.root):
             self.set_prices(self.penalty)
             if not textbook:
-                self.tidy()
+                self.renumber_nodes()
         self.raise_if_stopped()
 
     @cython.cfunc
@@ -160,23 +167,23 @@ class PrimalSimplex(PricedTree):
     @cython.nogil
     @cython.exceptval(check=False)
     def _pivot_on_working_set(self) -> cython.bint:
-        """Pivot until the working set is stale. Say whether the tree is optimal over all arcs."""
-        deadline: cython.longlong = self.work() + cython.cast(cython.longlong, SIFT_INTERVAL * self._sift_work())
-        first_penalty: Price = self.penalty
-        while not self.halted and self.work() <= deadline:
+        """Pivot until the working set must be sifted again. Say whether the tree is optimal over all arcs."""
+        next_sift: cython.longlong = self.work() + cython.cast(cython.longlong, SIFT_INTERVAL * self._sift_work())
+        while not self.halted and self.work() <= next_sift:
             entering: cython.int = self._best_of_next_block()
             if entering >= 0:
                 self._pivot(entering)
                 if not self._entering_arcs_are_scarce():
                     continue
+            # The tree is optimal, or nearly so, for this working set and this penalty.
             self.blocks_per_pivot = 0
-            if self.unrouted and self.penalty < self.sure_penalty:
+            if self.unrouted and self.penalty < self.big_m:
                 self._raise_penalty(self._next_rise())
-                if (self.penalty - first_penalty) // WINDOWS_PER_SIFT > self.window:
+                if self._penalty_has_outgrown_window():
                     return False
             elif entering < 0:
-                return self.complete or (self.pivots == self.pivots_at_sift and self.penalty == first_penalty)
-            elif not self.complete and self.priced_arcs - self.priced_at_sift > self.arc_count:
+                return self._no_arc_outside_can_enter()
+            elif self._sifting_is_cheaper_than_pricing():
                 return False
         return False
 
@@ -187,7 +194,7 @@ class PrimalSimplex(PricedTree):
     def _pivot(self, entering: cython.int) -> cython.void:
         dart: cython.int = self.details[entering].dart
         work: cython.longlong = self._tree_work()
-        if not self._pivot_if_blocked(entering):
+        if not self._pivot_if_degenerate(entering):
             self._push_and_exchange(entering)
         self._count_pivot_work(self._tree_work() - work)
         if unlikely(self.tells_operations):
@@ -233,6 +240,7 @@ class PrimalSimplex(PricedTree):
         elif missed < FEW_MISSED * (self.pivots - self.pivots_at_sift):
             self.slots_per_node = max(self.slots_per_node / SET_GROWTH, LEAST_SLOTS_PER_NODE)
         self.pivots_at_sift, self.priced_at_sift, self.blocks_per_pivot = self.pivots, self.priced_arcs, 0
+        self.penalty_at_sift = self.penalty
 
     @cython.cfunc
     @cython.inline
@@ -245,7 +253,7 @@ class PrimalSimplex(PricedTree):
         entering: cython.int = self.select(block)
         priced = self.priced_arcs - priced
         self.stopped(priced)
-        self.blocks_per_pivot += FRESHNESS * (priced / cython.cast(cython.double, block) - self.blocks_per_pivot)
+        self.blocks_per_pivot += AVERAGING_WEIGHT * (priced / cython.cast(cython.double, block) - self.blocks_per_pivot)
         return entering
 
     @cython.cfunc
@@ -253,13 +261,34 @@ class PrimalSimplex(PricedTree):
     @cython.nogil
     @cython.exceptval(check=False)
     def _entering_arcs_are_scarce(self) -> cython.bint:
-        return self.blocks_per_pivot >= SCARCE and self.priced_arcs - self.priced_at_sift >= self.slot_count
+        return (
+            self.blocks_per_pivot >= MOST_BLOCKS_PER_PIVOT and self.priced_arcs - self.priced_at_sift >= self.slot_count
+        )
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _penalty_has_outgrown_window(self) -> cython.bint:
+        return (self.penalty - self.penalty_at_sift) // WINDOWS_PER_SIFT > self.window
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _no_arc_outside_can_enter(self) -> cython.bint:
+        """This is certain if the working set holds all arcs, or if no price has changed since the last sift."""
+        return self.complete or (self.pivots == self.pivots_at_sift and self.penalty == self.penalty_at_sift)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _sifting_is_cheaper_than_pricing(self) -> cython.bint:
+        return not self.complete and self.priced_arcs - self.priced_at_sift > self.arc_count
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def _next_rise(self) -> Price:
-        """A rise that led to no pivot is doubled."""
+        """If the last rise led to no pivot, the next one is at least twice as large."""
         doubled: Price = 2 * self.rise if self.pivots == self.pivots_at_rise else 0
         return max(self.scale // RISES_PER_SCALE, self.penalty // SLOWEST_RISE, doubled) + 1
 
@@ -267,7 +296,7 @@ class PrimalSimplex(PricedTree):
     @cython.nogil
     @cython.exceptval(check=False)
     def _raise_penalty(self, rise: Price) -> cython.void:
-        self.rise = min(rise, self.sure_penalty - self.penalty)
+        self.rise = min(rise, self.big_m - self.penalty)
         self.penalty += self.rise
         self.penalty_rises += 1
         self.pivots_at_rise = self.pivots
@@ -286,7 +315,7 @@ class PrimalSimplex(PricedTree):
     @cython.nogil
     @cython.exceptval(check=False)
     def _count_pivot_work(self, work: cython.longlong) -> cython.void:
-        self.work_per_pivot += FRESHNESS * (work - self.work_per_pivot)
+        self.work_per_pivot += AVERAGING_WEIGHT * (work - self.work_per_pivot)
         self.stopped(work)
 
     @cython.cfunc
@@ -295,8 +324,8 @@ class PrimalSimplex(PricedTree):
     @cython.exceptval(check=False)
     def _renumber_if_due(self) -> cython.void:
         work: cython.longlong = self.slot_count + 6 * cython.cast(cython.longlong, self.root)
-        if JUMP_WORK * (self.jumps - self.jumps_at_renumbering) > DISORDER * work and not self.textbook:
-            self.tidy()
+        if JUMP_WORK * (self.jumps - self.jumps_at_renumbering) > RENUMBERING_INTERVAL * work and not self.textbook:
+            self.renumber_nodes()
             self.jumps_at_renumbering = self.jumps
             self.overhead += work
             self.stopped(work)
@@ -304,11 +333,13 @@ class PrimalSimplex(PricedTree):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _pivot_if_blocked(self, entering: cython.int) -> cython.bint:
-        """Make the pivot if it is degenerate, without walking its cycle. Otherwise find the cycle.
+    def _pivot_if_degenerate(self, entering: cython.int) -> cython.bint:
+        """Make the pivot if it is degenerate, without walking its cycle. Otherwise find the cycle, and give False.
 
-        Only arcs on the tail's side can lack room, and the lowest of them leaves, if it is below the apex. That is so
-        when the head is outside its subtree, which the change of prices reveals.
+        In a strongly feasible tree, only the path from the entering arc's tail to the apex can have an arc without
+        room. The lowest such arc leaves. The search up from the tail may have passed the apex, however, and then the
+        arc that it found is not on the cycle. The shift of prices tells: the entering arc gets a reduced cost of 0 only
+        if its head is outside the shifted subtree.
         """
         slot: Slot = self.slots[entering]
         detail: Detail = self.details[entering]
@@ -323,7 +354,7 @@ class PrimalSimplex(PricedTree):
             self.shift(self.price, reduced)
             self.find_cycle(slot.tail, slot.head, False)
             return False
-        self._retire(top, cost_up, entering)
+        self._swap_into_working_set(top, cost_up, entering)
         self.exchange(top, slot.tail, slot.head, detail.dart, detail.room, 0)
         self.pivots += 1
         self.degenerate_pivots += 1
@@ -333,7 +364,7 @@ class PrimalSimplex(PricedTree):
     @cython.nogil
     @cython.exceptval(check=False)
     def _push_and_exchange(self, entering: cython.int) -> cython.void:
-        """Push flow round the cycle. Of the arcs that fill, the last from the apex leaves."""
+        """Push flow round the cycle. The last saturated arc, going round from the apex, leaves the tree."""
         nodes: cython.pointer[Node] = self.nodes
         slot: Slot = self.slots[entering]
         detail: Detail = self.details[entering]
@@ -349,7 +380,7 @@ class PrimalSimplex(PricedTree):
             v = self.head_path.nodes[i]
             if nodes[v].up <= step:
                 step, top, on_head_side = nodes[v].up, v, True
-        if not self._account_for_root(step):
+        if not self._update_unrouted(step):
             return
         _push_up(nodes, self.tail_path, -step)
         _push_up(nodes, self.head_path, step)
@@ -360,7 +391,7 @@ class PrimalSimplex(PricedTree):
             self.details[entering].dart ^= 1
             return
         reduced: Price = slot.cost + self.price[slot.tail] - self.price[slot.head]
-        self._retire(top, self.price[nodes[top].parent] - self.price[top], entering)
+        self._swap_into_working_set(top, self.price[nodes[top].parent] - self.price[top], entering)
         self.choose_side(top)
         if on_head_side:
             self.shift(self.price, reduced)
@@ -372,8 +403,8 @@ class PrimalSimplex(PricedTree):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _account_for_root(self, step: Flow) -> cython.bint:
-        """Update `unrouted` for a push round the cycle. If it would overflow, refuse, and make it unprofitable."""
+    def _update_unrouted(self, step: Flow) -> cython.bint:
+        """Update `unrouted` for a push round the cycle. On overflow, raise the penalty and give False."""
         if not self.tail_path.count or not self.head_path.count:
             return True
         down: cython.pointer[Node] = self.nodes + self.tail_path.nodes[self.tail_path.count - 1]
@@ -381,7 +412,7 @@ class PrimalSimplex(PricedTree):
         if up.parent != self.root or (up.dart & 1) == (down.dart & 1):
             return True
         if down.dart & 1 and step >= FLOW_MAX - self.unrouted:
-            self._raise_penalty(self.sure_penalty)
+            self._raise_penalty(self.big_m)
             return False
         self.unrouted += step if down.dart & 1 else -step
         return True
@@ -389,7 +420,7 @@ class PrimalSimplex(PricedTree):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _retire(self, top: cython.int, cost_up: Price, slot: cython.int) -> cython.void:
+    def _swap_into_working_set(self, top: cython.int, cost_up: Price, slot: cython.int) -> cython.void:
         """Give the entering dart's slot to the arc above `top`, which is leaving the tree."""
         node: Node = self.nodes[top]
         if node.parent == self.root:
@@ -406,7 +437,7 @@ class PrimalSimplex(PricedTree):
     @cython.nogil
     @cython.exceptval(check=False)
     def _tree_work(self) -> cython.longlong:
-        """The weights are from profiles of networks that outgrow the second-level cache."""
+        """The work of all pivots so far. The weights were measured on networks that outgrow the level 2 cache."""
         steps: cython.longlong = 4 * self.cycle_steps + 6 * self.relinked_nodes + self.shifted_nodes // 4
         return 130 * self.pivots + JUMP_WORK * self.jumps + steps
 

@@ -3,9 +3,11 @@
 Invariant: every arc with room has reduced cost at least -epsilon. Those below 0 are admissible, and form an acyclic
 graph. No arc of v before current[v] is admissible.
 
-Nodes with excess are discharged in passes: from a FIFO queue or, in a wave, from the farthest to the nearest, which
-lets excesses merge on their way. A discharge goes arc by arc, with push-look-ahead, or along paths of several arcs
-(partial augmentation). Several paths then grow in turns, so that one's wait for memory overlaps the others' work.
+The active nodes, which are those with excess, are discharged in passes. They come either from a FIFO queue or in a
+wave, which goes from the nodes farthest from a deficit to the nearest, so that excesses merge on their way.
+
+A discharge pushes along one arc at a time, with or without push-look-ahead, or along a path of several arcs (partial
+augmentation). Several such paths can be interleaved: while one waits for memory, the others advance.
 """
 
 from typing import Any
@@ -21,13 +23,13 @@ from cython.cimports.netflow_cli.solvers.base.structures.widths import PRICE_FLO
 
 # In one cache line: a node's first and current arcs, its rank in a wave, and whether it waits or is being discharged.
 Node = cython.struct(first=cython.int, current=cython.int, rank=cython.int, queued=cython.bint)
-# A path of up to four admissible arcs from a node with excess. nodes[length] is its tip; nodes[0] is NONE if it idles.
-Walk = cython.struct(length=cython.int, nodes=cython.int[5], arcs=cython.int[4])
+# A path of up to four admissible arcs from an active node to its tip, nodes[length]. nodes[0] is NONE if it is unused.
+Path = cython.struct(length=cython.int, nodes=cython.int[5], arcs=cython.int[4])
 
 NONE = cython.declare(cython.int, -1)
-# A path ends at a node with more arcs than this, which is too dear to relabel for the sake of one path.
-HUB_ARCS = cython.declare(cython.int, 100)
-# Work, in steps of a nanosecond or two: for an arc that is scanned, for a visit to a node, and for a push.
+# A path ends at a node with more arcs than this, since relabelling that node for one path would take too long.
+HIGH_DEGREE = cython.declare(cython.int, 100)
+# The work of scanning an arc, of visiting a node, and of a push.
 SCAN_WORK = cython.declare(cython.int, 2)
 VISIT_WORK = cython.declare(cython.int, 25)
 PUSH_WORK = cython.declare(cython.int, 10)
@@ -48,23 +50,24 @@ class Refine(WatchedKernel):
 
     look_ahead: cython.bint
     path_length: cython.int
-    walk_count: cython.int
-    walks: cython.pointer[Walk]
-    # The hyperactive nodes.
+    path_count: cython.int
+    paths: cython.pointer[Path]
+    # For push-look-ahead: the nodes that must be discharged before they can take more flow (the hyperactive nodes).
     stack: cython.p_int
     waiting: cython.int
     # The FIFO ring, which starts at `front`.
     queue: cython.p_int
     queue_mask: cython.uint
     front: cython.uint
-    # In a wave: the nodes by distance, a bit for each rank that waits, and the wave's rank.
+    # For waves: the nodes in order of distance, a bit for the rank of each active node, and the rank that the wave has
+    # reached.
     ranked: cython.p_int
     bits: cython.p_ulonglong
-    crest: cython.int
+    wave_rank: cython.int
     relabels_left: cython.longlong
     reported: cython.longlong
 
-    # A node with excess has no way out, or a price fell below PRICE_FLOOR.
+    # `infeasible`: a node with excess has no residual arc. `overflowed`: a price fell below PRICE_FLOOR.
     infeasible = cython.declare(cython.bint, visibility="readonly")
     overflowed = cython.declare(cython.bint, visibility="readonly")
     pushes = cython.declare(cython.longlong, visibility="readonly")
@@ -72,12 +75,12 @@ class Refine(WatchedKernel):
     relabels = cython.declare(cython.longlong, visibility="readonly")
     work = cython.declare(cython.longlong, visibility="readonly")
 
-    def __init__(self, graph: ResidualGraph, look_ahead: bool, path_length: int, walk_count: int) -> None:
+    def __init__(self, graph: ResidualGraph, look_ahead: bool, path_length: int, path_count: int) -> None:
         WatchedKernel.__init__(self, graph.control)
         self.graph, self.arcs, self.reverse = graph, graph.arcs, graph.reverse
         self.excess, self.price, self.scale = graph.excess, graph.price, graph.scale
-        self.look_ahead, self.path_length, self.walk_count = look_ahead, path_length, walk_count
-        self.walks = cython.cast(cython.pointer[Walk], self.allocate(walk_count, cython.sizeof(Walk)))
+        self.look_ahead, self.path_length, self.path_count = look_ahead, path_length, path_count
+        self.paths = cython.cast(cython.pointer[Path], self.allocate(path_count, cython.sizeof(Path)))
         count: object = graph.node_count
         self.queue_mask = (1 << count.bit_length()) - 1
         self.queue = cython.cast(cython.p_int, self.allocate(self.queue_mask + 1, cython.sizeof(cython.int)))
@@ -101,7 +104,7 @@ class Refine(WatchedKernel):
             first: cython.p_int = self.graph.first
             for node in range(self.graph.node_count):
                 for index in range(first[node], first[node + 1]):
-                    if self.gap(index) < -self.price[node]:
+                    if self.cost_less_head_price(index) < -self.price[node]:
                         self.move_flow(node, index, self.arcs[index].room)
                 self.work += SCAN_WORK * (first[node + 1] - first[node] + 2)
                 if self.interrupted():
@@ -113,7 +116,7 @@ class Refine(WatchedKernel):
         node: cython.int
         self.relabels_left = relabel_budget
         with cython.nogil:
-            self.gather()
+            self.collect_active_nodes()
             if self.look_ahead or self.path_length == 1:
                 while self.waiting and self.relabels_left > 0:
                     node = self.next_active()
@@ -124,7 +127,7 @@ class Refine(WatchedKernel):
                     self.nodes[node].queued = False
                     self.activate(node)
             else:
-                self.discharge_in_turns()
+                self.discharge_interleaved()
             self.stopped(self.work - self.reported)
             self.reported = self.work
         self.raise_if_stopped()
@@ -136,13 +139,13 @@ class Refine(WatchedKernel):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def gather(self) -> cython.void:
+    def collect_active_nodes(self) -> cython.void:
         """Start afresh, since prices, ranks, arcs and excesses may have changed. A FIFO queue keeps its order."""
         count: cython.int = self.graph.node_count
         i: cython.int
         if self.ranked:
             memset(self.bits, 0, (count // 64 + 1) * 8)
-            self.waiting, self.crest = 0, count
+            self.waiting, self.wave_rank = 0, count
             for i in range(count):
                 self.nodes[self.ranked[i]].rank = i
         for i in range(count):
@@ -165,19 +168,19 @@ class Refine(WatchedKernel):
                 prefetch(self.reverse + self.nodes[soon].current)
                 self.fetch(soon)
             return self.queue[(self.front - 1) & self.queue_mask]
-        word: cython.int = self.crest >> 6
-        below: cython.ulonglong = self.bits[word] & ((cython.cast(cython.ulonglong, 1) << (self.crest & 63)) - 1)
+        word: cython.int = self.wave_rank >> 6
+        below: cython.ulonglong = self.bits[word] & ((cython.cast(cython.ulonglong, 1) << (self.wave_rank & 63)) - 1)
         skipped: cython.int = 0
         while not below:
             word = word - 1 if word else self.graph.node_count >> 6
             below = self.bits[word]
             skipped += 1
-        # Long searches for a few nodes bring the next set-relabel nearer.
+        # When few nodes are active, looking for them takes long. That counts towards the next set-relabel.
         self.relabels_left -= skipped >> 7
         self.work += skipped >> 1
-        self.crest = 64 * word + highest_bit(below)
-        self.bits[word] ^= cython.cast(cython.ulonglong, 1) << (self.crest & 63)
-        return self.ranked[self.crest]
+        self.wave_rank = 64 * word + highest_bit(below)
+        self.bits[word] ^= cython.cast(cython.ulonglong, 1) << (self.wave_rank & 63)
+        return self.ranked[self.wave_rank]
 
     @cython.cfunc
     @cython.inline
@@ -198,7 +201,7 @@ class Refine(WatchedKernel):
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def gap(self, index: cython.int) -> Price:
+    def cost_less_head_price(self, index: cython.int) -> Price:
         """An arc's reduced cost without its tail's price; PRICE_MAX if it has no room.
 
         It is free of branches, and for an arc without room reads the price of node 0, which stays in the cache.
@@ -236,20 +239,23 @@ class Refine(WatchedKernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def advance_or_relabel(self, node: cython.int, least: Price) -> cython.int:
-        """The node's next admissible arc. If it has none, relabel it as if it had one more arc of gap `least`."""
+        """The node's next admissible arc. If it has none, relabel it and give NONE.
+
+        The relabel acts as if the node had one more arc, whose `cost_less_head_price` is `least`.
+        """
         start: cython.int = self.nodes[node].current
         end: cython.int = self.nodes[node + 1].first
         admissible_below: Price = -self.price[node]
         index: cython.int
         for index in range(start, end):
-            gap: Price = self.gap(index)
-            if gap < admissible_below:
+            value: Price = self.cost_less_head_price(index)
+            if value < admissible_below:
                 self.nodes[node].current = index
                 self.work += VISIT_WORK + SCAN_WORK * (index - start)
                 return index
-            least = min(least, gap)
+            least = min(least, value)
         for index in range(self.nodes[node].first, start):
-            least = min(least, self.gap(index))
+            least = min(least, self.cost_less_head_price(index))
         self.work += VISIT_WORK + SCAN_WORK * (end - self.nodes[node].first)
         self.nodes[node].current = self.nodes[node].first
         self.relabels += 1
@@ -278,59 +284,60 @@ class Refine(WatchedKernel):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def discharge_in_turns(self) -> cython.void:
-        """Each walk takes one step, asks for the memory that its next one needs, and gives way."""
-        walk: cython.pointer[Walk]
+    def discharge_interleaved(self) -> cython.void:
+        """Each path in turn takes one step, and prefetches what its next step needs."""
+        path: cython.pointer[Path]
         i: cython.int
         busy: cython.int = 0
-        for i in range(self.walk_count):
-            self.walks[i].nodes[0] = NONE
+        for i in range(self.path_count):
+            self.paths[i].nodes[0] = NONE
         while (busy or self.waiting) and self.relabels_left > 0:
-            for i in range(self.walk_count):
-                walk = self.walks + i
-                if walk.nodes[0] != NONE and self.relabels_left > 0 and not self.step(walk):
-                    self.nodes[walk.nodes[0]].queued = False
-                    walk.nodes[0] = NONE
+            for i in range(self.path_count):
+                path = self.paths + i
+                if path.nodes[0] != NONE and self.relabels_left > 0 and not self.step(path):
+                    self.nodes[path.nodes[0]].queued = False
+                    path.nodes[0] = NONE
                     busy -= 1
-                if walk.nodes[0] == NONE and self.waiting:
-                    walk.nodes[0], walk.length = self.next_active(), 0
-                    self.fetch(walk.nodes[0])
+                if path.nodes[0] == NONE and self.waiting:
+                    path.nodes[0], path.length = self.next_active(), 0
+                    self.fetch(path.nodes[0])
                     busy += 1
-        for i in range(self.walk_count):
-            if self.walks[i].nodes[0] != NONE:
-                self.nodes[self.walks[i].nodes[0]].queued = False
-                self.activate(self.walks[i].nodes[0])
+        for i in range(self.path_count):
+            if self.paths[i].nodes[0] != NONE:
+                self.nodes[self.paths[i].nodes[0]].queued = False
+                self.activate(self.paths[i].nodes[0])
 
     @cython.cfunc
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def step(self, walk: cython.pointer[Walk]) -> cython.bint:
-        """Extend the path, and push along it at full length, a deficit or an excess. Relabel a dead end, and retreat.
+    def step(self, path: cython.pointer[Path]) -> cython.bint:
+        """Extend the path by an arc, or relabel its tip and retreat. Give False once its first node has no excess.
 
-        False once the path's first node has no excess.
+        Flow is pushed along the path when it has its full length, or reaches an excess, a deficit or a node of high
+        degree.
         """
-        while self.excess[walk.nodes[0]] > 0:
-            length: cython.int = walk.length
-            tip: cython.int = walk.nodes[length]
-            is_hub: cython.bint = self.nodes[tip + 1].first - self.nodes[tip].first > HUB_ARCS
-            if length == self.path_length or (length > 0 and (self.excess[tip] != 0 or is_hub)):
-                self.augment(walk)
+        while self.excess[path.nodes[0]] > 0:
+            length: cython.int = path.length
+            tip: cython.int = path.nodes[length]
+            has_high_degree: cython.bint = self.nodes[tip + 1].first - self.nodes[tip].first > HIGH_DEGREE
+            if length == self.path_length or (length > 0 and (self.excess[tip] != 0 or has_high_degree)):
+                self.augment(path)
                 continue
             least: Price = PRICE_MAX
             if length > 0:
-                # The tip need fall no further than to where flow could return along the path.
-                least = -self.arcs[walk.arcs[length - 1]].cost * self.scale - self.price[walk.nodes[length - 1]]
-                if least <= -self.price[tip]:  # another walk has relabelled it
-                    walk.length -= 1
+                # Relabel the tip as if the last arc of the path had a reverse arc with room, which it soon may have.
+                least = -self.arcs[path.arcs[length - 1]].cost * self.scale - self.price[path.nodes[length - 1]]
+                if least <= -self.price[tip]:  # another path has relabelled it
+                    path.length -= 1
                     continue
             index: cython.int = self.advance_or_relabel(tip, least)
             if index != NONE:
-                walk.arcs[length], walk.nodes[length + 1], walk.length = index, self.arcs[index].head, length + 1
+                path.arcs[length], path.nodes[length + 1], path.length = index, self.arcs[index].head, length + 1
                 prefetch(self.reverse + index)
                 self.fetch(self.arcs[index].head)
                 return True
-            walk.length -= length > 0
+            path.length -= length > 0
             if self.relabels_left <= 0:
                 return True
         return False
@@ -347,21 +354,21 @@ class Refine(WatchedKernel):
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def augment(self, walk: cython.pointer[Walk]) -> cython.void:
-        """Other walks may have spoilt an arc, and the push then ends before it."""
+    def augment(self, path: cython.pointer[Path]) -> cython.void:
+        """Push along the path. Another path may have made an arc inadmissible, and the push then stops before it."""
         i: cython.int
-        for i in range(walk.length):
-            node: cython.int = walk.nodes[i]
-            if self.gap(walk.arcs[i]) >= -self.price[node] or self.excess[node] <= 0:
+        for i in range(path.length):
+            node: cython.int = path.nodes[i]
+            if self.cost_less_head_price(path.arcs[i]) >= -self.price[node] or self.excess[node] <= 0:
                 break
-            self.push(node, walk.arcs[i], min(self.excess[node], self.arcs[walk.arcs[i]].room))
+            self.push(node, path.arcs[i], min(self.excess[node], self.arcs[path.arcs[i]].room))
             self.activate(node)
         else:
-            node = walk.nodes[walk.length]
+            node = path.nodes[path.length]
         self.activate(node)
-        if self.ranked and self.crest <= self.nodes[node].rank < self.nodes[walk.nodes[0]].rank:
-            self.crest = self.nodes[node].rank + 1  # other walks took the wave past it
-        walk.length = 0
+        if self.ranked and self.wave_rank <= self.nodes[node].rank < self.nodes[path.nodes[0]].rank:
+            self.wave_rank = self.nodes[node].rank + 1  # other paths took the wave past it
+        path.length = 0
 
     @cython.cfunc
     @cython.inline
@@ -404,16 +411,16 @@ class Refine(WatchedKernel):
     @cython.exceptval(check=False)
     def acceptable(self, node: cython.int, wanted: Flow) -> Flow:
         """How much of `wanted` the node can absorb, or pass on without a relabel."""
-        outlet: Excess = -self.excess[node]
+        can_take: Excess = -self.excess[node]
         index: cython.int = self.nodes[node].current
-        while outlet < wanted and index < self.nodes[node + 1].first:
-            if self.gap(index) < -self.price[node]:
-                outlet += self.arcs[index].room
+        while can_take < wanted and index < self.nodes[node + 1].first:
+            if self.cost_less_head_price(index) < -self.price[node]:
+                can_take += self.arcs[index].room
             elif index == self.nodes[node].current:
                 self.nodes[node].current += 1
             index += 1
             self.work += SCAN_WORK
-        return wanted if outlet >= wanted else cython.cast(Flow, max(0, outlet))
+        return wanted if can_take >= wanted else cython.cast(Flow, max(0, can_take))
 
     @cython.cfunc
     @cython.nogil
@@ -424,5 +431,5 @@ class Refine(WatchedKernel):
         for node in range(self.graph.node_count):
             require(self.excess[node] <= 0 or self.waiting > 0, b"a phase ends only when no excess is left")
             for index in range(self.graph.first[node], self.graph.first[node + 1]):
-                is_optimal: cython.bint = self.gap(index) >= -self.price[node] - self.epsilon
+                is_optimal: cython.bint = self.cost_less_head_price(index) >= -self.price[node] - self.epsilon
                 require(is_optimal, b"a residual arc has a reduced cost of at least -epsilon")

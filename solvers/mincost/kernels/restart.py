@@ -1,7 +1,7 @@
-"""An earlier flow and its potentials, set against a changed problem.
+"""Compare an earlier flow and its potentials with a changed problem, and make a simplex basis of them.
 
-Flows are cut back to the capacities. An arc is at fault if its flow and its reduced cost do not suit each other, and a
-node if it is out of balance. All sums fit 64 bits, which the caller makes sure of.
+Flows are first cut back to the capacities. An arc is faulty if it violates complementary slackness. The caller makes
+sure that all sums fit 64 bits.
 """
 
 from typing import Any

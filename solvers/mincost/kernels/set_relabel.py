@@ -16,11 +16,12 @@ Entry = cython.struct(node=cython.int, following=cython.int)
 # All that the search reads of a node, in one cache line. `start` is twice its first arc, plus 1 if it is active.
 Node = cython.struct(price=Price, level=cython.int, start=cython.uint)
 
-# Work, in the steps of refine: for an arc that is scanned, and for a visit to a node.
+# The work of scanning an arc, and of visiting a node.
 SCAN_WORK = cython.declare(cython.int, 3)
 VISIT_WORK = cython.declare(cython.int, 45)
-# While the nodes that wait have fewer arcs than this, those of one that is reached stay in the cache until its turn.
-NARROW_FRONT = cython.declare(cython.longlong, 12_000)
+# The frontier is the nodes that are reached but not yet scanned. While it has fewer arcs than this, the arcs of a node
+# can be prefetched as soon as it is reached, and are still in the cache when it is scanned.
+CACHED_FRONTIER_ARCS = cython.declare(cython.longlong, 12_000)
 
 
 @cython.final
@@ -37,8 +38,8 @@ class SetRelabel(Kernel):
     # The nodes whose levels are final, in order of level.
     settled: cython.p_int
     settled_count: cython.int
-    # How many more nodes may be reached and not scanned before the front is wide.
-    narrowness: cython.int
+    # How many more nodes the frontier can take before its arcs outgrow the cache.
+    frontier_room: cython.int
     # After a run, all nodes in order of level.
     ranked = cython.declare(object, visibility="readonly")
 
@@ -81,7 +82,7 @@ class SetRelabel(Kernel):
             self.settled_count += deficit
             active += start & 1
         self.nodes[count].start = 2 * cython.cast(cython.uint, first[count])
-        self.narrowness = NARROW_FRONT // (first[count] // (count + 1) + 4) - self.settled_count
+        self.frontier_room = CACHED_FRONTIER_ARCS // (first[count] // (count + 1) + 4) - self.settled_count
         reported: cython.longlong = self.work
         self.work += 2 * SCAN_WORK * cython.cast(cython.longlong, count)
         level: cython.int = 0
@@ -91,7 +92,7 @@ class SetRelabel(Kernel):
                 node = self.settled[scanned]
                 self.look_ahead(self.settled + scanned, self.settled_count - scanned)
                 scanned += 1
-                self.narrowness += 1
+                self.frontier_room += 1
                 active -= self.nodes[node].start & 1
                 self.scan(node, level, epsilon)
                 if self.work - reported > self._credit:
@@ -118,9 +119,9 @@ class SetRelabel(Kernel):
     @cython.exceptval(check=False)
     def look_ahead(self, coming: cython.p_int, count: cython.int) -> cython.void:
         """Fetch what the next scans will need, in three stages: the node, its arcs, and its neighbours."""
-        if self.narrowness <= 0 and count > 12:
+        if self.frontier_room <= 0 and count > 12:
             prefetch(self.nodes + coming[12])
-        if self.narrowness <= 0 and count > 6:
+        if self.frontier_room <= 0 and count > 6:
             self.fetch(coming[6])
         if count > 3:
             begin: cython.int = self.nodes[coming[3]].start >> 1
@@ -208,8 +209,8 @@ class SetRelabel(Kernel):
         known: cython.int = self.nodes[node].level
         if offered >= known:  # a parallel arc came first
             return
-        self.narrowness -= known > self.top_level
-        if self.narrowness > 0:
+        self.frontier_room -= known > self.top_level
+        if self.frontier_room > 0:
             self.fetch(node)
         later: cython.int = offered != level
         self.nodes[node].level = offered

@@ -14,7 +14,7 @@ GONE = cython.declare(cython.int, -1)
 UNSEEN = cython.declare(cython.char, 0)
 OPEN = cython.declare(cython.char, 1)
 DONE = cython.declare(cython.char, 2)
-# The nanoseconds that it takes to follow a dart.
+# The work of following a dart.
 DART_WORK = cython.declare(cython.int, 4)
 
 

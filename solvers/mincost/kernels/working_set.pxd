@@ -7,7 +7,7 @@ cdef extern from * nogil:
 
 
 cdef enum:
-    # A sample of this many arcs sets the window. It places a quantile of 3% within a fifth.
+    # The window is set from a sample of this many arcs, which estimates a quantile of 3% to within a fifth of itself.
     SAMPLE = 1024
     # Arcs are tested this many at a time, without branches, and those that pass are still in the cache when admitted.
     BATCH = 2048
@@ -51,7 +51,7 @@ cdef class PricedTree(SpanningTree):
 
     cdef int select(self, int block) noexcept nogil
     cdef void remove(self, int slot) noexcept nogil
-    cdef void tidy(self) noexcept nogil
+    cdef void renumber_nodes(self) noexcept nogil
     cdef void publish_prices(self) noexcept nogil
     cdef int sift(self, double wanted) except -1
     cdef void _choose_window(self, double wanted) except *

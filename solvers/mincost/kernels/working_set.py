@@ -1,9 +1,12 @@
 """Pricing for the primal simplex: a spanning tree with a working set of the arcs that may soon enter it.
 
-An arc outside the tree is empty or full, so it has room in one direction only. The working set holds that dart, in a
-slot, in the tree's own node numbers. Slots are in random order, since neighbouring arcs make poor rivals. Arcs of the
-tree and of the set have `sign` 0, as have those that cannot change. The others wait in the input arrays, with sign 1 if
-they are empty and -1 if full, until `sift` finds their reduced cost below `window`.
+An arc outside the tree is empty or full, so it has room in one direction only. The working set holds the dart for that
+direction in a slot, with the tree's own node numbers. The slots are in random order, because arcs that are neighbours
+in the input are alike, and a block of them would offer little choice.
+
+`sign` is 0 for the arcs in the tree, those in the working set, and those without capacity. Every other arc has sign 1
+if it is empty and -1 if it is full. It joins the working set when `sift` finds that sign * reduced cost is below
+`window`.
 """
 
 from typing import Any
@@ -18,8 +21,8 @@ from cython.cimports.netflow_cli.solvers.mincost.kernels.working_set import BATC
 # With fewer arcs than this, or a set that would hold this share of them, sifting costs more than it saves.
 FEW_ARCS = cython.declare(cython.int, 4096)
 MOST_ARCS = cython.declare(cython.double, 0.88)
-# `scale` stays below this quantile: above it lie the prohibitive costs of a model.
-ORDINARY = cython.declare(cython.double, 0.68)
+# `scale` is never taken above this quantile of the reduced costs, since the highest are often big-M costs.
+HIGHEST_QUANTILE = cython.declare(cython.double, 0.68)
 
 
 @cython.cfunc
@@ -82,7 +85,7 @@ class PricedTree(SpanningTree):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def tidy(self) -> cython.void:
+    def renumber_nodes(self) -> cython.void:
         """Renumber the nodes, in the tree and in the set. This overwrites `place` and `input_price`."""
         nodes: cython.pointer[Node] = self.nodes
         price: cython.pointer[Price] = self.price
@@ -127,7 +130,7 @@ class PricedTree(SpanningTree):
 
     @cython.cfunc
     def _choose_window(self, wanted: cython.double) -> cython.void:
-        """Set `window`, and `scale` to a like reduced cost that is always finite."""
+        """Set `window` from a sample of the arcs, and `scale` to a typical reduced cost in the working set."""
         sample = cython.declare(Price[SAMPLE])
         count: cython.int = min(SAMPLE, self.arc_count)
         share: cython.double = (wanted + self.tree_arcs) / max(1, self.arc_count)
@@ -141,7 +144,7 @@ class PricedTree(SpanningTree):
         self.complete = share > MOST_ARCS or self.arc_count < FEW_ARCS
         if count:
             order = np.argsort(self.export(sample, count, cython.sizeof(Price)))
-            i = order[int(count * min(share, ORDINARY))]
+            i = order[int(count * min(share, HIGHEST_QUANTILE))]
             self.scale = max(self.scale, sample[i])
             i = order[int(count * min(share, MOST_ARCS))]
             self.window = PRICE_MAX if self.complete else max(sample[i], self.scale)

@@ -37,7 +37,7 @@ Chain = cython.struct(origin=cython.int, link=cython.int, arc=cython.int, forwar
 
 REMOVED = cython.declare(cython.int, -1)
 UNBOUNDED = cython.declare(cython.longlong, 1 << 62)
-# In nanoseconds.
+# The work for each link.
 LINK_WORK = cython.declare(cython.int, 30)
 
 
@@ -127,7 +127,7 @@ class Chains(Survey):
     @cython.nogil
     @cython.exceptval(check=False)
     def _remove_pendant_nodes(self) -> cython.void:
-        """And then the nodes that are left with no neighbour, whose potentials may be anything."""
+        """Remove the nodes with one neighbour, and then those with none, whose potentials may be anything."""
         start: cython.int
         v: cython.int
         for start in range(self.node_count):
@@ -287,7 +287,10 @@ class Chains(Survey):
     def _rebuild_chain(
         self, chain: cython.pointer[Chain], amount: cython.longlong, potential: cython.p_longlong
     ) -> cython.void:
-        """Share the difference of the ends' potentials among the links. As the flow is optimal, nothing is left."""
+        """Divide the difference of the potentials at the chain's ends among its links.
+
+        The flow is optimal, so each link can take a share that satisfies complementary slackness.
+        """
         reached: cython.longlong = potential[chain.origin]
         left: cython.longlong = potential[self.links[chain[1].link - 1].node] - reached
         k: cython.int

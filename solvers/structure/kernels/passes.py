@@ -73,7 +73,7 @@ class Passes(Kernel):
         return cython.cast(cython.p_int, self.address(array, np.int32))
 
     def has_nodes_of_two_neighbours(self, needed: cython.int) -> bool:
-        """Whether so many nodes have at most two neighbours. Loops and arcs without capacity do not count."""
+        """Whether `needed` nodes have at most two neighbours. Loops and arcs without capacity do not count."""
         known = cython.cast(cython.pointer[Neighbours], self._ints(np.zeros((self.node_count, 2), np.int32)))
         left: cython.int = self.node_count
         arc: cython.int
@@ -194,7 +194,7 @@ class Passes(Kernel):
         return self.tail[a] == self.tail[b] and self.head[a] == self.head[b] and self.cost[a] == self.cost[b]
 
     def share_out(self, firsts: Any, flows: Any) -> None:
-        """Move what is above each arc's capacity in `flows` to the later arcs that have it as their first."""
+        """Spread the flow of each merged arc over the parallel arcs that it stands for, filling them in order."""
         first: cython.p_int = self._ints(firsts)
         flow: cython.p_longlong = cython.cast(cython.p_longlong, self.address(flows, np.int64))
         arc: cython.int

@@ -66,7 +66,7 @@ def test_each_heuristic_shows_in_the_counts():
 
 
 @pytest.mark.parametrize("family", ["torus", "grid", "tracking", "scheduling"])
-def test_paths_that_grow_in_turns_and_narrow_windows_reach_the_optimum(family, monkeypatch):
+def test_interleaved_paths_and_narrow_windows_reach_the_optimum(family, monkeypatch):
     monkeypatch.setattr(goldberg_tarjan, "_CACHED_ARCS", 0)
     monkeypatch.setattr(goldberg_tarjan, "_FIXING_WINDOW", 2)
     for seed in range(6):
