@@ -1,8 +1,9 @@
 """The network simplex on a dense matrix: the most that can be delivered, at the least cost, with exact prices.
 
-What stays unsent or unmet pays a penalty. While some of both stays, and a pair could join the two, the penalty rises.
-If none could, the nodes on the side of the unsent supply are a cut that proves the amount, and no higher penalty would
-change the flow. With a penalty of 0, only what pays is delivered, and not what merely costs nothing.
+Supply that stays unsent, or demand that stays unmet, costs a penalty for each unit. The penalty is raised as long as
+both remain and an allowed pair could carry more. When no pair could, the nodes on the side of the unsent supply form a
+cut, which proves that no more can be delivered. With a penalty of 0, the method delivers only what makes a profit, and
+leaves out what would merely cost nothing.
 
 Beside the matrix, which is never copied, it takes a few hundred bytes for each row and column.
 """
@@ -23,17 +24,22 @@ from netflow_cli.solvers.matrices.kernels.basis import total_of, words_of_floats
 from netflow_cli.solvers.matrices.kernels.simplex import MatrixSimplex
 
 NAME = "matrix-simplex"
-# The first penalty comes from this many rows and columns. It lies above the least cost by so many times as much as the
-# lower quartile does: enough for most problems, and blind to a majority of huge costs that stand for forbidden pairs.
+# The first penalty is estimated from a sample of about _SAMPLED rows and as many columns. It is least + _QUARTILES *
+# (lower quartile - least). That is high enough for most problems, and it is not affected if most costs are huge numbers
+# that stand for forbidden pairs.
 _SAMPLED = 16
 _QUARTILES = 16
-# Each rise multiplies the last by the square of the one before, up to this: magnitudes may be far apart.
+# Each rise multiplies the distance of the penalty from the least cost by a factor: first 4, then 16, then 256, each the
+# square of the one before, up to this limit. So a few rises are enough even if the costs differ by many orders of
+# magnitude.
 _FASTEST_GROWTH = 2.0**32
-# With this many rows for each column, setting the leaves aside saves more than it costs.
+# A matrix is tall if it has this many rows for each column. Most rows are then leaves of the tree, and it pays to keep
+# them out of the preorder.
 TALL = 4
-# With this many that take part in the flow, it saves more than reading the matrix across its grain costs.
+# With this many rows that carry flow for each column, the long side should be the rows, even if the entries of a row
+# are then not adjacent in memory.
 _VERY_TALL = 16
-# Exact sweeps take over once a sweep makes a pivot for no more than one in so many nodes.
+# The sweeps change from floating point to exact arithmetic once one makes at most a pivot for every so many nodes.
 _NODES_PER_LAST_PIVOT = 64
 
 
@@ -77,7 +83,7 @@ def amounts_of(supply: Rationals, rows: int) -> Amounts | None:
 
 
 def words_of(units: Integers) -> Words:
-    """The sizes of whole numbers."""
+    """The absolute values of whole numbers, as words."""
     width = integers.magnitude(units).bit_length() // 64 + 1
     sizes = np.abs(units if width == 1 else units.astype(object))
     parts = [sizes] if width == 1 else [sizes >> 64 * k & 2**64 - 1 for k in range(width)]
@@ -89,21 +95,21 @@ def deliver(
 ) -> Delivery | None:
     """None if the costs are too large for floating point."""
     (rows, columns), (words, offered, wanted, scale) = matrix.shape, amounts
-    if turned := _is_better_turned(matrix, offered, wanted):
+    if transposed := _is_better_transposed(matrix, offered, wanted):
         matrix, words, offered, wanted = matrix.T, np.concatenate((words[rows:], words[:rows])), wanted, offered
-    is_tall, scarce = len(matrix) >= TALL * matrix.shape[1], (rows + columns) // _NODES_PER_LAST_PIVOT
+    is_tall, few_pivots = len(matrix) >= TALL * matrix.shape[1], (rows + columns) // _NODES_PER_LAST_PIVOT
     kernel = MatrixSimplex(matrix, maximize, words, (offered, wanted), is_tall, control)
     if only_what_pays:
-        kernel.approach(0, scarce)
+        kernel.approach(0, few_pivots)
         kernel.finish(deliver_least=True)
         cut, rises = None, 0
     else:
-        cut, rises = _raise_penalty(kernel, *_first_penalty(matrix, maximize), scarce)
+        cut, rises = _raise_penalty(kernel, *_first_penalty(matrix, maximize), few_pivots)
     if kernel.out_of_range:
         return None
-    cells, flows, leftovers = kernel.flows(*((1, columns) if turned else (columns, 1)))
+    cells, flows, leftovers = kernel.flows(*((1, columns) if transposed else (columns, 1)))
     (prices, cost), unit = kernel.prices(), 10**-kernel.exponent
-    if turned:
+    if transposed:
         leftovers, prices = (np.concatenate((each[columns:], each[:columns])) for each in (leftovers, prices))
         cut = None if cut is None else ~np.roll(cut, rows)
     stats = {
@@ -119,14 +125,18 @@ def deliver(
         total_of(flows),
         Scattered(rows * columns, cells, InWords(flows, scale)),
         InWords(leftovers, scale),
-        InWords(prices, unit, negated=turned != maximize),
+        InWords(prices, unit, negated=transposed != maximize),
         cut,
         stats,
     )
 
 
-def _is_better_turned(matrix: NDArray[Any], offered: int, wanted: int) -> bool:
-    """The kernel reads along rows, as the matrix should lie. But a long side with many pivots must be its rows."""
+def _is_better_transposed(matrix: NDArray[Any], offered: int, wanted: int) -> bool:
+    """Whether to solve the transposed matrix.
+
+    The kernel reads row by row, which is fastest if a row is contiguous in memory. But if one side is far longer than
+    the other, and most of it carries flow, that side should be the rows.
+    """
     (rows, columns), delivered = matrix.shape, min(offered, wanted)
     if rows * delivered > _VERY_TALL * columns * offered:
         return False
@@ -148,14 +158,14 @@ def _first_penalty(matrix: NDArray[Any], maximize: bool) -> tuple[float, float]:
     return low, _QUARTILES * (quartile - low) or abs(low) or 1
 
 
-def _raise_penalty(kernel: Any, low: float, margin: float, scarce: int) -> tuple[Mask | None, int]:
+def _raise_penalty(kernel: Any, low: float, margin: float, few_pivots: int) -> tuple[Mask | None, int]:
     """Solve, and give the cut, if one is needed, and the number of rises."""
     # A margin that is lost in the last digits of the costs would not tell them apart from the penalty.
     margin, growth, rises = max(margin, abs(low) / 1024), 4.0, 0
     while True:
         # A whole penalty keeps the prices of whole costs whole.
         penalty = low + margin
-        kernel.approach(float(math.ceil(penalty)) if 1 <= margin < 2**53 else penalty, scarce)
+        kernel.approach(float(math.ceil(penalty)) if 1 <= margin < 2**53 else penalty, few_pivots)
         cut = kernel.stranded()
         exit_cost = math.inf if cut is None else kernel.cheapest_exit(cut)
         if exit_cost == math.inf:

@@ -23,10 +23,11 @@ from netflow_cli.solvers.quadratic.pieces import Iterate, Pieces
 
 Solve = Callable[[MinCostFlow], Solution]
 
-# Larger groups ignore too many capacities, and smaller ones leave long cycles. From 30 to 500 it matters little.
+# The most nodes that are contracted into one. Larger groups ignore too many capacities, and smaller ones leave long
+# cycles. Any size from 30 to 500 works about as well.
 _GROUP_SIZE = 64
 # An arc with room for this many typical secants is unlikely to reach a bound.
-_ROOMY = 4
+_AMPLE_ROOM = 4
 # With fewer nodes the cycles are short anyway.
 _FEWEST_NODES = 500
 
@@ -69,7 +70,7 @@ def from_basis(at: Iterate, pieces: Pieces, unmet: Integers, control: Control, *
     if max(form.total_supply + integers.total(form.capacity), 8 * count * form.max_cost) > integers.INT64_MAX // 2:
         return None
     flow, potential, stats = _at_bounds(form, -pieces.low), np.zeros(count, np.int64), Counter[str]()
-    arcs = _roomy_arcs(at, pieces, form, is_first) if count >= _FEWEST_NODES else np.zeros(0, np.intp)
+    arcs = _arcs_with_ample_room(at, pieces, form, is_first) if count >= _FEWEST_NODES else np.zeros(0, np.intp)
     grouping = Grouping(count, tail[arcs], head[arcs], _GROUP_SIZE, control)
     if 2 * grouping.count <= count:
         group, contracted = grouping.groups, arcs[grouping.joining]
@@ -93,7 +94,7 @@ def from_basis(at: Iterate, pieces: Pieces, unmet: Integers, control: Control, *
     return Solution("optimal", None, change, Rationals(outcome.potential), dict(stats), "simplex")
 
 
-def _roomy_arcs(at: Iterate, pieces: Pieces, form: StandardForm, is_first: bool) -> NDArray[np.intp]:
+def _arcs_with_ample_room(at: Iterate, pieces: Pieces, form: StandardForm, is_first: bool) -> NDArray[np.intp]:
     """The linear pieces that can carry much either way at next to no cost, the largest first.
 
     Before the first round nothing is known about their flows, so their capacities count.
@@ -108,7 +109,7 @@ def _roomy_arcs(at: Iterate, pieces: Pieces, form: StandardForm, is_first: bool)
     arcs = np.flatnonzero(is_linear & (abs(form.cost) <= is_first * rise_in_slope / _GROUP_SIZE))
     fall = -pieces.low[arcs]
     either_way = np.where(pieces.uncapacitated[arcs], fall, np.minimum(pieces.high[arcs], fall))
-    arcs = arcs[(form.capacity[arcs] if is_first else either_way) > _ROOMY * width]
+    arcs = arcs[(form.capacity[arcs] if is_first else either_way) > _AMPLE_ROOM * width]
     return arcs[np.argsort(-form.capacity[arcs], kind="stable")]
 
 

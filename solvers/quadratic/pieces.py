@@ -14,8 +14,10 @@ from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
 from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
 from netflow_cli.instances.problems.classic import MinCostFlow
 
-# The ends of an arc's secants, in widths from its flow. With one inner secant a side, rounds take twice the pivots.
-# The outer ones let a flow catch up; without them, or without their limit, unlike quadratic terms stall the method.
+# The ends of an arc's secants, as distances from its flow in multiples of its width. There are two inner secants on
+# each side, since with one a round takes twice the pivots. The long outer secants let a flow that is far from its
+# optimum get there in one round. Without them, or if they had no limit, the method would stall where the quadratic
+# coefficients differ widely.
 REACH = 32
 _BREAKPOINTS = np.array([-REACH, -2, -1, 0, 1, 2, REACH])
 # An arc at a bound gets a single secant if it would take this many widths to bring its reduced cost to 0.

@@ -5,11 +5,12 @@ Problem: a min-cost flow in which an arc that carries x costs cost * x + quadrat
 Invariant: after the first round the flow is exactly feasible. A secant lies above its parabola and meets it at the
 current flow, so no later round raises the cost. The linear arcs of an answer obey complementary slackness exactly.
 
-Method: a round replaces each parabola by a few secants around the flow, and solves that linear problem. A secant's
-width is in proportion to 1 / sqrt(quadratic), so that all arcs have like shares of the gap between the flow's cost and
-the lower bound of the potentials. The widths then fall by about half. They stay if most of the gap is on arcs that are
-over a width from their best flow, and grow if the outer secants were too short. Whole flows end when no single unit
-can move at a profit, and continuous ones when the gap is small enough.
+Method: a round replaces each parabola by a few secants around the flow, and solves that linear problem. The gap is the
+flow's cost less the lower bound that the potentials give. A secant's width is in proportion to 1 / sqrt(quadratic), so
+that all arcs contribute about equally to the gap. After a round the widths are about halved, with two exceptions. They
+stay the same if most of the gap is on arcs whose flow is more than a width from its best value, and they grow if the
+outer secants were too short. For whole flows, the method ends when no single unit can move at a profit. For continuous
+flows, it ends when the gap is small enough.
 
 Bound: about log2(U / w) rounds, for flows up to U and a last width of w.
 
@@ -54,7 +55,8 @@ _STEPS_PER_DECADE = len(_DIGITS)
 _SAFETY = 0.9
 # Within 10^-60 to 10^60, the squares and quotients of the data stay within the range of a double.
 _MOST_DIGITS = 60
-# Several times the steps from the widest secant that such data need to the narrowest.
+# A limit on the rounds. It is several times the number of steps from the widest secant that such data can need to the
+# narrowest.
 _MOST_ROUNDS = 5000
 # With fewer arcs, long numbers take no longer than the fixed cost of a round.
 _FEW_ARCS = 200

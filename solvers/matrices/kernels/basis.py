@@ -58,7 +58,7 @@ def digits_of(size: cython.double, is_single: cython.bint, exponent: cython.p_in
 
 
 def words_of_floats(values: Any) -> tuple[Any, int]:
-    """The sizes of finite floats as whole numbers, and the decimal places that this takes."""
+    """The absolute values of finite floats as whole numbers, and the number of decimal places that this takes."""
     sizes = np.abs(values, dtype=np.float64)
     size: cython.p_double = cython.cast(cython.p_double, data_of(sizes))
     count: cython.Py_ssize_t = len(sizes)

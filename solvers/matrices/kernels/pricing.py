@@ -1,14 +1,17 @@
 """The search for entering arcs, first in floating point and then exactly. A subclass says what the cells cost.
 
-A stretch is a row, or a part of a very long one. Each keeps its few cheapest arcs as candidates. A sweep reads the
-stretches in turn, and between two of them pivots on candidates, so every stretch is read with fresh prices.
+A stretch is a row, or a part of a very long row. Each stretch keeps its few arcs of least reduced cost as candidates. A
+sweep reads the stretches one after another. Between two of them it pivots on candidates, so every stretch is read with
+up-to-date prices.
 
-Once floating point sees no negative arc, the prices of the tree are computed exactly, as integers in units of a power
-of ten. Floating point then clears nearly every cell. The others are converted to decimals, and take their exact reduced
-cost, rounded, as their cost in another sweep. An exact sweep without a pivot proves the tree optimal.
+When floating point finds no more arcs of negative reduced cost, the prices of the tree are computed exactly, as
+integers in units of a power of ten. For nearly every cell, floating point with an error bound then shows that the
+reduced cost is not negative. For the other cells the reduced cost is computed exactly, and the next sweep uses its
+rounded value as the cell's cost. An exact sweep that makes no pivot proves the tree optimal.
 
-To leave what saves nothing, the exact sweeps take a fraction of a unit off the cost of unsent supply. A cycle has at
-most one such arc each way, and otherwise costs whole units, so this decides only ties. The exact prices leave it out.
+If only profitable deliveries are wanted, a delivery of zero profit must lose the tie with leaving the supply unsent. So
+the exact sweeps lower the cost of unsent supply by a fraction of a unit. A cycle has at most one such arc in each
+direction, and its other costs are whole units, so this decides only ties. The exact prices do not include the fraction.
 """
 
 from __future__ import annotations
@@ -30,16 +33,18 @@ from cython.cimports.netflow_cli.solvers.matrices.kernels.basis import (
     words_times,
 )
 
-# Candidates are priced in blocks: those of so many stretches, and more in proportion to the work of a recent pivot.
+# Candidates are priced in blocks. A block has those of LEAST_BLOCK stretches, and more in proportion to the work of a
+# recent pivot.
 LEAST_BLOCK = cython.declare(cython.int, 8)
 BLOCK_SHARE = cython.declare(cython.double, 0.1)
-# Pivots get this multiple of the work of reading, and more for each candidate. Too much would chase stale arcs.
+# After a stretch is read, pivots may take LEAST_SHARE times the work of reading it, and PIVOT_SHARE times more for each
+# candidate. With a larger share, pivots would be spent on candidates that are out of date.
 LEAST_SHARE = cython.declare(cython.double, 2)
 PIVOT_SHARE = cython.declare(cython.double, 0.5)
-# Work is counted in steps of about a cycle: to place a candidate, and to price a cell exactly.
+# The work of placing a candidate, and of pricing a cell exactly, roughly in processor cycles.
 KEEPING_WORK = cython.declare(cython.int, 20)
 EXACT_WORK = cython.declare(cython.int, 60)
-# Prices drift as pivots shift them. An arc must be negative by this share of the largest to be worth a look.
+# Rounding errors build up in the prices. An arc is tried only if its reduced cost is below -DRIFT * the largest price.
 DRIFT = cython.declare(cython.double, 2.0**-44)
 # Sums of costs up to this size cannot overflow.
 LARGEST_COST = cython.declare(cython.double, 1e290)
@@ -137,8 +142,8 @@ class CandidateSimplex(Basis):
         """The decimal that an arc's cost stands for, without its sign."""
         return digits_of(fabs(cost), False, exponent)
 
-    def approach(self, penalty: cython.double, scarce: cython.double) -> None:
-        """Pivot in floating point with this penalty, until a sweep makes no more than `scarce` pivots."""
+    def approach(self, penalty: cython.double, few_pivots: cython.double) -> None:
+        """Pivot in floating point with this penalty, until a sweep makes no more than `few_pivots` pivots."""
         if self.is_exact:
             self._forget_candidates()
         self.penalty, self.is_exact = penalty, False
@@ -150,7 +155,7 @@ class CandidateSimplex(Basis):
                 self.cost[v] = self.entry_cost(self._arc_above(v))
             while not self.out_of_range and not self.halted:
                 self.sweeps += 1
-                if self._sweep() <= scarce:
+                if self._sweep() <= few_pivots:
                     break
         self.raise_if_stopped()
 

@@ -1,7 +1,8 @@
 """The simplex on a matrix that is read where it lies.
 
-The root's arcs cost `penalty` on the side that has less in all, and nothing on the other. Those of a side with
-some to spare are candidates too, since the choice among its nodes takes them in as often as it takes in cells.
+The arcs at the root cost `penalty` on the side, supply or demand, that has the smaller total. On the other side they
+cost nothing. If that side has more than is needed, its arcs at the root are candidates too, because choosing which of
+its nodes to use makes them enter the tree as often as cells do.
 """
 
 from typing import Any
@@ -21,7 +22,8 @@ from cython.cimports.netflow_cli.solvers.matrices.kernels.basis import (
 )
 from cython.cimports.netflow_cli.solvers.matrices.kernels.pricing import CandidateSimplex, keep
 
-# A stretch keeps one candidate for so many cells, within these limits. A short one is soon read again.
+# A stretch keeps one candidate for every so many cells, within these limits. A short stretch needs few, since reading
+# it again is cheap.
 CELLS_PER_CANDIDATE = cython.declare(cython.int, 50)
 FEWEST_KEPT = cython.declare(cython.int, 2)
 MOST_KEPT = cython.declare(cython.int, 8)
