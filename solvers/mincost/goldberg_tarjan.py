@@ -69,8 +69,6 @@ _FIXING_WINDOW, _WINDOW_GROWTH = 200, 4
 _WORK_PER_CHECK = 40
 # Once epsilon is below the typical cost divided by this, few negative cycles are left, and cancelling them pays.
 _CANCELLING_DIVISOR = 100
-# What a price search spends on each free arc and node even if it meets no cycle.
-_FIRST_PASS_WORK = 24
 
 
 class Settings(NamedTuple):
@@ -288,14 +286,16 @@ class _Scaling:
             while self._release_arcs(self.epsilon):
                 self.epsilon = self.mean_cycles.least_epsilon()
             self.watch("least_epsilon")
-        elif method == "cancelling" and 1 < self.epsilon <= max(self.scale, self.typical_cost // _CANCELLING_DIVISOR):
-            # A failed attempt then costs about as much as the phase that it tried to save.
-            budget = self.phase_work + _FIRST_PASS_WORK * (self.graph.free_count + self.form.node_count)
-            if self._fit(0, budget, cancelling=True):
-                self.phases_skipped += self._phases_from(before)
-                return True
+        elif method == "cancelling" and self._try_cancelling_cycles():
+            self.phases_skipped += self._phases_from(before)
+            return True
         self.phases_skipped += self._phases_from(before) - self._phases_from(self.epsilon)
         return self.epsilon <= 1 and self._fit(0)
+
+    def _try_cancelling_cycles(self) -> bool:
+        """If epsilon is small, try to reach the optimum at once. The attempt gets as much work as the last phase."""
+        is_small = 1 < self.epsilon <= max(self.scale, self.typical_cost // _CANCELLING_DIVISOR)
+        return is_small and self._fit(0, self.phase_work, cancelling=True)
 
     def _fit(self, epsilon: int, budget: int = UNLIMITED, *, cancelling: bool = False) -> bool:
         """Look for prices that make the flow epsilon-optimal, on the fixed arcs too."""

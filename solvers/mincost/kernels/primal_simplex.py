@@ -30,8 +30,6 @@ AVERAGING_WEIGHT = cython.declare(cython.double, 0.015)
 # When it takes this many blocks to find an entering arc, the tree is nearly optimal for the working set and the
 # penalty, and one of the two should change.
 MOST_BLOCKS_PER_PIVOT = cython.declare(cython.double, 3)
-# The nodes are renumbered once the jumps between runs have taken this many times the work of a renumbering.
-RENUMBERING_INTERVAL = cython.declare(cython.double, 1.2)
 # The working set is sifted again after this many times the work of a sift, or when the penalty has grown by
 # WINDOWS_PER_SIFT times the window.
 SIFT_INTERVAL = cython.declare(cython.double, 12)
@@ -323,8 +321,9 @@ class PrimalSimplex(PricedTree):
     @cython.nogil
     @cython.exceptval(check=False)
     def _renumber_if_due(self) -> cython.void:
+        """Renumber the nodes once the jumps between runs have taken as much work as a renumbering does."""
         work: cython.longlong = self.slot_count + 6 * cython.cast(cython.longlong, self.root)
-        if JUMP_WORK * (self.jumps - self.jumps_at_renumbering) > RENUMBERING_INTERVAL * work and not self.textbook:
+        if JUMP_WORK * (self.jumps - self.jumps_at_renumbering) > work and not self.textbook:
             self.renumber_nodes()
             self.jumps_at_renumbering = self.jumps
             self.overhead += work
