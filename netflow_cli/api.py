@@ -3,7 +3,8 @@
 import os
 import reprlib
 import sys
-from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Literal, cast
@@ -246,7 +247,8 @@ def verify(problem: Problem, solution: Solution | Readable, **questions: Any) ->
     from netflow_cli.solvers.analysis import verification
 
     problem = _asked_only(problem, questions)
-    return verification.verify(problem, _claimed(solution, problem), Control())
+    with _naming_other_questions(problem, solution):
+        return verification.verify(problem, _claimed(solution, problem), Control())
 
 
 def explain(
@@ -283,7 +285,23 @@ def explain(
     problem = _asked_only(problem, questions)
     answers.check_explainable(problem)
     claimed = None if solution is None else _claimed(solution, problem)
-    return answers.explain(problem, claimed, _picked(arcs, problem), Control(_seconds(time_limit)))
+    with _naming_other_questions(problem, solution):
+        return answers.explain(problem, claimed, _picked(arcs, problem), Control(_seconds(time_limit)))
+
+
+@contextmanager
+def _naming_other_questions(problem: Problem, solution: object) -> Iterator[None]:
+    """A keyword of `solve` holds for that call only, so it is easily left out of the next."""
+    try:
+        yield
+    except RejectedError as error:
+        theirs, ours = solution.problem.answers if isinstance(solution, LabelledSolution) else {}, problem.answers
+        if left_out := [
+            f"{name}={value}" for name, value in theirs.items() if value and value != ours.get(name, value)
+        ]:
+            hint = f"the solution answers another question; to check that one, add {', '.join(left_out)}"
+            raise RejectedError(f"{error}; {hint}") from None
+        raise
 
 
 def _picked(arcs: Any, problem: Problem) -> Indices | None:

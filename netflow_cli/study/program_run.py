@@ -7,6 +7,7 @@ from pathlib import Path
 from netflow_cli.instances import system
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.scalars import Number, format_number
+from netflow_cli.instances.problems.classic import MinCostFlow
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers import registry
 from netflow_cli.solvers.analysis.verification import verify
@@ -36,6 +37,8 @@ def _refusal(known: KnownProgram, problem: Problem) -> str | None:
         return f"{known.executable} reads only integers"
     if not known.reads_inf and any(column.infinite is not None for column in columns):
         return f"{known.executable} reads only finite capacities"
+    if isinstance(problem, MinCostFlow) and problem.supply.total():
+        return f"the supplies do not add up to 0, and {known.executable} may take them as limits"
     return None
 
 

@@ -93,7 +93,7 @@ def read(name: str, sheets: list[Sheet], node_sheets: list[Sheet] | None, readin
     if not sheets:
         raise InputError(f"{name}: the workbook has no sheet with cells")
     _check_titles([*sheets, *(node_sheets or ())], reading)
-    found, node_grids = _find_tables(sheets, node_sheets, reading)
+    found, node_grids, reading = _find_tables(sheets, node_sheets, reading)
     reading = _with_capacity_placed(found, reading)
     given = len(node_grids)
     parts, listings = _arc_tables(found, node_grids, reading)
@@ -140,7 +140,7 @@ def read(name: str, sheets: list[Sheet], node_sheets: list[Sheet] | None, readin
 
 def _find_tables(
     sheets: list[Sheet], node_sheets: list[Sheet] | None, reading: Reading
-) -> tuple[list[_Arcs], list[tuple[Sheet, Grid]]]:
+) -> tuple[list[_Arcs], list[tuple[Sheet, Grid]], Reading]:
     """The tables of arcs, and those of nodes. Every other sheet is reported."""
     seen: list[Sheet] = []
 
@@ -162,7 +162,36 @@ def _find_tables(
             reading.note(
                 f"{sheet.name}: skipped, as it is {'hidden' if sheet.hidden else 'not among the named sheets'}"
             )
-    return found, _find_nodes(rest, node_sheets is not None, reading)
+    reading = _with_names_placed(rest, found, reading)
+    return found, _find_nodes(rest, node_sheets is not None, reading), reading
+
+
+def _with_names_placed(sheets: list[Sheet], found: list[_Arcs], reading: Reading) -> Reading:
+    """Where no heading says which column names the nodes, it is the one whose cells are the ends of arcs."""
+    titles = [sheet.title for sheet in sheets]
+    for sheet in sheets:
+        here = reading.on(sheet, of_nodes=True)
+        is_open = sheet.title and titles.count(sheet.title) == 1 and "node" not in here.columns
+        if not is_open or reader.header_of_nodes(sheet, here):
+            continue
+        ends = _cells_of_ends(found, reading)
+        grid = next((below() for cells, below in sheet.headers() if reader.node_matches(cells, here)), None)
+        for heading, column in zip(grid.header, grid.columns) if grid else ():
+            names = set(column.take(slice(_SAMPLE)).cells) - {""}
+            if heading and not any(reader.is_data([name]) for name in names) and 2 * len(names & ends) > len(names):
+                reading.note(f"{sheet.name}: {excerpt(heading)} is taken to name the nodes, as the arcs use its names")
+                reading = replace(reading, columns={**reading.columns, f"{sheet.title}:node": heading})
+                break
+    return reading
+
+
+def _cells_of_ends(found: list[_Arcs], reading: Reading) -> set[str]:
+    cells = set[str]()
+    for arcs in found:
+        roles = headings.chosen(headings.matches(arcs.grid.header, ARC_HEADINGS, reading.on(arcs.sheet).columns))
+        for end in roles.keys() & {"tail", "head"}:
+            cells.update(arcs.grid.columns[roles[end].at].take(slice(_SAMPLE)).cells)
+    return cells
 
 
 def _arc_tables(

@@ -351,3 +351,16 @@ def test_the_hints_for_edge_lists(solve):
 def test_a_volume_discount(solve, rows, warned):
     said = solve({"Lanes": f"From,To,Max,Rate,Carrier / {rows}", "Sites": "Site,Supply / P,90 / C,-90"})[1]
     assert ("cheapest first" in said) == warned
+
+
+def test_a_column_of_sites_is_known_by_the_names_that_the_lanes_use(tmp_path):
+    sheets = {
+        "Lanes": "From,To,Cost\nAby,Town,1\nBrook,Town,5\n",
+        "Dairies": "Manager,Dairy,Capacity (t),Unit cost\nfirst,Aby,6,2\nsecond,Brook,9,1\n",
+        "Shops": "Shop,Demand\nTown,10\n",
+        "Trucks": "Make,Capacity\nSmall,3\nLarge,7\n",
+    }
+    (tmp_path / "milk.xlsx").write_bytes(workbook(**sheets))
+    result = netflow("solve", tmp_path / "milk.xlsx", "--spare")
+    assert "s 42\n" in result.stdout and "'Dairy' is taken to name the nodes" in result.stderr
+    assert re.search(r"Trucks.*ignored", result.stderr)

@@ -82,3 +82,10 @@ def test_on_the_command_line():
     assert "node 3 is 1 short of 10" in netflow("solve", "--most", stdin=narrow).stderr
     assert netflow("solve", "--most", stdin=ample).stderr == netflow("solve", "--most", "-q", stdin=narrow).stderr == ""
     assert "give one of them" in netflow("solve", "--most", "--spare", stdin=ample).stderr
+
+
+@pytest.mark.parametrize("call", [nf.verify, nf.explain])
+def test_a_forgotten_keyword_is_named(call):
+    problem = nf.MinCostFlow(tail=[0], head=[1], cost=1, supply=[9, -4])
+    with pytest.raises(nf.RejectedError, match="add spare=True"):
+        call(problem, nf.solve(problem, spare=True))

@@ -1,4 +1,4 @@
-import signal
+import _thread
 import threading
 import time
 
@@ -96,7 +96,7 @@ def test_a_fault_ends_the_race(place, threads):
 def test_the_time_limit_and_ctrl_c_end_the_race(threads):
     with pytest.raises(TimeLimitReachedError):
         race([runner("a", ENDLESS), runner("b", ENDLESS)], Control(0.02, threads=threads))
-    presser = runner("b", 30, then=lambda: signal.raise_signal(signal.SIGINT))
+    presser = runner("b", 30, then=_thread.interrupt_main)
     with pytest.raises(KeyboardInterrupt):
         race([runner("a", ENDLESS), presser, runner("c", ENDLESS)], Control(threads=threads))
 
