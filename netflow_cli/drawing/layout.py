@@ -6,7 +6,7 @@ A label goes in as a box of its own in the middle of its arc, so every engine ke
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -57,6 +57,11 @@ def arrange(scene: Scene, method: str, sizes: Sizes) -> Layout:
             if np.ptp(layers.centres.real) <= max(_LONG_POINTS, _LONG_RATIO * np.ptp(layers.centres.imag)):
                 return layers
     return _routed(sizes, links, _by_stress(scene, graph))
+
+
+def _direction(angle: Any) -> Any:
+    """The point of the unit circle at this angle. Under wine, numpy's complex exponential is missing."""
+    return np.cos(angle) + 1j * np.sin(angle)
 
 
 def _graph(node_count: int, links: list[Link]) -> nx.DiGraph:
@@ -131,7 +136,7 @@ def _by_stress(scene: Scene, graph: nx.DiGraph) -> Points:
     links = [Link(*pair) for pair in graph.to_undirected().edges]
     centres = lay_out("neato", [Box(30 + 30j)] * len(graph), links, None, pack=True, splines="line").centres
     drift = sum(arc.share * (centres[arc.head] - centres[arc.tail]) for arc in scene.arcs)
-    return centres * np.exp(-1j * np.angle(drift))
+    return centres * _direction(-np.angle(drift))
 
 
 def _on_circle(graph: nx.DiGraph) -> Points:
@@ -144,7 +149,7 @@ def _on_circle(graph: nx.DiGraph) -> Points:
     is_outerplanar, embedding = nx.check_planarity(nx.Graph([*graph.edges, *((count, node) for node in graph)]))
     order = embedding.neighbors_cw_order(count) if is_outerplanar else nx.dfs_preorder_nodes(graph.to_undirected())
     points = np.zeros(count, complex)
-    points[list(order)] = -np.exp(-2j * np.pi * np.arange(count) / count)
+    points[list(order)] = -_direction(-2 * np.pi * np.arange(count) / count)
     return points
 
 
@@ -178,9 +183,9 @@ def _label_spots(centres: Points, links: list[Link], labels: list[Box], reach: f
         ends = frozenset(link[:2])
         start, end = centres[min(ends)], centres[max(ends)]
         if len(ends) == 1:
-            yield start + reach * np.exp(1j * (np.angle(start - centres.mean()) + seen[ends]))
+            yield start + reach * _direction(np.angle(start - centres.mean()) + seen[ends])
         else:
-            across = 1j * np.exp(1j * np.angle(end - start))
+            across = 1j * _direction(np.angle(end - start))
             width = abs(across.real) * label.size.real + abs(across.imag) * label.size.imag + _AIR
             yield (start + end) / 2 + across * width * (seen[ends] - (bundles[ends] - 1) / 2)
         seen[ends] += 1

@@ -183,6 +183,7 @@ def test_a_size_beyond_the_memory_of_the_control_group_is_refused(tmp_path, monk
     (tmp_path / "jobs" / "memory.max").write_text("50000000\n")
     monkeypatch.setattr(memory, "_OWN", tmp_path)
     monkeypatch.setattr(memory, "_CGROUPS", tmp_path)
+    monkeypatch.setattr(memory.system, "resident_bytes", lambda: 0)
     with pytest.raises(InputError, match="about 64 MB of memory, and 50 MB is free"):
         read("p min 1000000 0")
 
