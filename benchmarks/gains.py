@@ -1,4 +1,4 @@
-"""The tables of docs/gen-simplex.md: gen-simplex with and without its crash start, and on shapes from practice.
+"""The tables of docs/methods/gen-simplex.md: gen-simplex with and without its crash start, and on shapes from practice.
 
 Run as `python -m benchmarks.gains [NODES]`. The second table needs scipy, for HiGHS.
 """

@@ -16,7 +16,7 @@ SAMPLES = ROOT / "instances" / "samples"
 def python(tmp_path_factory):
     """Runs Python beside the files that an installer would leave: the plug-in, and an entry that cannot load."""
     site = tmp_path_factory.mktemp("site")
-    manual = (ROOT / "docs" / "writing-a-solver.md").read_text("utf-8")
+    manual = (ROOT / "docs" / "reference" / "writing-a-solver.md").read_text("utf-8")
     (site / "lp_flow.py").write_text(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1])
     metadata = site / "lp_flow-1.0.dist-info"
     metadata.mkdir()

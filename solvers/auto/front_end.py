@@ -1,4 +1,4 @@
-"""What `auto` does with a min-cost problem before it picks an engine: the reductions of docs/structure.md.
+"""What `auto` does with a min-cost problem before it picks an engine: the reductions of docs/methods/structure.md.
 
 Each reduction is decided by a count that takes a pass or two, and hands what it leaves back to this front end.
 """
