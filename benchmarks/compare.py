@@ -89,7 +89,15 @@ def compare(family: str, rivals: list[str], folder: Path, options: argparse.Name
 
     best, fastest = math.inf, None
     for name in rivals:
-        if (seconds := time_peer(name, _NOISE * best)) < best:
+        try:
+            seconds = time_peer(name, _NOISE * best)
+        except SystemExit as disagreement:
+            # LEMON's 32 bits can overflow. A peer is left out only if another has confirmed our optimum.
+            if fastest is None:
+                raise
+            print(f"{disagreement}, so that peer is left out", file=sys.stderr)
+            continue
+        if seconds < best:
             best, fastest = seconds, name
     theirs = [best]
     for _ in range(options.runs - 1):

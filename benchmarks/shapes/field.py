@@ -61,8 +61,8 @@ def path_cover(rng: Generator, nodes: int) -> MinCostFlow:
     feeder = (reader - rng.geometric(rng.choice([0.3, 0.002], len(reader)))).clip(0)
     entry, out, outside = gate, gates + gate, 2 * gates
     wires, ends = (out[feeder], entry[reader], gates, 0), [(outside, entry, gates, 1), (out, outside, gates, 0)]
-    problem = network(np.zeros(outside + 1), (entry, out, gates, 0), wires, *ends)
-    return problem.replace(lower=(np.arange(problem.arc_count) < gates).astype(int))
+    # The peers' drivers take no lower bounds, so the unit that each gate must carry is moved into the supplies.
+    return network(np.repeat([-1, 1, 0], [gates, gates, 1]), (entry, out, gates, 0), wires, *ends)
 
 
 def mesh_defects(rng: Generator, nodes: int) -> MinCostFlow:
