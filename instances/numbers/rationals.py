@@ -2,26 +2,23 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from netflow_cli.instances.errors import InputError
-from netflow_cli.instances.kernels.arithmetic import Table, short_places
-from netflow_cli.instances.numbers import integers
-from netflow_cli.instances.numbers.decimals import Decimals, Rows, Signs, from_objects, signs_of
+from netflow_cli.instances.kernels.arithmetic import Table
+from netflow_cli.instances.numbers import conversion, integers
+from netflow_cli.instances.numbers.conversion import INT64_DIGITS, ROUNDED_DIGITS
+from netflow_cli.instances.numbers.decimals import Decimals, Rows, Signs, signs_of
 from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
-from netflow_cli.instances.numbers.scalars import MAX_DIGITS, Exact, Number, decimal_places, ratio, simplest, to_number
+from netflow_cli.instances.numbers.scalars import MAX_DIGITS, Exact, Number, decimal_places, ratio, simplest
 
 # A common denominator may have as many digits as any single number. A decimal digit takes about 10/3 bits.
 _MAX_DENOMINATOR_BITS = MAX_DIGITS * 10 // 3
 # Over a larger denominator than this, sums and products of numerators are likely to outgrow int64.
 SHORT_DENOMINATOR = 10**9
-# A decimal with this many significant digits is taken to be the rounded result of a computation.
-_ROUNDED_DIGITS = 15
-_INT64_DIGITS = 18
 
 
 class Rationals:
@@ -87,7 +84,7 @@ class Rationals:
         last, order = self.decimals.digit_spans().astype(np.int64)
         places = np.maximum(-last, 0)
         most = int(places.max(initial=0))
-        if 0 < most <= _INT64_DIGITS < order.max() + most and (order + places).max() <= _INT64_DIGITS:
+        if 0 < most <= INT64_DIGITS < order.max() + most and (order + places).max() <= INT64_DIGITS:
             numerator = np.zeros(len(self), np.int64)
             for count in np.unique(places).tolist():
                 numerator[places == count] = self.decimals.take(places == count).to_units(-count)
@@ -113,37 +110,17 @@ class Rationals:
         """
         if isinstance(values, Rationals):
             return values
-        array = _flat_array(values, name)
+        array = conversion.flat_array(values, name)
         if array.dtype.kind in "biu":
             return cls(array)
-        if array is not values and _mixes_short_floats(values, array):
+        if array is not values and conversion.mixes_short_floats(values, array):
             return cls._of_mixed_floats(list(values), name)
-        if array.dtype.kind == "f" and array.itemsize in (4, 8) and np.count_nonzero(array > -math.inf) == len(array):
-            is_ready = array.dtype.isnative and array.flags.c_contiguous and array.flags.aligned
-            return cls._of_floats(array if is_ready else array.astype(f"f{array.itemsize}", "C"))
-        return cls._of_each(array.tolist() if array.dtype.kind in "OU" else list(array), name)
+        return cls(*conversion.of_array(array, name))
 
     @classmethod
     def of_decimals(cls, decimals: Decimals, infinite: Mask | None = None) -> "Rationals":
         """A column of these decimals. If they are short, it holds them as int64 over one denominator, for speed."""
-        places, order = decimals.span()
-        if places + order <= (_INT64_DIGITS if places == 0 else _ROUNDED_DIGITS - 1):
-            return cls(decimals.to_units(-places), 10**places, infinite)
-        return cls(decimals, 1, infinite)
-
-    @classmethod
-    def _of_floats(cls, array: NDArray[Any]) -> "Rationals":
-        infinite = array == math.inf
-        if np.count_nonzero(infinite) == len(array):
-            return cls(np.zeros(len(array), np.int64), 1, infinite)
-        if array.dtype == np.float64:
-            places = short_places(array)
-        else:  # a float32 with a fraction stays one, since it counts as rounded
-            places = 0 if ((array == np.rint(array)) & (np.abs(array) <= 2**24) | infinite).all() else -1
-        if places < 0:
-            # An array with infinities is not shared, since its owner could change it and not the mask.
-            return cls(Decimals(array.copy() if np.count_nonzero(infinite) else array), 1, infinite)
-        return cls(np.rint(np.where(infinite, 0, array) * 10**places).astype(np.int64), 10**places, infinite)
+        return cls(*conversion.of_decimals(decimals, infinite))
 
     @classmethod
     def _of_mixed_floats(cls, items: list[Any], name: str) -> "Rationals":
@@ -151,32 +128,10 @@ class Rationals:
 
         numpy would widen a float32 to a double, which prints as a different decimal.
         """
-        column = cls._of_each(items, name)
+        column = cls(*conversion.of_each(items, name))
         singles = np.array([type(each) is np.float32 for each in items])
         decimals = column.as_decimals() if singles.any() else None
         return column if decimals is None else cls(decimals, 1, column.infinite).with_singles(singles)
-
-    @classmethod
-    def _of_each(cls, items: list[Any], name: str) -> "Rationals":
-        decimals, others = from_objects([str(item) if type(item) is Decimal else item for item in items], MAX_DIGITS)
-        infinite, exact = np.zeros(len(items), bool), {}
-        for index in others:
-            try:
-                value = to_number(items[index])
-            except InputError as error:
-                raise InputError(f"{name}[{index}]: {error}") from None
-            if not isinstance(value, float):
-                exact[index] = value
-            elif value > 0:
-                infinite[index] = True
-            else:
-                raise InputError(f"{name}[{index}] cannot be minus infinity")
-        if not exact:
-            return cls.of_decimals(decimals, infinite)
-        values = [exact.get(index, value) for index, value in enumerate(decimals.tolist())]
-        numerator = np.array([value.numerator for value in values], object)
-        denominator = np.array([value.denominator for value in values], object)
-        return cls(numerator, denominator if (denominator != 1).any() else 1, infinite)
 
     @classmethod
     def concatenate(cls, *columns: "Rationals") -> "Rationals":
@@ -348,7 +303,7 @@ class Rationals:
             ending = [0 if isinstance(v, float) or decimal_places(v.denominator) is None else v for v in self]
             return Rationals.of(np.array(ending, object)).rounded_mask()
         last, order = decimals.digit_spans().astype(np.int64)
-        return (last < 0) & (self.singles_mask() | (order - last >= _ROUNDED_DIGITS))
+        return (last < 0) & (self.singles_mask() | (order - last >= ROUNDED_DIGITS))
 
     def signs(self) -> Signs:
         """-1, 0 or 1 for each entry; 1 for infinity."""
@@ -514,34 +469,3 @@ def _if_long(*columns: Rationals) -> Sequence[Decimals]:
 
 def _rows(tail: Indices, head: Indices) -> tuple[Indices, Indices]:
     return np.ascontiguousarray(tail, np.int32), np.ascontiguousarray(head, np.int32)
-
-
-def _mixes_short_floats(values: Any, array: NDArray[Any]) -> bool:
-    """Whether a list holds floats of another width than the array that numpy made of it."""
-    if array.dtype.kind not in "fO" or hasattr(values, "__array__") or not isinstance(values, Sequence):
-        return False
-    types = set(map(type, values))
-    return len(types) > 1 and not types.isdisjoint((np.float16, np.float32, np.longdouble))
-
-
-def _flat_array(values: Any, name: str) -> NDArray[Any]:
-    if type(values) is np.ndarray and values.ndim == 1 and values.dtype.kind in "iuf":
-        return values
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        array = None
-    if array is None or array.ndim != 1:
-        raise InputError(f"{name} must be a flat sequence of numbers")
-    if type(values) is list and array.dtype.kind == "i":
-        return array
-    if hasattr(values, "mask") and isinstance(values.mask, np.ndarray) and values.mask.any():
-        raise InputError(f"{name}[{values.mask.argmax()}] is masked; give it a value")
-    if array.dtype.kind in "mM":
-        raise InputError(f"{name} holds dates or durations; give numbers, in a unit of your choice")
-    # numpy rounds large integers when a list also holds a float, or both signs beyond 63 bits.
-    if array.dtype.kind == "f" and not hasattr(values, "dtype") and np.count_nonzero(abs(array) >= 2**53):
-        finite = array[np.isfinite(array)]
-        if np.abs(finite).max(initial=0) >= 2**53:
-            return np.array(values, object)
-    return array

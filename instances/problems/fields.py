@@ -174,3 +174,7 @@ def listed_nodes(problem: Problem, listed: Any, name: str) -> Indices:
     if needed := nodes_needed(nodes, name):
         node_of(problem, needed - 1, f"each of {name}")
     return nodes
+
+
+def named_terminals(source: int | None, sink: int | None) -> dict[str, tuple[int, ...]]:
+    return {role: (node,) for role, node in (("source", source), ("sink", sink)) if node is not None}

@@ -4,7 +4,9 @@ from typing import TypeVar
 
 import numpy as np
 
+from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.columns import filled
+from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.problems.network import Problem
 
 _Problem = TypeVar("_Problem", bound=Problem)
@@ -24,3 +26,10 @@ def closed(problem: _Problem) -> _Problem:
     if (arcs := problem.forbidden) is None:
         return problem
     return emptied(problem)._rewritten(head=np.where(arcs, problem.tail, problem.head))
+
+
+def check_forbidden(problem: Problem, cost: Rationals, lower: Rationals, capacity: Rationals) -> None:
+    """Refuse an arc that is forbidden, and yet must carry flow."""
+    if (needed := cost.infinite_mask() & ((lower.signs() > 0) | (capacity.signs() < 0))).any():
+        arc = problem.arc_name(int(needed.argmax()))
+        raise InputError(f"{arc} is forbidden by its cost of inf, but its bounds do not allow a flow of 0")

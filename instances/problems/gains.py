@@ -7,8 +7,16 @@ from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Exact, format_number, to_number
 from netflow_cli.instances.problems.arguments import nodes_in
-from netflow_cli.instances.problems.classic import check_forbidden, named_terminals
-from netflow_cli.instances.problems.fields import AbsoluteGap, ArcColumn, Capacities, Node, OptionalNode, Supplies
+from netflow_cli.instances.problems.fields import (
+    AbsoluteGap,
+    ArcColumn,
+    Capacities,
+    Node,
+    OptionalNode,
+    Supplies,
+    named_terminals,
+)
+from netflow_cli.instances.problems.forbidden import check_forbidden
 from netflow_cli.instances.problems.network import Field, Problem
 from netflow_cli.instances.problems.options import Option
 

@@ -11,8 +11,7 @@ from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
 from netflow_cli.instances.numbers.rationals import Rationals, common_denominator
 from netflow_cli.instances.numbers.scalars import Exact, format_number, to_number
 from netflow_cli.instances.problems.arguments import column_of, length_of, nodes_in
-from netflow_cli.instances.problems.classic import named_terminals
-from netflow_cli.instances.problems.fields import Capacities, Flag, OptionalNode, by_node
+from netflow_cli.instances.problems.fields import Capacities, Flag, OptionalNode, by_node, named_terminals
 from netflow_cli.instances.problems.network import ColumnField, Field, Problem
 from netflow_cli.instances.problems.options import Option
 

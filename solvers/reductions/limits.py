@@ -20,7 +20,8 @@ from netflow_cli.instances.numbers.columns import filled, magnitudes, spread
 from netflow_cli.instances.numbers.integers import Mask
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Exact
-from netflow_cli.instances.problems.classic import AIMS, MaxFlow, MinCostFlow
+from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow
+from netflow_cli.instances.problems.classic.aims import AIMS
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.instances.problems.node_splitting import further_labels
 from netflow_cli.instances.problems.rounding import as_statistic
