@@ -13,17 +13,17 @@ from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostF
 from netflow_cli.instances.problems.gains import GeneralizedFlow, GeneralizedMinCostFlow
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.instances.problems.over_time import Changes, FlowOverTime
-from netflow_cli.parsers.text.rows import Field
+from netflow_cli.parsers.text.rows import InputField
 
 # Gives the error for a row of a table, with its place in the file.
 Fault = Callable[[int, str], InputError]
 
-TAIL, HEAD = Field("tail", "TAIL", "node"), Field("head", "HEAD", "node")
-NODE, SUPPLY = Field("node", "ID", "node"), Field("supply", "SUPPLY", when_empty="0")
-LOWER, CAPACITY = Field("lower", "LOW", when_empty="0"), Field("capacity", "CAP", "capacity", "inf")
+TAIL, HEAD = InputField("tail", "TAIL", "node"), InputField("head", "HEAD", "node")
+NODE, SUPPLY = InputField("node", "ID", "node"), InputField("supply", "SUPPLY", when_empty="0")
+LOWER, CAPACITY = InputField("lower", "LOW", when_empty="0"), InputField("capacity", "CAP", "capacity", "inf")
 # Costs and lengths are read like capacities, so that inf may forbid an arc.
-COST, LENGTH = Field("cost", "COST", "capacity"), Field("length", "LENGTH", "capacity")
-GAIN, NODE_CAPACITY = Field("gain", "GAIN", "positive"), Field("node_capacity", "CAP", "capacity", "inf")
+COST, LENGTH = InputField("cost", "COST", "capacity"), InputField("length", "LENGTH", "capacity")
+GAIN, NODE_CAPACITY = InputField("gain", "GAIN", "positive"), InputField("node_capacity", "CAP", "capacity", "inf")
 
 
 # The first line of a 'p max' file in which a number had to stand for inf.
@@ -38,7 +38,7 @@ class Extra(NamedTuple):
 
     tag: str
     name: str
-    fields: tuple[Field, ...]
+    fields: tuple[InputField, ...]
     build: Callable[[list[Rationals], int, Fault], Any]
     columns: Callable[[Problem], list[Rationals] | None]
 
@@ -54,31 +54,33 @@ class Format(NamedTuple):
 
     kind: str
     problem: type[Problem]
-    arc: tuple[Field, ...]
+    arc: tuple[InputField, ...]
     nodes: tuple[str, ...]
     required: tuple[str, ...] = ()
     bare: str | None = None
-    header: tuple[Field, ...] = ()
+    header: tuple[InputField, ...] = ()
     extra: Extra | None = None
     several: tuple[str, ...] = ()
     dual: str = "Potential"
 
-    def further(self, per: Literal["arcs", "nodes"]) -> tuple[Field, ...]:
+    def further(self, per: Literal["arcs", "nodes"]) -> tuple[InputField, ...]:
         """The problem's other declared columns. Tables and JSON hold them under their names, and may leave them out."""
         known = {field.name for field in (*self.arc, SUPPLY, NODE_CAPACITY)}
         return tuple(
-            Field(name, name.upper(), "capacity" if column.may_be_infinite else "number", format_number(column.neutral))
+            InputField(
+                name, name.upper(), "capacity" if column.may_be_infinite else "number", format_number(column.neutral)
+            )
             for name, column in self.problem.declared_columns.items()
             if column.per == per and name not in known
         )
 
 
-TRANSIT = Field("transit", "TRANSIT", "whole")
+TRANSIT = InputField("transit", "TRANSIT", "whole")
 # TO is read like a capacity so that it may be inf.
 _CHANGE = (
-    Field("arc", "ARC", "whole"),
-    Field("first", "FROM", "whole"),
-    Field("last", "TO", "capacity"),
+    InputField("arc", "ARC", "whole"),
+    InputField("first", "FROM", "whole"),
+    InputField("last", "TO", "capacity"),
     CAPACITY,
     TRANSIT,
 )
@@ -118,14 +120,16 @@ FORMATS = {
             FlowOverTime,
             (CAPACITY, TRANSIT),
             ("source", "sink", "supply"),
-            header=(Field("horizon", "T", "whole"),),
+            header=(InputField("horizon", "T", "whole"),),
             extra=Extra("v", "changes", _CHANGE, _changes, _change_columns),
             dual="Cut time",
         ),
     )
 }
 # A min-cost problem with quadratic costs has a DIMACS type of its own, for the further number on its arc lines.
-QUADRATIC_FORMAT = Format("qmin", MinCostFlow, (LOWER, CAPACITY, COST, Field("quadratic", "QUADRATIC")), ("supply",))
+QUADRATIC_FORMAT = Format(
+    "qmin", MinCostFlow, (LOWER, CAPACITY, COST, InputField("quadratic", "QUADRATIC")), ("supply",)
+)
 KINDS = (*FORMATS, QUADRATIC_FORMAT.kind)
 
 
@@ -158,7 +162,7 @@ def _asks(problem: Problem, name: str, column: Rationals) -> bool:
     return bool(column.below(neutral).any() or neutral.below(column).any())
 
 
-def settle_capacities(fields: tuple[Field, ...], columns: list[Rationals], fault: Fault) -> dict[str, Rationals]:
+def settle_capacities(fields: tuple[InputField, ...], columns: list[Rationals], fault: Fault) -> dict[str, Rationals]:
     """The columns by name, with the DIMACS spelling of infinity resolved.
 
     A capacity that is below its lower bound means infinity if it is negative, and is an error otherwise.

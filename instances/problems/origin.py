@@ -7,7 +7,7 @@ from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.instances.numbers.scalars import Exact, format_number
 
 
-class Step(NamedTuple):
+class StepLength(NamedTuple):
     """How long one step of a flow over time is: `size` times the `unit`, which is "" if the tables name none."""
 
     size: Exact
@@ -17,6 +17,10 @@ class Step(NamedTuple):
         """So many steps as a time, such as "38.5 s"."""
         time = steps * self.size
         return f"{format_number(time)} {self.unit or ('time unit' if time == 1 else 'time units')}"
+
+
+# Older pickles of problems refer to the class by this name.
+Step = StepLength
 
 
 class Origin(NamedTuple):
@@ -37,4 +41,4 @@ class Origin(NamedTuple):
     # A workbook's number format for each role that has one.
     number_formats: Mapping[str, str] = {}
     account: Sequence[str] = ()
-    step: Step | None = None
+    step: StepLength | None = None

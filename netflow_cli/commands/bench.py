@@ -18,11 +18,11 @@ from netflow_cli.commands.pictures import PICTURE_FORMATS, format_of
 from netflow_cli.instances import system
 from netflow_cli.instances.errors import InputError
 from netflow_cli.solvers import registry
-from netflow_cli.study import ledger
-from netflow_cli.study.plan import Conditions, Row, Trial, as_recorded, find_instances
+from netflow_cli.study import results_file
 from netflow_cli.study.processes import run_here
 from netflow_cli.study.programs import Program, parse_programs
 from netflow_cli.study.summary import DEFAULT_TIME_LIMIT, Summary, untimed
+from netflow_cli.study.trials import Conditions, Row, Trial, as_recorded, find_instances
 from netflow_cli.terminal import messages
 
 _MEGABYTES = {"k": 1e-3, "": 1, "m": 1, "g": 1e3, "t": 1e6}
@@ -179,8 +179,8 @@ def command(
         earlier: list[Row] = []
         record: Callable[[Row], None] | None = _print_row if path == "-" else None
         if path is not None and path != "-":
-            book = stack.enter_context(ledger.opened(Path(path)))
-            earlier, record = book.rows, book.append
+            results = stack.enter_context(results_file.opened(Path(path)))
+            earlier, record = results.rows, results.append
         trials = [
             Trial(instance, solver, repeat, conditions)
             for instance in as_recorded(instances, earlier)
@@ -247,7 +247,7 @@ def _conditions(options: dict[str, Any], has_programs: bool) -> Conditions:
 
 def _print_row(row: Row) -> None:
     with files.output(None) as stream:
-        stream.write(ledger.json_line(row))
+        stream.write(results_file.json_line(row))
 
 
 def _complete(

@@ -53,10 +53,10 @@ def leftovers_of(problem: Problem, solution: Solution) -> Rationals | None:
 
 def describe(problem: Problem, solution: Solution | None, name: str, nodes: Integers, arcs: Integers) -> Scene:
     """The scene of these nodes and arcs. With no solution, it shows the data alone."""
-    return _Reading(problem, solution or Solution("unknown"), nodes.tolist(), arcs.tolist()).scene(name)
+    return _SceneBuilder(problem, solution or Solution("unknown"), nodes.tolist(), arcs.tolist()).scene(name)
 
 
-class _Reading:
+class _SceneBuilder:
     def __init__(self, problem: Problem, solution: Solution, nodes: list[int], arcs: list[int]) -> None:
         self.problem, self.solution, self.view = problem, solution, view_of(problem)
         self.nodes, self.arcs = nodes, arcs
@@ -197,8 +197,8 @@ class _Reading:
         if not self.view.marks_full_arcs:
             return "flowing"
         flow, capacity = self.flow[arc], self.view.columns["capacity"][arc]
-        slack = _ROUNDING * abs(flow) if isinstance(flow, float) else 0
-        return "full" if flow + slack >= capacity else "flowing"
+        tolerance = _ROUNDING * abs(flow) if isinstance(flow, float) else 0
+        return "full" if flow + tolerance >= capacity else "flowing"
 
 
 def _entries(column: Column | None, indices: list[int]) -> dict[int, Any]:

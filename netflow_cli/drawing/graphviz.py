@@ -48,7 +48,7 @@ class Link(NamedTuple):
     head_side: str = ""
 
 
-class Route(NamedTuple):
+class Spline(NamedTuple):
     """`curve` is a chain of cubic Bezier curves from the tail on. The arrowhead reaches from its end to `tip`."""
 
     curve: Points
@@ -57,7 +57,7 @@ class Route(NamedTuple):
 
 class Placement(NamedTuple):
     centres: Points
-    routes: list[Route]
+    splines: list[Spline]
 
 
 def lay_out(
@@ -77,8 +77,8 @@ def lay_out(
         graph = json.loads(run.stdout)
         nodes = sorted(graph.get("objects", []), key=lambda node: int(node["name"]))
         edges = sorted(graph.get("edges", []), key=lambda edge: int(edge["id"]))
-        routes = [_route(edge, link) for edge, link in zip(edges, links, strict=True)]
-        return Placement(np.array([_point(node["pos"]) for node in nodes], complex), routes)
+        splines = [_spline(edge, link) for edge, link in zip(edges, links, strict=True)]
+        return Placement(np.array([_point(node["pos"]) for node in nodes], complex), splines)
     except (ValueError, KeyError):
         reason = run.stderr.strip().rpartition("\n")[2] or f"it ended with code {run.returncode}"
         raise LayoutError(f"Graphviz could not lay this network out ({reason}); try another --layout") from None
@@ -93,12 +93,12 @@ def _link(index: int, link: Link) -> str:
     return f"{ends[0]} -> {ends[1]} [{attributes}, constraint={str(link.ranks).lower()}]"
 
 
-def _route(edge: dict[str, Any], link: Link) -> Route:
+def _spline(edge: dict[str, Any], link: Link) -> Spline:
     """The tip of an arrow comes first, after "s," or "e,"."""
     words = edge["pos"].split()
     tip = _point(words.pop(0)[2:]) if words[0][0] in "se" else None
     curve = np.array([_point(word) for word in words])[:: -1 if link.backward else 1]
-    return Route(curve, complex(curve[-1]) if tip is None else tip)
+    return Spline(curve, complex(curve[-1]) if tip is None else tip)
 
 
 def _point(text: str) -> complex:

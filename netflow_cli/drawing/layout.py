@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
-from netflow_cli.drawing.graphviz import Box, LayoutError, Link, Placement, Points, Route, lay_out
+from netflow_cli.drawing.graphviz import Box, LayoutError, Link, Placement, Points, Spline, lay_out
 from netflow_cli.drawing.scene import FLOW_WEIGHT, Scene
 
 # `dot` makes a node for each layer that an arc passes. Beyond this many, it routes no arcs and they run straight.
@@ -22,7 +22,7 @@ _MOST_OBSTACLES, _MOST_ROUND_OBSTACLES = 120, 40
 _LAYERED_ARCS = 600
 # Layers that are longer than this, and than so many times their height, fit no screen.
 _LONG_POINTS, _LONG_RATIO = 2400, 4
-_AIR = 8
+_CLEARANCE = 8
 
 
 class Sizes(NamedTuple):
@@ -35,7 +35,7 @@ class Sizes(NamedTuple):
 
 class Layout(NamedTuple):
     centres: Points
-    routes: list[Route]
+    splines: list[Spline]
     labels: Points
 
 
@@ -159,7 +159,7 @@ def _routed(sizes: Sizes, links: list[Link], places: Points) -> Layout:
     widest = max((abs(box.size) for box in sizes.labels), default=0)
     gaps = abs(places[:, None] - places) + np.diag(np.full(len(places), np.inf))
     typical = np.median(gaps.min(axis=1)) if len(places) > 1 else 1
-    centres = places * (largest + 1.25 * widest + 3.5 * _AIR) / max(typical, 1e-3)
+    centres = places * (largest + 1.25 * widest + 3.5 * _CLEARANCE) / max(typical, 1e-3)
     pieces = links
     if sizes.labels:
         centres = np.r_[centres, list(_label_spots(centres, links, sizes.labels, 0.7 * (largest + widest)))]
@@ -172,7 +172,7 @@ def _routed(sizes: Sizes, links: list[Link], places: Points) -> Layout:
     # Steered arcs between the same two nodes would coincide. Straight ones are spread.
     is_simple = len({frozenset(link[:2]) for link in links}) == len(links)
     steered = len(boxes) <= (_MOST_OBSTACLES if sizes.labels else _MOST_ROUND_OBSTACLES * is_simple)
-    settings = {"overlap": "vpsc", "sep": f"+{_AIR}", "esep": "+4", "nodesep": 0.14}
+    settings = {"overlap": "vpsc", "sep": f"+{_CLEARANCE}", "esep": "+4", "nodesep": 0.14}
     return _rejoined(lay_out("nop", boxes, pieces, centres, splines="true" if steered else "line", **settings), sizes)
 
 
@@ -186,7 +186,7 @@ def _label_spots(centres: Points, links: list[Link], labels: list[Box], reach: f
             yield start + reach * _direction(np.angle(start - centres.mean()) + seen[ends])
         else:
             across = 1j * _direction(np.angle(end - start))
-            width = abs(across.real) * label.size.real + abs(across.imag) * label.size.imag + _AIR
+            width = abs(across.real) * label.size.real + abs(across.imag) * label.size.imag + _CLEARANCE
             yield (start + end) / 2 + across * width * (seen[ends] - (bundles[ends] - 1) / 2)
         seen[ends] += 1
 
@@ -199,6 +199,6 @@ def _halves(link: Link, label: int, entrance: str = "", way_out: str = "") -> tu
 def _rejoined(found: Placement, sizes: Sizes) -> Layout:
     """Join the two halves of each arc again. The piece between them lies under the label."""
     centres, labels = np.split(found.centres, [len(sizes.nodes)])
-    halves = zip(found.routes[::2], labels, found.routes[1::2])
-    routes = [Route(np.r_[into.curve, label, label, out.curve], out.tip) for into, label, out in halves]
-    return Layout(centres, routes if sizes.labels else found.routes, labels)
+    halves = zip(found.splines[::2], labels, found.splines[1::2])
+    splines = [Spline(np.r_[into.curve, label, label, out.curve], out.tip) for into, label, out in halves]
+    return Layout(centres, splines if sizes.labels else found.splines, labels)

@@ -11,7 +11,7 @@ from typing import Any
 
 from netflow_cli.drawing.canvas import plain_style
 from netflow_cli.drawing.frames import Frame
-from netflow_cli.drawing.graphviz import Box, Route
+from netflow_cli.drawing.graphviz import Box, Spline
 from netflow_cli.drawing.picture import ARROWHEAD
 from netflow_cli.drawing.scene import ARC_COLOURS, MARKS, NODE_COLOURS, RINGS, Scene
 from netflow_cli.drawing.slides import bounds, fixed_layout
@@ -28,8 +28,8 @@ def to_html(frames: Sequence[Frame], method: str, title: str) -> bytes:
             for node, box, centre in zip(first.nodes, fixed.sizes.nodes, placement.centres)
         ],
         "arcs": [
-            {**_box(box, centre), **_route(route)}
-            for box, centre, route in zip(fixed.sizes.labels, placement.labels, placement.routes)
+            {**_box(box, centre), **_spline(spline)}
+            for box, centre, spline in zip(fixed.sizes.labels, placement.labels, placement.splines)
         ],
         "colours": {"arcs": ARC_COLOURS, "marks": MARKS, "rings": RINGS, "nodes": NODE_COLOURS},
         "legend": fixed.legend,
@@ -72,7 +72,7 @@ def _box(box: Box, centre: complex) -> dict[str, Any]:
     return {"centre": _point(centre), "size": _point(box.size.conjugate()), "round": box.is_round}
 
 
-def _route(route: Route) -> dict[str, str]:
-    start, *rest = ("{},{}".format(*_point(point)) for point in route.curve)
-    corners = route.tip + (route.curve[-1] - route.tip) * ARROWHEAD
+def _spline(spline: Spline) -> dict[str, str]:
+    start, *rest = ("{},{}".format(*_point(point)) for point in spline.curve)
+    corners = spline.tip + (spline.curve[-1] - spline.tip) * ARROWHEAD
     return {"curve": f"M{start} C{' '.join(rest)}", "head": " ".join("{},{}".format(*_point(each)) for each in corners)}

@@ -16,7 +16,7 @@ from matplotlib.textpath import text_to_path
 
 from netflow_cli.drawing import layout
 from netflow_cli.drawing.canvas import encoded, plain_style
-from netflow_cli.drawing.graphviz import Box, Route
+from netflow_cli.drawing.graphviz import Box, Spline
 from netflow_cli.drawing.scene import ARC_COLOURS, FAINT_INK, HALO, INK, MARKS, NODE_COLOURS, RINGS, Arc, Node, Scene
 
 _SHADES = LinearSegmentedColormap.from_list("potential", ["#fffdf0", "#f5e08c", "#8fcfb0", "#5aa9d6"])
@@ -99,8 +99,8 @@ def _thickness(arc: Arc, labelled: bool) -> float:
     return arc.width * (1 if labelled else 0.8)
 
 
-def _curve(route: Route) -> Path:
-    return Path(_xy(route.curve), [Path.MOVETO, *[Path.CURVE4] * (len(route.curve) - 1)])
+def _curve(spline: Spline) -> Path:
+    return Path(_xy(spline.curve), [Path.MOVETO, *[Path.CURVE4] * (len(spline.curve) - 1)])
 
 
 class Painter:
@@ -113,14 +113,14 @@ class Painter:
         self.reach: list[complex] = []
 
     def figure(self, placement: layout.Layout) -> Figure:
-        routed = list(zip(self.scene.arcs, placement.routes))
-        for arc, route in routed:
+        routed = list(zip(self.scene.arcs, placement.splines))
+        for arc, spline in routed:
             if arc.mark:
                 self._add(
-                    PathPatch(_curve(route), fill=False, edgecolor=MARKS[arc.mark], linewidth=_MARK_WIDTH), _HALOS
+                    PathPatch(_curve(spline), fill=False, edgecolor=MARKS[arc.mark], linewidth=_MARK_WIDTH), _HALOS
                 )
-        self._arcs([(arc, route) for arc, route in routed if arc.is_faint], _IDLE_ARCS)
-        self._arcs([(arc, route) for arc, route in routed if not arc.is_faint], _ARCS)
+        self._arcs([(arc, spline) for arc, spline in routed if arc.is_faint], _IDLE_ARCS)
+        self._arcs([(arc, spline) for arc, spline in routed if not arc.is_faint], _ARCS)
         for node, box, centre in zip(self.scene.nodes, self.sizes.nodes, placement.centres):
             self._node(node, box, centre)
         for arc, box, centre in zip(self.scene.arcs, self.sizes.labels, placement.labels):
@@ -130,21 +130,21 @@ class Painter:
         self.surround(complex(reach.real.min(), reach.imag.min()), complex(reach.real.max(), reach.imag.max()))
         return self.page
 
-    def _arcs(self, routed: list[tuple[Arc, Route]], layer: int) -> None:
+    def _arcs(self, routed: list[tuple[Arc, Spline]], layer: int) -> None:
         if not routed:
             return
         colours = [ARC_COLOURS[arc.state] for arc, _ in routed]
         shafts = PathCollection(
-            [_curve(route) for _, route in routed],
+            [_curve(spline) for _, spline in routed],
             facecolors="none",
             edgecolors=colours,
             linewidths=[_thickness(arc, self.labelled) for arc, _ in routed],
             linestyles=[_DASHES.get(arc.state, "-") for arc, _ in routed],
         )
-        heads = [_xy(route.tip + (route.curve[-1] - route.tip) * ARROWHEAD) for _, route in routed]
+        heads = [_xy(spline.tip + (spline.curve[-1] - spline.tip) * ARROWHEAD) for _, spline in routed]
         self._add(shafts, layer)
         self._add(PolyCollection(heads, facecolors=colours, linewidths=0), layer)
-        self.reach += [point for _, route in routed for point in route.curve]
+        self.reach += [point for _, spline in routed for point in spline.curve]
 
     def _node(self, node: Node, box: Box, centre: complex) -> None:
         outline, fill = NODE_COLOURS[node.role]

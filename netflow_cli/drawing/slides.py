@@ -91,7 +91,7 @@ def bounds(fixed: FixedLayout) -> tuple[complex, complex]:
     """The corners of the network, with room for the marks round its nodes and arcs."""
     centres = np.r_[fixed.placement.centres, fixed.placement.labels]
     halves = np.array([box.size / 2 for box in (*fixed.sizes.nodes, *fixed.sizes.labels)], complex)
-    points = np.concatenate([centres - halves, centres + halves, *(route.curve for route in fixed.placement.routes)])
+    points = np.concatenate([centres - halves, centres + halves, *(spline.curve for spline in fixed.placement.splines)])
     points = points if len(points) else np.zeros(1, complex)
     return complex(points.real.min() - 8, points.imag.min() - 8), complex(points.real.max() + 8, points.imag.max() + 8)
 

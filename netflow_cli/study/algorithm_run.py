@@ -47,7 +47,7 @@ class AlgorithmRun(Run):
             self.check(partial(verify, problem, solution))
         return None
 
-    def look(self) -> None:
+    def check_memory(self) -> None:
         if not self.solved and (limit := self.conditions.memory_limit_mb) and (peak := peak_megabytes()) > limit:
             self.report(status="out-of-memory", peak_mb=peak)
             os._exit(0)
@@ -62,7 +62,7 @@ class AlgorithmRun(Run):
         with _imports_off_the_clock(control) as imports:
             solution = dispatch.solve(problem, name, control, **options)
         alarm(None)
-        self.look()
+        self.check_memory()
         self.solved = True
         seconds = max(0.0, solution.stats.pop("solve_seconds") - sum(imports))
         self.report(solve_seconds=round(seconds, 6), peak_mb=peak_megabytes())
@@ -83,9 +83,9 @@ class AlgorithmRun(Run):
         # A plug-in's answer may be too malformed to print. The checker says how.
         with open(os.devnull, "wb") as stream, suppress(Exception):
             write_dimacs(problem, solution, stream)
-        seconds = time.perf_counter() - self.born
+        seconds = time.perf_counter() - self.start_time
         if self.conditions.has_programs:
-            from netflow_cli.study.handover import plain_file
+            from netflow_cli.study.plain_instance import plain_file
 
             path = plain_file(self.trial, problem, self.folder).path
             if path.parent == self.folder:

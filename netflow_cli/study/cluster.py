@@ -17,8 +17,8 @@ import distributed
 
 from netflow_cli import __version__
 from netflow_cli.instances.errors import InputError
-from netflow_cli.study.plan import LOST, Instance, Row, Trial
 from netflow_cli.study.processes import Supervisor
+from netflow_cli.study.trials import LOST, Instance, Row, Trial
 
 Warn = Callable[[str], None]
 

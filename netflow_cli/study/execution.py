@@ -12,14 +12,14 @@ from typing import IO, Literal, NamedTuple
 import psutil
 
 from netflow_cli.instances import system
-from netflow_cli.study import family
+from netflow_cli.study import process_tree
 
 Limit = Literal["time", "memory", "output"]
 
 # A program's memory is sampled often at first, so that a short run is measured too, and then at the longer interval.
 _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.002, 0.02
 # Finding the descendants reads every process of the machine, and may take this share of one core.
-_CENSUS_SHARE = 0.05
+_SEARCH_SHARE = 0.05
 _CHUNK_BYTES = 1 << 16
 # The pipes close when the last process ends. One that could not be killed holds up the run for this long.
 _DRAIN_SECONDS = 2.0
@@ -32,13 +32,13 @@ class Limits(NamedTuple):
 
 
 class Ending(NamedTuple):
-    """`code` is the exit code, as Popen gives it. `strays` were still running when the program itself ended."""
+    """`code` is the exit code, as Popen gives it. `left_running` were still running when the program itself ended."""
 
     code: int
     seconds: float
     peak_mb: float
     exceeded: Limit | None
-    strays: int
+    left_running: int
 
 
 def execute(words: list[str], source: Path | None, output: Path, errors: Path, limits: Limits) -> Ending:
@@ -52,7 +52,7 @@ def execute(words: list[str], source: Path | None, output: Path, errors: Path, l
         try:
             return _Execution(words, given, sinks, limits).follow()
         finally:
-            family.kill_descendants()
+            process_tree.kill_descendants()
             system.reap_children()
 
 
@@ -63,7 +63,7 @@ class _Execution:
         self.limits, self.peak_mb, self.largest = limits, 0.0, 0
         self.written = dict.fromkeys(sinks, 0)
         self.members: list[psutil.Process] = []
-        self.next_census = 0.0
+        self.next_search = 0.0
         self.start = time.perf_counter()
         # In a group of its own, a script that signals its whole group does not hit us.
         pipe = subprocess.PIPE
@@ -80,10 +80,10 @@ class _Execution:
         while self.waiter.is_alive() and not (exceeded := self._exceeded(time.perf_counter() - self.start)):
             if self.failure:
                 break
-            self._weigh()
+            self._sample_memory()
             self.waiter.join(pause)
             pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
-        strays = family.kill_descendants()
+        left_running = process_tree.kill_descendants()
         self.waiter.join()
         for copier in self.copiers:
             copier.join(_DRAIN_SECONDS)
@@ -92,7 +92,7 @@ class _Execution:
         # The system's own peak also covers the moments between two samples.
         self.peak_mb = max(self.peak_mb, self.largest / 1e6)
         exceeded = exceeded or self._exceeded(self.seconds)
-        return Ending(self.process.returncode, self.seconds, self.peak_mb, exceeded, 0 if exceeded else strays)
+        return Ending(self.process.returncode, self.seconds, self.peak_mb, exceeded, 0 if exceeded else left_running)
 
     def _wait(self) -> None:
         """A thread of its own reads the clock as soon as the program ends."""
@@ -116,9 +116,9 @@ class _Execution:
             return "output"
         return "time" if seconds > self.limits.seconds else None
 
-    def _weigh(self) -> None:
-        if time.monotonic() >= self.next_census:
+    def _sample_memory(self) -> None:
+        if time.monotonic() >= self.next_search:
             before = time.thread_time()
-            self.members = family.descendants()
-            self.next_census = time.monotonic() + (time.thread_time() - before) / _CENSUS_SHARE
-        self.peak_mb = max(self.peak_mb, family.resident_megabytes(self.members))
+            self.members = process_tree.descendants()
+            self.next_search = time.monotonic() + (time.thread_time() - before) / _SEARCH_SHARE
+        self.peak_mb = max(self.peak_mb, process_tree.resident_megabytes(self.members))

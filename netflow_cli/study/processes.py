@@ -17,10 +17,10 @@ from typing import IO, Any
 
 from netflow_cli.instances import system
 from netflow_cli.instances.errors import InputError
-from netflow_cli.study import family
-from netflow_cli.study.plan import VERDICTS, Row, Trial, cause_of_end, timestamp
+from netflow_cli.study import process_tree
 from netflow_cli.study.programs import Program
 from netflow_cli.study.run import OVERDUE
+from netflow_cli.study.trials import VERDICTS, Row, Trial, cause_of_end, timestamp
 from netflow_cli.terminal.messages import one_line
 
 # -P keeps the user's own modules, in the current folder, from shadowing ours.
@@ -73,12 +73,12 @@ class Supervisor:
         self._stopped = True
         processes, deadline = self._live.copy(), time.monotonic() + _STOP_SECONDS
         for process in processes:
-            _hang_up(process)
+            _close_input(process)
         for process in processes:
             try:
                 process.wait(max(0, deadline - time.monotonic()))
             except subprocess.TimeoutExpired:
-                family.kill_descendants(process.pid)
+                process_tree.kill_descendants(process.pid)
                 process.kill()
 
     def run(self, trial: Trial) -> Row:
@@ -118,7 +118,7 @@ class Supervisor:
         return process.returncode
 
 
-def _hang_up(process: subprocess.Popen[bytes]) -> None:
+def _close_input(process: subprocess.Popen[bytes]) -> None:
     assert process.stdin is not None
     process.stdin.close()
 

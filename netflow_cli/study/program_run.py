@@ -14,12 +14,12 @@ from netflow_cli.solvers.analysis.verification import verify
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.certificates.check import check
 from netflow_cli.solvers.certificates.rejection import RejectedError
-from netflow_cli.study import answers, handover
+from netflow_cli.study import answers, plain_instance
 from netflow_cli.study.execution import Ending, Limits, execute
 from netflow_cli.study.known_programs import KnownProgram
-from netflow_cli.study.plan import NOT_STARTED, cause_of_end
 from netflow_cli.study.programs import INSTANCE, Program
 from netflow_cli.study.run import Run, alarm
+from netflow_cli.study.trials import NOT_STARTED, cause_of_end
 
 # Room for a long log, and for a flow and its proof many times over.
 _OUTPUT_BYTES, _OUTPUT_PER_INPUT_BYTE = 100_000_000, 10
@@ -46,7 +46,7 @@ class ProgramRun(Run):
     def make(self) -> None:
         program = self.trial.solver
         assert isinstance(program, Program)
-        path, problem, self.sign = handover.plain_file(self.trial, self.read(), self.folder)
+        path, problem, self.sign = plain_instance.plain_file(self.trial, self.read(), self.folder)
         if known := program.known:
             if refusal := _refusal(known, problem):
                 self.report(status="not-applicable", message=refusal)
@@ -70,7 +70,7 @@ class ProgramRun(Run):
             self.conditions.memory_limit_mb or math.inf,
             _OUTPUT_BYTES + _OUTPUT_PER_INPUT_BYTE * path.stat().st_size,
         )
-        words = handover.command_for(program.command, path, self.folder)
+        words = plain_instance.command_for(program.command, path, self.folder)
         source = None if any(INSTANCE in word for word in program.words) else path
         try:
             ending = execute(words, source, self.output, self.errors, limits)
@@ -101,13 +101,13 @@ class ProgramRun(Run):
             return claim
         message = "its output has no line 's VALUE', and no --pattern finds a value"
         if code:
-            with (self.errors if self.errors.stat().st_size else self.output).open("rb") as last_words:
-                message = cause_of_end(code, last_words)
+            with (self.errors if self.errors.stat().st_size else self.output).open("rb") as log:
+                message = cause_of_end(code, log)
         self.report(status="crashed", message=message)
         return None
 
     def _report_time(self, seconds: float | None, ending: Ending) -> None:
-        notes = [f"killed {ending.strays} of its processes that it left running"] if ending.strays else []
+        notes = [f"killed {ending.left_running} of its processes that it left running"] if ending.left_running else []
         if seconds is not None and seconds > ending.seconds + _ROUNDED_SECONDS:
             notes.append(f"its solve time of {seconds:g} s is ignored, as the whole process took less")
         elif seconds is not None:

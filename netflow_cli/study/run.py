@@ -13,7 +13,7 @@ from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers.base.control import Control, TimeLimitReachedError
 from netflow_cli.solvers.base.structures import watchdog
 from netflow_cli.solvers.certificates.rejection import RejectedError
-from netflow_cli.study.plan import Trial
+from netflow_cli.study.trials import Trial
 
 # An algorithm stops itself within half a second of its limit. One that does not is killed this much later.
 _GRACE_SECONDS = 1.0
@@ -32,10 +32,10 @@ def alarm(seconds: float | None) -> None:
 
 
 class Run:
-    """`folder` is the run's own. `born` is when its process was started, by time.perf_counter."""
+    """`folder` is the run's own. `start_time` is when its process was started, by time.perf_counter."""
 
-    def __init__(self, trial: Trial, folder: Path, born: float) -> None:
-        self.trial, self.conditions, self.folder, self.born = trial, trial.conditions, folder, born
+    def __init__(self, trial: Trial, folder: Path, start_time: float) -> None:
+        self.trial, self.conditions, self.folder, self.start_time = trial, trial.conditions, folder, start_time
         # Whatever a plug-in prints goes to standard error, and not among the reports.
         self._reports = os.fdopen(os.dup(1), "wb", buffering=0)
         os.dup2(2, 1)
@@ -43,7 +43,7 @@ class Run:
     def make(self) -> None:
         raise NotImplementedError
 
-    def look(self) -> None:
+    def check_memory(self) -> None:
         """Called many times a second, from another thread, if there is a limit on memory."""
 
     def report(self, **results: Any) -> None:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from netflow_cli.instances.numbers.scalars import MAX_DIGITS, parse_number
-from netflow_cli.study.plan import VERDICTS, Row
+from netflow_cli.study.trials import VERDICTS, Row
 
 # Two answers that are each within 1e-9 of the optimum, with room for the rounding of their text.
 FLOAT_AGREEMENT = Fraction(1, 10**8)

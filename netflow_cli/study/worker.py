@@ -33,28 +33,28 @@ def machine() -> str:
 
 def _watch(run: Run) -> None:
     while not system.wait_for_end_of_input(_WATCH_SECONDS if run.conditions.memory_limit_mb else None):
-        run.look()
+        run.check_memory()
 
     import shutil
 
-    from netflow_cli.study import family
+    from netflow_cli.study import process_tree
 
     # With its folder gone, a run that has not yet started its program cannot do so.
     shutil.rmtree(run.folder, ignore_errors=True)
-    family.kill_descendants()
+    process_tree.kill_descendants()
     system.reap_children()
     os._exit(1)
 
 
 def main() -> None:
-    trial, folder, born = pickle.load(sys.stdin.buffer)
+    trial, folder, start_time = pickle.load(sys.stdin.buffer)
     sys.set_int_max_str_digits(0)
     system.crash_quietly()
     system.adopt_orphans()
     if isinstance(trial.solver, Program):
-        run = load("netflow_cli.study.program_run:ProgramRun")(trial, folder, born)
+        run = load("netflow_cli.study.program_run:ProgramRun")(trial, folder, start_time)
     else:
-        run = load("netflow_cli.study.algorithm_run:AlgorithmRun")(trial, folder, born)
+        run = load("netflow_cli.study.algorithm_run:AlgorithmRun")(trial, folder, start_time)
     run.report(version=netflow_cli.__version__, machine=machine())
     threading.Thread(target=_watch, args=(run,), daemon=True).start()
     try:

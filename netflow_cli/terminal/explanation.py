@@ -6,7 +6,7 @@ from typing import IO, Any
 
 from netflow_cli.instances.answers.explanation import ArcReport, Explanation
 from netflow_cli.instances.numbers.scalars import format_number
-from netflow_cli.parsers.solutions.explanation_writer import in_use
+from netflow_cli.parsers.solutions.explanation_writer import filled_fields
 from netflow_cli.parsers.text.printing import write_lines
 from netflow_cli.terminal.messages import printable
 from netflow_cli.terminal.tables import fitted_lines, paragraph, width_of
@@ -42,7 +42,7 @@ def _lines(explanation: Explanation, asked: bool, whole: bool, width: int | None
         shown = rows if whole else rows[:_ROWS]
         rest = f" ({len(shown)} of {len(rows):,}; --format csv or json has all)" * (len(shown) < len(rows))
         yield from ("", *paragraph(_TITLES[role] + rest, width))
-        names = [name for name in in_use(shown) if name != "role"]
+        names = [name for name in filled_fields(shown) if name != "role"]
         columns = [[name, *(_cell(name, getattr(row, name)) for row in shown)] for name in names]
         yield from fitted_lines(columns, [False] * len(columns), width)
 

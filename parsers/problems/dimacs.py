@@ -13,14 +13,14 @@ from netflow_cli.instances.problems.classic import MaxFlow, ShortestPaths
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers import formats
 from netflow_cli.parsers.formats import HEAD, NODE, SUPPLY, TAIL, Format
-from netflow_cli.parsers.text.rows import Field, Rows, fault_at, first_repeat, scattered
+from netflow_cli.parsers.text.rows import InputField, Rows, fault_at, first_repeat, scattered
 from netflow_cli.parsers.text.scanning import Scan
 from netflow_cli.parsers.text.source import Source
 
 # About the least memory that a solve needs, so that a file is refused only if solving it is sure to fail.
 BYTES_PER_NODE, BYTES_PER_ARC = 64, 64
 
-_SIZES = (Field("nodes", "N", "whole"), Field("arcs", "M", "whole"))
+_SIZES = (InputField("nodes", "N", "whole"), InputField("arcs", "M", "whole"))
 _MARKS = {"s": "source", "t": "sink"}
 _WITH_ONE_MORE_COLUMN = {
     "min": "a gain needs 'p gmin', a quadratic cost 'p qmin'",

@@ -14,26 +14,26 @@ from netflow_cli.instances.numbers.scalars import format_number
 from netflow_cli.instances.problems.arguments import MAX_ARCS
 from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.parsers.formats import CAPACITY, SUPPLY, TRANSIT, settle_capacities
-from netflow_cli.parsers.text.rows import Field, Rows, first_repeat
+from netflow_cli.parsers.text.rows import InputField, Rows, first_repeat
 from netflow_cli.parsers.text.scanning import Scan
 from netflow_cli.parsers.text.source import Source
 
-_ID = Field("node", "ID", "whole")
-_EDGE = (Field("tail", "FROM", "whole"), Field("head", "TO", "whole"), CAPACITY, TRANSIT)
+_ID = InputField("node", "ID", "whole")
+_EDGE = (InputField("tail", "FROM", "whole"), InputField("head", "TO", "whole"), CAPACITY, TRANSIT)
 # Coordinates and their SCALE only serve to draw the network.
-_VERTEX = (_ID, SUPPLY, Field("x", "X", "ignored"), Field("y", "Y", "ignored"))
+_VERTEX = (_ID, SUPPLY, InputField("x", "X", "ignored"), InputField("y", "Y", "ignored"))
 _SETTINGS = {
-    "N": Field("nodes", "NODES", "whole"),
-    "M": Field("arcs", "ARCS", "whole"),
-    "TIME": Field("horizon", "HORIZON"),
-    "SCALE": Field("scale", "FACTOR", "ignored"),
+    "N": InputField("nodes", "NODES", "whole"),
+    "M": InputField("arcs", "ARCS", "whole"),
+    "TIME": InputField("horizon", "HORIZON"),
+    "SCALE": InputField("scale", "FACTOR", "ignored"),
 }
 
 
 def read(source: Source, *, lenient: bool = False, warn: Callable[[str], None] = warnings.warn) -> FlowOverTime:
     scan = Scan(source, lenient=lenient)
     edges, vertices = scan.expect("E", _EDGE), scan.expect("V", _VERTEX)
-    sources, sinks = scan.expect("S", (_ID, SUPPLY)), scan.expect("T", (_ID, Field("demand", "DEMAND")))
+    sources, sinks = scan.expect("S", (_ID, SUPPLY)), scan.expect("T", (_ID, InputField("demand", "DEMAND")))
     settings, lines = _read_lines(scan, source)
     # To ZET, a horizon of 0 or less is none.
     horizon = settings["TIME"] if settings.get("TIME", 0) > 0 else None

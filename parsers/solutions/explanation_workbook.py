@@ -6,7 +6,7 @@ from typing import IO, Any
 
 from netflow_cli.instances.answers.explanation import ArcReport, Explanation
 from netflow_cli.instances.problems.network import Problem
-from netflow_cli.parsers.solutions.explanation_writer import in_use
+from netflow_cli.parsers.solutions.explanation_writer import filled_fields
 from netflow_cli.parsers.solutions.plan_columns import account_of, formats_of, titled, value_rows
 from netflow_cli.parsers.tables.workbook_writer import Page, write_pages
 
@@ -20,7 +20,7 @@ def write_explanation(problem: Problem | None, explanation: Explanation, stream:
     """Write an explanation as a workbook. `problem` is None if the time ran out while it was being read."""
     formats = formats_of(problem) if problem else {}
     pages = [
-        Page(title, [_heading(name) for name in in_use(rows)], _cells(rows, in_use(rows)), formats)
+        Page(title, [_heading(name) for name in filled_fields(rows)], _cells(rows, filled_fields(rows)), formats)
         for title, rows in (("Arcs", explanation.arcs), ("Nodes", explanation.nodes))
         if rows
     ]
@@ -42,7 +42,7 @@ def widening_page(problem: Problem, explanation: Explanation) -> Page:
         note = explanation.summary if explanation.complete else "this takes longer to find; run `netflow explain`"
         return Page("Worth widening", ["Note"], [[note]])
     left_out = ("arc", "tail", "head", "node", "role", "lower", "cost", "cost_low", "cost_high", "supply")
-    fields = dict.fromkeys([*in_use(arcs), *in_use(rows[len(arcs) :])])
+    fields = dict.fromkeys([*filled_fields(arcs), *filled_fields(rows[len(arcs) :])])
     names = [name for name in fields if name not in left_out] + ["arc"] * bool(arcs)
     places = (f"{row.tail} > {row.head}" if isinstance(row, ArcReport) else row.node for row in rows)
     body = ([place, *cells] for place, cells in zip(places, _cells(rows, names)))

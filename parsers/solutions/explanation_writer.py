@@ -11,7 +11,7 @@ from netflow_cli.parsers.text.printing import json_number, write_lines
 _TEXTS = ("tail", "head", "node", "role", "status", "summary")
 
 
-def in_use(rows: Sequence[Any]) -> list[str]:
+def filled_fields(rows: Sequence[Any]) -> list[str]:
     """The fields that some row fills."""
     fields = rows[0]._fields if rows else ()
     return [name for index, name in enumerate(fields) if any(row[index] is not None for row in rows)]
@@ -26,7 +26,7 @@ def write_json(explanation: Explanation, stream: IO[bytes]) -> None:
         yield from (f"  {member(name, value)}," for name, value in _facts(explanation))
         for name, rows, end in (("arcs", explanation.arcs, ","), ("nodes", explanation.nodes, "")):
             yield f'  "{name}": ['
-            fields = in_use(rows)
+            fields = filled_fields(rows)
             for place, row in enumerate(rows, 1):
                 members = ", ".join(member(field, getattr(row, field)) for field in fields)
                 yield f"    {{{members}}}{',' * (place < len(rows))}"
@@ -38,7 +38,9 @@ def write_json(explanation: Explanation, stream: IO[bytes]) -> None:
 
 def write_csv(explanation: Explanation, stream: IO[bytes]) -> None:
     """One table. Nodes, and the amount missing, have rows of their own after those of the arcs."""
-    fields = list(dict.fromkeys([*(in_use(explanation.arcs) or ["arc"]), "role", *in_use(explanation.nodes)]))
+    fields = list(
+        dict.fromkeys([*(filled_fields(explanation.arcs) or ["arc"]), "role", *filled_fields(explanation.nodes)])
+    )
     rows = [row._asdict() for row in explanation.arcs] + [row._asdict() for row in explanation.nodes]
     if explanation.missing is not None:
         fields.append("missing")

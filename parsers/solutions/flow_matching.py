@@ -171,15 +171,15 @@ class _Dealer:
         for bundle in bundles:
             into[int(problem.head[bundle.arcs[0]])].append(bundle)
         for node, group in into.items():
-            slack = self.rounding * (abs(arriving[node]) + abs(supply[node]))
-            if abs(missing[node]) <= slack or any(node in nodes for nodes in problem.terminals.values()):
+            tolerance = self.rounding * (abs(arriving[node]) + abs(supply[node]))
+            if abs(missing[node]) <= tolerance or any(node in nodes for nodes in problem.terminals.values()):
                 continue
             wanted = missing[node] + sum(gain[arcs[each.lines]] @ amounts[each.lines] for each in group)
             choices = [self._deals(each, gain, amounts) for each in group]
             fitting = [
                 choice
                 for choice in islice(product(*choices), _MOST_DEALS)
-                if abs(sum(arrives for _, arrives, _ in choice) - wanted) <= slack
+                if abs(sum(arrives for _, arrives, _ in choice) - wanted) <= tolerance
             ]
             cheapest = min(fitting, key=lambda choice: sum(cost for cost, _, _ in choice), default=())
             for bundle, (_, _, deal) in zip(group, cheapest):

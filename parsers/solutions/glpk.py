@@ -20,12 +20,12 @@ from netflow_cli.instances.problems.network import Problem
 from netflow_cli.instances.problems.node_splitting import NodeSplitting
 from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.parsers.solutions.records import FLOW, MismatchError
-from netflow_cli.parsers.text.rows import Field, Rows
+from netflow_cli.parsers.text.rows import InputField, Rows
 from netflow_cli.parsers.text.scanning import Scan
 from netflow_cli.parsers.text.source import Source
 
-_STATE, _DUAL = Field("state", "STATE", "ignored"), Field("dual", "DUAL", "ignored")
-_NUMBER = Field("number", "NUMBER", "whole")
+_STATE, _DUAL = InputField("state", "STATE", "ignored"), InputField("dual", "DUAL", "ignored")
+_NUMBER = InputField("number", "NUMBER", "whole")
 # The fields of a row or a column, after the simplex, the interior-point method, and branch and bound.
 _FIELDS = {"bas": (_NUMBER, _STATE, FLOW, _DUAL), "ipt": (_NUMBER, FLOW, _DUAL), "mip": (_NUMBER, FLOW)}
 # A thousand times the last printed digit of the largest number.
@@ -45,7 +45,7 @@ def read(source: Source, problem: Problem) -> Solution:
     lines = iter(scan)
     words = next(lines)
     fields, count = _FIELDS[words[1]], scan.number(words[3], _NUMBER)
-    value, states = scan.number(words[-1], Field("value", "VALUE")), "".join(words[4:-1])
+    value, states = scan.number(words[-1], InputField("value", "VALUE")), "".join(words[4:-1])
     limits = problem.column("node_capacity")
     needed = problem.arc_count + (0 if limits is None else int(np.count_nonzero(~limits.infinite_mask())))
     has_slack_arcs = from_program and problem.supplies_are_limits

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from netflow_cli.instances.errors import InputError
-from netflow_cli.parsers.text.rows import Field
+from netflow_cli.parsers.text.rows import InputField
 
 
 class MismatchError(InputError):
@@ -18,7 +18,7 @@ class Record(NamedTuple):
 
     tag: str
     singular: str
-    fields: tuple[Field, ...]
+    fields: tuple[InputField, ...]
     cells: tuple[tuple[str, str], ...] = (("time", "first"),)
 
     def cell(self, key: str) -> str:
@@ -27,26 +27,26 @@ class Record(NamedTuple):
         return "id" if key in ("arc", "node") else dict(self.cells).get(key, "value")
 
 
-NODE, ARC, FLOW = Field("node", "NODE", "node"), Field("arc", "ARC", "whole"), Field("flow", "FLOW")
-TIME, FIRST, LAST = (Field(name, name.upper(), "whole") for name in ("time", "first", "last"))
-AMOUNT, SHARE = Field("amount", "AMOUNT"), Field("share", "SHARE")
+NODE, ARC, FLOW = InputField("node", "NODE", "node"), InputField("arc", "ARC", "whole"), InputField("flow", "FLOW")
+TIME, FIRST, LAST = (InputField(name, name.upper(), "whole") for name in ("time", "first", "last"))
+AMOUNT, SHARE = InputField("amount", "AMOUNT"), InputField("share", "SHARE")
 
 # By their names in JSON.
 RECORDS = {
-    "flows": Record("f", "flow", (Field("tail", "TAIL", "node"), Field("head", "HEAD", "node"), FLOW)),
+    "flows": Record("f", "flow", (InputField("tail", "TAIL", "node"), InputField("head", "HEAD", "node"), FLOW)),
     "leftovers": Record("u", "leftover", (NODE, AMOUNT)),
     "shares": Record("z", "share", (NODE, SHARE)),
     "limit_shares": Record("m", "limit_share", (NODE, SHARE)),
     "bottleneck_arcs": Record("j", "bottleneck_arc", (ARC, SHARE)),
     "departures": Record("t", "departure", (ARC, TIME, FLOW)),
     "arrivals": Record("w", "arrival", (TIME, AMOUNT)),
-    "potentials": Record("d", "potential", (NODE, Field("potential", "POTENTIAL", "capacity"))),
-    "tolls": Record("l", "toll", (NODE, Field("toll", "TOLL"))),
+    "potentials": Record("d", "potential", (NODE, InputField("potential", "POTENTIAL", "capacity"))),
+    "tolls": Record("l", "toll", (NODE, InputField("toll", "TOLL"))),
     "spans": Record("k", "span", (NODE, FIRST, LAST)),
     "moves": Record(
         "h",
         "move",
-        (Field("horizon", "HORIZON", "whole"), NODE, Field("time", "TIME"), Field("pace", "PACE")),
+        (InputField("horizon", "HORIZON", "whole"), NODE, InputField("time", "TIME"), InputField("pace", "PACE")),
         (("horizon", "first"), ("time", "last")),
     ),
     "cut": Record("x", "cut", (NODE,)),

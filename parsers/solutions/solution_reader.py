@@ -24,13 +24,13 @@ from netflow_cli.parsers.solutions.numbering import SplitNodes, first_label, sta
 from netflow_cli.parsers.solutions.records import AMOUNT, ARC, FIRST, FLOW, LAST, RECORDS
 from netflow_cli.parsers.solutions.records import MismatchError as MismatchError
 from netflow_cli.parsers.text import names
-from netflow_cli.parsers.text.rows import Field, Rows, first_repeat, scattered
+from netflow_cli.parsers.text.rows import InputField, Rows, first_repeat, scattered
 from netflow_cli.parsers.text.scanning import Scan
 from netflow_cli.parsers.text.source import Readable, Source, opened
 
 # An optimum is a sum of products of the input's numbers, over the product of their denominators.
 _MAX_DIGITS = 10 * MAX_DIGITS
-_VALUE, _RATE = Field("value", "VALUE"), Field("rate", "RATE")
+_VALUE, _RATE = InputField("value", "VALUE"), InputField("rate", "RATE")
 _TAGS = {record.tag: name for name, record in RECORDS.items()}
 
 

@@ -21,7 +21,7 @@ from netflow_cli.parsers.tables import currencies, measures
 from netflow_cli.parsers.tables.columns import UNCALCULATED, Cells, Values
 from netflow_cli.parsers.tables.kernels import splitter
 from netflow_cli.parsers.tables.table import Table, Warn
-from netflow_cli.parsers.text.rows import Field
+from netflow_cli.parsers.text.rows import InputField
 from netflow_cli.parsers.text.scanning import Scan
 from netflow_cli.parsers.text.source import Source
 
@@ -98,7 +98,7 @@ class Numbers:
             if not (isinstance(column, Values) and column.is_numeric):
                 marks.update(shape.marks[0] for shape in self._column(table, role).shapes if len(shape.marks) == 1)
 
-    def read(self, table: Table, fields: Iterable[Field]) -> list[Rationals]:
+    def read(self, table: Table, fields: Iterable[InputField]) -> list[Rationals]:
         """The table's columns for these fields. A column that is missing counts as empty."""
         fields = [field._replace(title=field.name.replace("_", " ")) for field in fields]
         self.survey(table, [field.name for field in fields])
@@ -128,7 +128,7 @@ class Numbers:
             self._columns[id(table), role] = _Column(cells, list(map(understood, shapes)), places)
         return self._columns[id(table), role]
 
-    def _read(self, table: Table, field: Field) -> Rationals:
+    def _read(self, table: Table, field: InputField) -> Rationals:
         count, values = table.row_count, table.columns.get(field.name)
         if values is None and field.when_empty in ("0", "inf"):
             return Rationals(np.zeros(count, np.int64), 1, np.full(count, field.when_empty == "inf"))
@@ -157,11 +157,11 @@ class Numbers:
                 raise table.fault(row, shown) from None
         return rows.column(0).with_singles(values.singles() if isinstance(values, Values) else None)
 
-    def _warn_of_dash(self, place: str, field: Field) -> None:
+    def _warn_of_dash(self, place: str, field: InputField) -> None:
         if other := _DASH_IN_DOUBT.get(field.name):
             self._warn(f"{place}: a dash is read as a {field.title} of 0; write 0 if so, or inf for {other}")
 
-    def _mark_for_doubts(self, table: Table, field: Field, column: _Column) -> str:
+    def _mark_for_doubts(self, table: Table, field: InputField, column: _Column) -> str:
         """The decimal mark of numbers such as 1.200."""
         doubtful = [shape for shape in column.shapes if len(shape.marks) == 2 and _AMBIGUOUS.fullmatch(shape.digits)]
         own = self._marks[id(table)][1]
@@ -187,7 +187,7 @@ class Numbers:
                 raise table.fault(row, f"{field.title} {excerpt(column.cells[row])} {doubt}")
         return "."
 
-    def _form(self, table: Table, field: Field, column: _Column, shape: _Shape, usual_mark: str) -> str:
+    def _form(self, table: Table, field: InputField, column: _Column, shape: _Shape, usual_mark: str) -> str:
         """A shape in plain spelling, with a byte 1 in place of each digit. "?" is left to Python."""
         if shape.marks:
             mark = usual_mark if usual_mark in shape.marks else shape.marks[0]
@@ -211,7 +211,7 @@ class Numbers:
         raise table.fault(column.first_row(shape), fault)
 
 
-def _as_they_are(values: Values, field: Field) -> Rationals | None:
+def _as_they_are(values: Values, field: InputField) -> Rationals | None:
     """An array of numbers as a column, unless it needs a closer look."""
     array = values.array
     if array.dtype.kind == "f" and field.when_empty:

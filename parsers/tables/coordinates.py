@@ -15,7 +15,7 @@ from netflow_cli.parsers.tables import sheet as reader
 from netflow_cli.parsers.tables.cells import Numbers
 from netflow_cli.parsers.tables.headings import NODE_HEADINGS, Reading
 from netflow_cli.parsers.tables.table import Sheet, Table, stacked
-from netflow_cli.parsers.text.rows import Field, first_repeat
+from netflow_cli.parsers.text.rows import InputField, first_repeat
 
 COORDINATES = {
     "x": ("x", "x coordinate", "x coord", "xcoord", "easting"),
@@ -101,7 +101,7 @@ def _table_on(
 
 
 def _coordinate(table: Table, axis: str, numbers: Numbers) -> Floats:
-    column, limit = numbers.read(table, [Field(axis, axis)])[0], _DEGREES.get(axis, 10**100)
+    column, limit = numbers.read(table, [InputField(axis, axis)])[0], _DEGREES.get(axis, 10**100)
     bound = Rationals.of([limit]).take(np.zeros(len(column), np.int64))
     if (beyond := bound.below(column) | column.below(-bound)).any():
         raise table.fault(int(beyond.argmax()), f"the {axis} must lie between -{limit:g} and {limit:g}")

@@ -13,7 +13,7 @@ from netflow_cli.parsers.tables.columns import begin_with_number
 from netflow_cli.parsers.tables.headings import NAMING_ROLES
 from netflow_cli.parsers.tables.labels import TOTALS
 from netflow_cli.parsers.tables.table import Table, Warn
-from netflow_cli.parsers.text.rows import Field
+from netflow_cli.parsers.text.rows import InputField
 
 Floats = NDArray[np.float64]
 # A table with more doubtful rows than this has some other fault.
@@ -105,7 +105,7 @@ def floats_of(table: Table, roles: Collection[str]) -> list[Floats]:
     numbers.survey(table, roles)
     for role in roles:
         try:
-            columns.append(numbers.read(table, [Field(role, role, "capacity", "inf")])[0].floats())
+            columns.append(numbers.read(table, [InputField(role, role, "capacity", "inf")])[0].floats())
         except (InputError, OverflowError):
             continue
     return columns

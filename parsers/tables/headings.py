@@ -136,7 +136,7 @@ _USUAL = {
 }
 # How sure a match is. Each pattern of _USUAL is one step less sure, and a weight is a cost only for want of any other.
 NAMED, EXACT, SURE, USUAL, _WEIGHT = 0, 1, 2, 3, 9
-_SLIP = 0.75
+_LEAST_SIMILARITY = 0.75
 _OPTIONAL = ("quadratic", "node_capacity", *SITE_COSTS, "occupants", "amount")
 _IF_PRODUCTS = "if the columns are for several products that share no limit, solve each product alone"
 
@@ -277,10 +277,10 @@ def check(header: Sequence[str], found: Sequence[Match], roles: Headings, place:
     """
     taken = chosen(found)
     known = understood({role: header[match.at] for role, match in taken.items()})
-    spare = [at for at, heading in enumerate(header) if heading and at not in [each.at for each in taken.values()]]
+    unused = [at for at, heading in enumerate(header) if heading and at not in [each.at for each in taken.values()]]
     for rival in found:
         match = taken.get(rival.role)
-        if match and rival.at in spare and (rival.rank == match.rank or USUAL <= match.rank < rival.rank < _WEIGHT):
+        if match and rival.at in unused and (rival.rank == match.rank or USUAL <= match.rank < rival.rank < _WEIGHT):
             both = f"{place}: the columns {excerpt(header[match.at])} and {excerpt(header[rival.at])}"
             if match.rank < USUAL and match.role not in _OPTIONAL:
                 if match.role in ("supply", "demand") and header[match.at] != header[rival.at]:
@@ -290,18 +290,20 @@ def check(header: Sequence[str], found: Sequence[Match], roles: Headings, place:
             remedy = reading.naming(rival.role, header[rival.at])
             reading.warn(f"{both} may both give the {match.role}, and the first is used; for the second, {remedy}")
     missing = [role for role in roles if role not in (*taken, *reading.columns, *_OPTIONAL) and len(role) > 3]
-    for at in spare if missing else ():
+    for at in unused if missing else ():
         from difflib import get_close_matches
 
         key = key_of(header[at])
         alike = [role for role in missing if role[0] == key[:1]]  # "power" is not a misspelt "lower"
-        for role in get_close_matches(key, alike, 1, _SLIP) + [role for role in missing if role in key.split()]:
+        for role in get_close_matches(key, alike, 1, _LEAST_SIMILARITY) + [
+            role for role in missing if role in key.split()
+        ]:
             flag = f", or {reading.naming(role, header[at])}," * bool(reading.caller)
             remedy = f"name it {role!r}{flag} if that is meant, or else something unlike it"
-            if role in ("supply", "demand") and sum(role in key_of(header[each]).split() for each in spare) > 1:
+            if role in ("supply", "demand") and sum(role in key_of(header[each]).split() for each in unused) > 1:
                 remedy = f"{_IF_PRODUCTS}: {reading.naming(role, header[at])}, and then the next"
             raise InputError(f"{place}: the column {excerpt(header[at])} is not known; {remedy}{known}")
-    return spare
+    return unused
 
 
 def warn_of_ignored(headings: Sequence[str], place: str, reading: Reading) -> None:

@@ -55,19 +55,19 @@ def number_nodes(columns: list[tuple[Table, str]]) -> tuple[Sequence[Any], list[
     return labels, [part[places] for part, (_, places) in zip(parts, own)]
 
 
-def check_strays(nodes: Table, matters: Mask, touched: Mask, warn: Warn) -> None:
+def check_isolated(nodes: Table, matters: Mask, touched: Mask, warn: Warn) -> None:
     """Warn of a listed node that no arc touches, which may be misspelt. Refuse one that looks like a row of totals."""
-    strays = nodes.column("node").take(rows := np.flatnonzero(~touched)).cells
+    isolated = nodes.column("node").take(rows := np.flatnonzero(~touched)).cells
     if "supply" in nodes.columns or "demand" in nodes.columns:
-        for row, name in zip(rows.tolist(), strays):
+        for row, name in zip(rows.tolist(), isolated):
             if re.fullmatch(TOTALS, name):
                 raise nodes.fault(row, f"this looks like a row of totals, but {_NO_SUM}; correct or remove it")
     if matters[rows].any():
         first = int(matters[rows].argmax())
-        warn(f"{nodes.place(rows[first])}: no arc touches {excerpt(strays[first])}; is it spelled as in the arcs?")
+        warn(f"{nodes.place(rows[first])}: no arc touches {excerpt(isolated[first])}; is it spelled as in the arcs?")
 
 
-def warn_of_slips(
+def warn_of_misspellings(
     labels: Sequence[Any], arcs: Table, tail: Indices, head: Indices, listed: Indices, conserved: bool, warn: Warn
 ) -> None:
     """Warn of names that are nearly equal and, where flow is `conserved`, of unlisted ones that are dead ends."""

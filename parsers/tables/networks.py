@@ -11,7 +11,7 @@ from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import excerpt, format_number
 from netflow_cli.instances.problems.network import Problem
-from netflow_cli.instances.problems.origin import Origin, Step
+from netflow_cli.instances.problems.origin import Origin, StepLength
 from netflow_cli.parsers import formats
 from netflow_cli.parsers.formats import CAPACITY, NODE_CAPACITY, SUPPLY, Format
 from netflow_cli.parsers.tables import labels as naming
@@ -29,10 +29,10 @@ from netflow_cli.parsers.tables.headings import (
 )
 from netflow_cli.parsers.tables.table import Table, Warn
 from netflow_cli.parsers.tables.workbooks.content import number_formats
-from netflow_cli.parsers.text.rows import Field, first_repeat, scattered
+from netflow_cli.parsers.text.rows import InputField, first_repeat, scattered
 
 _ROLES = {"s": "source", "t": "sink", **{role: role for role in ("source", "sink", "left", "right")}}
-_DEMAND = Field("demand", "DEMAND", when_empty="0")
+_DEMAND = InputField("demand", "DEMAND", when_empty="0")
 _AMOUNTS = {"supply", "demand"}
 _WORKERS_AND_JOBS = r"(worker|agent).* (job|task)"
 # Under "Gain (%)", gains up to this were written as 95% or 0.95, and need no scaling.
@@ -87,9 +87,9 @@ def assembled(
         keywords |= formats.extra_keywords(form, numbers.read(changes, form.extra.fields), len(tail), changes.fault)
     touched = np.zeros(len(labels), bool)
     touched[tail] = touched[head] = True
-    naming.check_strays(nodes, _matters(keywords, len(labels))[listed], touched[listed], reading.warn)
+    naming.check_isolated(nodes, _matters(keywords, len(labels))[listed], touched[listed], reading.warn)
     conserved = arcs.medium != "json" and len(listed) > 0 and "capacity" in form.problem.declared_columns
-    naming.warn_of_slips(labels, arcs, tail, head, np.r_[listed, exits], conserved, reading.warn)
+    naming.warn_of_misspellings(labels, arcs, tail, head, np.r_[listed, exits], conserved, reading.warn)
     try:
         problem = form.problem(tail=tail, head=head, node_count=len(labels), labels=labels, **keywords)
     except InputError as error:
@@ -114,7 +114,7 @@ def _no_sink(form: Format, arcs: Table, reading: Reading) -> str:
 
 def _arc_keywords(
     name: str, form: Format, arcs: Table, header: Table, changes: Table, numbers: Numbers, reading: Reading
-) -> tuple[dict[str, Any], Step | None]:
+) -> tuple[dict[str, Any], StepLength | None]:
     """The columns of the arcs and the horizon, by name, and the length of a step."""
     if form.kind == "dyn" and arcs.medium != "json":
         keywords, step = times.in_steps(name, arcs, header, changes.row_count > 0, numbers, reading)
@@ -134,7 +134,7 @@ def _add_site_costs(
     if not (roles := [role for role in SITE_COSTS if role in nodes.columns]):
         return []
     own, added = keywords["cost"], Rationals.zeros(len(tail))
-    for role, cost in zip(roles, numbers.read(nodes, [Field(role, "COST", when_empty="0") for role in roles])):
+    for role, cost in zip(roles, numbers.read(nodes, [InputField(role, "COST", when_empty="0") for role in roles])):
         by_node = scattered(cost, listed, len(keywords["supply"]))
         added = added.plus(sites.costs_on_arcs(by_node, role, keywords, tail, head))
     keywords["cost"] = own.plus(added).with_infinite(own.infinite_mask())
@@ -155,7 +155,7 @@ def _without_bad_guesses(name: str, table: Table, reading: Reading) -> Table:
     for role in guessed:
         heading, cells = excerpt(table.headings[role]), set(top.column(role).cells) - {""}
         try:
-            Numbers(lambda _doubt: None).read(top, [Field(role, role, "capacity")])
+            Numbers(lambda _doubt: None).read(top, [InputField(role, role, "capacity")])
             reason = ""
         except InputError as error:
             reason = "it holds more than numbers" * ("is not a number" in str(error))
@@ -245,7 +245,9 @@ def _without_unused(name: str, form: Format, arcs: Table, nodes: Table, reading:
     return arcs.without(of_arcs), nodes.without(of_nodes)
 
 
-def _settled(fields: tuple[Field, ...], columns: list[Rationals], table: Table, warn: Warn) -> dict[str, Rationals]:
+def _settled(
+    fields: tuple[InputField, ...], columns: list[Rationals], table: Table, warn: Warn
+) -> dict[str, Rationals]:
     """The columns by name. A capacity of -1 means no limit. Other negative ones do too, but with a warning."""
     settled = formats.settle_capacities(fields, columns, table.fault)
     for field, written in zip(fields, columns):

@@ -105,9 +105,9 @@ def nodes_of(grid: Grid, ends: Callable[[], Collection[str]], reading: Reading) 
             both = f"the arcs may mean the nodes' {excerpt(grid.header[best.at])}, which is used, or their"
             remedy = reading.naming("node", grid.header[second.at])
             reading.warn(f"{grid.top}: {both} {excerpt(grid.header[second.at])}; for that, {remedy}")
-    spare = [match for match in rivals if match != best and not (match.rank == best.rank <= EXACT)]
-    kept = [match for match in found if match not in spare]
-    return table_of(grid, kept, headings.SITE_HEADINGS, reading, {match.at for match in spare})
+    unused = [match for match in rivals if match != best and not (match.rank == best.rank <= EXACT)]
+    kept = [match for match in found if match not in unused]
+    return table_of(grid, kept, headings.SITE_HEADINGS, reading, {match.at for match in unused})
 
 
 def arcs_of(grid: Grid, reading: Reading, *, alone: bool) -> Table:
@@ -177,10 +177,10 @@ def table_of(grid: Grid, found: list[Match], known: Headings, reading: Reading, 
     shown = ["" if at in quiet and at not in [each.at for each in found] else cell for at, cell in enumerate(header)]
     placed = [match.at for match in chosen(found).values()]
     products.check([(grid.top, header[at], columns[at]) for at in range(len(header)) if at not in placed], reading)
-    spare = headings.check(shown, found, known, grid.top, reading)
+    unused = headings.check(shown, found, known, grid.top, reading)
     roles: Mapping[str, Match] = chosen(found)
-    quiet = [*quiet, *(at for at in spare if products.is_heading(header[at], reading))]
-    headings.warn_of_ignored([header[at] for at in spare if at not in quiet], grid.top, reading)
+    quiet = [*quiet, *(at for at in unused if products.is_heading(header[at], reading))]
+    headings.warn_of_ignored([header[at] for at in unused if at not in quiet], grid.top, reading)
     places = [match.at for match in roles.values()]
     for at in range(min(places), len(header)):
         if not header[at] and at not in places and has_digits(columns[at]):

@@ -52,10 +52,10 @@ class Ends:
         """Those of these names that an arc has, or nearly has."""
         found = {name for name in names if name in self.at("tail") or name in self.at("head")}
         rest = set(names) - found
-        if rest and len(spare := (self.at("tail") | self.at("head")) - found) <= 1000:
+        if rest and len(unmatched := (self.at("tail") | self.at("head")) - found) <= 1000:
             from difflib import get_close_matches
 
-            found |= {name for name in rest if get_close_matches(name, spare, 1, 0.8)}
+            found |= {name for name in rest if get_close_matches(name, unmatched, 1, 0.8)}
         return found
 
 

@@ -11,14 +11,14 @@ from typing import Any
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Exact, excerpt, parse_number, simplest
-from netflow_cli.instances.problems.origin import Step
+from netflow_cli.instances.problems.origin import StepLength
 from netflow_cli.parsers.formats import CAPACITY, TRANSIT
 from netflow_cli.parsers.tables import measures
 from netflow_cli.parsers.tables.cells import Numbers
 from netflow_cli.parsers.tables.headings import Reading
 from netflow_cli.parsers.tables.measures import SECONDS
 from netflow_cli.parsers.tables.table import Table
-from netflow_cli.parsers.text.rows import Field
+from netflow_cli.parsers.text.rows import InputField
 
 # The work grows with the number of steps, so a unit is not divided further than this unless the user asks for it.
 _FINEST = 20
@@ -26,7 +26,7 @@ _FINEST = 20
 
 def in_steps(
     name: str, arcs: Table, header: Table, has_changes: bool, numbers: Numbers, reading: Reading
-) -> tuple[dict[str, Any], Step | None]:
+) -> tuple[dict[str, Any], StepLength | None]:
     """Convert the capacities, transit times and horizon to whole time steps.
 
     Returns them by name, and the length of a step, which is None if it is 1 and has no unit.
@@ -44,7 +44,7 @@ def in_steps(
     own = next(filter(None, times), unit)
     transit = _scaled(transit, [_ratio(each or own, unit) for each in times])
     size = _given_step(reading.step, unit, own) if reading.step else _fitting_step(arcs, transit, unit, reading)
-    step = Step(size, unit)
+    step = StepLength(size, unit)
     if has_changes and (size != 1 or len({*times, *rates} - {""}) > 1):
         raise InputError(f"{name}: changes over time count in steps, so give all times and rates in whole steps")
     transit = _scaled(transit, [1 / Fraction(size)])
@@ -56,7 +56,7 @@ def in_steps(
     keywords: dict[str, Any] = {"transit": transit}
     keywords["capacity"] = _scaled(capacity, [size * _ratio(unit, each or per) for each in rates])
     if header.row_count:
-        horizon = numbers.read(header, [Field("horizon", "T", "number" if unit or size != 1 else "whole")])[0][0]
+        horizon = numbers.read(header, [InputField("horizon", "T", "number" if unit or size != 1 else "whole")])[0][0]
         keywords["horizon"] = math.floor(horizon * _ratio(_units(header, "horizon", numbers)[0] or own, unit) / size)
     counted = f"one step is {step.spelled(1)}; every time in the answer, and the horizon that you ask for, counts steps"
     converted = f"capacities are converted to amounts for each step, and {counted}"

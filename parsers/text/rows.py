@@ -28,7 +28,7 @@ _LEAST_ROOM = 256
 _HUGE_PAGE, _CACHE_LINE = 1 << 21, 64
 
 
-class Field(NamedTuple):
+class InputField(NamedTuple):
     """One number of a line.
 
     name: the problem's keyword and attribute, and the column's name in JSON and CSV. title: its name in messages.
@@ -145,7 +145,7 @@ class Rows:
         scanner: Scanner,
         name: str,
         tag: str,
-        fields: Sequence[Field],
+        fields: Sequence[InputField],
         room: int,
         largest_node: int,
         compiled: bool,
@@ -246,7 +246,7 @@ def _zeros(room: int, dtype: Any) -> NDArray[Any]:
     return block[start : start + size].view(dtype)
 
 
-def _blank_columns(fields: Sequence[Field], room: int) -> list[NDArray[Any]]:
+def _blank_columns(fields: Sequence[InputField], room: int) -> list[NDArray[Any]]:
     """Columns smaller than two huge pages share a block, so that little is cleared beyond their ends."""
     types = [np.dtype(np.int32 if field.kind == "node" else np.int64) for field in fields]
     if room * 8 >= 2 * _HUGE_PAGE:

@@ -7,7 +7,7 @@ from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.scalars import MAX_DIGITS, Number
 from netflow_cli.instances.problems.arguments import MAX_NODES
 from netflow_cli.parsers.text.kernels.scanner import PADDING, Scanner
-from netflow_cli.parsers.text.rows import Field, Rows, fault_at
+from netflow_cli.parsers.text.rows import InputField, Rows, fault_at
 from netflow_cli.parsers.text.source import Source, decoded
 
 COMMENTS = "c#%"
@@ -39,7 +39,13 @@ class Scan:
         return self._scanner.line
 
     def expect(
-        self, tag: str, fields: Sequence[Field], room: int = 0, largest_node: int = MAX_NODES, *, compiled: bool = True
+        self,
+        tag: str,
+        fields: Sequence[InputField],
+        room: int = 0,
+        largest_node: int = MAX_NODES,
+        *,
+        compiled: bool = True,
     ) -> Rows:
         """From now on, collect the lines that start with this letter. `room` is how many are expected.
 
@@ -71,7 +77,7 @@ class Scan:
                 self.check_node(value, rows.largest_node)
         rows.append(values)
 
-    def numbers(self, words: Sequence[str], fields: Sequence[Field], shape: str) -> list[Number]:
+    def numbers(self, words: Sequence[str], fields: Sequence[InputField], shape: str) -> list[Number]:
         """The words as these fields. `shape` shows the line as it should be."""
         if len(words) < len(fields) or (len(words) > len(fields) and not self.lenient):
             would_help = len(words) > len(fields) and self.lenient is not None
@@ -79,7 +85,7 @@ class Scan:
             raise self.fault(f"expected {len(fields)} numbers, as in '{shape}', but found {len(words)}{remedy}")
         return [self.number(word, field) for word, field in zip(words, fields)]
 
-    def number(self, word: str, field: Field) -> Number:
+    def number(self, word: str, field: InputField) -> Number:
         try:
             return field.parse(word, self._max_digits)
         except InputError as error:

@@ -82,19 +82,19 @@ def _verify_rounded(problem: WithGains, solution: Solution, own: Solution, contr
     checker.check(problem, own)
     if found := solution.potentials is None:
         solution = replace(solution, potentials=own.potentials)
-    slack, excess = check_rounded(problem, solution, own)
+    tolerance, excess = check_rounded(problem, solution, own)
     claim = _claim(own if solution.value is None else solution)
-    claim += _check_outflow(problem, excess, slack, own.potentials, control)
+    claim += _check_outflow(problem, excess, tolerance, own.potentials, control)
     gap = f" or an absolute gap of {format_number(problem.absolute_gap)}" if problem.absolute_gap else ""
     return f"{claim}, proved to a relative tolerance of {TOLERANCE:g}{gap} by {_whose('duals', found)}"
 
 
-def _check_outflow(problem: WithGains, excess: Any, slack: Any, prices: Column | None, control: Control) -> str:
+def _check_outflow(problem: WithGains, excess: Any, tolerance: Any, prices: Column | None, control: Control) -> str:
     """Check that a maximum flow takes the least from the source, and give the words for it."""
     if not isinstance(problem, GeneralizedFlow) or not problem.seeks_least_outflow:
         return ""
     assert prices is not None
-    outflow, allowed = -excess[problem.source], 0 if slack is None else slack[problem.source]
+    outflow, allowed = -excess[problem.source], 0 if tolerance is None else tolerance[problem.source]
     if outflow > allowed:
         second = driver.solve(least_outflow_problem(problem, gain_outflow.free_nodes(prices)), control)
         gain_outflow.check_outflow(problem, outflow, allowed, prices, second.potentials)

@@ -20,11 +20,11 @@ _IMBALANCES = {
 }
 
 
-class Ledger(NamedTuple):
+class FlowData(NamedTuple):
     """A flow and the data of its problem, all converted by `number` to floats or to exact numbers.
 
-    The three slacks are the errors allowed in an arc's flow, in a node's balance and in a value. They are 0 unless the
-    flow is `rounded`.
+    The three tolerances are the errors allowed in an arc's flow, in a node's balance and in a value. They are 0 unless
+    the flow is `rounded`.
     """
 
     number: Callable[[Any], Any]
@@ -32,13 +32,13 @@ class Ledger(NamedTuple):
     gain: Sequence[Any]
     cost: Sequence[Any]
     terminal_prices: Mapping[int, Any]
-    arc_slack: Sequence[Any]
-    node_slack: Sequence[Any]
-    value_slack: Any
+    arc_tolerance: Sequence[Any]
+    node_tolerance: Sequence[Any]
+    value_tolerance: Any
     rounded: bool = False
 
 
-def check_elements(problem: Problem, elements: Sequence[Element], ledger: Ledger, poll: Poll) -> None:
+def check_elements(problem: Problem, elements: Sequence[Element], flow_data: FlowData, poll: Poll) -> None:
     tail, head, total = problem.tail.tolist(), problem.head.tolist(), [0] * problem.arc_count
     for index, element in enumerate(elements, 1):
         poll()
@@ -46,36 +46,36 @@ def check_elements(problem: Problem, elements: Sequence[Element], ledger: Ledger
             raise RejectedError(f"element {index} needs a flow for each arc, and a kind: {', '.join(_IMBALANCES)}")
         excess: dict[int, Any] = defaultdict(int)
         value = 0
-        for arc, amount in zip(element.arcs, map(ledger.number, element.flows)):
+        for arc, amount in zip(element.arcs, map(flow_data.number, element.flows)):
             if not 0 <= arc < len(total):
                 raise RejectedError(f"element {index} names arc {arc + 1}, but there are {len(total)} arcs")
-            if amount and (amount > 0) != (ledger.flow[arc] > 0):
+            if amount and (amount > 0) != (flow_data.flow[arc] > 0):
                 raise RejectedError(f"element {index} runs against the flow on {problem.arc_name(arc)}")
             total[arc] += amount
             excess[tail[arc]] -= amount
-            excess[head[arc]] += ledger.gain[arc] * amount
-            value += ledger.cost[arc] * amount
-        _check_kind(index, element.kind, excess, ledger)
-        value += sum(price * excess[node] for node, price in ledger.terminal_prices.items())
-        if not abs(ledger.number(element.value) - value) <= ledger.value_slack:
+            excess[head[arc]] += flow_data.gain[arc] * amount
+            value += flow_data.cost[arc] * amount
+        _check_kind(index, element.kind, excess, flow_data)
+        value += sum(price * excess[node] for node, price in flow_data.terminal_prices.items())
+        if not abs(flow_data.number(element.value) - value) <= flow_data.value_tolerance:
             raise RejectedError(
                 f"element {index} states the value {format_number(element.value)}, "
                 f"but its arcs give {format_number(value)}"
             )
-    for arc, (given, flow) in enumerate(zip(total, ledger.flow)):
-        if not abs(given - flow) <= ledger.arc_slack[arc]:
+    for arc, (given, flow) in enumerate(zip(total, flow_data.flow)):
+        if not abs(given - flow) <= flow_data.arc_tolerance[arc]:
             raise RejectedError(
                 f"{problem.arc_name(arc)} carries {format_number(flow)}, "
                 f"but the elements put {format_number(given)} on it"
             )
 
 
-def _check_kind(index: int, kind: str, excess: Mapping[int, Any], ledger: Ledger) -> None:
+def _check_kind(index: int, kind: str, excess: Mapping[int, Any], flow_data: FlowData) -> None:
     """Check how many deficits and excesses an element leaves. A rounded one may show fewer than its kind has."""
-    left = [amount for node, amount in excess.items() if not abs(amount) <= ledger.node_slack[node]]
+    left = [amount for node, amount in excess.items() if not abs(amount) <= flow_data.node_tolerance[node]]
     surplus = sum(amount > 0 for amount in left)
     found, expected = (len(left) - surplus, surplus), _IMBALANCES[kind]
-    if found[0] > expected[0] or found[1] > expected[1] or (found != expected and not ledger.rounded):
+    if found[0] > expected[0] or found[1] > expected[1] or (found != expected and not flow_data.rounded):
         raise RejectedError(
             f"element {index} is no {kind}: the nodes that it leaves with a deficit and with an excess number "
             f"{found[0]} and {found[1]}, not {expected[0]} and {expected[1]}"

@@ -22,7 +22,7 @@ def free_nodes(optimal_prices: Column) -> Mask:
 
 
 def check_outflow(
-    problem: GeneralizedFlow, outflow: Any, slack: float, optimal_prices: Column, second_prices: Column | None
+    problem: GeneralizedFlow, outflow: Any, tolerance: float, optimal_prices: Column, second_prices: Column | None
 ) -> None:
     """The optimal prices must have been checked. The second ones may be anything, and are exact unless floats.
 
@@ -39,6 +39,6 @@ def check_outflow(
     if abs(price[problem.source] - 1) <= noise and not capacity.infinite_mask()[full].any():
         terms = reduced[full] * convert(capacity.take(full))
         least, error = max(0, terms.sum()), noise * abs(terms).sum()
-    if not outflow - least <= slack + error:
-        taken, enough = (shown(float(each) if slack else each) for each in (outflow, least))
+    if not outflow - least <= tolerance + error:
+        taken, enough = (shown(float(each) if tolerance else each) for each in (outflow, least))
         raise RejectedError(f"the flow is a maximum one, but it takes {taken} from the source where {enough} is enough")

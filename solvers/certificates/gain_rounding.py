@@ -22,7 +22,7 @@ from netflow_cli.instances.answers.solution import Column, Solution
 from netflow_cli.instances.problems.gains import GeneralizedFlow
 from netflow_cli.solvers.certificates import gain_terms as terms
 from netflow_cli.solvers.certificates.conditions import Poll, keep_going
-from netflow_cli.solvers.certificates.gain_elements import Ledger, check_elements
+from netflow_cli.solvers.certificates.gain_elements import FlowData, check_elements
 from netflow_cli.solvers.certificates.gain_terms import NOISE, WithGains, doubles, fractions
 from netflow_cli.solvers.certificates.rejection import RejectedError
 
@@ -47,7 +47,7 @@ class UndecidedError(RejectedError):
 class Checked(NamedTuple):
     """For each node, the error that was allowed in its balance, and its excess."""
 
-    slack: Floats
+    tolerance: Floats
     excess: NDArray[Any]
 
 
@@ -143,30 +143,36 @@ class _Check:
         self.terminals = {node: number(price) for node, price in terms.terminals_of(problem).items()}
 
     def run(self, poll: Poll) -> Checked:
-        slack = self._check_feasible()
+        tolerance = self._check_feasible()
         size = float(np.abs(self.yardstick.cost * self.amount).sum())
         size += sum(float(price) * self.volume[node] for node, price in self.terminals.items())
         allowed = self._check_value(size)
         self._check_prices(allowed)
         if self.solution.elements:
             self._check_elements(allowed + TOLERANCE * size, poll)
-        return Checked(slack, self.excess)
+        return Checked(tolerance, self.excess)
 
     def _check_feasible(self) -> Floats:
         problem, supply = self.problem, terms.supply_of(self.problem)
-        slack, stated = TOLERANCE * self.volume, np.abs(supply.floats())
+        tolerance, stated = TOLERANCE * self.volume, np.abs(supply.floats())
         if stated.any():
-            slack = np.minimum(slack, _SUPPLY_SHARE * np.where(stated, stated, stated.max()) + NOISE * self.volume)
+            tolerance = np.minimum(
+                tolerance, _SUPPLY_SHARE * np.where(stated, stated, stated.max()) + NOISE * self.volume
+            )
         beyond = np.maximum(self.lower - self.flow, self.flow - self.capacity)
-        if (arc := _first_false(beyond <= np.minimum(TOLERANCE * self.amount, slack[problem.tail]))) is not None:
+        if (arc := _first_false(beyond <= np.minimum(TOLERANCE * self.amount, tolerance[problem.tail]))) is not None:
             raise terms.out_of_bounds(problem, arc, self.stated_flow[arc])
         surplus = self.excess + self.convert(supply)
-        if isinstance(problem, GeneralizedFlow) and problem.seeks_least_outflow and (surplus > slack)[problem.source]:
+        if (
+            isinstance(problem, GeneralizedFlow)
+            and problem.seeks_least_outflow
+            and (surplus > tolerance)[problem.source]
+        ):
             raise terms.source_gains(problem, float(surplus[problem.source]))
         surplus[list(self.terminals)] = 0
-        if (node := _first_false(abs(surplus) <= slack)) is not None:
+        if (node := _first_false(abs(surplus) <= tolerance)) is not None:
             raise terms.unbalanced(problem, node, float(surplus[node]))
-        return slack
+        return tolerance
 
     def _check_value(self, size: float) -> float:
         """Check the stated value against the flow and the optimum, and give the error that is allowed in it."""
@@ -209,10 +215,10 @@ class _Check:
     def _check_elements(self, allowed: float, poll: Poll) -> None:
         """An element may show the rounding errors of the whole flow."""
         columns = (each.tolist() for each in (self.flow, self.gain, self.cost))
-        slacks = ((TOLERANCE * size).tolist() for size in (self.amount, self.volume))
+        tolerances = ((TOLERANCE * size).tolist() for size in (self.amount, self.volume))
         number = terms.finite if self.in_fractions else float
-        ledger = Ledger._make((number, *columns, self.terminals, *slacks, allowed, True))
-        check_elements(self.problem, self.solution.elements, ledger, poll)
+        flow_data = FlowData._make((number, *columns, self.terminals, *tolerances, allowed, True))
+        check_elements(self.problem, self.solution.elements, flow_data, poll)
 
 
 def _price_sizes(prices: Column) -> Floats:

@@ -21,7 +21,7 @@ from netflow_cli.instances.numbers.scalars import Exact, ratio, simplest
 from netflow_cli.instances.problems.gains import GeneralizedFlow
 from netflow_cli.solvers.certificates import gain_terms as terms
 from netflow_cli.solvers.certificates.conditions import Poll, first, keep_going
-from netflow_cli.solvers.certificates.gain_elements import Ledger, check_elements
+from netflow_cli.solvers.certificates.gain_elements import FlowData, check_elements
 from netflow_cli.solvers.certificates.gain_rounding import check_rounded
 from netflow_cli.solvers.certificates.gain_terms import (
     WithGains,
@@ -82,8 +82,8 @@ def check_exact(problem: WithGains, solution: Solution, poll: Poll = keep_going)
         raise terms.not_proved(problem, arc, reduced, flow[arc])
     if solution.elements:
         data = problem.gain.tolist(), cost.tolist(), terminals_of(problem)
-        ledger = Ledger(terms.finite, flow, *data, [0] * problem.arc_count, [0] * problem.node_count, 0)
-        check_elements(problem, solution.elements, ledger, poll)
+        flow_data = FlowData(terms.finite, flow, *data, [0] * problem.arc_count, [0] * problem.node_count, 0)
+        check_elements(problem, solution.elements, flow_data, poll)
     return excess
 
 

@@ -30,7 +30,7 @@ _MOST_DIMENSIONS = 12
 # Blocks are quicker if the bounds leave more than this share of the pairs.
 _MOST_LEFT = 0.15
 # Far more than the relative rounding error of a bound, and the absolute error of a length whose square underflows.
-_SLACK = 2.0**-44
+_RELATIVE_ERROR = 2.0**-44
 _UNDERFLOW = 1e-150
 
 
@@ -84,7 +84,9 @@ def _search(
     # The rows are split down to single points, and the columns down to leaves.
     points = np.ascontiguousarray(rows[0][row_order].T)
     values = rows[1][row_order]
-    row_levels.append(_Boxes(points, np.zeros_like(points), np.zeros_like(points), values - np.abs(values) * _SLACK))
+    row_levels.append(
+        _Boxes(points, np.zeros_like(points), np.zeros_like(points), values - np.abs(values) * _RELATIVE_ERROR)
+    )
     leaves, spread = len(column_levels[-1].floor), np.arange(1000)
     sample = spread * 7919 % len(row_order), spread * 104729 // 7 % leaves
     if _may_be_negative(metric, row_levels[-1], column_levels[-1], *sample).mean() > _MOST_LEFT:
@@ -157,7 +159,9 @@ def _enclosed(coordinates: Floats, values: Floats) -> _Boxes:
     rises = np.einsum("ibm,bm->bi", fitted, values[:, ::step] - values[:, :1])
     slope = np.ascontiguousarray(np.linalg.solve(normal, rises[:, :, None])[:, :, 0].T) / scale
     floor = (values - (offsets * slope[:, :, None]).sum(axis=0)).min(axis=1)
-    return _Boxes(centre, radius, slope, floor - (np.abs(floor) + (np.abs(slope) * radius).sum(axis=0)) * _SLACK)
+    return _Boxes(
+        centre, radius, slope, floor - (np.abs(floor) + (np.abs(slope) * radius).sum(axis=0)) * _RELATIVE_ERROR
+    )
 
 
 def _may_be_negative(metric: str, rows: _Boxes, columns: _Boxes, row: Places, column: Places) -> np.ndarray:
@@ -166,8 +170,8 @@ def _may_be_negative(metric: str, rows: _Boxes, columns: _Boxes, row: Places, co
     row_radius, column_radius = rows.radius.take(row, axis=1), columns.radius.take(column, axis=1)
     fall = np.abs(gradient + rows.slope.take(row, axis=1)) * row_radius
     fall += np.abs(gradient - columns.slope.take(column, axis=1)) * column_radius
-    fall += np.abs(gradient) * (row_radius + column_radius) * _SLACK
-    bound = cost * (1 - _SLACK) - fall.sum(axis=0) + rows.floor.take(row) + columns.floor.take(column)
+    fall += np.abs(gradient) * (row_radius + column_radius) * _RELATIVE_ERROR
+    bound = cost * (1 - _RELATIVE_ERROR) - fall.sum(axis=0) + rows.floor.take(row) + columns.floor.take(column)
     return ~(bound >= _UNDERFLOW)
 
 
@@ -195,12 +199,12 @@ def _in_blocks(
     metric: str, x: Floats, of_x: Floats, y: Floats, of_y: Floats, poll: Poll
 ) -> Iterator[tuple[Places, Places]]:
     """A matrix product gives the squared distances, less a bound on its rounding error."""
-    slack = _SLACK * (1 + x.shape[1] / 16)
-    of_x, of_y = (values - np.abs(values) * _SLACK for values in (of_x, of_y))
+    relative_error = _RELATIVE_ERROR * (1 + x.shape[1] / 16)
+    of_x, of_y = (values - np.abs(values) * _RELATIVE_ERROR for values in (of_x, of_y))
     if metric != "cityblock":
         middle = np.median(x[:: len(x) // 100 + 1], axis=0)
         x, y = x - middle, y - middle
-        x_square, y_square = ((side * side).sum(axis=1) * (1 - slack) - _UNDERFLOW**2 for side in (x, y))
+        x_square, y_square = ((side * side).sum(axis=1) * (1 - relative_error) - _UNDERFLOW**2 for side in (x, y))
         x, y = np.c_[-2 * x, x_square, np.ones(len(x))], np.c_[y, np.ones(len(y)), y_square]
     height = max(_BLOCK, _BLOCK**2 // len(y))
     width = max(_BLOCK, _BLOCK**2 // len(x))
@@ -213,7 +217,7 @@ def _in_blocks(
                 cost = np.zeros((len(block), by_axis.shape[1]))
                 for own, other in zip(block.T, by_axis):
                     cost += np.abs(own[:, None] - other)
-                cost *= 1 - slack
+                cost *= 1 - relative_error
             else:
                 cost = block @ by_axis
                 if metric != "sqeuclidean":

@@ -39,12 +39,12 @@ def test_labels_cover_no_node_label_or_other_loop_and_arcs_join_their_ends(probl
     boxes = list(zip([*found.centres, *found.labels], (box.size for box in (*sizes.nodes, *sizes.labels)), strict=True))
     assert not any(within(one, other, size + more) for (one, size), (other, more) in combinations(boxes, 2))
     labels = boxes[len(scene.nodes) :]
-    for index, (arc, route) in enumerate(zip(scene.arcs, found.routes, strict=True)):
-        for point, (centre, size) in ((route.curve[0], boxes[arc.tail]), (route.tip, boxes[arc.head])):
+    for index, (arc, spline) in enumerate(zip(scene.arcs, found.splines, strict=True)):
+        for point, (centre, size) in ((spline.curve[0], boxes[arc.tail]), (spline.tip, boxes[arc.head])):
             assert within(point, centre, size + 6 + 6j)
         if arc.tail == arc.head:
             others = labels[:index] + labels[index + 1 :]
-            assert not any(within(point, *label) for point in points_of(route.curve) for label in others)
+            assert not any(within(point, *label) for point in points_of(spline.curve) for label in others)
 
 
 def test_flow_runs_from_left_to_right_whatever_the_other_arcs_do():
@@ -61,7 +61,7 @@ def test_an_outerplanar_network_goes_round_the_circle_in_order():
 
 
 def test_opposite_arcs_part():
-    there, back = arranged(read("p min 2 2\na 1 2 0 1 1\na 2 1 0 1 1\n"), "stress", labelled=False)[2].routes
+    there, back = arranged(read("p min 2 2\na 1 2 0 1 1\na 2 1 0 1 1\n"), "stress", labelled=False)[2].splines
     assert abs(points_of(there.curve).mean() - points_of(back.curve).mean()) > 4
 
 

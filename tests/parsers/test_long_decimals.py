@@ -10,7 +10,7 @@ import netflow_cli as nf
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import format_number
 from netflow_cli.parsers.text.printing import write_rows
-from netflow_cli.parsers.text.rows import Field
+from netflow_cli.parsers.text.rows import InputField
 from tests.support.reals import KINDS, fractions
 
 
@@ -33,8 +33,8 @@ def test_a_column_is_written_as_each_number_would_be_and_read_back(kind, tmp_pat
 
 def test_only_the_first_long_decimal_is_left_to_python(tmp_path, monkeypatch):
     values = KINDS["wild"](np.random.default_rng(2), 200) * np.tile([1, -1], 100)
-    parsed, parse = [], Field.parse
-    monkeypatch.setattr(Field, "parse", lambda field, *given: parsed.append(field) or parse(field, *given))
+    parsed, parse = [], InputField.parse
+    monkeypatch.setattr(InputField, "parse", lambda field, *given: parsed.append(field) or parse(field, *given))
     assert read_costs(tmp_path, values.tolist()).tolist() == fractions(values)
     assert len(parsed) < 10
 

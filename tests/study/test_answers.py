@@ -7,8 +7,8 @@ import pytest
 
 import netflow_cli as nf
 from netflow_cli.instances.errors import InputError
-from netflow_cli.study import answers, handover
-from netflow_cli.study.plan import Conditions, Instance, Trial
+from netflow_cli.study import answers, plain_instance
+from netflow_cli.study.trials import Conditions, Instance, Trial
 from tests.support.text import SMALL, read
 
 DEPOT = {"tail": [0, 1, 0], "head": [1, 2, 2], "cost": [1, -3, math.inf], "supply": [9, 0, -6], "node_capacity": {1: 4}}
@@ -18,7 +18,7 @@ JOBS = {"tail": [0, 0, 1, 1], "head": [2, 3, 2, 3], "cost": [1, 5, math.inf, 2]}
 def handed(problem, text, folder):
     (folder / "given").write_text(text)
     trial = Trial(Instance("given", folder / "given", ""), "auto", 1, Conditions({}, "", None, None))
-    return handover.plain_file(trial, problem, folder)
+    return plain_instance.plain_file(trial, problem, folder)
 
 
 def claim_in(text, folder, *patterns):
@@ -41,7 +41,7 @@ def claim_in(text, folder, *patterns):
 )
 def test_only_a_plain_file_is_handed_over_as_it_is(text, plain, tmp_path):
     path = handed(read(text), text, tmp_path).path
-    assert (path.name == "given") == plain and handover._is_plain(path)
+    assert (path.name == "given") == plain and plain_instance._is_plain(path)
 
 
 @pytest.mark.parametrize(

@@ -8,10 +8,10 @@ import pytest
 from markdown_it import MarkdownIt
 
 from netflow_cli.study import markup
-from netflow_cli.study.plan import Row
 from netflow_cli.study.seeds import seed_groups
 from netflow_cli.study.summary import Summary
 from netflow_cli.study.tables import method, tables
+from netflow_cli.study.trials import Row
 
 NAMES = ["[a](b)_c_*d*.min", "*a|b\\|c\\", "<b>&amp;`x`~~y~~", "$x^2$ #1 50% {é} --a 'b' \"c\"", r"\end{tabular}"]
 

@@ -5,9 +5,9 @@ import math
 import pytest
 
 from netflow_cli.study import plots
-from netflow_cli.study.plan import Conditions, Row
 from netflow_cli.study.summary import Standing, Summary
 from netflow_cli.study.tables import tables
+from netflow_cli.study.trials import Conditions, Row
 
 
 def solved(file, algorithm, seconds, value="5", **more):

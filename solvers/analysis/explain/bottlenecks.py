@@ -12,16 +12,16 @@ from netflow_cli.solvers.paths.search import reach
 class Sides(NamedTuple):
     """The smallest source side and the smallest sink side of any minimum cut.
 
-    `fed` marks the nodes that unsent supply can reach in the residual network. `draining` marks the nodes that can
-    reach unmet demand.
+    The source side holds the nodes that unsent supply can reach in the residual network. The sink side holds the nodes
+    that can reach unmet demand.
     """
 
-    fed: Mask
-    draining: Mask
+    source_side: Mask
+    sink_side: Mask
 
     def raises(self, tail: Indices, head: Indices) -> Mask:
         """The arcs that would let more through if each alone were wider."""
-        return self.fed[tail] & self.draining[head]
+        return self.source_side[tail] & self.sink_side[head]
 
 
 def sides_of(

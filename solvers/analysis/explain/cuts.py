@@ -35,7 +35,7 @@ def explain_maximum(problem: MaxFlow, solution: Solution, arcs: Indices | None, 
     sources[list(problem.sources)] = sinks[list(problem.sinks)] = True
     tail, head = network.tail, network.head
     sides = sides_of(tail, head, split_flows.below(network.capacity), split_flows.signs() > 0, sources, sinks, control)
-    crossing, raises = sides.fed[tail] & ~sides.fed[head], sides.raises(tail, head)
+    crossing, raises = sides.source_side[tail] & ~sides.source_side[head], sides.raises(tail, head)
     cut = _raising_first(crossing[: problem.arc_count], raises)
     shown = cut if arcs is None else arcs
     found: dict[str, Any] = {"worth": raises[shown].astype(int).tolist(), "raises": raises[shown].tolist()}
@@ -68,9 +68,13 @@ def explain_infeasible(problem: MinCostFlow | Assignment, arcs: Indices | None, 
     sides, unsent, unmet = _shortage(plain, control)
     # The side with the slack node stands for whatever stays unsent or unmet, so the other is the one to show.
     has_slack_node = plain is not network
-    sending = not sides.fed[-1] if has_slack_node else (-unsent, sides.fed.sum()) <= (-unmet, sides.draining.sum())
+    sending = (
+        not sides.source_side[-1]
+        if has_slack_node
+        else (-unsent, sides.source_side.sum()) <= (-unmet, sides.sink_side.sum())
+    )
     sending = unsent < unmet if is_rectangle else sending
-    inside, missing = (sides.fed, unsent) if sending else (sides.draining, unmet)
+    inside, missing = (sides.source_side, unsent) if sending else (sides.sink_side, unmet)
     near, far = (network.tail, network.head) if sending else (network.head, network.tail)
     crossing, raises = inside[near] & ~inside[far], sides.raises(network.tail, network.head)
     forced = (inside[far] & ~inside[near] & (network.lower.signs() != 0))[: problem.arc_count]

@@ -41,7 +41,7 @@ def explain_optimum(problem: _Priced, solution: Solution, arcs: Indices | None, 
             explanation.summary, explanation.complete = f"{len(rows):,} of {explanation.summary}", False
         return explanation
     own = np.arange(view.plain.arc_count) < problem.arc_count
-    usable = own & ~view.shut
+    usable = own & ~view.unusable
     raising = np.flatnonzero(usable & view.raises)[:SHOWN].astype(np.int32)
     wide = np.r_[raising, view.sensitivity.best_to_widen(usable & ~view.raises, SHOWN)][:SHOWN]
     near = view.sensitivity.nearest_to_paying(usable & (view.plain_flows.signs() == 0), SHOWN)
@@ -59,24 +59,24 @@ class _Optimum:
         network, self.unreached = _with_room(problem, self.flows, control)
         plain = Plain(network, self.flows)
         self.plain, self.plain_flows = plain.problem, plain.flows
-        self.shut = np.zeros(self.plain.arc_count, bool)
+        self.unusable = np.zeros(self.plain.arc_count, bool)
         forbidden = problem.forbidden
-        self.shut[: problem.arc_count] = self.unreached if forbidden is None else self.unreached | forbidden
+        self.unusable[: problem.arc_count] = self.unreached if forbidden is None else self.unreached | forbidden
         potentials = None
         if solution.potentials is not None and self.plain.node_count == problem.node_count:
             potentials = Rationals.of(solution.potentials).with_infinite(None)
             potentials = -potentials if self.sign < 0 else potentials
-        self.sensitivity = Sensitivity(self.plain, self.plain_flows, potentials, self.shut, control)
+        self.sensitivity = Sensitivity(self.plain, self.plain_flows, potentials, self.unusable, control)
         self.raises = np.zeros(self.plain.arc_count, bool)
         self.delivers_most = isinstance(problem, MinCostFlow) and problem.most
         if self.delivers_most:
-            self.raises = self._sides(network, control).raises(self.plain.tail, self.plain.head) & ~self.shut
+            self.raises = self._sides(network, control).raises(self.plain.tail, self.plain.head) & ~self.unusable
 
     def _sides(self, network: MinCostFlow, control: Control) -> Sides:
         sent = self.flows.net_outflow(network.node_count, network.tail, network.head)
         left = np.zeros(self.plain.node_count, np.int8)
         left[: network.node_count] = network.supply.minus(sent).signs()
-        rising, falling = self.sensitivity.can_rise & ~self.shut, self.sensitivity.can_fall
+        rising, falling = self.sensitivity.can_rise & ~self.unusable, self.sensitivity.can_fall
         return sides_of(self.plain.tail, self.plain.head, rising, falling, left > 0, left < 0, control)
 
     def reports(self, arcs: Indices, role: str) -> list[ArcReport]:
@@ -84,7 +84,9 @@ class _Optimum:
         low, high = self.sensitivity.cost_ranges(arcs, has_room)
         if self.sign < 0:
             low, high = [-cost for cost in high], [-cost for cost in low]
-        worths = [0 if shut else worth for worth, shut in zip(self.sensitivity.worths(arcs), self.shut[arcs])]
+        worths = [
+            0 if unusable else worth for worth, unusable in zip(self.sensitivity.worths(arcs), self.unusable[arcs])
+        ]
         found: dict[str, list[Any]] = {"worth": worths, "cost_low": low, "cost_high": high}
         if self.delivers_most:
             found["raises"] = self.raises[arcs].tolist()

@@ -28,14 +28,14 @@ _FIRST_BATCH = 32
 
 
 class Sensitivity:
-    """Lengths and gaps are integers, in units of 1 / `scale`. `shut` marks arcs that no cycle may use."""
+    """Lengths and gaps are integers, in units of 1 / `scale`. `unusable` marks arcs that no cycle may use."""
 
     def __init__(
-        self, problem: MinCostFlow, flows: Rationals, potentials: Rationals | None, shut: Mask, control: Control
+        self, problem: MinCostFlow, flows: Rationals, potentials: Rationals | None, unusable: Mask, control: Control
     ) -> None:
         self.problem, self.control = problem, control
-        self.can_rise, self.can_fall = flows.below(problem.capacity), problem.lower.below(flows) & ~shut
-        forward, backward = np.flatnonzero(self.can_rise & ~shut), np.flatnonzero(self.can_fall)
+        self.can_rise, self.can_fall = flows.below(problem.capacity), problem.lower.below(flows) & ~unusable
+        forward, backward = np.flatnonzero(self.can_rise & ~unusable), np.flatnonzero(self.can_fall)
         tail = np.concatenate([problem.tail[forward], problem.head[backward]])
         head = np.concatenate([problem.head[forward], problem.tail[backward]])
         self.forward, self.backward = forward, backward
@@ -86,7 +86,7 @@ class Sensitivity:
         return [ratio(each, self.scale) for each in np.where(back < self.distances.far, worth - back, 0).tolist()]
 
     def cost_ranges(self, arcs: Indices, has_room: Mask) -> tuple[list[Number], list[Number]]:
-        """`has_room` marks those of the arcs that could carry more, or could if they were not shut."""
+        """`has_room` marks those of the arcs that could carry more, if cycles were allowed to use them."""
         can_fall, tail, head = self.can_fall[arcs], self.problem.tail[arcs], self.problem.head[arcs]
         is_free = has_room & can_fall
         back, on = np.full((2, len(arcs)), self.distances.far, self.reduced.dtype)

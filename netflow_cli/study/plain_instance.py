@@ -20,8 +20,8 @@ from netflow_cli.solvers import registry
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.reductions.plain import plain_problem
 from netflow_cli.solvers.reductions.terminals import with_one_pair
-from netflow_cli.study.plan import Trial
 from netflow_cli.study.programs import INSTANCE
+from netflow_cli.study.trials import Trial
 
 # What is left of plain DIMACS lines without their numbers.
 _NUMERALS = b"0123456789-. \t"
@@ -29,10 +29,10 @@ _PLAIN_LINES = re.compile(rb"(?:a\n|n[st]?\n|v\n|c.*\n|p[a-z]+\n|\n)*+")
 _BLOCK_BYTES = 1 << 20
 # Flags that change what a plain file says.
 _REWRITING = ("lenient", "question_source", "question_horizon")
-_TAME_NAME = re.compile(r"[\w./+\\:~-]+" if system.WINDOWS else r"[\w./+-]+", re.ASCII)
+_SHELL_SAFE = re.compile(r"[\w./+\\:~-]+" if system.WINDOWS else r"[\w./+-]+", re.ASCII)
 
 
-class Handover(NamedTuple):
+class PlainInstance(NamedTuple):
     """A file and the problem in it, whose optimum times `sign` is that of the instance."""
 
     path: Path
@@ -40,7 +40,7 @@ class Handover(NamedTuple):
     sign: int = 1
 
 
-def plain_file(trial: Trial, problem: Problem, folder: Path) -> Handover:
+def plain_file(trial: Trial, problem: Problem, folder: Path) -> PlainInstance:
     """The instance's own file if it is plain, or else a new one in the folder."""
     if problem.column("quadratic") is not None:
         raise InputError("--program does not apply to quadratic costs, which plain DIMACS cannot hold")
@@ -49,12 +49,12 @@ def plain_file(trial: Trial, problem: Problem, folder: Path) -> Handover:
     ids = range(1, plain.node_count + 1)
     rewritten = rewritten or (isinstance(problem, MinCostFlow | MaxFlow) and problem.capacity.infinite is not None)
     if plain is problem and not rewritten and problem.labels == ids and _is_plain(instance.path):
-        return Handover(instance.path, problem)
+        return PlainInstance(instance.path, problem)
     plain = _with_finite_capacities(plain).replace(labels=ids)
     path = folder / f"instance.{plain.kind}"
     with path.open("wb") as stream:
         instance_writer.write_dimacs(plain, stream)
-    return Handover(path, plain, -1 if isinstance(problem, Assignment) and problem.maximize else 1)
+    return PlainInstance(path, plain, -1 if isinstance(problem, Assignment) and problem.maximize else 1)
 
 
 def command_for(words: list[str], path: Path, folder: Path) -> list[str]:
@@ -63,16 +63,16 @@ def command_for(words: list[str], path: Path, folder: Path) -> list[str]:
     A word that has {} among other text may be a shell script. There the file gets a name without any character that a
     shell would interpret.
     """
-    tame = path
-    if not _TAME_NAME.fullmatch(str(path)):
-        tame = folder / ("link" + path.suffix * bool(_TAME_NAME.fullmatch(path.suffix)))
+    shell_safe = path
+    if not _SHELL_SAFE.fullmatch(str(path)):
+        shell_safe = folder / ("link" + path.suffix * bool(_SHELL_SAFE.fullmatch(path.suffix)))
         try:
-            tame.symlink_to(path)
+            shell_safe.symlink_to(path)
         except OSError:  # Windows allows links only to privileged users
-            shutil.copyfile(path, tame)
+            shutil.copyfile(path, shell_safe)
     if words[0].lower().endswith((".bat", ".cmd")):  # a shell reads all the words of a batch file
-        path = tame
-    return [str(path) if word == INSTANCE else word.replace(INSTANCE, str(tame)) for word in words]
+        path = shell_safe
+    return [str(path) if word == INSTANCE else word.replace(INSTANCE, str(shell_safe)) for word in words]
 
 
 def _is_plain(path: Path) -> bool:

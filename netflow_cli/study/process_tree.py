@@ -8,7 +8,7 @@ import psutil
 from netflow_cli.instances import system
 
 # A killed process goes at once, unless it is stuck in a device or belongs to another user.
-_PATIENCE_SECONDS = 5.0
+_KILL_SECONDS = 5.0
 _PAUSE_SECONDS = 0.002
 
 
@@ -40,7 +40,7 @@ def resident_megabytes(processes: list[psutil.Process]) -> float:
 def kill_descendants(pid: int | None = None) -> int:
     """Kill them all, and return their number. One may fork as it is killed, so this repeats until none is left."""
     killed = set()
-    deadline = time.monotonic() + _PATIENCE_SECONDS
+    deadline = time.monotonic() + _KILL_SECONDS
     while (processes := descendants(pid)) and time.monotonic() < deadline:
         for process in processes:
             with suppress(psutil.Error):

@@ -18,13 +18,13 @@ from typing import IO, Any
 from netflow_cli.instances import system
 from netflow_cli.instances.errors import InputError
 from netflow_cli.parsers.text.names import from_csv, in_csv
-from netflow_cli.study.plan import Row
+from netflow_cli.study.trials import Row
 
 # For each column, its type and then NoneType if it may be empty.
 _TYPES = {each.name: typing.get_args(each.type) or (each.type,) for each in fields(Row)} | {"counts": (dict,)}
 _REQUIRED = {"file", "algorithm", "repeat", "status", "sha256"}
 # A CSV file of an earlier release has no column for this, so there it stands among the counts.
-_LATE = "process_seconds"
+_ADDED_COLUMN = "process_seconds"
 _HEADER, _ROW_START = ",".join(_TYPES).encode(), b'{"file": '
 
 
@@ -32,7 +32,7 @@ def json_line(row: Row) -> bytes:
     return json.dumps(asdict(row), ensure_ascii=False).encode() + b"\n"
 
 
-class Ledger:
+class ResultsFile:
     """`rows` are those that the file held when it was opened."""
 
     def __init__(self, file: IO[bytes], path: Path) -> None:
@@ -55,8 +55,8 @@ class Ledger:
         if self._header is None:
             return self._write(json_line(row))
         values = asdict(row)
-        if _LATE not in self._header and values[_LATE] is not None:
-            values["counts"][_LATE] = values[_LATE]
+        if _ADDED_COLUMN not in self._header and values[_ADDED_COLUMN] is not None:
+            values["counts"][_ADDED_COLUMN] = values[_ADDED_COLUMN]
         return self._write(",".join(_cell(name, values.get(name)) for name in self._header).encode() + b"\n")
 
     def _mend(self, unfinished: bytes, number: int) -> None:
@@ -91,7 +91,7 @@ class Ledger:
             else:
                 cells = zip(self._header, next(csv.reader(io.StringIO(text))), strict=True)
                 values = {name: _from_cell(name, cell) for name, cell in cells if name in _TYPES}
-                values.setdefault(_LATE, values.get("counts", {}).pop(_LATE, None))
+                values.setdefault(_ADDED_COLUMN, values.get("counts", {}).pop(_ADDED_COLUMN, None))
             known = {name: value for name, value in values.items() if name in _TYPES}
             if set(known) >= _REQUIRED and all(_fits(name, value) for name, value in known.items()):
                 return Row(**known)
@@ -107,7 +107,7 @@ class Ledger:
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[Ledger]:
+def opened(path: Path) -> Iterator[ResultsFile]:
     """Open or create the file, and keep other studies from it."""
     if path.exists() and not path.is_file():
         raise InputError(
@@ -116,7 +116,7 @@ def opened(path: Path) -> Iterator[Ledger]:
     with path.open("a+b") as file:
         if not system.try_lock(file):
             raise InputError(f"{path}: another study is writing to this file")
-        yield Ledger(file, path)
+        yield ResultsFile(file, path)
 
 
 def _fits(name: str, value: object) -> bool:

@@ -5,8 +5,8 @@ import csv
 import pytest
 
 from netflow_cli.instances.errors import InputError
-from netflow_cli.study import ledger
-from netflow_cli.study.plan import Row
+from netflow_cli.study import results_file
+from netflow_cli.study.trials import Row
 
 ENDED = "2025-01-01T00:00:00Z"
 ROWS = [
@@ -20,7 +20,7 @@ for each in ROWS:
 @pytest.fixture(params=["rows.jsonl", "rows.csv"])
 def path(request, tmp_path, monkeypatch):
     monkeypatch.setattr("os.fsync", lambda _descriptor: None)
-    with ledger.opened(tmp_path / request.param) as book:
+    with results_file.opened(tmp_path / request.param) as book:
         for row in ROWS:
             book.append(row)
     return tmp_path / request.param
@@ -30,7 +30,7 @@ def test_a_file_cut_anywhere_is_completed_to_the_same_bytes(path):
     whole = path.read_bytes()
     for size in (*range(0, len(whole), 13), *range(len(whole) - 25, len(whole) + 1)):
         path.write_bytes(whole[:size])
-        with ledger.opened(path) as book:
+        with results_file.opened(path) as book:
             assert book.rows == ROWS[: len(book.rows)]
             assert len(book.rows) == whole[:size].count(ENDED.encode() + (b'"}' if path.suffix == ".jsonl" else b""))
             for row in ROWS[len(book.rows) :]:
@@ -41,18 +41,18 @@ def test_a_file_cut_anywhere_is_completed_to_the_same_bytes(path):
 @pytest.mark.parametrize("text", ["p min 0 0\n", "notes", "\nnotes", '{"file": 3}\n', "[1]\n", "a,b\n1,2\n"])
 def test_another_kind_of_file_is_left_alone(path, text):
     path.write_text(text)
-    with pytest.raises(InputError, match="not a line that netflow bench wrote"), ledger.opened(path):
+    with pytest.raises(InputError, match="not a line that netflow bench wrote"), results_file.opened(path):
         pass
     assert path.read_text() == text
 
 
 def test_two_studies_cannot_share_a_file(path):
-    with ledger.opened(path), pytest.raises(InputError, match="another study"), ledger.opened(path):
+    with results_file.opened(path), pytest.raises(InputError, match="another study"), results_file.opened(path):
         pass
 
 
 def test_a_name_is_no_formula_in_a_spreadsheet(tmp_path):
-    with ledger.opened(tmp_path / "rows.csv") as book:
+    with results_file.opened(tmp_path / "rows.csv") as book:
         book.append(ROWS[0])
     (row,) = csv.DictReader((tmp_path / "rows.csv").read_text("utf-8").splitlines())
     assert (row["file"], row["value"], row["counts"]) == ('\'=a,"é".min', "-1/3", "pushes=3 gap=1e-12")

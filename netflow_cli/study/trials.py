@@ -125,9 +125,9 @@ def timestamp() -> str:
 def cause_of_end(code: int, errors: IO[bytes]) -> str:
     """A process's exit code or signal, and the last line that it wrote to this file."""
     errors.seek(max(0, errors.seek(0, os.SEEK_END) - _MESSAGE_BYTES))
-    last_words = errors.read().decode(errors="replace").strip().rpartition("\n")[2].strip()
+    last_line = errors.read().decode(errors="replace").strip().rpartition("\n")[2].strip()
     cause = f"killed by {fault}" if (fault := system.fault_of(code)) else f"exit code {code}"
-    return f"{cause}: {last_words}" if last_words else cause
+    return f"{cause}: {last_line}" if last_line else cause
 
 
 def find_instances(
