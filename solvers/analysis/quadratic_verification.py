@@ -3,8 +3,9 @@
 Such a flow violates its balances and bounds in the last digits. Let L be its largest amount. It is accepted if some
 exactly feasible flow differs from it by at most 1e-9 * L on every arc, and is optimal within the allowed gap.
 
-If it comes without duals, its cost is compared with that of netflow's own proved flow. Each of the two may be off by
-the allowed gap, so the verdict states twice that gap.
+If it comes without duals, its cost is compared with that of netflow's own flow, which is proved to the default gap.
+Each of the two may be off by that gap, so the verdict states twice the default. An absolute gap that the user allows
+covers both errors together.
 """
 
 from collections.abc import Callable
@@ -42,7 +43,7 @@ def verify(problem: MinCostFlow, solution: Solution, solve: Solve, control: Cont
     with suppress(RejectedError):
         check(problem, solution, control.check)
         return _verdict(network, given, 1, "the solution's duals")
-    own = solve(problem)
+    own = solve(problem.asking(absolute_gap=None))
     if own.status != "optimal":
         raise RejectedError(f"the solution says optimal, but the problem is {own.status}: {own.explanation}")
     try:
@@ -56,7 +57,8 @@ def verify(problem: MinCostFlow, solution: Solution, solve: Solve, control: Cont
     if flows is given:
         limits.check_stated_leftovers(network, solution, min_cost.check_feasible(network, flows).leftovers)
     least = quadratic.cost_of(network, Rationals.of(own.flows))
-    if value - least > tolerance:
+    default_gap = quadratic.tolerance_for(network._replace(absolute_gap=None), flows)
+    if value - least > (tolerance if solution.potentials is not None else max(default_gap, tolerance - default_gap)):
         raise RejectedError(
             f"the flow is not optimal: it costs {readable(value)}, and another costs {readable(value - least)} less"
         )
@@ -71,10 +73,12 @@ def verify(problem: MinCostFlow, solution: Solution, solve: Solve, control: Cont
 
 
 def _verdict(network: Network, flows: Rationals, gaps: int, proof: str) -> str:
-    value, tolerance = quadratic.cost_of(network, flows), quadratic.tolerance_for(network, flows)
+    """`gaps` is how many times the default gap the proof leaves open, unless the user's absolute gap is larger."""
+    value, default_gap = quadratic.cost_of(network, flows), quadratic.tolerance_for(network._replace(absolute_gap=None), flows)
+    proved = max(gaps * default_gap, network.absolute_gap or 0)
     gap = f"a relative gap of {float(gaps * MAX_GAP):g}"
-    if tolerance > MAX_GAP * max(value, -value):
-        gap = f"an absolute gap of {readable(gaps * tolerance)}"
+    if proved > gaps * MAX_GAP * max(value, -value):
+        gap = f"an absolute gap of {readable(proved)}"
     return f"optimal with value {format_number(value)}, proved to {gap} by {proof}"
 
 

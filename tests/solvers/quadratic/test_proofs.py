@@ -51,6 +51,17 @@ def test_the_gap_is_a_billionth(miss, stands):
             check(TWO_ROADS, solution)
 
 
+def test_an_absolute_gap_bounds_the_true_error_of_a_flow_without_duals():
+    flows, error = "f 0 1 8\nf 0 1 2\n", 74 - Fraction(839, 12)
+    assert "absolute gap of 4.09 " in verify(flows, absolute_gap=4.09) and 4.08 < error < 4.09
+    with pytest.raises(nf.RejectedError, match="not optimal"):
+        verify(flows, absolute_gap=4.08)
+    for seed in range(15):
+        problem = random_quadratic(seed).asking(absolute_gap=5)
+        if (rough := nf.solve(problem)).status == "optimal":
+            assert "optimal" in nf.verify(problem, replace(rough, potentials=None, tolls=None))
+
+
 def test_a_flow_in_floating_point_stands():
     verdict = verify("s 69.9166666667\nf 0 1 6.83333333333\nf 0 1 3.16666666666\n")
     assert "relative gap of 2e-09" in verdict and "of a feasible one" in verdict
