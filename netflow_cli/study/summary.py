@@ -107,7 +107,7 @@ class Summary:
         return list(dict.fromkeys(found))
 
     def mishaps(self) -> list[str]:
-        """The messages of crashes and bad inputs, and the remarks on programs that did give an answer."""
+        """The messages of crashes and bad inputs, the remarks on answers, and why solvers did not apply."""
         notes = [
             row.message
             if row.status == "bad-input" and row.problem is None
@@ -115,6 +115,14 @@ class Summary:
             for row in self.rows
             if row.message and row.status in ("crashed", "bad-input", *VERDICTS)
         ]
+        refused: dict[str, list[Row]] = {}
+        for row in self.rows:
+            if row.message and row.status == "not-applicable":
+                refused.setdefault(row.algorithm, []).append(row)
+        for algorithm, (first, *others) in refused.items():
+            more = len({row.file for row in others} - {first.file})
+            also = f" (nor on {more:,} more)" if more else ""
+            notes.append(f"{algorithm} was not run on {first.file}{also}: {first.message}")
         return list(dict.fromkeys(notes))
 
 

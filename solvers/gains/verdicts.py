@@ -51,10 +51,19 @@ def rounded_optimum(problem: WithGains, proof: Proof, flow: Floats, price: Float
 
 def infeasible(problem: GeneralizedMinCostFlow, price: list[Exact]) -> Solution:
     nodes = [str(problem.labels[node]) for node, each in enumerate(price) if each]
-    explanation = (
-        f"no flow meets the supplies of {_listed('node', nodes)}: at the prices given as duals, "
-        "the demands are worth more than the supplies and all that the arcs can add to them"
-    )
+    if min(price) >= 0:
+        cause = "less can arrive than is needed, as the prices given as duals prove"
+    elif max(price) <= 0:
+        cause = (
+            "more is supplied than can be used, as the prices given as duals prove; "
+            "write a supply that need not all be sent as a loop of gain 2"
+        )
+    else:
+        cause = (
+            "at the prices given as duals, the demands are worth more than the supplies and all that the arcs can add "
+            "to them"
+        )
+    explanation = f"no flow meets the supplies and demands of {_listed('node', nodes)}: {cause}"
     return Solution("infeasible", potentials=exact_column(price), explanation=explanation)
 
 

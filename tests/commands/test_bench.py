@@ -107,6 +107,7 @@ def test_every_failure_is_a_row(start):
     assert [found[name]["status"] for name in names[:-1]] == statuses
     assert (WINDOWS or "signal" in found["aborts"]["message"]) and "ZeroDivisionError" in found["raises"]["message"]
     assert study.returncode == 1 and "liar is wrong on a.min" in errors
+    assert "push-relabel was not run on a.min: " in errors
     assert found["simplex"]["verified"]
 
 

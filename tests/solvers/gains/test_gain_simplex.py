@@ -44,6 +44,11 @@ def test_verdicts_and_values_match_highs(crash):
     assert seen == {"optimal", "infeasible", "unbounded"}
 
 
+@pytest.mark.parametrize(("supply", "cause"), [(100, "more is supplied than can be used"), (10, "less can arrive")])
+def test_a_surplus_is_told_from_a_shortage(supply, cause):
+    assert cause in solve(gmin([supply, -45], [(0, 1, 0, 500, 3, Fraction(9, 10))])).explanation
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_floating_point_and_both_exact_runs_agree(kind):
     for seed in range(20):
