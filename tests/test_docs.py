@@ -81,7 +81,6 @@ def test_links(page):
 
 @pytest.mark.parametrize("page", PAGES_WITH_EXAMPLES, ids=name_of)
 def test_examples(page, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "instances" / "samples", tmp_path / "instances" / "samples")
     monkeypatch.chdir(tmp_path)
     module = types.ModuleType("example")
     monkeypatch.setitem(sys.modules, module.__name__, module)
