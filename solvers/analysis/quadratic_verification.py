@@ -57,7 +57,7 @@ def verify(problem: MinCostFlow, solution: Solution, solve: Solve, control: Cont
     if flows is given:
         limits.check_stated_leftovers(network, solution, min_cost.check_feasible(network, flows).leftovers)
     least = quadratic.cost_of(network, Rationals.of(own.flows))
-    default_gap = quadratic.tolerance_for(network._replace(absolute_gap=None), flows)
+    default_gap = _default_gap(network, flows)
     if value - least > (tolerance if solution.potentials is not None else max(default_gap, tolerance - default_gap)):
         raise RejectedError(
             f"the flow is not optimal: it costs {readable(value)}, and another costs {readable(value - least)} less"
@@ -72,10 +72,14 @@ def verify(problem: MinCostFlow, solution: Solution, solve: Solve, control: Cont
     return _verdict(network, flows, 1, "the solution's duals") + note
 
 
+def _default_gap(network: Network, flows: Rationals) -> Exact:
+    return quadratic.tolerance_for(network._replace(absolute_gap=None), flows)
+
+
 def _verdict(network: Network, flows: Rationals, gaps: int, proof: str) -> str:
     """`gaps` is how many times the default gap the proof leaves open, unless the user's absolute gap is larger."""
-    value, default_gap = quadratic.cost_of(network, flows), quadratic.tolerance_for(network._replace(absolute_gap=None), flows)
-    proved = max(gaps * default_gap, network.absolute_gap or 0)
+    value = quadratic.cost_of(network, flows)
+    proved = max(gaps * _default_gap(network, flows), network.absolute_gap or 0)
     gap = f"a relative gap of {float(gaps * MAX_GAP):g}"
     if proved > gaps * MAX_GAP * max(value, -value):
         gap = f"an absolute gap of {readable(proved)}"
