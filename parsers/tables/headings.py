@@ -134,10 +134,24 @@ _USUAL = {
     ),
     "amount": (f"{_PERIOD}(?:volume|quantity|qty|units|pallets|tonnes|tons){_PER}",),
 }
-# How sure a match is. Each pattern of _USUAL is one step less sure, and a weight is a cost only for want of any other.
-NAMED, EXACT, SURE, USUAL, _WEIGHT = 0, 1, 2, 3, 9
+# Headings such as "Truck limit", in which a word says whose limit it is. Other words may make it a limit on something
+# else than the flow, as in "Speed limit". "Truck capacity" is left out, as it may be the size of one truck.
+_VEHICLE = "truck|lorry|vehicle|wagon|container|pallet|carrier|haulier"
+_WAY = "road|rail|pipe|pipeline|line|cable|corridor|lane|route|link|arc|edge|shipping|transport|freight|delivery|flow"
+_QUALIFIED = {
+    "capacity": f"{_PERIOD}(?:(?:{_VEHICLE}|{_WAY})s? (?:limit|cap|max|maximum)|(?:{_WAY}) capacity){_PER}",
+    "node_capacity": f"{_PERIOD}(?:{MAKER}|{MIDDLE}|site|node|storage|handling|dock) (?:limit|cap|max|maximum){_PER}",
+}
+# A heading with one of these words may be a capacity, whatever its other words are.
+_LIMIT_WORDS = {"limit", "limits", "cap", "capacity", "max", "maximum", "upper", "ceiling", "quota"}
+# The ranks of matches, the surest first. The patterns of a role in _USUAL have the ranks USUAL, USUAL + 1 and so on.
+# "Weight" has the last rank, so it is the cost only if no other column could be.
+NAMED, EXACT, SURE, USUAL, QUALIFIED, _WEIGHT = 0, 1, 2, 3, 8, 9
+# A heading that is this similar to the name of a role, by difflib's ratio, may be a misspelling of it.
 _LEAST_SIMILARITY = 0.75
 _OPTIONAL = ("quadratic", "node_capacity", *SITE_COSTS, "occupants", "amount")
+# A warning names this many of the ignored columns.
+_SHOWN = 10
 _IF_PRODUCTS = "if the columns are for several products that share no limit, solve each product alone"
 
 
@@ -247,7 +261,10 @@ def _rank(key: str, role: str, keys: Sequence[str], usual: bool) -> int | None:
     if key in keys:
         return EXACT if key == keys[0] else _WEIGHT if key == "weight" else SURE
     patterns = _USUAL.get(role, ()) if usual else ()
-    return next((USUAL + step for step, pattern in enumerate(patterns) if re.fullmatch(pattern, key)), None)
+    rank = next((USUAL + step for step, pattern in enumerate(patterns) if re.fullmatch(pattern, key)), None)
+    if rank is None and usual and role in _QUALIFIED and re.fullmatch(_QUALIFIED[role], key):
+        return QUALIFIED
+    return rank
 
 
 def chosen(found: Sequence[Match]) -> dict[str, Match]:
@@ -309,7 +326,12 @@ def check(header: Sequence[str], found: Sequence[Match], roles: Headings, place:
 def warn_of_ignored(headings: Sequence[str], place: str, reading: Reading) -> None:
     if headings:
         remedy = f"; to use one, {reading.naming()}" if reading.caller else ""
-        reading.warn(f"{place}: not known, and so ignored: {', '.join(map(excerpt, headings[:10]))}{remedy}")
+        more = f" and {len(headings) - _SHOWN:,} more" * (len(headings) > _SHOWN)
+        reading.warn(f"{place}: not known, and so ignored: {', '.join(map(excerpt, headings[:_SHOWN]))}{more}{remedy}")
+
+
+def may_be_limit(heading: str) -> bool:
+    return not _LIMIT_WORDS.isdisjoint(key_of(heading).split())
 
 
 def columns_of(keys: Sequence[str], headings: Headings, place: str, warn: Warn) -> dict[str, int]:

@@ -20,8 +20,7 @@ _ALTERNATIVES = r"\b(carrier|mode|haulier|forwarder|provider|vendor|service|vehi
 
 def _are_alike(arcs: Table, kinds: list[Column], one: int, other: int) -> bool:
     """Lanes of two carriers, or on two sheets such as Road and Rail, are alternatives."""
-    sheets = {re.sub(r"(:|, row )[^:]*$", "", arcs.place(row)) for row in (one, other)}
-    return len(sheets) == 1 and all(kind[one] == kind[other] for kind in kinds)
+    return arcs.sheet_of(one) == arcs.sheet_of(other) and all(kind[one] == kind[other] for kind in kinds)
 
 
 def warn_of_discounts(problem: Problem, arcs: Table, warn: Warn) -> None:

@@ -128,6 +128,7 @@ def read(name: str, sheets: list[Sheet], node_sheets: list[Sheet] | None, readin
     if reading.terminals and ("sink" in reading.terminals or "length" not in table.columns):
         nodes = sites.with_terminals(nodes, ends, reading)
     problem, exits = _problem(name, "asn" if bare and not listings else None, table, nodes, reading)
+    sites.report_merging(listings, reading)
     nouns = {node: noun for each in listings for node, noun in account.nouns_of(each.table, each.titles).items()}
     titles = [title for each in found for title in (each.sheet.title, each.grid.caption)]
     lines = [account.columns_line(top, part) for top, part in read_tables if part.headings]

@@ -58,7 +58,8 @@ def assembled(
     labels, (listed, tail, head) = naming.number_nodes([(nodes, "node"), (arcs, "tail"), (arcs, "head")])
     if repeat := first_repeat(listed):
         node = excerpt(str(labels[listed[repeat[1]]]))
-        remedy = "keep one row" + f". If the rows are for several products, {products.ADVICE}" * bool(nodes.others)
+        may_be_products = bool(nodes.others) or nodes.sheet_of(repeat[0]) != nodes.sheet_of(repeat[1])
+        remedy = "keep one row" + f". If the rows are for several products, {products.ADVICE}" * may_be_products
         raise nodes.fault(repeat[1], f"node {node} is listed twice, first at {nodes.place(repeat[0])}; {remedy}")
     roles = _roles(nodes, timed="transit" in arcs.columns)
     arcs, nodes = (_without_bad_guesses(name, table, reading) for table in (arcs, nodes))

@@ -7,10 +7,13 @@ from typing import NamedTuple
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.scalars import excerpt
 from netflow_cli.parsers.tables import delimited, headings, products
-from netflow_cli.parsers.tables.columns import NUMBER_FIRST, has_digits
-from netflow_cli.parsers.tables.headings import EXACT, NAMED, SURE, Headings, Match, Reading, chosen, matches
+from netflow_cli.parsers.tables.columns import NUMBER_FIRST, Column, has_digits
+from netflow_cli.parsers.tables.headings import EXACT, NAMED, QUALIFIED, SURE, Headings, Match, Reading, chosen, matches
 from netflow_cli.parsers.tables.table import Grid, Sheet, Table, Warn
 from netflow_cli.parsers.text.source import Source
+
+# Whether a column holds names of nodes, or only numbers the rows, is judged by this many of its first cells.
+_SAMPLE = 2000
 
 
 class Header(NamedTuple):
@@ -105,9 +108,36 @@ def nodes_of(grid: Grid, ends: Callable[[], Collection[str]], reading: Reading) 
             both = f"the arcs may mean the nodes' {excerpt(grid.header[best.at])}, which is used, or their"
             remedy = reading.naming("node", grid.header[second.at])
             reading.warn(f"{grid.top}: {both} {excerpt(grid.header[second.at])}; for that, {remedy}")
+    if best.rank > EXACT and (at := _column_that_arcs_use(grid, found, best.at, ends)) is not None:
+        doubt = f"{excerpt(grid.header[at])} is taken to name the nodes, as the arcs use its names"
+        remedy = f"to use {excerpt(grid.header[best.at])} instead, {reading.naming('node', grid.header[best.at])}"
+        reading.warn(f"{grid.top}: {doubt}; {remedy}")
+        best = Match(SURE, "node", at)
+        found = [best, *found]
     unused = [match for match in rivals if match != best and not (match.rank == best.rank <= EXACT)]
     kept = [match for match in found if match not in unused]
     return table_of(grid, kept, headings.SITE_HEADINGS, reading, {match.at for match in unused})
+
+
+def _column_that_arcs_use(
+    grid: Grid, found: list[Match], current: int, ends: Callable[[], Collection[str]]
+) -> int | None:
+    """The place of a column with an unknown heading that names the nodes far better than the `current` one, if any.
+
+    Such a column has no name twice, and the arcs use most of its names, and over twice as many as of the current one.
+    """
+    unknown = sorted(set(range(len(grid.header))) - {match.at for match in found})
+    if not unknown:
+        return None
+    used = set(ends())
+    names = {at: list(filter(None, grid.columns[at].take(slice(_SAMPLE)).cells)) for at in (current, *unknown)}
+    overlap = {at: len(used.intersection(cells)) for at, cells in names.items()}
+    fitting = [
+        at
+        for at in unknown
+        if len(set(names[at])) == len(names[at]) < 2 * overlap[at] and overlap[at] > 2 * overlap[current]
+    ]
+    return max(fitting, key=overlap.__getitem__, default=None)
 
 
 def arcs_of(grid: Grid, reading: Reading, *, alone: bool) -> Table:
@@ -180,12 +210,10 @@ def table_of(grid: Grid, found: list[Match], known: Headings, reading: Reading, 
     unused = headings.check(shown, found, known, grid.top, reading)
     roles: Mapping[str, Match] = chosen(found)
     quiet = [*quiet, *(at for at in unused if products.is_heading(header[at], reading))]
+    _warn_of_limits(grid, roles, known, [at for at in unused if at not in quiet], reading)
     headings.warn_of_ignored([header[at] for at in unused if at not in quiet], grid.top, reading)
     places = [match.at for match in roles.values()]
-    for at in range(min(places), len(header)):
-        if not header[at] and at not in places and has_digits(columns[at]):
-            reading.warn(f"{grid.top}: a column with numbers has no heading, and so is ignored")
-            break
+    _report_unheaded_numbers(grid, places, reading)
     grid.warn_of_doubts(max(places) + 1, reading.warn)
     return Table(
         {role: columns[match.at] for role, match in roles.items()},
@@ -196,3 +224,40 @@ def table_of(grid: Grid, found: list[Match], known: Headings, reading: Reading, 
         frozenset(role for role, match in roles.items() if match in guesses),
         [(heading, columns[at]) for at, heading in enumerate(header) if heading and at not in places],
     )
+
+
+def _warn_of_limits(
+    grid: Grid, roles: Mapping[str, Match], known: Headings, ignored: Sequence[int], reading: Reading
+) -> None:
+    """Warn of a column that is guessed to be the capacity, or else of an ignored one that might be."""
+    role, owner = ("capacity", "arc") if "capacity" in known else ("node_capacity", "node")
+    if role not in known or role in reading.columns:
+        return
+    if role in roles:
+        if roles[role].rank == QUALIFIED:
+            doubt = f"{excerpt(grid.header[roles[role].at])} is read as the capacity of each {owner}"
+            remedy = reading.naming(role, "") if reading.caller else "rename it"
+            reading.warn(f"{grid.top}: {doubt}; if it is something else, {remedy}")
+        return
+    for at in ignored:
+        if headings.may_be_limit(heading := grid.header[at]) and has_digits(grid.columns[at]):
+            remedy = f"if {excerpt(heading)} is their capacity, {reading.naming(role, heading)}"
+            reading.warn(f"{grid.top}: the {owner}s in this table have no limit; {remedy}")
+            return
+
+
+def _report_unheaded_numbers(grid: Grid, used: Sequence[int], reading: Reading) -> None:
+    """Warn of numbers without a heading, unless they are an index, as a data frame puts before its columns."""
+    for at, heading in enumerate(grid.header):
+        if heading or at in used or not has_digits(grid.columns[at]):
+            continue
+        if at > min(used) or not (grid.medium == "frame" or _numbers_the_rows(grid.columns[at])):
+            reading.warn(f"{grid.top}: a column with numbers has no heading, and so is ignored")
+            return
+        if grid.medium != "frame":
+            reading.note(f"{grid.top}: a column without a heading is taken to number the rows, and so is ignored")
+
+
+def _numbers_the_rows(column: Column) -> bool:
+    cells = list(column.take(slice(_SAMPLE)).cells)
+    return any(cells == [str(first + row) for row in range(len(cells))] for first in (0, 1))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.integers import Indices, Mask
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import excerpt
-from netflow_cli.parsers.tables import headings, units
+from netflow_cli.parsers.tables import headings, products, units
 from netflow_cli.parsers.tables.cells import NO_LIMIT
 from netflow_cli.parsers.tables.columns import Cells, Column, has_digits, joined
 from netflow_cli.parsers.tables.headings import SITE_COSTS, Reading, key_of
@@ -70,11 +71,8 @@ def settled(listings: list[Listing], arcs: Table, ends: Ends) -> list[Listing]:
     listings = [each for each in listings if len(each.table.columns) > 1 or len(listings) == 1]
     if priced and any("node_capacity" in each.table.columns for each in listings):
         tables = [each.table for each in listings]
-        is_wanted = any(_has(table, "demand", "[1-9]") or _has(table, "supply", r"^[-(].*[1-9]") for table in tables)
-        is_supplied = any(
-            _has(table, "supply", r"^[^-(]*[1-9]") or _has(table, "demand", "^-.*[1-9]") for table in tables
-        )
-        if is_wanted:
+        is_supplied = any(map(_has_supplies, tables))
+        if any(map(_has_demands, tables)):
             listings = [each._replace(table=_with_supplies(each, ends, is_supplied)) for each in listings]
     if len(listings) > 1:
         for each in listings:
@@ -85,6 +83,14 @@ def settled(listings: list[Listing], arcs: Table, ends: Ends) -> list[Listing]:
 def _has(table: Table, role: str, pattern: str) -> bool:
     shapes = table.column(role).cells.distinct(shapes=True)[0] if role in table.columns else ()
     return any(re.search(pattern, shape) for shape in shapes)
+
+
+def _has_supplies(table: Table) -> bool:
+    return _has(table, "supply", r"^[^-(]*[1-9]") or _has(table, "demand", "^-.*[1-9]")
+
+
+def _has_demands(table: Table) -> bool:
+    return _has(table, "demand", "[1-9]") or _has(table, "supply", r"^[-(].*[1-9]")
 
 
 def _renamed(table: Table, old: str, new: str) -> Table:
@@ -303,6 +309,35 @@ def merged(tables: Sequence[Table]) -> Table:
             for role in roles:
                 sources[role][first], filled[role][first] = row, True
     return replace(table, columns={role: table.column(role).take(sources[role]) for role in table.columns}).rows(kept)
+
+
+def report_merging(listings: Sequence[Listing], reading: Reading) -> None:
+    """Say that a site in several tables is one node, and warn if the tables may each be for a product of their own.
+
+    They may be if two give the same kind of amount and share a site, or if two each have both supplies and demands.
+    """
+    if len(listings) < 2:
+        return
+    names = [dict.fromkeys(each.table.column("node").cells) for each in listings]
+    is_whole = [_has_supplies(each.table) and _has_demands(each.table) for each in listings]
+    notes = []
+    for one, other in combinations(range(len(listings)), 2):
+        first, second = listings[one], listings[other]
+        shared = next((name for name in names[one] if name in names[other]), None)
+        amounts = first.table.columns.keys() & second.table.columns.keys() & {"supply", "demand"}
+        if shared is not None:
+            fact = (
+                f"{second.top}: {excerpt(shared)} is also listed under {first.top}, and its rows are read as one node"
+            )
+            notes.append(fact)
+        else:
+            fact = f"{second.top}: this table has supplies and demands of its own, as has that under {first.top}"
+        if (shared is not None and amounts) or (is_whole[one] and is_whole[other]):
+            doubt = "any supply can meet any demand in either table"
+            reading.warn(f"{fact}; {doubt}. If the tables are for different products, {products.ADVICE}")
+            return
+    for note in notes[:1]:
+        reading.note(note)
 
 
 def with_terminals(nodes: Table, ends: Ends, reading: Reading) -> Table:

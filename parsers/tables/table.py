@@ -4,6 +4,7 @@ A Sheet is rows among which the header has yet to be found. A Grid is the column
 columns by role, such as "tail" or "cost".
 """
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
@@ -104,6 +105,10 @@ class Table:
         if column is None:
             return Cells.blank(self.row_count)
         return Cells.of(column) if isinstance(column, list) else column
+
+    def sheet_of(self, row: int) -> str:
+        """The file or sheet that a row came from."""
+        return re.sub(r"(:|, row )[^:]*$", "", self.place(row))
 
     def fault(self, row: int, message: str) -> InputError:
         return InputError(f"{self.place(row)}: {message}")
