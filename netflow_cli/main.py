@@ -21,15 +21,15 @@ from netflow_cli.terminal.messages import complain, warn
 COMMANDS = {
     "solve": "Solve a network-flow problem.",
     "verify": "Check a solution, ours or another solver's.",
-    "explain": "Say which arcs are worth widening, or why there is no flow.",
-    "info": "Describe an instance, and say which algorithms apply.",
+    "explain": "Say where more capacity would help, or why there is no flow.",
+    "info": "Describe a problem, and say which algorithms apply.",
     "algos": "List the algorithms, with their options and sources.",
-    "sample": "Print a sample instance, or list the samples.",
-    "generate": "Write a random instance.",
+    "sample": "Print a sample problem, or list the samples.",
+    "generate": "Write a random problem.",
     "bench": "Run algorithms on many files, and compare them.",
-    "convert": "Write an instance in another format.",
+    "convert": "Write a problem in another format.",
     "draw": "Draw a network and its solution.",
-    "completion": "Print the script that completes netflow's words in a shell.",
+    "completion": "Print a script that gives a shell tab completion for netflow.",
 }
 # It has processes of its own to end, so it takes Ctrl-C as an exception.
 _CLEANS_UP = "bench"

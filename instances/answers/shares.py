@@ -62,17 +62,20 @@ def share_in_words(problem: Problem, group: ShareGroup) -> str:
 def bottleneck_in_words(problem: Problem, group: ShareGroup) -> str:
     causes = []
     if group.suppliers:
-        causes.append(f"the supply of {_named(problem, group.suppliers)} is used up")
+        text = "the supply of {} is used up" if len(group.suppliers) == 1 else "the supplies of {} are used up"
+        causes.append(text.format(_named(problem, group.suppliers)))
     if group.arcs:
         arcs = _listed([problem.arc_name(arc) for arc in group.arcs[:_NAMED]], len(group.arcs))
         causes.append(f"{arcs} {'is' if len(group.arcs) == 1 else 'are'} full")
     if group.limited:
-        causes.append(f"the capacity of {_named(problem, group.limited)} is reached")
+        text = "the capacity of {} is reached" if len(group.limited) == 1 else "the capacities of {} are reached"
+        causes.append(text.format(_named(problem, group.limited)))
     return ", and ".join(causes) or "no further supply can get there"
 
 
 def _named(problem: Problem, nodes: list[int]) -> str:
-    return _listed([problem.node_name(node) for node in nodes[:_NAMED]], len(nodes))
+    labels = _listed([str(problem.labels[node]) for node in nodes[:_NAMED]], len(nodes))
+    return f"{'node' if len(nodes) == 1 else 'nodes'} {labels}"
 
 
 def _listed(names: list[str], count: int) -> str:

@@ -98,3 +98,8 @@ def format_number(value: Number) -> str:
 def _digits(value: int) -> str:
     """str(), without the interpreter's limit on its length."""
     return str(value) if value.bit_length() < 2000 else format(Decimal(value), "f")
+
+
+def counted(number: int, noun: str) -> str:
+    """Such as "1 arc", "2 cities" or "1,200 nodes"."""
+    return f"{number:,} {noun if number == 1 else re.sub('(?<![aeou])y$', 'ie', noun) + 's'}"

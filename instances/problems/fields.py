@@ -97,7 +97,7 @@ class Flag(Field[bool]):
 
 class AbsoluteGap(Field[Exact | None]):
     def __init__(self) -> None:
-        text = "p gen, p gmin, p qmin: also accept a value that is proved to be within this amount of the optimum."
+        text = "Gains, quadratic costs: also accept a value that is proved to be within this amount of the optimum."
         super().__init__(Option("absolute_gap", "number", text, metavar="AMOUNT"))
 
     def convert(self, problem: Problem, value: Any) -> Exact | None:

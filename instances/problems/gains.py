@@ -66,7 +66,14 @@ class GeneralizedFlow(Problem, kind="gen"):
     gain = _Gains(neutral=1)
     source = Node()
     sink = OptionalNode()
-    price = _Price(Option("price", "number", "p gen: maximise R * excess(sink) + excess(source).", metavar="R"))
+    price = _Price(
+        Option(
+            "price",
+            "number",
+            "Gains: maximise R * (net inflow of the sink) - (net outflow of the source).",
+            metavar="R",
+        )
+    )
     absolute_gap = AbsoluteGap()
 
     def __init__(

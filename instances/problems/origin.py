@@ -4,7 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from netflow_cli.instances.numbers.integers import Indices
-from netflow_cli.instances.numbers.scalars import Exact, format_number
+from netflow_cli.instances.numbers.scalars import Exact, decimal_places, format_number, simplest
+
+# The units of time that have a fixed length, by their symbols.
+SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400, "wk": 604_800}
+
+
+def _is_recurring(number: Exact) -> bool:
+    return decimal_places(number.denominator) is None
 
 
 class StepLength(NamedTuple):
@@ -14,8 +21,14 @@ class StepLength(NamedTuple):
     unit: str
 
     def spelled(self, steps: int) -> str:
-        """So many steps as a time, such as "38.5 s"."""
+        """So many steps as a time, such as "38.5 s". A time such as 77/60 min becomes "1 min 17 s"."""
         time = steps * self.size
+        if self.unit and _is_recurring(time) and not _is_recurring(seconds := time * SECONDS[self.unit]):
+            parts = []
+            for unit, length in reversed(SECONDS.items()):
+                amount, seconds = divmod(seconds, length) if length > 1 else (seconds, 0)
+                parts += [f"{format_number(simplest(amount))} {unit}"] * bool(amount)
+            return " ".join(parts)
         return f"{format_number(time)} {self.unit or ('time unit' if time == 1 else 'time units')}"
 
 

@@ -162,19 +162,28 @@ class FlowOverTime(Problem, kind="dyn"):
     supply = _OptionalSupplies()
     changes = _ChangeRows()
     horizon = _Horizon(
-        Option("horizon", "integer", "p dyn: the time by which flow must arrive. It overrides the file's.", least=0)
+        Option(
+            "horizon",
+            "integer",
+            "Flow over time: the step by which flow must arrive, in place of the file's horizon.",
+            least=0,
+        )
     )
-    wait = Flag(Option("wait", "flag", "p dyn: let flow wait at any node."))
+    wait = Flag(Option("wait", "flag", "Flow over time: let flow wait at any node."))
     quickest = _Amount(
         Option(
             "quickest",
             "amount",
-            "p dyn: find the shortest horizon that delivers this amount (default: all supplies).",
+            "Flow over time: find the shortest horizon that delivers this amount (default: all supplies).",
             metavar="[AMOUNT]",
         )
     )
     earliest_arrival = Flag(
-        Option("earliest_arrival", "flag", "p dyn: find one schedule that has delivered the most at every time.")
+        Option(
+            "earliest_arrival",
+            "flag",
+            "Flow over time: find one schedule that delivers as much as possible by every step.",
+        )
     )
 
     def __init__(

@@ -107,7 +107,8 @@ class _Bench(click.Command):
     "path",
     type=shared.FILE,
     metavar="FILE",
-    help="Append a row for each run, as CSV if FILE ends in .csv and otherwise as JSON Lines. A rerun resumes.",
+    help="Append a row for each run, as CSV if FILE ends in .csv and otherwise as JSON Lines. Runs that the file "
+    "already has are not made again, so the same command resumes a study.",
 )
 @click.option(
     "--format",
@@ -122,7 +123,12 @@ class _Bench(click.Command):
     is_flag=True,
     help="Give one row, with means and standard deviations, to files whose names differ only in the seed.",
 )
-@click.option("--plot", type=shared.FILE, metavar="FILE", help="Draw a performance profile and a growth plot.")
+@click.option(
+    "--plot",
+    type=shared.FILE,
+    metavar="FILE",
+    help="Draw a performance profile, and the time against the number of arcs, in this file.",
+)
 @click.option("--repeats", type=click.IntRange(1, 10_000), default=1, metavar="N", help="Make each run N times.")
 @click.option(
     "--time-limit",
@@ -136,8 +142,12 @@ class _Bench(click.Command):
 @click.option("--memory-limit", callback=_megabytes, metavar="SIZE", help="The limit for one run, such as 500M or 4G.")
 @click.option("-j", "--jobs", type=click.IntRange(1), metavar="N", help="Make N runs at a time (default: 1).")
 @click.option("--scheduler", metavar="ADDRESS", help="Make the runs on the Dask cluster with this scheduler.")
-@click.option("--threads", type=click.IntRange(1), default=1, metavar="N", help="Cores for one run (default: 1).")
-@click.option("--exact", is_flag=True, help="With gains, ask for exact fractions rather than floating point.")
+@click.option(
+    "--threads", type=click.IntRange(1), default=1, metavar="N", help="The number of cores for one run (default: 1)."
+)
+@click.option(
+    "--exact", is_flag=True, help="For a flow with gains, ask for exact fractions rather than floating point."
+)
 @click.option("-q", "--quiet", is_flag=True, help="Write nothing to standard error but errors.")
 @shared.problem_options
 def command(

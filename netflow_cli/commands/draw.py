@@ -73,7 +73,9 @@ _TITLE_LENGTH = 80
     help="Show the numbers in the picture. By default, only a small network has them.",
 )
 @click.option("--title", metavar="TEXT", help="The title of the picture, in place of the file's name.")
-@click.option("--exact", is_flag=True, help="With gains, solve in exact fractions rather than floating point.")
+@click.option(
+    "--exact", is_flag=True, help="For a flow with gains, solve in exact fractions rather than floating point."
+)
 @click.option(
     "--time-limit",
     type=float,

@@ -40,7 +40,7 @@ class _Families(click.Group):
     ),
 )
 def command() -> None:
-    """Write a random, feasible instance in DIMACS form. The same parameters give the same file on every machine.
+    """Write a random, feasible problem in DIMACS form. The same parameters give the same file on every machine.
 
     The families have the structure of the classic generators, but draw other random numbers. So no seed reproduces a
     file that NETGEN, GOTO or RMFGEN wrote.

@@ -28,7 +28,7 @@ def _complete(_ctx: click.Context, _parameter: click.Parameter, start: str) -> l
 @click.argument("name", required=False, shell_complete=_complete)
 @click.option("-o", "--output", "path", type=shared.FILE, metavar="FILE", help="Write to this file.")
 def command(name: str | None, path: str | None) -> None:
-    """Print the sample instance NAME, whose suffix may be left out. Without a NAME, list the samples.
+    """Print the sample problem NAME, whose suffix may be left out. Without a NAME, list the samples.
 
     A sample of tables becomes a workbook if NAME or FILE ends in .xlsx.
     """

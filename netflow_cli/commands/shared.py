@@ -82,7 +82,7 @@ def read_problem(
     if arcs is None and file is None and sys.stdin is not None and sys.stdin.isatty():
         if nodes is not None:
             raise click.UsageError("--nodes needs arcs: give a FILE or --arcs, or join the sites by --metric.")
-        raise click.UsageError("Give a FILE, or pipe an instance in. To type one, give - as the FILE.")
+        raise click.UsageError("Give a FILE, or pipe a problem in. To type one, give - as the FILE.")
     source = next((each for each in (arcs, file) if each is not None), "-")
     check_one_stdin(source, nodes)
     columns = options.pop("columns", None)

@@ -52,13 +52,13 @@ _TIME_IS_UP = "the time limit was reached"
     help="auto is a table on a terminal, a workbook for -o NAME.xlsx, and otherwise dimacs.",
 )
 @click.option("--no-flow", is_flag=True, help="Leave out the flow.")
-@click.option("--no-duals", is_flag=True, help="Leave out the duals.")
+@click.option("--no-duals", is_flag=True, help="Leave out the dual values, such as the nodes' potentials.")
 @click.option("--no-stats", is_flag=True, help="Leave out the statistics.")
 @click.option("--nonzero", is_flag=True, help="Leave out the arcs that carry no flow.")
 @click.option("--decompose", is_flag=True, help="Also give the flow as paths and cycles.")
 @click.option("--start", type=shared.FILE, metavar="SOLUTION", help="Start from this solution of a similar problem.")
 @click.option("--no-check", is_flag=True, help="Print the answer without checking its proof first.")
-@click.option("--exact", is_flag=True, help="With gains, give exact fractions rather than floating point.")
+@click.option("--exact", is_flag=True, help="For a flow with gains, give exact fractions rather than floating point.")
 @click.option(
     "--time-limit", type=float, callback=shared.check_seconds, metavar="SECONDS", help="Give up after this long."
 )

@@ -15,6 +15,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter, StrMe
 
 from netflow_cli.drawing.canvas import encoded, plain_style
 from netflow_cli.drawing.text import legible
+from netflow_cli.instances.numbers.scalars import counted
 from netflow_cli.study.summary import Summary
 
 # Okabe and Ito's colours stay apart for colour-blind readers. With the markers and dashes, 42 lines look distinct.
@@ -96,7 +97,9 @@ def _draw_profile(axes: Axes, summary: Summary, looks: list[_Look]) -> None:
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.set(xlim=(1, end), ylim=(-0.02, 1.02), title="Performance profile")
-    axes.set(xlabel="Factor of the best time", ylabel=f"Share of the {len(summary.files)} files solved within it")
+    axes.set(
+        xlabel="Factor of the best time", ylabel=f"Share of the {counted(len(summary.files), 'file')} solved within it"
+    )
     axes.legend(axes.lines, summary.algorithms, loc="best")
 
 

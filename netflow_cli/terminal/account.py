@@ -5,7 +5,7 @@ from typing import IO
 
 from netflow_cli.instances.answers.routes import routes_by_source
 from netflow_cli.instances.answers.solution import Solution
-from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.numbers.scalars import counted
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.parsers.text.printing import write_lines
@@ -42,4 +42,4 @@ def time_lines(problem: Problem, solution: Solution) -> Iterator[str]:
         stops = " -> ".join(str(problem.labels[node]) for node in nodes)
         yield one_line(f"  {stops}: {rounded(amount)}, the last by {at_step(problem, done)}")
     if len(routes) > _ROUTES:
-        yield f"  and {format_number(len(routes) - _ROUTES)} more routes, which --format table -o FILE lists"
+        yield f"  and {counted(len(routes) - _ROUTES, 'more route')}, which --format table -o FILE lists"

@@ -12,7 +12,7 @@ from rich.text import Text
 from netflow_cli.instances.answers.pairs_in_use import in_use
 from netflow_cli.instances.answers.shares import bottleneck_in_words, share_groups
 from netflow_cli.instances.answers.solution import Solution
-from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.numbers.scalars import counted, format_number
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.parsers.solutions.solution_writer import Parts, nonzero, statistics
@@ -85,7 +85,9 @@ class _View:
         value = "" if solution.value is None else f" {format_number(solution.value)}"
         facts = [f"by {solution.algorithm}"]
         if solution.status != "unknown":
-            facts.append(f"p {problem.kind}, {problem.node_count:,} nodes, {problem.arc_count:,} arcs")
+            facts.append(
+                f"p {problem.kind}, {counted(problem.node_count, 'node')}, {counted(problem.arc_count, 'arc')}"
+            )
         return Text.assemble((solution.status + value, _STYLES[solution.status]), "   ", "; ".join(facts))
 
     def _table(self, title: str, count: int, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Table:

@@ -18,6 +18,7 @@ import numpy as np
 from netflow_cli.instances.numbers.deferred import Scattered
 from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import counted
 from netflow_cli.instances.problems.forbidden import emptied
 from netflow_cli.instances.problems.gains import GeneralizedFlow, GeneralizedMinCostFlow
 from netflow_cli.instances.problems.matrices import OfMatrix
@@ -55,7 +56,9 @@ def arcs_of(
         place = np.flatnonzero(surplus)[line_order[surplus].argmin()]
         line, count = int(line_order[place]), int(end[place] - first[place])
         ends = f"{problem.labels[tail[line]]} -> {problem.labels[head[line]]}"
-        raise fault(line, f"more f lines than the {count} arcs {ends}" if count else f"the problem has no arc {ends}")
+        raise fault(
+            line, f"more f lines than the {counted(count, 'arc')} {ends}" if count else f"the problem has no arc {ends}"
+        )
     arcs = np.empty(len(line_keys), np.int32)
     arcs[line_order] = arc_order[first + rank]
     bundles = []

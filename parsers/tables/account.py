@@ -8,7 +8,7 @@ import numpy as np
 
 from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.instances.numbers.rationals import Rationals
-from netflow_cli.instances.numbers.scalars import Exact, excerpt, format_number
+from netflow_cli.instances.numbers.scalars import Exact, counted, excerpt, format_number
 from netflow_cli.instances.problems.classic import Assignment
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.parsers.tables import headings
@@ -45,12 +45,12 @@ def _noun(text: str) -> str:
 
 
 def summary(problem: Problem, nouns: dict[str, str], arc_titles: Sequence[str], open_exits: Indices) -> str:
-    """Such as "3 plants supply up to 1,200; 2 warehouses; 4 customers need 900; 13 lanes; ignored: Carrier"."""
+    """Such as "3 plants supply 1,200; 2 warehouses; 4 customers need 900; 13 lanes; ignored: Carrier"."""
     found = re.search(_ARC_NOUNS, key_of(" ".join(arc_titles)))
     is_planned = problem.kind == "min" and any(nouns.values())
     parts = [
         *_nodes(problem, nouns, open_exits),
-        _count(problem.arc_count, found[1] if found else "lane" if is_planned else "arc"),
+        counted(problem.arc_count, found[1] if found else "lane" if is_planned else "arc"),
     ]
     if problem.kind == "dyn":
         parts[-1] += ", each one way"
@@ -65,8 +65,8 @@ def _nodes(problem: Problem, nouns: dict[str, str], open_exits: Indices) -> Iter
         known = sorted(word for word in words if word)
         groups = [(word, len(list(group))) for word, group in groupby(known)]
         if not known or len(known) < len(words):
-            return _count(len(nodes), usual)
-        return " and ".join(_count(number, word) for word, number in groups)
+            return counted(len(nodes), usual)
+        return " and ".join(counted(number, word) for word, number in groups)
 
     supply = problem.column("supply")
     if isinstance(problem, Assignment):
@@ -74,12 +74,12 @@ def _nodes(problem: Problem, nouns: dict[str, str], open_exits: Indices) -> Iter
         yield f"{left:,} on the left, each to be matched with one of {problem.node_count - left:,} on the right"
         return
     if supply is None or not supply.any():
-        yield _count(problem.node_count, "node")
+        yield counted(problem.node_count, "node")
         for role, nodes in problem.terminals.items():
             yield (
                 f"the {role} is {excerpt(str(problem.labels[nodes[0]]))}"
                 if len(nodes) == 1
-                else _count(len(nodes), role)
+                else counted(len(nodes), role)
             )
         return
     signs = supply.signs().copy()
@@ -89,13 +89,15 @@ def _nodes(problem: Problem, nouns: dict[str, str], open_exits: Indices) -> Iter
     is_timed = problem.kind == "dyn"
     if len(giving):
         verbs = ("holds", "hold") if is_timed else ("supplies", "supply")
-        yield f"{called(giving)} {verbs[len(giving) > 1]} {'up to ' * (given > taken and not is_timed)}{_amount(given)}"
+        yield f"{called(giving)} {verbs[len(giving) > 1]} {_amount(given)}"
     if len(passing):
         limits = problem.column("node_capacity")
         limited = 0 if limits is None else int((~limits.infinite_mask()[passing]).sum())
-        yield called(passing, "other node") + f" ({limited:,} with a limit)" * bool(limited)
+        # Suppliers and customers are sites too, so those between them are the other sites.
+        text = re.sub(r"^([\d,]+) (sites?|city|cities)$", r"\1 other \2", called(passing, "other node"))
+        yield text + f" ({limited:,} with a limit)" * bool(limited)
     if len(open_exits):
-        yield f"{_count(len(open_exits), 'exit')} without a limit"
+        yield f"{counted(len(open_exits), 'exit')} without a limit"
     if len(taking):
         verbs = ("has room for", "have room for") if is_timed else ("needs", "need")
         yield f"{called(taking)} {verbs[len(taking) > 1]} {_amount(taken)}"
@@ -107,10 +109,6 @@ def _total(column: Rationals, rows: Indices) -> Exact:
 
 def _amount(value: Exact) -> str:
     return re.sub(r"^\d{4,30}(?=\.|$)", lambda whole: f"{int(whole[0]):,}", format_number(value))
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun if number == 1 else re.sub('y$', 'ie', noun) + 's'}"
 
 
 def columns_line(place: str, table: Table) -> str:

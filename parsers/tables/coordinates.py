@@ -6,7 +6,7 @@ import numpy as np
 
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.rationals import Rationals
-from netflow_cli.instances.numbers.scalars import excerpt
+from netflow_cli.instances.numbers.scalars import counted, excerpt
 from netflow_cli.instances.problems.classic import MatrixTransport
 from netflow_cli.instances.problems.origin import Origin
 from netflow_cli.instances.problems.points import Floats, PointPairs, check_metric
@@ -51,7 +51,9 @@ def read(name: str, sheets: list[Sheet], metric: str, named: Mapping[str, str], 
     problem = MatrixTransport(pairs, supply.take(gives), -supply.take(~gives), None)
     places = [(table.headings[axis], table.column(axis)) for axis in axes if axis in table.columns]
     listed, ignored = np.argsort(order).astype(np.int32), [heading for heading, _ in table.others]
-    account = [f"{pairs.shape[0]:,} sites with a supply and {pairs.shape[1]:,} others; the metric is {metric}"]
+    account = [
+        f"{counted(pairs.shape[0], 'site')} with a supply and {counted(pairs.shape[1], 'other')}; the metric is {metric}"
+    ]
     return problem.replace(
         origin=Origin(dict(table.headings), ignored, [], [*places, *table.others], listed, account=account)
     )

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 
+from netflow_cli.instances.problems.origin import SECONDS
 from netflow_cli.parsers.tables import currencies
 
 QUANTITIES = {
@@ -25,8 +26,6 @@ PERIODS = {
     "year": "year|yearly|annual|yr",
 }
 PEOPLE = "persons?|people|pers|pax|ppl|occupants?|evacuees?|p"
-# The units of time that have a fixed length, by their symbols.
-SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400, "wk": 604_800}
 _TIMES = {
     "s": "s|secs?|seconds?",
     "min": "mins?|minutes?",

@@ -11,12 +11,11 @@ from typing import Any
 from netflow_cli.instances.errors import InputError
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.instances.numbers.scalars import Exact, excerpt, parse_number, simplest
-from netflow_cli.instances.problems.origin import StepLength
+from netflow_cli.instances.problems.origin import SECONDS, StepLength
 from netflow_cli.parsers.formats import CAPACITY, TRANSIT
 from netflow_cli.parsers.tables import measures
 from netflow_cli.parsers.tables.cells import Numbers
 from netflow_cli.parsers.tables.headings import Reading
-from netflow_cli.parsers.tables.measures import SECONDS
 from netflow_cli.parsers.tables.table import Table
 from netflow_cli.parsers.text.rows import InputField
 
@@ -49,8 +48,12 @@ def in_steps(
         raise InputError(f"{name}: changes over time count in steps, so give all times and rates in whole steps")
     transit = _scaled(transit, [1 / Fraction(size)])
     if reading.step and (inexact := [row for row, time in enumerate(transit) if time % 1]):
-        many = f"{len(inexact):,} of the travel times, the first here,"
-        reading.warn(f"{arcs.place(inexact[0])}: {many} are rounded up to whole steps of {step.spelled(1)}")
+        many = (
+            "this travel time is"
+            if len(inexact) == 1
+            else f"this and {len(inexact) - 1:,} more of the travel times are"
+        )
+        reading.warn(f"{arcs.place(inexact[0])}: {many} rounded up to whole steps of {step.spelled(1)}")
         transit = Rationals.of([math.ceil(time) for time in transit])
     per = next(filter(None, rates), own)
     keywords: dict[str, Any] = {"transit": transit}

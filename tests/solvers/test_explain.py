@@ -154,3 +154,32 @@ def test_refusals():
 
 def test_no_arcs():
     assert nf.explain(nf.MinCostFlow(tail=[], head=[], cost=[])).arcs == []
+
+
+@pytest.mark.parametrize(
+    ("data", "sentence"),
+    [
+        (
+            {"tail": [0, 1], "head": [1, 2], "capacity": [20, 6], "supply": [10, 0, -10]},
+            "node 2 must receive 4 more than can enter it: the only arc that enters it is full",
+        ),
+        (
+            {"tail": [0, 0, 1], "head": [1, 2, 2], "capacity": [1, 2, 20], "supply": [10, 0, -10]},
+            "node 0 must send 7 more than can leave it: both arcs that leave it are full",
+        ),
+        (
+            {"tail": [0, 1, 1], "head": [2, 2, 3], "capacity": 1, "supply": [5, 5, -5, -5]},
+            "nodes 0 and 1 must send 7 more than can leave them: all 3 arcs that leave them are full",
+        ),
+        (
+            {"tail": [1], "head": [0], "supply": [3, -3]},
+            "node 0 must send 3 more than can leave it: no arc leaves it",
+        ),
+        (
+            {"tail": [0, 1], "head": [1, 2], "supply": [10, 0, -10], "node_capacity": {1: 6}},
+            "1 node on the way is at its capacity",
+        ),
+    ],
+)
+def test_a_shortage_is_told_in_a_plain_sentence(data, sentence):
+    assert nf.explain(nf.MinCostFlow(cost=1, **data)).summary.endswith(sentence)

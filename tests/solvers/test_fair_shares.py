@@ -154,7 +154,7 @@ def test_the_command_names_each_share_and_its_bottleneck():
     result = netflow("solve", "--fair", stdin=CANAL)
     assert value_of(result) == "1114/3" and "z 3 11/30\n" in result.stdout and "j 1 0.1\n" in result.stdout
     assert "node 2 gets 10% of its demand: arc 1 (1 -> 2) is full" in result.stderr
-    assert "node 3 and node 4 get 11/30 (36.7%) of their demands: the supply of node 1 is used up" in result.stderr
+    assert "nodes 3 and 4 get 11/30 (36.7%) of their demands: the supply of node 1 is used up" in result.stderr
 
 
 def test_the_table_and_the_plan_give_the_shares(tmp_path):
@@ -165,3 +165,8 @@ def test_the_table_and_the_plan_give_the_shares(tmp_path):
     heading, _, second, *_ = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Nodes"].values
     assert second[heading.index("Share") :][:2] == (0.1, "arc 1 (1 -> 2) is full")
     assert netflow("verify", "-", tmp_path / "plan.xlsx", "--fair", stdin=CANAL).exit_code == 0
+
+
+def test_several_suppliers_are_named_in_the_plural():
+    problem = nf.MinCostFlow(tail=[0, 1], head=[2, 2], cost=1, supply=[1, 1, -4], fair=True)
+    assert nf.explain(problem).summary == "node 2 gets 50% of its demand: the supplies of nodes 0 and 1 are used up"

@@ -17,10 +17,15 @@ def _aim(name: str, description: str) -> Option:
     return Option(name, "flag", description, excludes=tuple(other for other in AIMS if other != name))
 
 
-MOST = _aim("most", "p min, p asn: deliver or match as much as possible, at the least cost for that amount.")
-PARTIAL = _aim("partial", "p min, p asn: deliver or match only what improves the total, as a negative cost does.")
-SPARE = _aim("spare", "p min: meet every demand at the least cost, and leave the supply that is not needed.")
-FAIR = _aim("fair", "p min: share any shortage among the demands as evenly as possible, at the least cost.")
+MOST = _aim(
+    "most", "Min-cost flow, assignment: deliver or match as much as possible, at the least cost for that amount."
+)
+PARTIAL = _aim(
+    "partial",
+    "Min-cost flow, assignment: deliver or match only what improves the total, such as units with a negative cost.",
+)
+SPARE = _aim("spare", "Min-cost flow: meet every demand at the least cost, and leave the supply that is not needed.")
+FAIR = _aim("fair", "Min-cost flow: share any shortage among the demands as evenly as possible, at the least cost.")
 
 
 def check_one_aim(problem: Problem) -> None:

@@ -57,7 +57,7 @@ class Assignment(Problem, kind="asn"):
 
     __slots__ = ()
 
-    maximize = Flag(Option("maximize", "flag", "p asn: find the matching with the largest total."))
+    maximize = Flag(Option("maximize", "flag", "Assignment: find the matching with the largest total."))
     most = Flag(MOST)
     partial = Flag(PARTIAL)
     cost = _PairCosts(forbids=True)

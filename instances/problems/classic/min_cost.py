@@ -63,7 +63,9 @@ class MinCostFlow(Problem, kind="min"):
     most = Flag(MOST)
     partial = Flag(PARTIAL)
     fair = Flag(FAIR)
-    integer = Flag(Option("integer", "flag", "p qmin, p min: find the cheapest flow in whole numbers."))
+    integer = Flag(
+        Option("integer", "flag", "Min-cost flow, also with quadratic costs: find the cheapest flow in whole numbers.")
+    )
     absolute_gap = AbsoluteGap()
 
     def __init__(

@@ -33,7 +33,8 @@ class ShortestPaths(Problem, kind="sp"):
         Option(
             "source",
             "node",
-            "p sp: the node from which distances are measured. Also the source in a table of arcs.",
+            "Shortest paths: the node from which distances are measured. With --sink, the source of the flow in a "
+            "table of arcs.",
             metavar="ID",
         )
     )

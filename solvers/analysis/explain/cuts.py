@@ -9,13 +9,13 @@ from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.integers import Indices, Mask
 from netflow_cli.instances.numbers.rationals import Rationals
-from netflow_cli.instances.numbers.scalars import Exact, format_number, ratio
+from netflow_cli.instances.numbers.scalars import Exact, counted, format_number, ratio
 from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow
 from netflow_cli.instances.problems.forbidden import closed
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.instances.problems.node_splitting import NodeSplitting
 from netflow_cli.solvers.analysis.explain.bottlenecks import Sides, sides_of
-from netflow_cli.solvers.analysis.explain.rows import arc_reports, count
+from netflow_cli.solvers.analysis.explain.rows import arc_reports
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.base.wording import name_nodes
 from netflow_cli.solvers.maxflow.routing import route
@@ -42,7 +42,7 @@ def explain_maximum(problem: MaxFlow, solution: Solution, arcs: Indices | None, 
     rows = arc_reports(problem, shown, "asked", flows, **found)
     rows = [row._replace(role="cut") if crossing[row.arc] else row for row in rows]
     nodes = _limits(problem, crossing, raises)
-    parts = count(len(cut), "arc") + (f" and {count(len(nodes), 'node')}" if nodes else "")
+    parts = counted(len(cut), "arc") + (f" and {counted(len(nodes), 'node')}" if nodes else "")
     helping = int(np.count_nonzero(raises))
     summary = (
         f"the minimum cut has {parts}; {f'{helping:,}' if helping else 'none'} would raise the flow if widened alone"
@@ -92,7 +92,7 @@ def explain_infeasible(problem: MinCostFlow | Assignment, arcs: Indices | None, 
     members = np.flatnonzero(inside[: problem.node_count]).tolist()
     nodes = [NodeReport(problem.labels[node], "proof", given.supply[node]) for node in members]
     limits = _limits(given, crossing, raises)
-    summary = _shortage_in_words(problem, members, sending, missing, len(roles["bottleneck"]) + len(limits))
+    summary = _shortage_in_words(problem, members, sending, missing, len(roles["bottleneck"]), len(limits))
     return Explanation("infeasible", summary, None, missing, rows, nodes + limits)
 
 
@@ -108,15 +108,27 @@ def _shortage(problem: MinCostFlow, control: Control) -> tuple[Sides, Exact, Exa
     return sides, unsent, unmet
 
 
-def _shortage_in_words(problem: Problem, members: list[int], sending: bool, missing: Exact, obstacles: int) -> str:
+def _shortage_in_words(
+    problem: Problem, members: list[int], sending: bool, missing: Exact, arcs: int, limits: int
+) -> str:
+    """`arcs` and `limits` are the numbers of arcs and of node capacities in the bottleneck."""
     if isinstance(problem, Assignment):
         many = [node for node in members if problem.is_left[node] == sending]
-        partners = count(len(members) - len(many), "possible partner")
+        partners = counted(len(members) - len(many), "possible partner")
         return f"{name_nodes(problem, many)} can choose from only {partners}, so {missing:,} must stay unmatched"
-    who = name_nodes(problem, members) if members else "a node's capacity"
-    way = f"the {count(obstacles, 'way')} {'out' if sending else 'in'} {'is' if obstacles == 1 else 'are'} full"
-    reason = way if obstacles else f"no arc {'leaves' if sending else 'enters'}"
-    return f"{format_number(missing)} too {'much to send from' if sending else 'little can reach'} {who}: {reason}"
+    amount = format_number(missing)
+    if not members:
+        return f"lower bounds force {amount} more through {'a node' if limits == 1 else 'some nodes'} than can pass"
+    who, them = name_nodes(problem, members), "it" if len(members) == 1 else "them"
+    need, verb = ("send", "leave") if sending else ("receive", "enter")
+    if limits:
+        full = " and ".join(counted(number, noun) for number, noun in ((arcs, "arc"), (limits, "node")) if number)
+        reason = f"{full} on the way {'is at its' if arcs + limits == 1 else 'are at their'} capacity"
+    elif arcs > 1:
+        reason = f"{'both' if arcs == 2 else f'all {arcs:,}'} arcs that {verb} {them} are full"
+    else:
+        reason = f"the only arc that {verb}s {them} is full" if arcs else f"no arc {verb}s {them}"
+    return f"{who} must {need} {amount} more than can {verb} {them}: {reason}"
 
 
 def _raising_first(crossing: Mask, raises: Mask) -> Indices:

@@ -8,10 +8,11 @@ from netflow_cli.instances.answers.explanation import ArcReport, Explanation, No
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.integers import Indices, Mask
 from netflow_cli.instances.numbers.rationals import Rationals
+from netflow_cli.instances.numbers.scalars import counted
 from netflow_cli.instances.problems.classic import Assignment, MinCostFlow, ShortestPaths
 from netflow_cli.instances.problems.forbidden import closed
 from netflow_cli.solvers.analysis.explain.bottlenecks import Sides, sides_of
-from netflow_cli.solvers.analysis.explain.rows import arc_reports, count
+from netflow_cli.solvers.analysis.explain.rows import arc_reports
 from netflow_cli.solvers.analysis.explain.sensitivity import Sensitivity
 from netflow_cli.solvers.base.control import Control, TimeLimitReachedError
 from netflow_cli.solvers.paths.search import reach
@@ -30,7 +31,7 @@ def explain_optimum(problem: _Priced, solution: Solution, arcs: Indices | None, 
     view = _Optimum(problem, solution, control)
     nodes = view.limits()
     if arcs is not None:
-        explanation = Explanation("optimal", count(len(arcs), "arc"), solution.value, nodes=nodes)
+        explanation = Explanation("optimal", counted(len(arcs), "arc"), solution.value, nodes=nodes)
         explanation.arcs = rows = list[ArcReport]()
         try:
             for first in range(0, len(arcs), _BATCH):

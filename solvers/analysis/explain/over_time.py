@@ -18,10 +18,10 @@ from netflow_cli.instances.answers.explanation import ArcReport, Explanation, No
 from netflow_cli.instances.answers.solution import Solution
 from netflow_cli.instances.numbers.integers import Indices
 from netflow_cli.instances.numbers.rationals import Rationals
-from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.numbers.scalars import counted, format_number
 from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers import registry
-from netflow_cli.solvers.analysis.explain.rows import arc_reports, count
+from netflow_cli.solvers.analysis.explain.rows import arc_reports
 from netflow_cli.solvers.analysis.verification import verify
 from netflow_cli.solvers.base.control import Control, TimeLimitReachedError
 from netflow_cli.solvers.base.wording import name_nodes, name_walk
@@ -149,8 +149,8 @@ def _in_words(
     else:
         opening = f"{arrived} can arrive by {when(short.deadline)}"
     causes = [name_walk(problem, [arc]) for arc in cut[:_NAMED]]
-    causes += [count(len(cut) - _NAMED, "more arc")] * (len(cut) > _NAMED)
-    causes += [f"the room at {count(len(limits), 'sink')}"] * bool(limits)
+    causes += [counted(len(cut) - _NAMED, "more arc")] * (len(cut) > _NAMED)
+    causes += [f"the room at {counted(len(limits), 'sink')}"] * bool(limits)
     if not causes:
         return f"{opening}; travel times alone hold it up, so no wider arc would help"
     return f"{opening}; held up by {', '.join(causes)}"

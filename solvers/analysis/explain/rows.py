@@ -22,7 +22,3 @@ def arc_reports(
         columns[end] = [problem.labels[node] for node in nodes[arcs].tolist()]
     columns |= {"arc": np.asarray(arcs).tolist(), "role": [role] * len(arcs)}
     return list(map(ArcReport, *(columns.get(name, [None] * len(arcs)) for name in ArcReport._fields)))
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
