@@ -54,7 +54,7 @@ def _frame(columns: dict[str, Any], library: str) -> Any:
     import narwhals
 
     module = require_extra(library, "frames", "a data frame")
-    # Each library finds the type of a list's entries, while an array of objects would stay one.
+    # From a list, each library infers the type of the entries. An array of objects would stay a column of objects.
     typed = {name: column.tolist() if column.dtype == object else column for name, column in columns.items()}
     return narwhals.from_dict(typed, backend=module).to_native()
 

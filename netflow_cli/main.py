@@ -17,7 +17,7 @@ from netflow_cli.instances import system
 from netflow_cli.instances.errors import InputError, InternalError
 from netflow_cli.terminal.messages import complain, warn
 
-# The summaries stand here so that the help loads no command.
+# The summaries are kept here, so that `netflow --help` need not import any command.
 COMMANDS = {
     "solve": "Solve a network-flow problem.",
     "verify": "Check a solution, ours or another solver's.",
@@ -31,7 +31,7 @@ COMMANDS = {
     "draw": "Draw a network and its solution.",
     "completion": "Print a script that gives a shell tab completion for netflow.",
 }
-# It has processes of its own to end, so it takes Ctrl-C as an exception.
+# A command that starts processes must end them, so it takes Ctrl-C as an exception and does not exit at once.
 _CLEANS_UP = "bench"
 
 

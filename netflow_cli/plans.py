@@ -13,7 +13,7 @@ _SECONDS, _SECONDS_PER_ARC = 3, 1e-4
 
 
 def worth_widening(problem: Problem, solution: Solution) -> Explanation | None:
-    """None if there are no capacities, if `explain` does not apply, or if the solution was edited and is wrong."""
+    """The explanation for a plan. It is None without capacities, if `explain` does not apply, or for a wrong flow."""
     if problem.is_of_points:
         return None
     if solution.status not in ("optimal", "infeasible") or "capacity" not in problem.declared_columns:

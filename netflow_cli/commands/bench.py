@@ -263,7 +263,7 @@ def _print_row(row: Row) -> None:
 def _complete(
     trials: list[Trial], earlier: list[Row], runner: Runner, record: Callable[[Row], None] | None, quiet: bool
 ) -> list[Row]:
-    """The row of each trial: an earlier one if it stands, and otherwise a new one, recorded as soon as it is known."""
+    """The row of each trial. An earlier row is reused if it is still valid; a new one is recorded once it is known."""
     rows = {row.key: row for row in earlier if row.stands_under(trials[0].conditions)}
     keys = [trial.row().key for trial in trials]
 

@@ -25,7 +25,7 @@ _TARGETS = ("lp", "mps", *_FAITHFUL, "dual", "expanded")
 _BY_SUFFIX = {**{each: each for each in ("lp", "mps", *_FAITHFUL)}, **dict.fromkeys(KINDS, "dimacs")}
 # Up to here a double holds every integer.
 _EXACT_IN_A_DOUBLE = 2**53
-# By default HiGHS drops a coefficient up to the first of these, and refuses one from the second on.
+# By default, HiGHS drops a coefficient that is at most the first of these, and refuses one that is at least the second.
 _LEAST_COEFFICIENT, _GREATEST_COEFFICIENT = 1e-9, 1e15
 
 

@@ -24,11 +24,11 @@ from netflow_cli.terminal import messages
 from netflow_cli.terminal.progress import Progress
 
 _FORMATS = (*PICTURE_FORMATS, "dot", "html")
-# Beyond these, a picture is a tangle at any magnification.
+# A picture with more nodes or arcs than these cannot be read at any magnification.
 MOST_NODES, MOST_ARCS = 500, 2000
-# Beyond this many arcs, those without flow hide those with.
+# With more arcs than this, the arcs without flow would hide those with flow, so they are left out by default.
 _WHOLE_ARCS = 150
-# Up to these, the numbers fit a page.
+# With at most this many nodes and arcs, their numbers fit on a page and are shown by default.
 _LABELLED_NODES, _LABELLED_ARCS = 40, 70
 _TITLE_LENGTH = 80
 
@@ -238,9 +238,9 @@ def _solved(
 
 
 def _given(problem: Problem, asked: list[str], path: str, control: Control) -> tuple[Problem, Solution]:
-    """A solution from a file is drawn even if it is wrong, since that is when a picture helps; but it says so.
+    """Read a solution to draw. A wrong one is drawn with a warning, since a picture helps to find the fault.
 
-    It is taken for the questions that it records, except those that were `asked` by a flag.
+    The questions that the file records apply, except for those that were `asked` by a flag.
     """
     from netflow_cli.parsers.solutions.solution_reader import read_answer
     from netflow_cli.solvers.analysis.verification import verify

@@ -16,7 +16,7 @@ from netflow_cli.solvers.steps.step import Step
 from netflow_cli.terminal import messages
 from netflow_cli.terminal.progress import Progress
 
-# Every step shows every number, and beyond these nobody could follow them.
+# Each frame shows all numbers, so a network with more nodes or arcs than these could not be followed.
 _MOST_NODES, _MOST_ARCS = 80, 200
 # For each format, the most steps that are shown.
 MOST_STEPS = {"html": 2000, "pdf": 150}
@@ -50,7 +50,7 @@ def draw_steps(problem: Problem, name: str, form: str, options: dict[str, Any], 
 
 
 def _answer(problem: Problem, algorithm: str, control: Control, settings: dict[str, Any]) -> Step:
-    """The end of the same run, which is far quicker to reach when nobody follows it."""
+    """The last step of the same run. Solving again without recording the steps reaches it much sooner."""
     solution = dispatch.solve(problem, algorithm, control, **settings)
     if solution.status == "unknown":
         raise TimeLimitReachedError

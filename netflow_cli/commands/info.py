@@ -75,7 +75,7 @@ def _facts(problem: Problem, control: Control) -> dict[str, Any]:
 
 
 def _facts_of_points(problem: OfMatrix) -> dict[str, Any]:
-    """Those that need no look at every pair."""
+    """The facts about a problem on points that can be found without computing the cost of every pair."""
     facts = {"problem": problem.kind, "nodes": problem.node_count, "arcs": problem.arc_count}
     facts |= {
         "metric": problem.cells.metric,

@@ -53,7 +53,7 @@ def _names(file: str) -> tuple[str, ...]:
 
 
 def _workbook(content: bytes) -> bytes:
-    """After its comment, a sample of tables has each under its title, with an empty line before it."""
+    """A sample of tables as a workbook. In the sample, each table follows an empty line and its title."""
     from netflow_cli.parsers.tables.workbook_writer import Page, as_typed, write_pages
 
     pages, stream = [], io.BytesIO()

@@ -14,7 +14,8 @@ from netflow_cli.instances.problems.network import Problem
 from netflow_cli.instances.problems.questions import QUESTIONS
 from netflow_cli.terminal.messages import warn
 
-# The type of a path: it completes in the shell, and its faults are left to the reader or writer to name.
+# The click type of a path. It gives shell completion but checks nothing, since the reader or writer gives better
+# errors.
 FILE = click.Path(readable=False, allow_dash=True)
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -126,7 +127,7 @@ def check_one_stdin(*sources: str | None) -> None:
 
 
 def check_seconds(_ctx: click.Context, _parameter: click.Parameter, value: float | None) -> float | None:
-    """The callback of a time limit. A range would let nan through."""
+    """Check the value of a time limit. click's FloatRange would accept nan."""
     if value is not None and not value >= 0:
         raise click.BadParameter(f"{value:g} is not a number of seconds, 0 or more")
     return value

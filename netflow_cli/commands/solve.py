@@ -22,8 +22,8 @@ from netflow_cli.solvers.base.control import Control, TimeLimitReachedError
 from netflow_cli.terminal import messages
 from netflow_cli.terminal.progress import Progress
 
-# An algorithm that polls has this long after the time limit to stop by itself. The rest of the half second that is
-# promised goes to giving a large process's memory back.
+# A run is promised to end within half a second of its time limit. An algorithm has this part of that time to stop by
+# itself, and the rest is for freeing the memory of a large process.
 _GRACE = 0.1
 _DEFAULT_THREADS = 2
 _SHARES_TOLD = 5
@@ -221,7 +221,7 @@ class _Report:
                 messages.tell(f"`netflow explain --fair` gives the bottlenecks of all {len(groups):,} shares")
 
     def prepare_for_time_limit(self, control: Control, name: str, start: float, read: float) -> None:
-        """Leave the answer "unknown" with the watchdog, in case the time runs out inside a call that never polls."""
+        """Give the watchdog the answer "unknown", to print if time runs out in a call that never checks the clock."""
         if control.deadline == math.inf:
             return
         end, text = control.deadline + _GRACE, io.BytesIO()

@@ -9,7 +9,8 @@ from typing import Any
 import matplotlib.style
 from matplotlib.figure import Figure
 
-# Text stays text, never mathematics or outlines, and the same figure gives the same bytes.
+# Text is written as text, and is never parsed as mathematics or turned into outlines. The fixed salt makes the same
+# figure give the same bytes.
 _STYLE: Any = {
     "text.parse_math": False,
     "svg.fonttype": "none",
@@ -23,7 +24,7 @@ _DOTS_PER_INCH, _MOST_PIXELS = 144, 8000
 
 @contextmanager
 def plain_style(form: str) -> Iterator[None]:
-    """Our settings, in place of the user's matplotlibrc."""
+    """Use netflow's matplotlib settings, and ignore the user's matplotlibrc."""
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         if form == "svg":  # It is shown in the viewer's fonts, not in ours.
             warnings.filterwarnings("ignore", "Glyph .* missing from")

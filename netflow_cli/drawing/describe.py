@@ -1,4 +1,4 @@
-"""Turn a problem and its solution into a scene: what each verdict shows. kinds.py has what differs by kind."""
+"""Turn a problem and its solution into a scene. What differs between kinds of problem is in kinds.py."""
 
 import math
 from typing import Any
@@ -42,7 +42,10 @@ def part_shown(problem: Problem, solution: Solution, nodes: int, arcs: int) -> s
 
 
 def leftovers_of(problem: Problem, solution: Solution) -> Rationals | None:
-    """What stays unsent or unmet at each node. Another solver's solution does not list it."""
+    """The supply that stays unsent, or the demand that stays unmet, at each node.
+
+    It is computed from the flow where possible, because another solver's solution does not list it.
+    """
     if solution.status != "optimal" or solution.flows is None or not problem.supplies_are_limits:
         return solution.leftovers
     supply = view_of(problem).supply
@@ -75,7 +78,8 @@ class _SceneBuilder:
             self.inside, self.potential = {node for node, side in self.potential.items() if side == 0}, {}
         self.finite = sorted(value for value in self.potential.values() if abs(value) != math.inf)
         self.forbidden = problem.forbidden
-        # The set is one of the network in which limits at nodes are arcs, so it may hold the nodes' twins.
+        # The cut is a set of nodes of the network after node splitting, so it may also hold twins. A twin is on the
+        # same side as its node, unless the node's capacity is in the cut.
         network = closed(problem)
         if self.limit:
             splitting: NodeSplitting[Any] = NodeSplitting(network)

@@ -6,12 +6,12 @@ import numpy as np
 
 from netflow_cli.drawing.scene import ARC_COLOURS, FAINT_INK, FLOW_WEIGHT, HALO, INK, NODE_COLOURS, RINGS, Scene
 
-# The size of a picture whose nodes have places.
+# The length of a picture's longer side, if its nodes have given coordinates.
 _INCHES = 12
 
 
 def to_dot(scene: Scene, labelled: bool, places: Any = None) -> str:
-    """`places` has a row of two coordinates for each node, at which `neato` then keeps it."""
+    """The scene as DOT text. If `places` gives two coordinates for each node, `neato` keeps the nodes there."""
     heading = [scene.title, scene.remark, scene.key if labelled else ""]
     lines = [
         f"graph {_attributes(label=_lines(*heading), labelloc='t', rankdir='LR', fontname='sans-serif')}",
@@ -41,7 +41,7 @@ def to_dot(scene: Scene, labelled: bool, places: Any = None) -> str:
 
 
 def _lines(*texts: str) -> str:
-    """Graphviz reads escapes and entities in a label, so both are neutralised."""
+    """Join texts as the lines of a label, and escape the backslashes and HTML entities that Graphviz would read."""
     return "\\n".join(text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for text in texts if text)
 
 

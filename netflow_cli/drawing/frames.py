@@ -13,7 +13,7 @@ from netflow_cli.instances.problems.network import Problem
 from netflow_cli.solvers.steps.step import Step
 
 _NAME_LENGTH, _SENTENCE_LENGTH = 24, 1200
-# Of the flows that a step changes, and of its potentials, the list names this many.
+# A frame lists at most this many changed flows, and as many changed potentials.
 _LISTED_CHANGES = 8
 _ARROW = "\N{RIGHTWARDS ARROW}"
 _MEANINGS = {
@@ -31,7 +31,11 @@ _short = lru_cache(4096, typed=True)(short)
 
 
 class Frame(NamedTuple):
-    """One step. The scene's `remark` is its sentence. `facts` are the state of the method, such as epsilon."""
+    """The picture of one step.
+
+    The scene's `remark` is the sentence that describes the step. `changes` lists the flows and potentials that it
+    changed, and `facts` the state of the algorithm, such as epsilon.
+    """
 
     scene: Scene
     changes: list[str]
@@ -39,7 +43,7 @@ class Frame(NamedTuple):
 
 
 def frames_of(problem: Problem, steps: Sequence[Step], title: str, is_cut: bool) -> list[Frame]:
-    """If the run `is_cut`, the last step is the answer, and those just before it are missing."""
+    """A frame for each step. With `is_cut`, the run was too long: it breaks off, and the last frame is the answer."""
     describer, last = _Describer(problem, steps), len(steps) - 1
     frames = []
     for index, step in enumerate(steps):
@@ -62,7 +66,8 @@ class _Describer:
         self.data = [self.view.arc_notes(arc, ["{}"]) for arc in range(problem.arc_count)]
         self.largest = max((abs(step.flow).max(initial=0) for step in steps if step.flow is not None), default=0)
         self.capacity = problem.column("capacity") if self.view.marks_full_arcs else None
-        # With gains, or with costs that the method negates, a reduced cost is not what these potentials give.
+        # Reduced costs are shown only if they equal cost + p(tail) - p(head). That does not hold with gains, or if the
+        # algorithm negates the costs to maximize.
         costs = problem.unit_costs if problem.column("gain") is None and not problem.maximizes else None
         self.costs = None if costs is None else costs.tolist()
         self.forbidden = np.zeros(problem.arc_count, bool) if problem.forbidden is None else problem.forbidden
@@ -130,7 +135,7 @@ def _listed(values: Any) -> list[Any]:
 
 
 def _marks(step: Step) -> dict[int, Mark]:
-    """Later entries win."""
+    """The mark of each arc. Entering and leaving take precedence over moved, and moved over tree."""
     marks: dict[int, Mark] = dict.fromkeys(step.tree or (), "tree")
     marks |= dict.fromkeys((*step.changed, *step.cycle, *(arc for path in step.paths for arc in path)), "moved")
     pivot: tuple[tuple[int | None, Mark], ...] = (step.leaving, "leaving"), (step.entering, "entering")

@@ -16,7 +16,7 @@ from netflow_cli.instances.errors import InputError
 
 Points = NDArray[np.complex128]
 
-# In a process of its own, Graphviz neither holds the interpreter's lock nor takes us along if it fails.
+# Graphviz runs in a process of its own, so that it does not hold the GIL, and its crash does not end netflow.
 _SCRIPT = """
 import sys, pygraphviz
 sys.stdout.buffer.write(pygraphviz.AGraph(string=sys.stdin.read()).draw(format="json0", prog=sys.argv[1]))
@@ -36,7 +36,11 @@ class Box(NamedTuple):
 
 
 class Link(NamedTuple):
-    """`arrow` is the length of its head. A `backward` link is ranked from head to tail. A side is a compass point."""
+    """An edge for Graphviz to lay out.
+
+    `arrow` is the length of the arrowhead. If `ranks` is set, the edge puts its head in a later layer than its tail, or
+    in an earlier one if it is `backward`. The sides are the compass points, such as "nw", at which it meets its boxes.
+    """
 
     tail: int
     head: int
@@ -49,7 +53,7 @@ class Link(NamedTuple):
 
 
 class Spline(NamedTuple):
-    """`curve` is a chain of cubic Bezier curves from the tail on. The arrowhead reaches from its end to `tip`."""
+    """The line of an arc: a chain of cubic Bezier curves from the tail, and an arrowhead from its end to `tip`."""
 
     curve: Points
     tip: complex
@@ -63,7 +67,10 @@ class Placement(NamedTuple):
 def lay_out(
     engine: str, boxes: Sequence[Box], links: Sequence[Link], centres: Points | None = None, **settings: object
 ) -> Placement:
-    """`settings` are attributes of the graph. The engine "nop" starts from the `centres`, and may shift the whole."""
+    """Run a layout engine of Graphviz, with `settings` as the attributes of the graph.
+
+    The engine "nop" starts from the given `centres`, but may shift all of them.
+    """
     lines = [f'{name}="{value}"' for name, value in settings.items()] + ['node [label="", fixedsize=true]']
     for index, (size, is_round) in enumerate(boxes):
         inches = size / _POINTS_PER_INCH
@@ -94,7 +101,7 @@ def _link(index: int, link: Link) -> str:
 
 
 def _spline(edge: dict[str, Any], link: Link) -> Spline:
-    """The tip of an arrow comes first, after "s," or "e,"."""
+    """Read an edge's position. Graphviz writes the tip of its arrowhead first, with the prefix "s," or "e,"."""
     words = edge["pos"].split()
     tip = _point(words.pop(0)[2:]) if words[0][0] in "se" else None
     curve = np.array([_point(word) for word in words])[:: -1 if link.backward else 1]

@@ -19,7 +19,7 @@ _Problem = TypeVar("_Problem", bound=Problem)
 
 
 class View(Generic[_Problem]):
-    """The defaults suit a flow through arcs with capacities. Each kind overrides what differs."""
+    """How one kind of problem is drawn. The defaults suit a flow through arcs with capacities."""
 
     # The words of the title and the legend.
     value = "least cost"
@@ -32,7 +32,7 @@ class View(Generic[_Problem]):
     leftover = "some unsent or unmet"
     # What the potentials are called if they prove infeasibility, where that differs.
     proving_potential: str | None = None
-    # Whether the potentials are the sides of a minimum cut, with 0 for that of the source.
+    # Whether the potentials only tell the two sides of a minimum cut apart. The source side then has the value 0.
     potentials_are_sides = False
     marks_full_arcs = True
     # The width of the arc with the most flow, as a share of the greatest width.

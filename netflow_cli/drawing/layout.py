@@ -1,6 +1,6 @@
 """Turn a scene into requests to Graphviz, which places the nodes and labels and routes the arcs.
 
-A label goes in as a box of its own in the middle of its arc, so every engine keeps it clear of all else.
+Each label is given to Graphviz as an extra node in the middle of its arc, so that no engine lets it overlap anything.
 """
 
 from collections import Counter
@@ -14,19 +14,21 @@ import numpy as np
 from netflow_cli.drawing.graphviz import Box, LayoutError, Link, Placement, Points, Spline, lay_out
 from netflow_cli.drawing.scene import FLOW_WEIGHT, Scene
 
-# `dot` makes a node for each layer that an arc passes. Beyond this many, it routes no arcs and they run straight.
+# `dot` adds a dummy node for each layer that an arc passes. If it would need more than this many, the arcs are not
+# routed through the layers.
 _MOST_PASSAGES = 2500
-# Steering round obstacles takes time with the cube of their corners, so beyond these the arcs run straight.
+# The time to route arcs round boxes grows with the cube of the number of corners. With more boxes than this, the arcs
+# are straight. The second limit is for pictures without labels, whose nodes are mostly circles.
 _MOST_OBSTACLES, _MOST_ROUND_OBSTACLES = 120, 40
-# More arcs than this cross so often that they leave no layers to be seen.
+# With more arcs than this, there are so many crossings that layers would not be recognizable.
 _LAYERED_ARCS = 600
-# Layers that are longer than this, and than so many times their height, fit no screen.
+# A layered layout fits no screen if it is wider than this many points, and than this many times its height.
 _LONG_POINTS, _LONG_RATIO = 2400, 4
 _CLEARANCE = 8
 
 
 class Sizes(NamedTuple):
-    """The room for each node, and for each arc its arrowhead and its label. Without labels there are none of those."""
+    """The size of each node, and of each arc's arrowhead and label. In a picture without labels, `labels` is empty."""
 
     nodes: list[Box]
     arrows: list[float]
@@ -40,7 +42,7 @@ class Layout(NamedTuple):
 
 
 def arrange(scene: Scene, method: str, sizes: Sizes) -> Layout:
-    """`auto` takes layers where the arcs have a direction, unless those come out too long."""
+    """Lay the scene out. `auto` uses layers if the arcs have a main direction and the result is not too wide."""
     if not scene.nodes:
         return Layout(np.zeros(0, complex), [], np.zeros(0, complex))
     links = [Link(arc.tail, arc.head, arrow) for arc, arrow in zip(scene.arcs, sizes.arrows)]
@@ -103,13 +105,16 @@ def _in_layers(scene: Scene, sizes: Sizes, links: list[Link]) -> Layout:
 
 
 def _skeleton(scene: Scene, links: list[Link]) -> list[Link]:
-    """Links without a cycle that set the layers: the arcs with flow, and the fewest others that attach each node."""
+    """An acyclic set of links from which `dot` finds the layers.
+
+    These are the arcs with flow, or all arcs if none has flow, and just enough others to keep each component connected.
+    """
     count = len(scene.nodes)
     senders = [node for node in range(count) if scene.nodes[node].role == "sender"]
     leading = [link for arc, link in zip(scene.arcs, links) if arc.leads]
     graph = _graph(count, leading or links)
     if leading or nx.is_directed_acyclic_graph(graph):
-        # Only an arc that closes a cycle runs against the order of a search in depth.
+        # In the reverse postorder of a depth-first search, only arcs that close a cycle run backward.
         rooted = nx.DiGraph([*((-1, node) for node in (*senders, *graph)), *graph.edges])
         place = {node: -index for index, node in enumerate(nx.dfs_postorder_nodes(rooted, -1))}
     else:
@@ -132,7 +137,7 @@ def _skeleton(scene: Scene, links: list[Link]) -> list[Link]:
 
 
 def _by_stress(scene: Scene, graph: nx.DiGraph) -> Points:
-    """The positions of `neato`, turned so that flow runs from left to right."""
+    """The positions that `neato` finds by stress minimization, rotated so that flow runs from left to right."""
     links = [Link(*pair) for pair in graph.to_undirected().edges]
     centres = lay_out("neato", [Box(30 + 30j)] * len(graph), links, None, pack=True, splines="line").centres
     drift = sum(arc.share * (centres[arc.head] - centres[arc.tail]) for arc in scene.arcs)
@@ -154,7 +159,7 @@ def _on_circle(graph: nx.DiGraph) -> Points:
 
 
 def _routed(sizes: Sizes, links: list[Link], places: Points) -> Layout:
-    """Scale these positions to the boxes, and let Graphviz part what overlaps and route the arcs."""
+    """Scale these positions to suit the sizes of the boxes. Graphviz then removes overlaps and routes the arcs."""
     largest = max(max(box.size.real, box.size.imag) for box in sizes.nodes)
     widest = max((abs(box.size) for box in sizes.labels), default=0)
     gaps = abs(places[:, None] - places) + np.diag(np.full(len(places), np.inf))
@@ -169,7 +174,7 @@ def _routed(sizes: Sizes, links: list[Link], places: Points) -> Layout:
             sides = "" if link.tail != link.head else "ns" if abs(away.real) > abs(away.imag) else "we"
             pieces += _halves(link, label, *sides)
     boxes = [*sizes.nodes, *sizes.labels]
-    # Steered arcs between the same two nodes would coincide. Straight ones are spread.
+    # Graphviz would route parallel arcs on top of each other, whereas it spreads them apart if they are straight.
     is_simple = len({frozenset(link[:2]) for link in links}) == len(links)
     steered = len(boxes) <= (_MOST_OBSTACLES if sizes.labels else _MOST_ROUND_OBSTACLES * is_simple)
     settings = {"overlap": "vpsc", "sep": f"+{_CLEARANCE}", "esep": "+4", "nodesep": 0.14}
@@ -177,7 +182,11 @@ def _routed(sizes: Sizes, links: list[Link], places: Points) -> Layout:
 
 
 def _label_spots(centres: Points, links: list[Link], labels: list[Box], reach: float) -> Iterator[complex]:
-    """Where each label starts: halfway, beside those of parallel arcs; or for a loop, away from the middle."""
+    """The first position of each label.
+
+    It lies halfway along its arc, beside the labels of parallel arcs. That of a loop lies on the side of its node that
+    faces away from the centre of the picture.
+    """
     bundles, seen = Counter(frozenset(link[:2]) for link in links), Counter[frozenset[int]]()
     for link, label in zip(links, labels):
         ends = frozenset(link[:2])
@@ -192,7 +201,7 @@ def _label_spots(centres: Points, links: list[Link], labels: list[Box], reach: f
 
 
 def _halves(link: Link, label: int, entrance: str = "", way_out: str = "") -> tuple[Link, Link]:
-    """The link up to its label and from there on, through these sides of the label."""
+    """Split a link in two at its label, which it enters and leaves on the given sides."""
     return link._replace(head=label, arrow=0, head_side=entrance), link._replace(tail=label, tail_side=way_out)
 
 

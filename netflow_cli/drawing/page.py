@@ -36,7 +36,7 @@ def to_html(frames: Sequence[Frame], method: str, title: str) -> bytes:
         "key": first.key,
         "frames": [_frame(frame, before) for frame, before in zip(frames, (None, *(each.scene for each in frames)))],
     }
-    # Without "<" nothing in the data can end the script element.
+    # With every "<" escaped, no text in the data can close the script element.
     text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
     start, middle, end = files(__package__).joinpath("page.html").read_text("utf-8").split("@@")
     return (start + html.escape(title) + middle + text + end).encode()

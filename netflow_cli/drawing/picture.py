@@ -1,4 +1,4 @@
-"""Paint a scene with matplotlib. One unit of the axes is one point, so sizes mean what they say."""
+"""Paint a scene with matplotlib. One unit of the axes is one typographic point, as for fonts and line widths."""
 
 import textwrap
 from collections.abc import Callable
@@ -30,7 +30,8 @@ ADVANCE, _LEADING = 0.6, 1.25
 # Bold text is this much wider.
 _BOLD = 1.2
 _HALO_WIDTH, _RING_WIDTH, _MARK_WIDTH = 6, 3.5, 13
-# Its corners, from the tip at 0 to the end of the shaft at 1. It overlaps the shaft a little, so that no seam shows.
+# The corners of an arrowhead whose tip is at 0 and whose shaft ends at 1. It overlaps the shaft a little, so that no
+# gap shows.
 ARROWHEAD = np.array([0, 1.05 + 0.42j, 1.05 - 0.42j])
 _NODE_PADDING, _LABEL_PADDING = 14 + 8j, 7 + 3j
 _LEAST_DIAMETER = 24
@@ -207,7 +208,7 @@ class Painter:
         return entries
 
     def legend(self, corner: complex, width: float, zoom: float) -> float:
-        """Write the entries in rows. Gives the height of the last row."""
+        """Write the legend's entries in rows, and return the y coordinate of the last row."""
         spot = corner
         for key, words in self.legend_entries().items():
             symbol = zoom * (45 if key == "level" else 24 if key in ARC_COLOURS or key in MARKS else 15)

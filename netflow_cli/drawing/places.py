@@ -18,7 +18,7 @@ def places_of(problem: Problem) -> Floats:
     points = np.concatenate(pairs.given)
     if pairs.metric != "haversine":
         return np.c_[points, np.zeros(len(points))][:, :2]
-    # The map is cut along the widest stretch of longitudes without a site.
+    # The left and right edges of the map lie in the widest range of longitudes that has no site.
     longitudes = np.sort(points[:, 1] % 360)
     west = longitudes[np.diff(longitudes, prepend=longitudes[-1] - 360).argmax()]
     east_of_it = (points[:, 1] % 360 - west) % 360

@@ -26,7 +26,7 @@ RINGS: dict[Ring, str] = {
 }
 # In a step of a run, a band of this colour lies under an arc.
 MARKS: dict[Mark, str] = {"tree": "#ddd0f5", "moved": "#fdf0a0", "entering": "#9fe6bd", "leaving": "#fbb4c0"}
-# A layout keeps an arc with flow this much straighter and shorter than one without.
+# Graphviz's weight for an arc with flow; others have 1. A heavier arc is kept shorter and straighter.
 FLOW_WEIGHT = 8
 # Outline and fill.
 NODE_COLOURS: dict[Role, tuple[str, str]] = {
@@ -37,7 +37,7 @@ NODE_COLOURS: dict[Role, tuple[str, str]] = {
 
 
 class Node(NamedTuple):
-    """`notes` stand under the name. `level` places its potential between the least, 0, and the greatest, 1."""
+    """A node. `notes` are the lines under its name, and `level` is its potential, scaled to lie from 0 to 1."""
 
     name: str
     role: Role
@@ -48,7 +48,7 @@ class Node(NamedTuple):
 
 
 class Arc(NamedTuple):
-    """`share` is its flow as a part of the largest."""
+    """An arc. `share` is its flow as a fraction of the largest flow, and sets its width."""
 
     tail: int
     head: int
@@ -59,7 +59,7 @@ class Arc(NamedTuple):
 
     @property
     def leads(self) -> bool:
-        """Whether the layout follows it."""
+        """Whether the layout should follow this arc's direction, and keep it short."""
         return self.share > 0 or self.state == "ray"
 
     @property

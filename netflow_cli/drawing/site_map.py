@@ -20,7 +20,8 @@ from netflow_cli.instances.problems.points import Floats, PointPairs
 
 _INCHES = 8, 6.5
 _NAME_LENGTH = 24
-# By default, a side of up to so many sites gets its names, and up to so many lines get their flows.
+# By default, the suppliers or the customers are named if they are at most this many. The same holds for writing the
+# flows on the lines.
 _NAMED_SITES, _LABELLED_LINES = 30, 30
 # With more sites than this, an SVG or PDF holds them as one image, and stays small.
 _MOST_SHAPES = 5000
@@ -29,7 +30,7 @@ _BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
 
 
 def paint(problem: Problem, solution: Solution | None, name: str, form: str, labelled: bool | None) -> bytes:
-    """The bytes of an "svg", "png" or "pdf" file. If `labelled` is None, names and flows are written where few."""
+    """The bytes of an "svg", "png" or "pdf" file. If `labelled` is None, names and flows are shown only if few."""
     problem, solution = in_use(problem, solution or Solution("unknown"))
     pairs, places = pairs_of(problem), places_of(problem)
     with plain_style(form):

@@ -20,7 +20,7 @@ _LEAST_WIDTH, _MARGIN = 640, 18
 
 
 class FixedLayout(NamedTuple):
-    """Room for the longest text that each node and arc has in any frame, and the `legend` of all frames."""
+    """One layout and one legend for all frames. Each node and arc has room for its longest text in any frame."""
 
     sizes: layout.Sizes
     placement: layout.Layout
@@ -55,7 +55,7 @@ def to_pdf(frames: Sequence[Frame], method: str, stage: Callable[[str], None]) -
 
 
 class _Slide(Painter):
-    """All slides of a run have one size, and the network in one place, so that only the changes move."""
+    """One page. All pages have the same size and show the network in the same place, so only the changes move."""
 
     def __init__(self, frame: Frame, frames: Sequence[Frame], fixed: FixedLayout) -> None:
         super().__init__(frame.scene, True, fixed.sizes)
@@ -70,7 +70,7 @@ class _Slide(Painter):
         left = (low + high).real / 2 - width / 2
 
         def paragraph(of: Callable[[Frame], str], size: float, colour: str, top: float) -> float:
-            """Gives the height of its end, which leaves room for the longest such paragraph of any frame."""
+            """Write a paragraph, and return the y coordinate below its longest version in any frame."""
             size *= zoom
             columns = int(width / (0.92 * ADVANCE * size))
             for row, line in enumerate(textwrap.wrap(of(self.frame), columns), 1):

@@ -23,6 +23,6 @@ def short(value: Number, length: int = _LABEL_LENGTH) -> str:
 
 
 def legible(text: object, length: int) -> str:
-    """Cut short, and without the control characters that XML forbids."""
+    """The text cut to this length, with a replacement mark for each unprintable character, which XML may forbid."""
     text = "".join(each if each.isprintable() else "\N{REPLACEMENT CHARACTER}" for each in str(text))
     return text if len(text) <= length else text[: length - 1] + "\N{HORIZONTAL ELLIPSIS}"

@@ -21,7 +21,7 @@ from netflow_cli.solvers import dispatch, registry
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.study.run import Run, alarm
 
-# An import that takes this much longer than the time that was left is taken to hang.
+# Imports do not count towards the time limit. One that outlasts the remaining time by this much is taken to hang.
 _IMPORT_SECONDS = 60.0
 
 
@@ -79,7 +79,10 @@ class AlgorithmRun(Run):
         return solution
 
     def _time_whole_process(self, problem: Problem, solution: Solution) -> None:
-        """As `netflow solve --no-check`: start, read, solve and print. Beside programs, it reads the file they get."""
+        """Report the time that `netflow solve --no-check` would take to start, read, solve and print.
+
+        If the study has outside programs, the time for reading is that of the plain DIMACS file that they get.
+        """
         # A plug-in's answer may be too malformed to print. The checker says how.
         with open(os.devnull, "wb") as stream, suppress(Exception):
             write_dimacs(problem, solution, stream)
@@ -97,7 +100,7 @@ class AlgorithmRun(Run):
 
 @contextmanager
 def _imports_off_the_clock(control: Control) -> Iterator[list[float]]:
-    """Collects the seconds that the solving thread spends loading modules, and puts off its deadline by as much.
+    """Collect the seconds that the solving thread spends on imports, and postpone its deadline by as much.
 
     Every way of importing a module that is not yet loaded, from Python or from C, calls the function wrapped here.
     """

@@ -19,7 +19,8 @@ from netflow_cli.parsers.solutions.solution_reader import read_solution
 from netflow_cli.study.programs import compiled
 from netflow_cli.study.summary import FLOAT_AGREEMENT
 
-# The lines that make an answer. Where they are not needed, duals are left out: their sign is a matter of convention.
+# The letters of the lines that are read as an answer, by kind of problem; for other kinds, only f lines are. Duals are
+# read only where the check needs them, because programs differ in their signs.
 _TAGS = {"sp": b"fd", "gen": b"fd", "gmin": b"fd", "dyn": b"frtwdkh"}
 _VERDICT_LINE = re.compile(rb"^[ \t]*s[ \t]+(\S+)[ \t\r]*$", re.MULTILINE)
 _TIME_LINE = re.compile(rb"^c stat solve_seconds (?P<seconds>\S+)", re.MULTILINE)
@@ -29,7 +30,7 @@ _LEAST_DIGITS = 6
 
 
 class Claim(NamedTuple):
-    """`text` is the value as printed. `solution` has no more than a verdict and a value if the claim is `bare`."""
+    """A program's answer. `text` is the value as printed. A `bare` answer has a status and a value, but no flow."""
 
     solution: Solution
     text: str
@@ -81,7 +82,7 @@ def read_claim(found: dict[str, bytes], output: Path, problem: Problem, bare: bo
 
 
 def is_right(claim: Claim, optimum: Number, absolute_gap: float = 0) -> bool:
-    """Whether a value is the optimum. A float is, if it agrees to the digits shown or differs only by rounding."""
+    """Whether the claimed value is the optimum. A float need agree only in the digits shown, or up to rounding."""
     assert claim.solution.value is not None
     value, allowance = Fraction(claim.solution.value), Fraction(0)
     with suppress(InvalidOperation):
@@ -96,6 +97,6 @@ def is_right(claim: Claim, optimum: Number, absolute_gap: float = 0) -> bool:
 
 
 def _mapped(path: Path) -> bytes | mmap.mmap:
-    """The content of a file that may be larger than is worth loading."""
+    """The content of a file, mapped into memory because it may be very large."""
     with path.open("rb") as file:
         return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if path.stat().st_size else b""

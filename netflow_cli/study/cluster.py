@@ -23,9 +23,10 @@ from netflow_cli.study.trials import LOST, Instance, Row, Trial
 Warn = Callable[[str], None]
 
 _CONNECT_SECONDS = 10
-# Trials in flight for each thread of a worker: enough to keep it busy, without loading every file into the cluster.
+# This many trials are submitted for each thread of a worker. That keeps it busy, and yet does not load every file into
+# the cluster at once.
 _BACKLOG = 2
-# How often the study looks for workers that have joined, and a run looks whether it is still wanted.
+# The intervals at which the study checks for new workers, and at which a run checks whether it was cancelled.
 _POLL_SECONDS, _RUN_POLL_SECONDS = 2, 0.2
 _SHUTDOWN_SECONDS = 1
 _RESUME = "with -o, the same command resumes"
@@ -33,7 +34,10 @@ _LOST_RUN = f"{LOST}; it is made again when the study resumes"
 
 
 def run_on_cluster(trials: Sequence[Trial], address: str, warn: Warn) -> Generator[Row, None, None]:
-    """The rows, as they finish. A fault of the cluster is no result of a trial: it ends the study, which can resume."""
+    """Yield each trial's row as it finishes.
+
+    A failure of the cluster is not recorded as the result of a trial. It ends the study, which can then be resumed.
+    """
     # Dask and the libraries under it log tracebacks for faults that are reported here in a line, even at exit.
     logging.disable()
     try:
@@ -107,7 +111,10 @@ def _rows(client: Any, waiting: deque[Trial], warn: Warn) -> Generator[Row, None
 
 
 def _upload(client: Any, path: Path) -> Any:
-    """As the result of a task, a file outlives the worker that holds it. Scattered data would not."""
+    """Send a file to the cluster, as the result of a task.
+
+    If the worker that holds it dies, Dask makes that result again. Data sent with `scatter` would be lost.
+    """
     try:
         content = path.read_bytes()
     except OSError as error:
@@ -118,7 +125,7 @@ def _upload(client: Any, path: Path) -> Any:
 
 
 def _run_on_worker(trial: Trial, content: bytes, nodes: bytes | None = None) -> Row:
-    """Dask cannot stop a task, so this one ends its run once the study or the worker has gone."""
+    """Run one trial. Dask cannot stop a task, so this one ends its run if it is cancelled or the worker closes."""
     worker, supervisor = distributed.get_worker(), Supervisor()
     task = worker.state.tasks[worker.get_current_task()]
 
@@ -132,7 +139,8 @@ def _run_on_worker(trial: Trial, content: bytes, nodes: bytes | None = None) -> 
         run = pool.submit(supervisor.run, trial._replace(instance=instance))
         while not (wait([run], _RUN_POLL_SECONDS).done or is_abandoned()):
             pass
-        # What stops a machine may hit the run just before its worker, and must not be blamed on the solver.
+        # A machine that shuts down may kill the run just before its worker. Wait for that, so that the solver is not
+        # blamed.
         if run.done() and run.result().status == "crashed" and "signal" in (run.result().message or ""):
             time.sleep(_SHUTDOWN_SECONDS)
         if is_abandoned():
@@ -142,7 +150,7 @@ def _run_on_worker(trial: Trial, content: bytes, nodes: bytes | None = None) -> 
 
 
 def _written(folder: Path, original: Path, content: bytes) -> Path:
-    """A copy under the same name, which a program may go by."""
+    """Write the content under the original's name, since a program may tell the format from the name."""
     folder.mkdir()
     (folder / original.name).write_bytes(content)
     return folder / original.name

@@ -18,10 +18,10 @@ Limit = Literal["time", "memory", "output"]
 
 # A program's memory is sampled often at first, so that a short run is measured too, and then at the longer interval.
 _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.002, 0.02
-# Finding the descendants reads every process of the machine, and may take this share of one core.
+# To find the descendants, every process of the machine must be read. That may take this share of one core.
 _SEARCH_SHARE = 0.05
 _CHUNK_BYTES = 1 << 16
-# The pipes close when the last process ends. One that could not be killed holds up the run for this long.
+# The pipes close when the last process ends. If a process cannot be killed, the run waits only this long for them.
 _DRAIN_SECONDS = 2.0
 
 
@@ -32,7 +32,7 @@ class Limits(NamedTuple):
 
 
 class Ending(NamedTuple):
-    """`code` is the exit code, as Popen gives it. `left_running` were still running when the program itself ended."""
+    """How a program ended. `code` is as Popen gives it, and `left_running` counts the processes that outlived it."""
 
     code: int
     seconds: float
@@ -42,9 +42,10 @@ class Ending(NamedTuple):
 
 
 def execute(words: list[str], source: Path | None, output: Path, errors: Path, limits: Limits) -> Ending:
-    """`source` is standard input. Raises OSError if the program cannot be started.
+    """Run the command `words`, with `source` as its standard input. Raises OSError if it cannot be started.
 
-    All children of this process count as the program's, and it must have called `system.adopt_orphans`.
+    All children of the calling process are taken to belong to the program. The caller must have called
+    `system.adopt_orphans`.
     """
     with ExitStack() as stack:
         given = stack.enter_context(open(source or os.devnull, "rb"))
@@ -57,7 +58,7 @@ def execute(words: list[str], source: Path | None, output: Path, errors: Path, l
 
 
 class _Execution:
-    """Output goes through pipes, since a program that opens /dev/stdout would cut a file short."""
+    """A running program. Its output is copied through pipes, because opening /dev/stdout would truncate a file."""
 
     def __init__(self, words: list[str], source: IO[bytes], sinks: Sequence[IO[bytes]], limits: Limits) -> None:
         self.limits, self.peak_mb, self.largest = limits, 0.0, 0
@@ -65,7 +66,7 @@ class _Execution:
         self.members: list[psutil.Process] = []
         self.next_search = 0.0
         self.start = time.perf_counter()
-        # In a group of its own, a script that signals its whole group does not hit us.
+        # The program gets its own process group, so that a script that signals its whole group does not reach netflow.
         pipe = subprocess.PIPE
         self.process = subprocess.Popen(words, stdin=source, stdout=pipe, stderr=pipe, **system.OWN_GROUP)
         self.waiter = threading.Thread(target=self._wait)
@@ -95,7 +96,7 @@ class _Execution:
         return Ending(self.process.returncode, self.seconds, self.peak_mb, exceeded, 0 if exceeded else left_running)
 
     def _wait(self) -> None:
-        """A thread of its own reads the clock as soon as the program ends."""
+        """Wait for the program in a separate thread, so that the clock is read as soon as it ends."""
         with suppress(ChildProcessError):
             self.largest = system.wait_for(self.process)
             self.seconds = time.perf_counter() - self.start

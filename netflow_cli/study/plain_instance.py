@@ -23,17 +23,17 @@ from netflow_cli.solvers.reductions.terminals import with_one_pair
 from netflow_cli.study.programs import INSTANCE
 from netflow_cli.study.trials import Trial
 
-# What is left of plain DIMACS lines without their numbers.
+# With these characters deleted, the lines of a plain DIMACS file match the pattern below.
 _NUMERALS = b"0123456789-. \t"
 _PLAIN_LINES = re.compile(rb"(?:a\n|n[st]?\n|v\n|c.*\n|p[a-z]+\n|\n)*+")
 _BLOCK_BYTES = 1 << 20
-# Flags that change what a plain file says.
+# With one of these flags the problem differs from what its file says, so the file must be written anew.
 _REWRITING = ("lenient", "question_source", "question_horizon")
 _SHELL_SAFE = re.compile(r"[\w./+\\:~-]+" if system.WINDOWS else r"[\w./+-]+", re.ASCII)
 
 
 class PlainInstance(NamedTuple):
-    """A file and the problem in it, whose optimum times `sign` is that of the instance."""
+    """The file for an outside program, and its problem. That problem's optimum times `sign` is the instance's."""
 
     path: Path
     problem: Problem
@@ -76,7 +76,7 @@ def command_for(words: list[str], path: Path, folder: Path) -> list[str]:
 
 
 def _is_plain(path: Path) -> bool:
-    """Only the usual lines, with those of the nodes before the arcs."""
+    """Whether a file has only standard DIMACS lines, with all node lines before the first arc line."""
     has_arcs = False
     with path.open("rb") as file:
         while block := file.read(_BLOCK_BYTES) + file.readline():
@@ -93,7 +93,7 @@ def _auto(problem: Problem) -> Solution:
 
 
 def _without_questions(problem: Problem) -> Problem:
-    """What the four DIMACS problem types cannot say is said with further nodes and arcs, or with negated costs."""
+    """Reduce a problem to one that plain DIMACS can hold, by adding nodes and arcs or by negating costs."""
     if isinstance(problem, MaxFlow):
         return with_one_pair(problem) if problem.needs_further_nodes else problem
     if isinstance(problem, MinCostFlow) or (isinstance(problem, Assignment) and problem.needs_further_nodes):

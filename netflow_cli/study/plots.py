@@ -28,7 +28,7 @@ _FEW_DECADES = 100
 # Further families share a panel, so that the page can still be read.
 _MOST_FAMILIES = 14
 _PANEL_INCHES = 5.5, 4.4
-# A longer name loses its start, which tells least.
+# A longer title is cut at its start, since the end of a path tells most.
 _TITLE_LENGTH = 40
 
 # The style of a line, and a marker.
@@ -59,9 +59,10 @@ def plot(summary: Summary, form: str) -> bytes:
 
 
 def families(summary: Summary) -> tuple[list[tuple[str, list[str]]], list[str]]:
-    """The files of each family, after its name; and the other files.
+    """Return a (name, files) pair for each family, and a list of the other files.
 
-    A family has one folder and problem type, and names that differ only in numbers, as in netgen_08a and netgen_10c.
+    The files of a family have the same folder and kind of problem, and names that differ only in numbers, such as
+    netgen_08a and netgen_10c.
     """
     groups = defaultdict(list)
     for file, rows in summary.files.items():

@@ -7,13 +7,13 @@ import psutil
 
 from netflow_cli.instances import system
 
-# A killed process goes at once, unless it is stuck in a device or belongs to another user.
+# How long to keep trying. A killed process ends at once, unless it waits on a device or belongs to another user.
 _KILL_SECONDS = 5.0
 _PAUSE_SECONDS = 0.002
 
 
 def descendants(pid: int | None = None) -> list[psutil.Process]:
-    """Those that still run, of this process by default."""
+    """The running descendants of the process `pid`, or by default of this process."""
     found: dict[int, psutil.Process] = {}
     with suppress(psutil.Error):
         found = {process.pid: process for process in psutil.Process(pid).children(recursive=True)}

@@ -82,7 +82,7 @@ class Supervisor:
                 process.kill()
 
     def run(self, trial: Trial) -> Row:
-        """However the process ends, the outcome is a row."""
+        """Run a trial in a new process. It returns a row even if that process crashes or is killed."""
         results: dict[str, Any] = {"started": timestamp()}
         with (
             tempfile.TemporaryDirectory(prefix="netflow-", ignore_cleanup_errors=True) as folder,
@@ -102,7 +102,8 @@ class Supervisor:
 
     def _execute(self, trial: Trial, folder: Path, reports: IO[bytes], errors: IO[bytes]) -> int:
         request = pickle.dumps((trial, folder, time.perf_counter()))
-        # In a session of its own, a run is not hit by a signal to the study, and so is never recorded as crashed by it.
+        # The run gets its own session. A signal to the study, such as Ctrl-C, then does not reach it, and is not
+        # recorded as its crash.
         with subprocess.Popen(
             _COMMAND, bufsize=0, stdin=subprocess.PIPE, stdout=reports, stderr=errors, **system.OWN_SESSION
         ) as process:

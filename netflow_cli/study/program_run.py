@@ -21,7 +21,8 @@ from netflow_cli.study.programs import INSTANCE, Program
 from netflow_cli.study.run import Run, alarm
 from netflow_cli.study.trials import NOT_STARTED, cause_of_end
 
-# Room for a long log, and for a flow and its proof many times over.
+# A program may write this many bytes, plus this many for each byte of its input. That is ample for a long log, a flow
+# and its proof.
 _OUTPUT_BYTES, _OUTPUT_PER_INPUT_BYTE = 100_000_000, 10
 # A program that prints tenths of a second may round up by this much.
 _ROUNDED_SECONDS = 0.05
@@ -124,7 +125,10 @@ class ProgramRun(Run):
         return None if value is None else format_number(self.sign * value)
 
     def _verify(self, problem: Problem, claim: answers.Claim, control: Control) -> None:
-        """The row gets the proved value, so that rows compare whatever digits a program prints."""
+        """Check the program's answer. If it claims an optimum without a flow or a value, or with gains, solve too.
+
+        The row then records netflow's proved value, so that rows agree however many digits a program prints.
+        """
         solution = claim.solution
         if not claim.bare or solution.status != "optimal":
             verify(problem, solution, control)

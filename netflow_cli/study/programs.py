@@ -17,7 +17,7 @@ _SHELL_SYNTAX = re.compile(r"\||&&|;|<|[12&]?>.*")
 
 
 class Program(NamedTuple):
-    """The `words` of a program that is `known` by name lack the arguments that depend on the problem type."""
+    """An outside solver. If it is `known` by name, its `words` lack the arguments that depend on the problem type."""
 
     name: str
     words: tuple[str, ...]
@@ -26,7 +26,7 @@ class Program(NamedTuple):
 
     @property
     def settings(self) -> str:
-        """Its flags, with even spacing. A run is made again if they change."""
+        """The flags that define this program, in a standard spelling. If they change, its runs are made again."""
         command = " ".join(map(_quoted, self.words))
         flags = ["--program", command if self.known else f"{self.name}={command}"]
         flags += [word for pattern in self.patterns for word in ("--pattern", f"{self.name}={pattern}")]
@@ -59,7 +59,7 @@ def parse_programs(commands: Sequence[str], patterns: Sequence[str]) -> list[Pro
 
 
 def compiled(pattern: str) -> re.Pattern[bytes]:
-    """Output is searched as bytes, since it may be in any encoding."""
+    """Compile a --pattern for searching bytes, since a program's output may be in any encoding."""
     try:
         regex = re.compile(os.fsencode(pattern), re.MULTILINE)
     except (re.error, OverflowError, RecursionError) as error:
@@ -91,7 +91,7 @@ def _program(text: str) -> Program:
 
 
 def _known_program(words: Sequence[str]) -> Program | None:
-    """From a known name, or a path that ends in one, and further options for the program."""
+    """The program, if the first word is a known name or a path that ends in one. Further words are its options."""
     first, *options = words
     name = os.path.basename(first).removesuffix(".exe")
     if (known := KNOWN_PROGRAMS.get(name)) is None:

@@ -1,7 +1,7 @@
 """The results file, in JSON Lines or CSV.
 
-A row is one line, written at once and forced to disk. So whatever ends a study, the file holds whole rows and at most
-one torn line at its end, which the next study removes.
+Each row is one line, which is written in one call and flushed to disk. So however a study ends, only the last line can
+be incomplete, and the next study removes it.
 """
 
 import csv
@@ -23,7 +23,7 @@ from netflow_cli.study.trials import Row
 # For each column, its type and then NoneType if it may be empty.
 _TYPES = {each.name: typing.get_args(each.type) or (each.type,) for each in fields(Row)} | {"counts": (dict,)}
 _REQUIRED = {"file", "algorithm", "repeat", "status", "sha256"}
-# A CSV file of an earlier release has no column for this, so there it stands among the counts.
+# A CSV file from an earlier release lacks this column. In such a file, the value is kept in the column "counts".
 _ADDED_COLUMN = "process_seconds"
 _HEADER, _ROW_START = ",".join(_TYPES).encode(), b'{"file": '
 
@@ -33,7 +33,7 @@ def json_line(row: Row) -> bytes:
 
 
 class ResultsFile:
-    """`rows` are those that the file held when it was opened."""
+    """An open results file. `rows` are the rows that it held when it was opened."""
 
     def __init__(self, file: IO[bytes], path: Path) -> None:
         self._file, self._path = file, path
@@ -108,7 +108,7 @@ class ResultsFile:
 
 @contextmanager
 def opened(path: Path) -> Iterator[ResultsFile]:
-    """Open or create the file, and keep other studies from it."""
+    """Open or create the file, and lock it against other studies."""
     if path.exists() and not path.is_file():
         raise InputError(
             f"{path}: the results must go to a regular file, so that a rerun can resume from it; -o - prints them"

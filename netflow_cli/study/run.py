@@ -17,7 +17,7 @@ from netflow_cli.study.trials import Trial
 
 # An algorithm stops itself within half a second of its limit. One that does not is killed this much later.
 _GRACE_SECONDS = 1.0
-# Verification is not what the limit is about, so it gets at least this long.
+# The time limit is meant for solving, so verification gets at least this long.
 _LEAST_VERIFY_SECONDS = 60.0
 # The exit code of a worker that its alarm has ended.
 OVERDUE = 142
@@ -32,7 +32,7 @@ def alarm(seconds: float | None) -> None:
 
 
 class Run:
-    """`folder` is the run's own. `start_time` is when its process was started, by time.perf_counter."""
+    """One trial in its own process. `folder` is for its temporary files; `start_time` is by time.perf_counter."""
 
     def __init__(self, trial: Trial, folder: Path, start_time: float) -> None:
         self.trial, self.conditions, self.folder, self.start_time = trial, trial.conditions, folder, start_time
@@ -44,10 +44,10 @@ class Run:
         raise NotImplementedError
 
     def check_memory(self) -> None:
-        """Called many times a second, from another thread, if there is a limit on memory."""
+        """End the run if it is over its memory limit. Another thread calls this many times a second."""
 
     def report(self, **results: Any) -> None:
-        """A line of JSON that holds fields of the row."""
+        """Send some fields of the row to the parent process, as a line of JSON."""
         self._reports.write(json.dumps(results).encode() + b"\n")
 
     def read(self) -> Problem:
@@ -61,7 +61,7 @@ class Run:
         return problem
 
     def check(self, verify: Callable[[Control], object]) -> None:
-        """Report whether the answer stands, which it does unless `verify` raises."""
+        """Call `verify`, and report the answer as verified unless it raises."""
         limit = self.conditions.time_limit and max(self.conditions.time_limit, _LEAST_VERIFY_SECONDS)
         alarm(limit)
         start = time.perf_counter()

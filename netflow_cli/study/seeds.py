@@ -11,9 +11,10 @@ _LAST_NUMBER = re.compile(r"(\d+|(?<=\d)[a-z])(?:[-_][a-z]+)*(?:\.[a-z][a-z0-9]*
 
 
 def seed_groups(summary: Summary) -> list[tuple[str, list[str]]]:
-    """The files of the summary in groups, each after its name, in which * stands for the seed.
+    """Group the files that differ only in their seed. Returns (name, files) pairs, with * for the seed in the name.
 
-    A number that is not called a seed may be a size, so then the files must also have the same number of nodes.
+    A number that does not follow the word "seed" may be a size. In that case the files must also have the same number
+    of nodes.
     """
     groups: dict[tuple[str, str | None, int | None], list[str]] = defaultdict(list)
     for file, rows in summary.files.items():

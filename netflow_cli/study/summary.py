@@ -9,7 +9,8 @@ from typing import NamedTuple
 from netflow_cli.instances.numbers.scalars import MAX_DIGITS, parse_number
 from netflow_cli.study.trials import VERDICTS, Row
 
-# Two answers that are each within 1e-9 of the optimum, with room for the rounding of their text.
+# Two floating-point answers agree within this relative difference. Each may be 1e-9 from the optimum, and is rounded
+# again when it is printed.
 FLOAT_AGREEMENT = Fraction(1, 10**8)
 # Times are recorded to a microsecond, and a ratio needs a time above zero.
 _SHORTEST = 1e-6
@@ -37,7 +38,11 @@ class Standing(NamedTuple):
 
 
 class Summary:
-    """`unsolved_seconds` is what an unsolved run counts as: the limit or, without one, no less than any solved run."""
+    """The results of a study.
+
+    An unsolved run counts as `unsolved_seconds`. That is the time limit or, if there is none, the larger of the default
+    limit and the time of the slowest solved run.
+    """
 
     def __init__(self, rows: list[Row], time_limit: float | None = DEFAULT_TIME_LIMIT) -> None:
         """There must be a row for every pair of a file and an algorithm that occur."""
@@ -82,7 +87,7 @@ class Summary:
         return next((_answer(row) for row in self.files[file] if row.solved), "")
 
     def standings(self) -> list[Standing]:
-        """The best first. A solved run never counts as more than an unsolved one."""
+        """The ranking, with the best solver first. No time counts as more than that of an unsolved run."""
         standings = []
         for name in self.algorithms:
             own = {file: results[name] for file, results in self.results.items()}
@@ -127,7 +132,7 @@ class Summary:
 
 
 def untimed(rows: list[Row]) -> list[str]:
-    """The programs that solved a file and did not say in what time. If there is one, whole processes are compared."""
+    """The programs that solved a file but reported no solve time. If there are any, process times are compared."""
     return list(dict.fromkeys(row.algorithm for row in rows if row.solved and row.solve_seconds is None))
 
 

@@ -14,16 +14,20 @@ from netflow_cli.study.programs import Program
 from netflow_cli.terminal.messages import one_line
 
 VERDICTS = ("optimal", "infeasible", "unbounded")
-# How the message of a crashed run starts if the solver is not to blame. Such a run is made again.
+# The message of a crashed run begins with one of these if the solver is not to blame. Such a run is made again.
 LOST, NOT_STARTED = "every worker that ran it died", "it could not be started"
-# What a folder of instances usually holds besides them. A file that is named outright is always taken.
+# In a folder, files with these suffixes or names are not taken for instances. A file that the user names always is.
 _OTHER_SUFFIXES = {".md", ".sol", ".log", ".out", ".jsonl", ".csv", ".png", ".svg", ".pdf", ".dot", ".py", ".sh"}
 _OTHER_STEMS = {"readme", "license", "licence", "makefile"}
 _MESSAGE_BYTES = 500
 
 
 class Instance(NamedTuple):
-    """`name` is the path as rows give it. `sha256` covers the table of `nodes` too. A `table` is one of arcs."""
+    """A file to be solved.
+
+    `name` is its path as the rows record it. `table` says that it was given as a table of arcs. If a table of `nodes`
+    goes with it, `sha256` covers both files.
+    """
 
     name: str
     path: Path
@@ -33,7 +37,7 @@ class Instance(NamedTuple):
 
 
 class Conditions(NamedTuple):
-    """What all trials share. `flags` change the problem or its solving, and `settings` spells them."""
+    """What all trials share. `flags` are the options that affect reading or solving, and `settings` is their text."""
 
     flags: dict[str, Any]
     settings: str
@@ -44,7 +48,7 @@ class Conditions(NamedTuple):
 
 @dataclass
 class Row:
-    """One run. The fields are the columns of the results file, so they can only be added to."""
+    """The result of one run. The fields are the columns of the results file, so none may be removed or renamed."""
 
     file: str
     algorithm: str
@@ -96,7 +100,7 @@ class Row:
 
 
 class Trial(NamedTuple):
-    """The `solver` is a program, or an algorithm with its options."""
+    """One run to be made. The `solver` is an outside program, or the name of an algorithm with its options."""
 
     instance: Instance
     solver: str | Program

@@ -1,6 +1,7 @@
-"""The process of one trial. It tells the parent what is known after each step, so that any end leaves a row.
+"""The process of one trial. It reports to the parent after each stage, so that even a crash leaves a row.
 
-The request comes pickled on standard input, which the parent then holds open: its end means that the study is over.
+The request comes pickled on standard input, which the parent then holds open. When that closes, the study is over and
+the worker ends.
 """
 
 import os
@@ -19,7 +20,7 @@ from netflow_cli.solvers.base.algorithm import load
 from netflow_cli.study.programs import Program
 from netflow_cli.study.run import Run
 
-# Between two looks at its memory, a run can touch some tens of megabytes.
+# The interval between two checks of memory. A run can take some tens of megabytes more in that time.
 _WATCH_SECONDS = 0.02
 
 

@@ -22,7 +22,7 @@ def reading_lines(problem: Problem, warned: Collection[str]) -> Iterator[str]:
 
 
 def write_account(problem: Problem, stream: IO[bytes]) -> None:
-    """The end of a solution's table."""
+    """Write the section "What was read", which ends a solution that is shown as a table."""
     if problem.origin and problem.origin.account:
         from netflow_cli.terminal.tables import paragraph, width_of
 

@@ -28,7 +28,7 @@ _ROWS = 30
 
 
 def write_table(explanation: Explanation, stream: IO[bytes], *, asked: bool, whole: bool) -> None:
-    """Arcs that were `asked` for stand in one table. The `whole` explanation has every row."""
+    """Write an explanation. With `asked`, all arcs are in one table. With `whole`, no table is cut short."""
     write_lines(stream, map(str.rstrip, _lines(explanation, asked, whole, width_of(stream))))
 
 

@@ -22,7 +22,7 @@ _BAR_WIDTH = 40
 
 
 def renderables(problem: FlowOverTime, solution: Solution, *, whole: bool = False) -> Iterator[RenderableType]:
-    """The tables have their first rows only, unless they are wanted `whole`."""
+    """The headline and the tables. Unless `whole` is set, each table has only its first rows."""
     limit = None if whole else _ROWS
     corners = solution.arrivals or arrival_curve(problem, solution)
     yield Text(headline(problem, solution))
@@ -51,7 +51,7 @@ def at_step(problem: FlowOverTime, steps: int) -> str:
 
 
 def rounded(amount: Exact) -> str:
-    """A rate for each minute gives sixtieths, which are hard to read as fractions."""
+    """An amount for a person to read. A fraction, such as the sixtieths from a rate per minute, is rounded."""
     text = format_number(amount)
     return f"about {format_number(simplest(round(Fraction(amount), 2)))}" if "/" in text else text
 
@@ -82,7 +82,7 @@ def _departures(problem: FlowOverTime, departures: Departures, limit: int | None
 
 
 def _arrivals(corners: Sequence[tuple[int, Exact]]) -> Table:
-    """At even steps from just before the first arrival to the last."""
+    """A table of the amount that has arrived, at evenly spaced times up to the last arrival."""
     delivered = corners[-1][1]
     start = max((time for time, amount in corners if amount == 0), default=0)
     end = min(time for time, amount in corners if amount == delivered)
@@ -101,7 +101,7 @@ def _amount_at(corners: Sequence[tuple[int, Exact]], time: int) -> Exact:
 
 
 def _table(title: str, count: int, header: Sequence[str], rows: Sequence[Sequence[Number | str]]) -> Table:
-    """`rows` are the first of `count`. The last column is not a number."""
+    """A table of `rows`, which are the first of `count` rows. All columns but the last hold numbers."""
     title += f" ({len(rows)} of {count:,})" * (count > len(rows))
     table = Table(title=title, title_style="bold", title_justify="left", header_style="dim", box=None, pad_edge=False)
     for heading in header:

@@ -31,7 +31,7 @@ _HEADINGS = {"capacity": "cap", "lower": "low"}
 def write_summary(
     problem: Problem, solution: Solution, stream: IO[bytes], parts: Parts, *, whole: bool = False
 ) -> None:
-    """The tables have their first rows only, unless they are wanted `whole`."""
+    """Write a solution as tables. Unless `whole` is set, each table has only its first rows."""
     on_terminal = stream.isatty()
     console = Console(
         force_terminal=on_terminal, width=None if on_terminal else _FILE_WIDTH, highlight=False, legacy_windows=False
@@ -91,7 +91,7 @@ class _View:
         return Text.assemble((solution.status + value, _STYLES[solution.status]), "   ", "; ".join(facts))
 
     def _table(self, title: str, count: int, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Table:
-        """`rows` are the first of `count`."""
+        """A table of `rows`, which are the first of `count` rows."""
         if count > self.limit:
             self.cut_short = True
             title += f" ({ROWS} of {count:,})"

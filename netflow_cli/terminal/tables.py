@@ -16,7 +16,7 @@ _MOST_ROWS_FOR_RICH = 200
 
 
 def width_of(stream: IO[bytes]) -> int | None:
-    """That of the terminal. Lines in a file or a pipe may have any length."""
+    """The width of the terminal, or None for a file or a pipe, whose lines may have any length."""
     return shutil.get_terminal_size().columns if stream.isatty() else None
 
 

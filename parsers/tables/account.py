@@ -26,12 +26,12 @@ _QUESTIONS = {
     "gmin": "the cheapest flow with gains",
     "dyn": "a flow over time",
 }
-# The nouns of this many listed nodes are looked at.
+# A table with more nodes than this is not searched for words such as "plant" or "customer".
 _MOST_NAMED = 10_000
 
 
 def nouns_of(table: Table, titles: Sequence[str]) -> dict[str, str]:
-    """What each node of a table is called, by its type, the heading above it, or the title of its table."""
+    """The noun for each node, such as "plant". It comes from its type, its column's heading or its table's title."""
     if table.row_count > _MOST_NAMED:
         return {}
     usual = next(filter(None, map(_noun, (table.headings.get("node", ""), *titles))), "")

@@ -105,7 +105,7 @@ class Numbers:
         return [self._read(table, field) for field in fields]
 
     def currencies(self, table: Table, role: str) -> list[str]:
-        """Those in a column that has been read."""
+        """The currencies in the cells of a column that has been read."""
         column = self._columns.get((id(table), role))
         return [shape.currency for shape in column.shapes if shape.currency] if column else []
 
@@ -188,7 +188,7 @@ class Numbers:
         return "."
 
     def _form(self, table: Table, field: InputField, column: _Column, shape: _Shape, usual_mark: str) -> str:
-        """A shape in plain spelling, with a byte 1 in place of each digit. "?" is left to Python."""
+        """A shape's plain spelling, with the byte 1 for each digit, or "?" if Python must read the cell."""
         if shape.marks:
             mark = usual_mark if usual_mark in shape.marks else shape.marks[0]
             number = shape.digits.replace("." if mark == "," else ",", "").replace(",", ".")
@@ -212,7 +212,7 @@ class Numbers:
 
 
 def _as_they_are(values: Values, field: InputField) -> Rationals | None:
-    """An array of numbers as a column, unless it needs a closer look."""
+    """Convert an array of numbers directly, or return None if its cells must be checked one by one."""
     array = values.array
     if array.dtype.kind == "f" and field.when_empty:
         array = np.where(np.isnan(array), float(parse_number(field.when_empty)), array)

@@ -19,7 +19,7 @@ UNCALCULATED = "=(not calculated)"
 NUMBER_FIRST = r"\W{0,3}\d"
 # Byte-order, zero-width and direction marks. Joiners stay: they are part of a name's spelling.
 _UNSEEN = "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060"
-# Python's hashes of text differ from run to run.
+# The seed of the kernel's hash table. It differs from run to run, as Python's hashes of text do.
 _SEED = hash("cells") % 2**64
 
 
@@ -83,9 +83,9 @@ class Cells:
         return rows
 
     def distinct(self, *, shapes: bool = False) -> "tuple[Cells, Indices]":
-        """The different cells as they first occur, and the place of each cell among them.
+        """The distinct cells in order of first occurrence, and for each cell its index among them.
 
-        With `shapes`, every digit counts as 9, but for a 0 that begins a run of digits.
+        With `shapes`, every digit is replaced by 9 first, except for a 0 that begins a run of digits.
         """
         text, bounds, places = splitter.distinct(self, shapes, _SEED)
         return Cells(text, bounds[:-1], bounds[1:]), places
@@ -138,7 +138,10 @@ class Values:
         return np.array([type(each) is np.float32 for each in self.array])
 
     def without_marks(self) -> Cells:
-        """As `cells`, but 1.5 is 15e-1: a true number is never in doubt, and shows nothing about those in text."""
+        """As `cells`, but a stored number is written without a decimal point: 1.5 becomes 15e-1.
+
+        So it is never ambiguous, and it is not taken as evidence of which decimal mark the cells with text use.
+        """
         return Values(np.fromiter(map(_without_mark, self.array), object, len(self))).cells
 
     def take(self, rows: Any) -> "Values":

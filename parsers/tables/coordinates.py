@@ -51,9 +51,8 @@ def read(name: str, sheets: list[Sheet], metric: str, named: Mapping[str, str], 
     problem = MatrixTransport(pairs, supply.take(gives), -supply.take(~gives), None)
     places = [(table.headings[axis], table.column(axis)) for axis in axes if axis in table.columns]
     listed, ignored = np.argsort(order).astype(np.int32), [heading for heading, _ in table.others]
-    account = [
-        f"{counted(pairs.shape[0], 'site')} with a supply and {counted(pairs.shape[1], 'other')}; the metric is {metric}"
-    ]
+    sites = f"{counted(pairs.shape[0], 'site')} with a supply and {counted(pairs.shape[1], 'other')}"
+    account = [f"{sites}; the metric is {metric}"]
     return problem.replace(
         origin=Origin(dict(table.headings), ignored, [], [*places, *table.others], listed, account=account)
     )

@@ -54,7 +54,7 @@ _MEANINGS = {
     "GHS": "\N{CEDI SIGN}",
     "KZT": "\N{TENGE SIGN}",
     "BDT": "\N{BENGALI RUPEE SIGN}",
-    # A unit of its own, so that it is not mixed with dollars in silence.
+    # Cents count as a currency of their own, so that a mixture with dollars gets a warning.
     "cent": "\N{CENT SIGN}",
 }
 _CODES_OF = {code.lower(): {code} for code in _CODES} | {
@@ -74,12 +74,12 @@ def taken_from(cell: str) -> tuple[str, str]:
 
 
 def in_heading(heading: str) -> list[str]:
-    """Short words could be anything here, so only signs, codes and the longer names count."""
+    """The currencies that a heading names. One or two Latin letters could mean anything, and so do not count."""
     words = (word for word in re.findall(_WORD, heading) if word.lower() in _CODES_OF.keys() - {"pound", "pounds"})
     return [word for word in words if len(word) > 2 or not word.isascii() or "$" in word]
 
 
 def clash(words: Iterable[str]) -> tuple[str, str] | None:
-    """Two of these that cannot be the same currency."""
+    """Two of these words that cannot mean the same currency, or None."""
     known = {word: _CODES_OF[word.lower()] for word in words if word.lower() in _CODES_OF}
     return next(((one, other) for one in known for other in known if not known[one] & known[other]), None)

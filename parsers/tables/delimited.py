@@ -44,7 +44,7 @@ def sheet_of(source: Source, warn: Warn) -> Sheet:
 
 
 def _is_spaced(data: bytearray) -> bool:
-    """Whether the cells are parted by spaces. Then no line has a delimiter, and the first is a header or an arc."""
+    """Whether spaces separate the cells. Then no line has a delimiter, and the first line is a header or an arc."""
     opening = data[:_SAMPLE].decode(errors="ignore").splitlines()[:LINES_BEFORE_HEADER]
     lines = [line for line in opening if line.strip() and not line.lstrip().startswith(("#", "%"))]
     if not lines or any(mark in line for line in lines for mark in ",;|"):
@@ -59,7 +59,7 @@ def _is_spaced(data: bytearray) -> bool:
 
 
 def _with_tabs(data: bytearray) -> bytearray:
-    """A tab between the words of each line. Quotation marks keep words together, and a comment may be the header."""
+    """Put tabs between the words of each line, except in quotation marks. Drop comments, unless one is the header."""
     lines = []
     for line in bytes(data).splitlines():
         if line.lstrip().startswith((b"#", b"%")):

@@ -16,7 +16,7 @@ from netflow_cli.parsers.tables.table import Table, Warn
 from netflow_cli.parsers.text.rows import InputField
 
 Floats = NDArray[np.float64]
-# A table with more doubtful rows than this has some other fault.
+# If more rows than this lack an end, they are not totals or notes, and the table has some other fault.
 _MOST_ROWS = 500
 _NOTE = r"(?is)[*†‡¹²³]|\(?\d\) |(notes?|nb|sources?|remarks?)\b.*:|.*:( |$)"
 _WORDS_OF_A_SENTENCE = 4
@@ -67,7 +67,7 @@ def of_nodes(table: Table, ends: Callable[[list[str]], Collection[str]], warn: W
 
 
 def _may_be_extra(table: Table, row: int, name: str) -> bool:
-    """Whether a row of a long table has no number, or one with more digits than any in a sample of the others."""
+    """Whether a row of a long table may be a note or a total. A total has that name, or more digits than others."""
     if not _has_number(table, row):
         return _is_note(name)
     columns = [table.column(role) for role in table.columns.keys() - NAMING_ROLES]

@@ -19,7 +19,7 @@ Headings = Mapping[str, Sequence[str]]
 
 
 def _further(per: Literal["arcs", "nodes"]) -> dict[str, tuple[str, ...]]:
-    """A further column that a problem declares goes by its own name."""
+    """The headings of the optional columns that problems declare. Each is headed by its own name."""
     return {field.name: (field.name.replace("_", " "),) for form in FORMATS.values() for field in form.further(per)}
 
 
@@ -43,7 +43,8 @@ NODE_HEADINGS = {
     "node_capacity": ("node capacity", "capacity"),
     **_further("nodes"),
 }
-# Tables of nodes may also have columns that become something else: a part of the arcs' costs, supplies and demands.
+# A table of nodes may also have columns that the problem does not hold as they are. Costs at sites are added to the
+# costs of arcs, and occupants and amounts become supplies or demands.
 SITE_COSTS = {"node_cost": ("node cost",), "handling_cost": ("handling cost",)}
 SITE_HEADINGS = {**NODE_HEADINGS, **SITE_COSTS, "occupants": ("occupants",), "amount": ("amount",)}
 CHANGE_HEADINGS = {name: ARC_HEADINGS.get(name, (name,)) for name in ("arc", "first", "last", "capacity", "transit")}
@@ -157,12 +158,12 @@ _IF_PRODUCTS = "if the columns are for several products that share no limit, sol
 
 @dataclass
 class Reading:
-    """What the user says about the tables, and how to speak to them.
+    """The user's settings for reading tables, and the functions that take warnings and notes.
 
-    `columns` gives headings by role; an empty one leaves the role without a column. `caller` is who could give them.
-    A role after a sheet's title and a colon, as in "Plants:supply", holds for that sheet only. `terminals` gives the
-    names of the source and the sink, and `step` the length of a time step. `note` is called with each remark that is
-    not a warning.
+    `columns` maps a role to the heading of its column; an empty heading means that no column has the role. A key such
+    as "Plants:supply" holds for that sheet only. `caller` says whether hints should name flags or Python arguments.
+    `terminals` gives the names of the source and the sink, and `step` the length of a time step. `note` is called with
+    each remark that is not a warning.
     """
 
     warn: Warn
@@ -204,7 +205,7 @@ class Reading:
         return f"{self.sheet.strip().casefold()}:{role}" in self.columns
 
     def naming(self, role: str = "ROLE", heading: str = "HEADING") -> str:
-        """How to give a column a role."""
+        """The hint that tells the user how to give a column a role, such as "give --column cost=Tariff"."""
         if self.sheet and self.caller:
             role = f"{self.sheet}:{role}"
         if self.caller == "command":

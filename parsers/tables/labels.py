@@ -28,7 +28,10 @@ _PUNCTUATION = (string.punctuation + string.whitespace).encode()
 
 
 def number_nodes(columns: list[tuple[Table, str]]) -> tuple[Sequence[Any], list[Indices]]:
-    """The labels, and each column as node numbers. Whole numbers go in their order, and names as they first occur."""
+    """Return the labels, and each column as node numbers.
+
+    If all names are whole numbers, the nodes are sorted by them. Otherwise they are in order of first occurrence.
+    """
     named = [table.column(role).cells for table, role in columns]
     for (table, role), cells in zip(columns, named):
         if not (filled := cells.filled()).all():
@@ -124,7 +127,7 @@ def _unaccented(text: str) -> str:
 
 
 def _suspects(labels: Sequence[str]) -> Iterable[int]:
-    """Of many names, some of those that equal another but for case, accents and punctuation."""
+    """Some of the nodes whose names equal another's apart from case, accents and punctuation. It suits long lists."""
     whole = _unaccented("\0".join(labels)).encode("utf-8", "replace").translate(None, _PUNCTUATION)
     text = np.frombuffer(whole + b"\0", np.uint8)
     ends = np.flatnonzero(text == 0)

@@ -19,12 +19,12 @@ _ALTERNATIVES = r"\b(carrier|mode|haulier|forwarder|provider|vendor|service|vehi
 
 
 def _are_alike(arcs: Table, kinds: list[Column], one: int, other: int) -> bool:
-    """Lanes of two carriers, or on two sheets such as Road and Rail, are alternatives."""
+    """Whether two lanes could be tiers. Those of two carriers, or on two sheets such as Road and Rail, are not."""
     return arcs.sheet_of(one) == arcs.sheet_of(other) and all(kind[one] == kind[other] for kind in kinds)
 
 
 def warn_of_discounts(problem: Problem, arcs: Table, warn: Warn) -> None:
-    """Tiers join the same two nodes, and the cheaper one is for the larger volume or is listed after a limited one."""
+    """Warn of parallel arcs of which the cheaper has the larger bound, or is listed after one with a capacity."""
     cost, capacity, lower = (problem.column(name) for name in ("cost", "capacity", "lower"))
     if cost is None or capacity is None or lower is None or arcs.headings.get("tail", "tail") == "tail":
         return

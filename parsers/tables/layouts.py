@@ -191,7 +191,7 @@ def _with_second_row(grid: Grid, reading: Reading) -> Grid:
 
 
 def _joined(upper: Sequence[str], lower: Sequence[str], reading: Reading) -> list[str]:
-    """One heading for each column. An upper cell also stands over the empty ones to its right."""
+    """Join two rows into one header. A cell of the upper row also applies to the empty cells to its right."""
     header, over = [], ""
     for top, low in zip(upper, lower):
         over = top or (over if low else "")

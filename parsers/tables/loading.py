@@ -38,7 +38,7 @@ from netflow_cli.parsers.tables.sites import Listing
 from netflow_cli.parsers.tables.table import Grid, Sheet, Table, stacked
 from netflow_cli.parsers.text.source import Source
 
-# The ends of this many arcs show by which column they name the nodes.
+# To find which column names the nodes, its cells are compared with the ends of this many arcs.
 _SAMPLE = 20_000
 _MATRIX_HINT = (
     "; a matrix of costs needs a column headed Supply and a row headed Demand, or neither and a table of sites; "
@@ -47,7 +47,7 @@ _MATRIX_HINT = (
 
 
 class _Arcs(NamedTuple):
-    """Where a sheet has its arcs: in rows, in a matrix with these margins, or in one without any."""
+    """A table of arcs: a row for each arc, or a matrix with `margins` of supplies and demands, or a bare matrix."""
 
     sheet: Sheet
     grid: Grid
@@ -86,9 +86,10 @@ def recording(reading: Reading) -> tuple[Reading, list[str]]:
 
 
 def read(name: str, sheets: list[Sheet], node_sheets: list[Sheet] | None, reading: Reading, said: list[str]) -> Problem:
-    """Without `node_sheets`, the nodes are on the sheets that have no arcs, or beside or below the arcs.
+    """Read one problem from these sheets.
 
-    `said` collects the warnings and notes of the reading, which end the problem's account.
+    Without `node_sheets`, the nodes are on the sheets that have no arcs, or beside or below the arcs. `said` collects
+    the warnings and notes, which become the last lines of the problem's account.
     """
     if not sheets:
         raise InputError(f"{name}: the workbook has no sheet with cells")
@@ -168,7 +169,7 @@ def _find_tables(
 
 
 def _with_names_placed(sheets: list[Sheet], found: list[_Arcs], reading: Reading) -> Reading:
-    """Where no heading says which column names the nodes, it is the one whose cells are the ends of arcs."""
+    """On a sheet where no heading says which column names the nodes, choose the column whose names the arcs use."""
     titles = [sheet.title for sheet in sheets]
     for sheet in sheets:
         here = reading.on(sheet, of_nodes=True)
@@ -198,7 +199,10 @@ def _cells_of_ends(found: list[_Arcs], reading: Reading) -> set[str]:
 def _arc_tables(
     found: list[_Arcs], node_grids: list[tuple[Sheet, Grid]], reading: Reading
 ) -> tuple[dict[str, Table], list[Listing]]:
-    """The arcs by the place of their header, and the nodes in margins. Nodes beside arcs are added to `node_grids`."""
+    """Read the tables of arcs, keyed by the place of their header, and the nodes in the margins of matrices.
+
+    A table of nodes that stands beside the arcs is appended to `node_grids`.
+    """
     parts, listings = {}, []
     for sheet, grid, margins, is_bare_matrix in found:
         here = reading.on(sheet)
@@ -356,7 +360,7 @@ def _has_numbers(sheet: Sheet) -> bool:
 
 
 def _find_nodes(sheets: list[Sheet], required: bool, reading: Reading) -> list[tuple[Sheet, Grid]]:
-    """Several sheets may each list some of the nodes, as plants and shops."""
+    """Find the tables of nodes. There may be several, such as one sheet of plants and one of shops."""
     headers = [reader.header_of_nodes(sheet, reading.on(sheet, of_nodes=True)) for sheet in sheets]
     if any(header and len(header.roles) > 1 for header in headers) or not required:
         headers = [header if header and _says_more(header, sheet) else None for sheet, header in zip(sheets, headers)]
@@ -378,7 +382,7 @@ def _find_nodes(sheets: list[Sheet], required: bool, reading: Reading) -> list[t
 
 
 def _says_more(header: reader.Header, sheet: Sheet) -> bool:
-    """Whether a table says more of its nodes than their names. A list of exits does."""
+    """Whether a table gives more than the names of its nodes. A list of exits counts, since it gives their role."""
     about = (header.cells[header.roles["node"].at], sheet.title)
     amounts = [cell for cell in header.cells if {"supply", "demand"} & set(key_of(cell).split())]
     return (

@@ -23,7 +23,8 @@ from netflow_cli.parsers.tables.table import Grid, Table
 
 _MARGINS = {"supply": (*headings.NODE_HEADINGS["supply"], "capacity"), "demand": ("demand",)}
 _OPPOSITE = {"supply": "demand", "demand": "supply"}
-# The names of the rows are in one of the first columns, and their margin among the first or last rows.
+# The names of the rows are looked for in this many first columns. The row of amounts is looked for in the first two
+# rows, and in this many last ones.
 _COLUMNS_OF_TITLES, _ROWS_OF_NOTES = 4, 50
 # M is the textbooks' cost for a route that must not be used.
 NO_ARC = ("", "x", "m", "n/a", "na", "none", "\N{MULTIPLICATION SIGN}")

@@ -33,7 +33,7 @@ _TIMES = {
     "d": "d|days?|daily",
     "wk": "wks?|weeks?|weekly",
 }
-# What may follow a number in a cell. The shape of a cell has a 9 for each digit, also in m3.
+# The units that may follow a number in a cell. They are matched against its shape, in which m3 has become m9.
 _COUNTED = {
     **QUANTITIES,
     "m3": "m[39³]|cbm",
@@ -69,7 +69,7 @@ def period_in(heading: str) -> str | None:
 
 
 def is_odd_rate(heading: str) -> bool:
-    """Whether a rate is for something else than one unit of time or one step: a month, 10 s, or a metre of width."""
+    """Whether a rate is per something other than a step or a unit of time, such as a month, 10 s or a metre."""
     after = re.findall(r"(?i)(?:\bper |/ ?)(\w+)", _spaced(heading))
     return any(not _named(word, _TIMES | {"step": "steps?|periods?|time|unit"}) for word in after)
 
@@ -79,7 +79,7 @@ def _spaced(heading: str) -> str:
 
 
 def taken_from(cell: str) -> tuple[str, str, str]:
-    """The cell without its unit, that unit, and the unit that it is given per. "8 tons/day" gives 8, t and d."""
+    """Split a cell into its number, its unit and the unit after "per". For example, "8 tons/day" gives 8, t and d."""
     found = _AFTER_NUMBER.fullmatch(cell) if len(cell) < 100 and (cell[-1:].isalpha() or cell[-1:] in ".39³") else None
     if not found or not (found[2] or found[3]):
         return cell, "", ""

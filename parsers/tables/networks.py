@@ -35,7 +35,8 @@ _ROLES = {"s": "source", "t": "sink", **{role: role for role in ("source", "sink
 _DEMAND = InputField("demand", "DEMAND", when_empty="0")
 _AMOUNTS = {"supply", "demand"}
 _WORKERS_AND_JOBS = r"(worker|agent).* (job|task)"
-# Under "Gain (%)", gains up to this were written as 95% or 0.95, and need no scaling.
+# If no gain under a heading such as "Gain (%)" exceeds this, the cells were written as 95% or 0.95. They are then right
+# as they stand, and get no warning.
 _LEAST_PERCENTAGE = 2
 _ROWS_TO_JUDGE = 1000
 _NUMERIC = {*ALL_HEADINGS, *SITE_COSTS}.difference(NAMING_ROLES)
@@ -54,7 +55,7 @@ def assemble(
 def assembled(
     name: str, kind: str | None, arcs: Table, nodes: Table, changes: Table, header: Table, reading: Reading
 ) -> tuple[Problem, Indices]:
-    """As `assemble`, and also the exits that have no limit."""
+    """As `assemble`, but also return the nodes that are exits without a limit."""
     labels, (listed, tail, head) = naming.number_nodes([(nodes, "node"), (arcs, "tail"), (arcs, "head")])
     if repeat := first_repeat(listed):
         node = excerpt(str(labels[listed[repeat[1]]]))
@@ -131,7 +132,7 @@ def _arc_keywords(
 def _add_site_costs(
     keywords: dict[str, Any], nodes: Table, listed: Indices, tail: Indices, head: Indices, numbers: Numbers
 ) -> list[tuple[str, Rationals]]:
-    """Add the costs at sites to those of the arcs. Gives both parts with their headings, if there are two."""
+    """Add the costs at sites to those of the arcs. If there are any, return both parts with headings for a plan."""
     if not (roles := [role for role in SITE_COSTS if role in nodes.columns]):
         return []
     own, added = keywords["cost"], Rationals.zeros(len(tail))
@@ -149,7 +150,7 @@ def _warn_of_site_currencies(name: str, arcs: Table, nodes: Table, numbers: Numb
 
 
 def _without_bad_guesses(name: str, table: Table, reading: Reading) -> Table:
-    """A column whose role is a guess loses it if its first cells do not suit that role."""
+    """Ignore, with a warning, each column whose role was guessed and whose first cells do not suit that role."""
     if not (guessed := sorted(table.guessed & table.columns.keys() & _NUMERIC)):
         return table
     top = table.rows(np.arange(table.row_count) < _ROWS_TO_JUDGE)
@@ -263,7 +264,7 @@ def _settled(
 def _further_columns(
     form: Format, arcs: Table, nodes: Table, listed: Indices, count: int, numbers: Numbers
 ) -> dict[str, Rationals]:
-    """Those that the tables have. A node that is not listed gets the neutral entry."""
+    """The problem's optional columns that the tables have. A node that is not listed gets the neutral entry."""
     columns = {each.name: numbers.read(arcs, [each])[0] for each in form.further("arcs") if each.name in arcs.columns}
     for field in form.further("nodes"):
         if field.name in nodes.columns:

@@ -27,9 +27,9 @@ def is_heading(heading: str, reading: Reading) -> bool:
 
 
 def check(columns: Iterable[tuple[str, str, Column]], reading: Reading) -> str:
-    """Refuse several products. `columns` are those without a role, each with its place and its heading.
+    """Refuse tables that name several products. If they name exactly one, return it.
 
-    Gives the one product that they name, if any.
+    `columns` are the columns without a role, each with its place and its heading.
     """
     products: dict[str, str] = {}
     found = []

@@ -34,7 +34,7 @@ def read(source: Source, known: Headings, needed: Sequence[str], warn: Warn) -> 
 
 
 def no_header(sheet: Sheet, known: Headings, needed: Sequence[str], reading: Reading, hint: str = "") -> InputError:
-    """The refusal, with what was understood of the likeliest row."""
+    """The error for a sheet without a header. It says what was understood of the row that looks most like one."""
     rows = [cells for cells, _ in sheet.headers()]
     data = next((at for at, cells in enumerate(rows) if at and is_data(cells) and sum(map(bool, cells)) > 1), None)
     tried = [(chosen(matches(cells, known, reading.columns)), cells) for cells in rows[:data]]
@@ -48,7 +48,7 @@ def no_header(sheet: Sheet, known: Headings, needed: Sequence[str], reading: Rea
 
 
 def is_data(cells: Sequence[str]) -> bool:
-    """A row with a number in it. Its names, such as Depot and Shop, are not to be guessed to be headings."""
+    """Whether a row has a number. Such a row is no header, even if it has words such as Depot and Shop."""
     return any(re.match(NUMBER_FIRST, cell) for cell in cells)
 
 
@@ -72,7 +72,11 @@ def header_of_nodes(sheet: Sheet, reading: Reading) -> Header | None:
 
 
 def node_matches(header: Sequence[str], reading: Reading) -> list[Match]:
-    """A first column without a heading, as a data frame's index has, names the nodes if no other column might."""
+    """The possible roles in a header of nodes.
+
+    If every heading has a role other than "node", the column before the first heading names the nodes. A data frame
+    puts its index there.
+    """
     found = matches(header, headings.SITE_HEADINGS, reading.columns)
     placed = {match.at for match in found if match.role != "node"}
     named = [at for at, heading in enumerate(header) if heading]
@@ -95,7 +99,7 @@ def lists_of_nodes(grid: Grid, ends: Callable[[], Collection[str]], reading: Rea
 
 
 def nodes_of(grid: Grid, ends: Callable[[], Collection[str]], reading: Reading) -> Table:
-    """The table of nodes. If several columns could name them, such as ID and Name, the one that the arcs use does."""
+    """The table of nodes. If several columns could name them, such as ID and Name, the one the arcs use is taken."""
     found = node_matches(grid.header, reading)
     rivals = [match for match in found if match.role == "node"]
     best = rivals[0]
@@ -169,7 +173,7 @@ def _with_bounds_apart(found: list[Match], header: Sequence[str]) -> list[Match]
 
 
 def split_at_gap(grid: Grid, reading: Reading) -> tuple[Grid, Grid | None]:
-    """The arcs' columns, and those of a table of nodes that stands beside them, past a column without a heading."""
+    """Split off a table of nodes that stands beside the arcs, with a column without a heading between them."""
     of_arcs = chosen(matches(grid.header, headings.ARC_HEADINGS, reading.columns))
     ends = [match.at for role, match in of_arcs.items() if role in ("tail", "head")]
     for block in re.finditer("x+", "".join("x" if heading else " " for heading in grid.header)):
@@ -179,7 +183,8 @@ def split_at_gap(grid: Grid, reading: Reading) -> tuple[Grid, Grid | None]:
         roles = chosen(matches(cells, headings.SITE_HEADINGS, reading.columns))
         others = {match.role for match in matches(cells, headings.ALL_HEADINGS, reading.columns) if match.rank <= SURE}
         if "node" in roles and len(roles) > 1 and others <= {*headings.NODE_HEADINGS, "capacity", "cost"}:
-            # Such columns may also be the arcs' own. A list of sites has each name once, and ends elsewhere.
+            # These columns could also describe the arcs. They are a list of sites only if each name occurs once, and
+            # their filled rows differ from those of the arcs.
             if not roles.keys() & {"supply", "demand", "role"} and "node" not in others:
                 names = grid.columns[inside[roles["node"].at]]
                 filled = names.filled()
@@ -197,7 +202,7 @@ def _narrowed(grid: Grid, places: Sequence[int]) -> Grid:
 
 
 def table_of(grid: Grid, found: list[Match], known: Headings, reading: Reading, quiet: Collection[int] = ()) -> Table:
-    """Columns without a role are kept too, and get a warning unless they are `quiet`."""
+    """Make a table from the best matches. Other columns are kept too, with a warning unless they are in `quiet`."""
     header, columns = grid.header, grid.columns
     guesses = [match for match in found if headings.is_guess(match, header[match.at])]
     wordy = [

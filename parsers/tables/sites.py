@@ -29,7 +29,7 @@ _SHOWN = 4
 
 
 class Listing(NamedTuple):
-    """One table of nodes, with what the user says about its sheet, and the titles that it stands under."""
+    """One table of nodes, with the settings for its sheet, the place of its header, and the titles above it."""
 
     table: Table
     reading: Reading
@@ -50,7 +50,7 @@ class Ends:
         return self._names[end]
 
     def among(self, names: list[str]) -> Collection[str]:
-        """Those of these names that an arc has, or nearly has."""
+        """Those of these names that are an end of some arc, or are spelled nearly like one."""
         found = {name for name in names if name in self.at("tail") or name in self.at("head")}
         rest = set(names) - found
         if rest and len(unmatched := (self.at("tail") | self.at("head")) - found) <= 1000:
@@ -148,7 +148,7 @@ def _why_no_cost(table: Table, role: str, priced: bool) -> str:
 
 
 def _without_marks(listing: Listing, ends: Ends) -> Table:
-    """A name such as "Mill*" loses the mark of its footnote, if the arcs have it without."""
+    """Remove a footnote mark from a name such as "Mill*", if the arcs use the name without it."""
     table = listing.table
     names = table.column("node").cells
     if table.row_count > _LONGEST_BY_HAND or not _has(table, "node", _FOOTNOTE):
@@ -182,7 +182,7 @@ def _with_amounts(listing: Listing, listings: Sequence[Listing], ends: Ends) -> 
 
 
 def _with_exits(listing: Listing) -> Table:
-    """Exits may be a table of their own, be ticked in a column, or have a demand without a limit."""
+    """Give the exits their role. They may have a table of their own, a tick in a column, or an unlimited demand."""
     table = listing.table
     if _has(table, "demand", _UNLIMITED):
         demand = table.column("demand")
@@ -293,7 +293,7 @@ def _warn_of_supply_in_the_middle(listing: Listing, ends: Ends) -> None:
 
 
 def merged(tables: Sequence[Table]) -> Table:
-    """The tables as one. A site may be in several, if they say different things about it."""
+    """Join the tables. A site that is in several gets one row, unless two of them fill the same column for it."""
     table = stacked(tables)
     if len(tables) < 2 or len(table.column("node").cells.distinct()[0]) == table.row_count:
         return table
@@ -374,7 +374,7 @@ def costs_on_arcs(cost: Rationals, role: str, keywords: dict[str, Any], tail: In
 def with_open_exits(
     name: str, supply: Rationals, exits: Indices, labels: Sequence[Any], tail: Indices, warn: Callable[[str], None]
 ) -> tuple[Rationals, Indices]:
-    """The supplies of an evacuation, in which an exit without a number has room for everyone, and those exits."""
+    """Give each exit without a limit a demand equal to the total supply. Return the supplies and those exits."""
     signs = supply.signs()
     exits = exits[signs[exits] == 0]
     if not len(exits) and signs.min() >= 0:

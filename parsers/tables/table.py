@@ -23,10 +23,12 @@ LINES_BEFORE_HEADER = 200
 
 
 class Grid(NamedTuple):
-    """The columns under a header. `place(row)` names the spot that a row came from, and `top` that of the header.
+    """The columns under a header.
 
-    `counts` has the number of cells that each row was written with, if it can be too few. `doubts` are warnings.
-    `caption` is the title that stands above the header, and `is_alone` is False if the sheet has other tables.
+    `place(row)` says where a row came from, such as "lanes.csv:7", and `top` where the header did. `counts` has the
+    number of cells that each row was written with, in formats where a row can be too short. `doubts` are warnings that
+    are given if the table is used. `caption` is the title above the header, and `is_alone` is False if the sheet has
+    other tables.
     """
 
     header: list[str]
@@ -54,7 +56,7 @@ class Grid(NamedTuple):
         )
 
     def warn_of_doubts(self, needed: int, warn: Warn) -> None:
-        """`needed` is the number of cells up to the last that matters."""
+        """Give the stored warnings, and warn of a row that has fewer than the `needed` number of cells."""
         for doubt in self.doubts:
             warn(doubt)
         if self.counts is not None and (short := self.counts < needed).any():
@@ -68,9 +70,9 @@ class Grid(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """`headers()` gives each of the first rows, with the function that reads what is below it.
+    """A CSV file, a data frame, or a sheet of a workbook. Only the last has a title.
 
-    Only a workbook's sheets have a title.
+    `headers()` yields each of the first rows, as a possible header, with a function that reads the rows below it.
     """
 
     name: str
@@ -136,7 +138,7 @@ class Table:
         return replace(self, columns=columns, others=others, place=lambda row: place(int(rows[row])))
 
     def without(self, roles: Iterable[str]) -> "Table":
-        """The table with these columns among its others."""
+        """The table with the columns of these roles moved to `others`."""
         gone = [role for role in self.columns if role in roles]
         return replace(
             self,

@@ -71,7 +71,7 @@ def in_steps(
 
 
 def _units(table: Table, role: str, numbers: Numbers) -> list[str]:
-    """The unit of time of each cell, or of all as one entry. A cell's own goes before its heading's."""
+    """The unit of time of each cell, or a single entry if the heading gives it for all. A cell's own unit wins."""
     heading, is_rate = table.headings.get(role, ""), role == "capacity"
     usual = (measures.period_in if is_rate else measures.time_in)(heading) or ""
     stated = [each[is_rate] for each in numbers.units(table, role)]
@@ -100,7 +100,7 @@ def _ratio(unit: str, other: str) -> Fraction:
 
 
 def _scaled(column: Rationals, factors: list[Fraction]) -> Rationals:
-    """`factors` has one for each entry, or one for all. A negative capacity stands for no limit, and stays."""
+    """Multiply a column by one factor, or by one for each entry. A negative entry means no limit, and is kept."""
     if all(factor == 1 for factor in factors):
         return column
     pairs = zip(column, factors * len(column) if len(factors) == 1 else factors)
@@ -123,7 +123,7 @@ def _fitting_step(arcs: Table, transit: Rationals, unit: str, reading: Reading) 
 
 
 def _given_step(text: str, unit: str, own: str) -> Exact:
-    """The length in units. A bare number is in the unit of the travel times."""
+    """The length of the step that the user gives, in `unit`. A bare number is in `own`, the travel times' unit."""
     number, stated, per = measures.taken_from(text.strip())
     if stated and not unit:
         raise InputError(f"the step is in {stated}, but the travel times have no unit; give the step as a bare number")

@@ -25,7 +25,7 @@ _LIMIT = (
     rf"|{_BRACKET}\b(?:required|exact|exactly)\b"
     r"|[(\[](?:in )?(?:days?|hours?|hrs?|weeks?|minutes|km|miles?|km/h|kph|mph)[)\]]"
 )
-# For each role, words that make its column something else, and what it is read as.
+# For each role: the words in a heading that suggest another meaning, and the meaning that the column is given.
 _OTHER_MEANINGS = {
     "capacity": (_LIMIT, "the most that each arc may carry"),
     "node_capacity": (_LIMIT, "the most that may pass each node"),
@@ -44,7 +44,7 @@ _OTHER_MEANINGS = {
 
 
 def warn_of_headings(name: str, headings: Mapping[str, str], reading: Reading) -> None:
-    """`headings` are those of the columns that the problem uses."""
+    """Warn of scales, other meanings and mixed units in the headings of the columns that the problem uses."""
     for role, heading in headings.items():
         if role in NAMING_ROLES:
             continue
@@ -64,7 +64,7 @@ def warn_of_headings(name: str, headings: Mapping[str, str], reading: Reading) -
 
 
 def warn_of_parts(name: str, parts: Sequence[Mapping[str, str]], reading: Reading) -> None:
-    """For tables that are read as one, which keeps only the last heading of each role."""
+    """Check the headings of tables that will be joined, since the result keeps only the last heading of each role."""
     for role in dict.fromkeys(role for part in parts for role in part):
         *earlier, last = said = [part[role] for part in parts if role in part]
         for heading in dict.fromkeys(each for each in earlier if each != last):

@@ -121,7 +121,7 @@ class _Rows:
         return Grid(header, columns, above, lambda row: f"{name}:{numbers[row] + 1}", "workbook", doubts=doubts)
 
     def _rows_below(self, top: int) -> Any:
-        """All but repeats of the header, and remarks that start with #."""
+        """The rows below the header, except for repeats of the header and remarks that start with #."""
         cells, filled = self.cells[top + 1 :], self.filled[top + 1 :]
         first = int(self.filled[top].argmax())
         kept = cells[:, first] != self.cells[top, first : first + 1]
@@ -153,7 +153,7 @@ class _Rows:
 
 
 def _narrowed(column: Any) -> Any:
-    """A column of nothing but whole numbers is read far sooner as an array of them."""
+    """Convert a column that has only whole numbers to int64, which is much faster to read."""
     if set(map(type, column)) == {int}:
         with suppress(OverflowError):
             return column.astype(np.int64)

@@ -113,7 +113,10 @@ def _hides_fraction(number_format: str, number: float) -> bool:
 
 
 def _plain(value: Any) -> tuple[Any, bool]:
-    """A value as a cell can hold it, and whether it is the digits of a number: the library would keep only 16."""
+    """Convert a value to one that a cell can hold.
+
+    The second result is True for a number that is given as text, because openpyxl would keep only 16 of its digits.
+    """
     if isinstance(value, Shown):
         value = value.number
     if value is None or isinstance(value, bool) or (type(value) is int and abs(value) < _LARGEST_WHOLE):

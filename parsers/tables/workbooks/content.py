@@ -81,7 +81,10 @@ def own_format(number_format: str) -> str:
 
 @lru_cache
 def currency_of(number_format: str) -> str:
-    """[$EUR-407] gives a currency and a locale. Other brackets give colours, and _X a space as wide as X."""
+    """The currency that a number format shows, or "".
+
+    In a format, [$EUR-407] gives a currency and a locale, other brackets give colours, and _X is a space as wide as X.
+    """
     shown = re.sub(r'\[\$([^-\]]*)[^\]]*\]|\[[^\]]*\]|_.|["\\]', lambda found: found[1] or "", number_format)
     return currencies.taken_from(re.sub(r"[-#0?,.*()\s]+", " ", shown.partition(";")[0]).strip())[1]
 

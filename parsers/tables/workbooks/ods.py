@@ -65,7 +65,11 @@ class Workbook:
         return self._setting(name, f"{_STYLE}text-line-through-style") not in (None, "none")
 
     def _number_format(self, name: str | None) -> str:
-        """In the notation of .xlsx. A style that shows negative numbers in its own way names another for the rest."""
+        """A style's number format, in the notation of .xlsx.
+
+        A style that has its own look for negative numbers refers to a second style for the others, and that one is
+        used.
+        """
         style = self.styles.get(self._setting(name, f"{_STYLE}data-style-name"))
         if style is not None and (other := style.find(f"{_STYLE}map")) is not None:
             style = self.styles.get(other.get(f"{_STYLE}apply-style-name"))

@@ -70,7 +70,8 @@ class Workbook:
             for key, link in sheet.items()
             if key.endswith("}id")
         }
-        # A program that cannot calculate saves 0 for every formula, and asks for this.
+        # A program that cannot calculate formulas saves 0 for each, and sets this flag to have them calculated on
+        # opening.
         self.uncalculated = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.iterfind("{*}calcPr"))
         self._read_styles(self._parsed("xl/styles.xml"))
         self._read_shared_strings(self._member("xl/sharedstrings.xml"))
