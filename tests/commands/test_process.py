@@ -72,6 +72,7 @@ def test_the_time_limit_ends_any_call_and_any_wait_for_input(command):
 def test_a_closed_pipe_ends_quietly():
     process = start(*NETFLOW, "solve")
     process.stdout.close()
+    process.stdout = None  # or Windows's `communicate` would read it
     assert process.communicate(b"p min 50000 0", PATIENCE)[1] == b""
 
 

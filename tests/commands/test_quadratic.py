@@ -1,6 +1,7 @@
 """Quadratic costs in files and in each command. What does not work with them is refused by name."""
 
 import json
+import sys
 
 import pytest
 
@@ -108,5 +109,5 @@ def test_a_start_and_another_program_are_refused(roads):
     with pytest.raises(nf.InputError, match="--start does not apply to quadratic"):
         nf.solve(nf.read(roads), start=nf.solve(nf.read(roads)))
     results = roads.with_suffix(".csv")
-    netflow("bench", roads, "--program", "other=cat {}", "-o", results)
+    netflow("bench", roads, "--program", f'other="{sys.executable}" {{}}', "-o", results)
     assert "--program does not apply to quadratic" in results.read_text()

@@ -16,7 +16,7 @@ JOBS = {"tail": [0, 0, 1, 1], "head": [2, 3, 2, 3], "cost": [1, 5, math.inf, 2]}
 
 
 def handed(problem, text, folder):
-    (folder / "given").write_text(text)
+    (folder / "given").write_text(text, newline="")
     trial = Trial(Instance("given", folder / "given", ""), "auto", 1, Conditions({}, "", None, None))
     return plain_instance.plain_file(trial, problem, folder)
 

@@ -1,6 +1,7 @@
 """Rankings, comparisons and plots, from made-up rows."""
 
 import math
+import os
 
 import pytest
 
@@ -63,7 +64,10 @@ def test_families_are_kept_apart():
     files = ("netgen_8a.min", "netgen_10b.min.gz", "grid/5.min", "grid/500.min", "road/7.min", "depots.min")
     rows = [Row(file, "gt", 1, problem="min", arcs=2 ** len(file)) for file in files]
     assert plots.families(Summary(rows)) == (
-        [("grid/* (min)", ["grid/5.min", "grid/500.min"]), ("netgen_* (min)", ["netgen_8a.min", "netgen_10b.min.gz"])],
+        [
+            (f"grid{os.sep}* (min)", ["grid/5.min", "grid/500.min"]),
+            ("netgen_* (min)", ["netgen_8a.min", "netgen_10b.min.gz"]),
+        ],
         ["road/7.min", "depots.min"],
     )
 
