@@ -287,8 +287,9 @@ def _find_arcs(sheets: list[Sheet], node_sheets: list[Sheet], reading: Reading) 
     found = found or [arcs for sheet in sheets if (arcs := _arcs_on(sheet, False, reading.on(sheet)))]
     found = found or _without_header(sheets[0], reading)
     if not found:
-        hint = _MATRIX_HINT if any(_looks_like_matrix(sheet, reading) for sheet in sheets) else ""
-        raise reader.no_header(max(sheets, key=_has_numbers), ALL_HEADINGS, ("tail", "head"), reading, hint)
+        likeliest = max(sheets, key=lambda sheet: _likeness_to_arcs(sheet, reading))
+        may_have_matrix = not _has_pairs_of_names(likeliest) and any(_looks_like_matrix(s, reading) for s in sheets)
+        raise reader.no_header(likeliest, ALL_HEADINGS, ("tail", "head"), reading, _MATRIX_HINT * may_have_matrix)
     lists = [each for each in found if not (each.is_bare_matrix and bare_matrix.is_of_capacities(each.grid))]
     if len({each.sheet.title for each in lists}) > 1 and not reading.sheets:
         how = {"command": "give --sheet for", "python": "list in sheets=", "": "keep only"}[reading.caller]
@@ -347,6 +348,18 @@ def _looks_like_matrix(sheet: Sheet, reading: Reading) -> bool:
     return first is not None and (not first[0] or matrix.may_head(first, reading))
 
 
+def _likeness_to_arcs(sheet: Sheet, reading: Reading) -> tuple[bool, bool, int]:
+    """A key that is greatest for the sheet that most likely holds the arcs, when none has a header of arcs."""
+    rows = (headings.matches(cells, ARC_HEADINGS, reading.columns) for cells, _ in sheet.headers())
+    return _has_numbers(sheet), _has_pairs_of_names(sheet), max((len(headings.chosen(row)) for row in rows), default=0)
+
+
+def _has_pairs_of_names(sheet: Sheet) -> bool:
+    """Whether each row of data has two names, as a row of arcs has."""
+    rows = [cells for cells, _ in sheet.headers() if reader.is_data(cells)]
+    return bool(rows) and all(sum(bool(cell) and not reader.is_data([cell]) for cell in cells) > 1 for cells in rows)
+
+
 def _has_numbers(sheet: Sheet) -> bool:
     """Whether a sheet seems to hold data, as opposed to notes with a date or a version number.
 
@@ -363,7 +376,7 @@ def _find_nodes(sheets: list[Sheet], required: bool, reading: Reading) -> list[t
     """Find the tables of nodes. There may be several, such as one sheet of plants and one of shops."""
     headers = [reader.header_of_nodes(sheet, reading.on(sheet, of_nodes=True)) for sheet in sheets]
     if any(header and len(header.roles) > 1 for header in headers) or not required:
-        headers = [header if header and _says_more(header, sheet) else None for sheet, header in zip(sheets, headers)]
+        headers = [each if each and _says_more(each, sheet, reading) else None for sheet, each in zip(sheets, headers)]
     if required and not any(headers):
         if not sheets:
             raise InputError("the workbook of nodes has only the arcs in it")
@@ -371,7 +384,8 @@ def _find_nodes(sheets: list[Sheet], required: bool, reading: Reading) -> list[t
     for sheet, header in zip(sheets, headers):
         if header is None and _has_numbers(sheet):
             here = reading.on(sheet, of_nodes=True)
-            remedy = f"; if it lists nodes, {here.naming()} for its columns" if reading.caller else ""
+            roles = "for its columns, with a ROLE such as supply or demand"
+            remedy = f"; if it lists nodes, {here.naming()} {roles}" if reading.caller else ""
             if reading.caller and sheet.title and bare_matrix.grid_on(sheet, set, here):
                 option = "--sheet" if reading.caller == "command" else "sheets="
                 remedy += f"; if it is a matrix of further arcs, name it and each other sheet to be read with {option}"
@@ -381,8 +395,13 @@ def _find_nodes(sheets: list[Sheet], required: bool, reading: Reading) -> list[t
     return [(sheet, header.below()) for sheet, header in zip(sheets, headers) if header]
 
 
-def _says_more(header: reader.Header, sheet: Sheet) -> bool:
-    """Whether a table gives more than the names of its nodes. A list of exits counts, since it gives their role."""
+def _says_more(header: reader.Header, sheet: Sheet, reading: Reading) -> bool:
+    """Whether a table gives more than the names of its nodes. A list of exits counts, since it gives their role.
+
+    So does a sheet on which the user has named the column of nodes.
+    """
+    if f"{sheet.title}:node".casefold() in map(str.casefold, reading.columns):
+        return True
     about = (header.cells[header.roles["node"].at], sheet.title)
     amounts = [cell for cell in header.cells if {"supply", "demand"} & set(key_of(cell).split())]
     return (

@@ -292,6 +292,8 @@ def _node_keywords(
             raise nodes.fault(int(supply.signs().nonzero()[0][0]), f"a 'p {form.kind}' problem has no supplies{remedy}")
         # Beside supplies, a role only describes its node.
         keywords: dict[str, Any] = {"supply": scattered(supply, listed, count)}
+        if form.kind == "min" and nodes.medium != "json":
+            _warn_of_one_side(name, supply, reading)
     else:
         keywords = _terminals(name, form, nodes, roles, listed, reading.warn)
         if "supply" in form.nodes and "source" not in keywords:
@@ -304,6 +306,15 @@ def _node_keywords(
         unlimited[listed] = limits.infinite_mask()
         keywords["node_capacity"] = scattered(limits, listed, count).with_infinite(unlimited)
     return keywords
+
+
+def _warn_of_one_side(name: str, supply: Rationals, reading: Reading) -> None:
+    """With --spare or --most, a table that has only supplies or only demands has the optimum 0."""
+    signs = supply.signs()
+    for role, plural, is_given in (("supply", "supplies", signs.max() > 0), ("demand", "demands", signs.min() < 0)):
+        if not is_given:
+            remedy = f"if a column of the nodes has them, {reading.naming(role)}"
+            reading.warn(f"{name}: no {plural} are given, so nothing can be delivered; {remedy}")
 
 
 def _how_to_supply(nodes: Table, reading: Reading) -> str:
@@ -353,7 +364,10 @@ def _terminals(name: str, form: Format, nodes: Table, roles: _Roles, listed: Ind
         if role not in form.nodes:
             if "role" in nodes.guessed:
                 continue
-            raise nodes.fault(rows[0], f"the columns make this a 'p {form.kind}' problem, which has no {role} node")
+            cause = f"the columns make this a 'p {form.kind}' problem, which has no {role} node"
+            if nodes.place(rows[0]):
+                raise nodes.fault(rows[0], cause)
+            raise InputError(f"{name}: {cause}; a source needs arcs with a length or a gain, or a sink")
         if role not in form.several and len(rows) > 1:
             raise nodes.fault(rows[1], f"a second {role}, after {nodes.place(rows[0])}; keep one of them")
         keywords[role] = listed[rows] if role in form.several else int(listed[rows[0]])

@@ -123,6 +123,8 @@ def _without_misfits(listing: Listing, timed: bool, priced: bool) -> Table:
             are_exits = all(re.fullmatch(headings.EXITS, key_of(role)) for role in table.column("role").cells)
             meaning, role = ("can end there", "demand") if are_exits else ("start there", "supply")
             remedy += f"; if it is how many {meaning}, {reading.naming(role, heading)}"
+        elif "demand" not in table.columns:
+            remedy += f"; if it is how many an exit can hold, {reading.naming('demand', heading)}"
         reading.warn(
             f"{listing.top}: {excerpt(heading)} is ignored, as a flow over time has no limits at nodes; {remedy}"
         )

@@ -364,3 +364,40 @@ def test_a_column_of_sites_is_known_by_the_names_that_the_lanes_use(tmp_path):
     result = netflow("solve", tmp_path / "milk.xlsx", "--spare")
     assert "s 42\n" in result.stdout and "'Dairy' is taken to name the nodes" in result.stderr
     assert re.search(r"Trucks.*ignored", result.stderr)
+
+
+def test_unknown_ends_are_sought_on_the_sheet_with_the_lanes(solve):
+    book = BOOK | {"Lanes": lanes("Abgang,Ankunft,Capacity,Cost")}
+    assert "[Lanes]: no header row" in solve(book)[1] and "matrix" not in solve(book)[1]
+    assert "[Lanes]: no header row" in solve(book, "--column", "tail=Abgang")[1]
+    assert solve(book, "--column", "tail=Abgang", "--column", "head=Ankunft")[0] == BEST
+
+
+def test_a_sheet_whose_nodes_are_named_is_read_and_its_other_column_is_asked_for(solve):
+    book, nodes = BOOK | {"Plants": "Centre,Donations / Ayr,60 / Bath,40"}, ("--column", "Plants:node=Centre")
+    assert "ignored: 'Donations'; to use one, give --column Plants:ROLE" in solve(book, *nodes)[1]
+    assert solve(book, *nodes, "--column", "Plants:supply=Donations")[0] == BEST
+
+
+@pytest.mark.parametrize(
+    ("sheet", "text", "role"),
+    [
+        ("Shops", "Customer,Stock,Weekly use / York,0,70 / Zell,0,30", "demand"),
+        ("Plants", "Plant,Cost / Ayr,0", "supply"),
+    ],
+)
+def test_an_optimum_of_zero_for_want_of_supplies_or_demands_is_warned_of(solve, sheet, text, role):
+    value, said = solve(BOOK | {sheet: text}, "--most")
+    assert value == "0" and "nothing can be delivered" in said and f"--column {role}=HEADING" in said
+
+
+def test_a_source_that_the_columns_have_no_use_for_is_refused_with_the_file(solve):
+    said = solve("from,to,capacity,rate / USD,EUR,5,0.9", "--source", "USD")[1]
+    assert "a.csv: the columns make this a 'p min' problem" in said and "a length or a gain" in said
+
+
+def test_the_capacity_of_an_exit_is_offered_as_its_demand(solve):
+    rooms = "Room,Occupants,Role,Capacity / Hall,30,, / Shelter,,exit,10 / Gate,,exit,"
+    book = {"Rooms": rooms, "Doors": "From,To,Capacity,Travel time / Hall,Shelter,30,1 / Hall,Gate,20,5"}
+    value, said = solve(book, "--quickest")
+    assert (value, solve(book, "--quickest", *hint(said, "an exit can hold"))[0]) == ("1", "5")

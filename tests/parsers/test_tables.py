@@ -112,7 +112,7 @@ def problems():
     yield from (read(text) for text, _ in OF_EACH_KIND.values())
     yield read("p dyn 3 1 4\nn 1 2\nn 2 -2\na 1 2 1 1")
     yield read("p min 3 0")
-    yield read(f"p min 2 1\nn 0 1\na 0 1 0 1e30 1/{10**30}")
+    yield read(f"p min 2 1\nn 0 1\nn 1 -1\na 0 1 0 1e30 1/{10**30}")
     labels = ["=SUM(A1)", "'@x", 'a "b", c', "two\nlines", "007", "#1"]
     yield MinCostFlow(tail=[0, 1, 2, 3], head=[1, 2, 3, 4], cost=1, labels=labels)
 

@@ -172,6 +172,10 @@ def test_no_arcs():
             "nodes 0 and 1 must send 7 more than can leave them: all 3 arcs that leave them are full",
         ),
         (
+            {"tail": [0], "head": [1], "supply": [3, -5], "spare": True},
+            "nodes 0 and 1 together need 2 more than they supply, and no arc enters this group",
+        ),
+        (
             {"tail": [1], "head": [0], "supply": [3, -3]},
             "node 0 must send 3 more than can leave it: no arc leaves it",
         ),

@@ -108,6 +108,11 @@ def _shortage(problem: MinCostFlow, control: Control) -> tuple[Sides, Exact, Exa
     return sides, unsent, unmet
 
 
+def _net_supply(problem: Problem, members: list[int]) -> Exact:
+    supply = problem.column("supply")
+    return 0 if supply is None else supply.take(np.array(members)).total()
+
+
 def _shortage_in_words(
     problem: Problem, members: list[int], sending: bool, missing: Exact, arcs: int, limits: int
 ) -> str:
@@ -121,6 +126,13 @@ def _shortage_in_words(
         return f"lower bounds force {amount} more through {'a node' if limits == 1 else 'some nodes'} than can pass"
     who, them = name_nodes(problem, members), "it" if len(members) == 1 else "them"
     need, verb = ("send", "leave") if sending else ("receive", "enter")
+    if (
+        not (arcs or limits)
+        and len(members) > 1
+        and _net_supply(problem, members) == (missing if sending else -missing)
+    ):
+        has, lacks = ("supply", "need") if sending else ("need", "supply")
+        return f"{who} together {has} {amount} more than they {lacks}, and no arc {verb}s this group"
     if limits:
         full = " and ".join(counted(number, noun) for number, noun in ((arcs, "arc"), (limits, "node")) if number)
         reason = f"{full} on the way {'is at its' if arcs + limits == 1 else 'are at their'} capacity"
