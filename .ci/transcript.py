@@ -1,7 +1,8 @@
 """Print what the installed netflow says to many commands, without times or carriage returns, to compare platforms.
 
 Every sample, and a small instance of every family, is described, converted, given to each algorithm of its kind,
-verified and explained. Matrices of each type of number go through the Python interface.
+verified and explained. Larger instances, on which the heuristics and reductions of `auto` come into play, are solved.
+Matrices of each type of number, and points, go through the Python interface.
 """
 
 import os
@@ -18,7 +19,7 @@ from netflow_cli.instances.generators import FAMILIES
 from netflow_cli.main import cli
 from netflow_cli.solvers import registry
 
-SECONDS = re.compile(rb"""(seconds"?[ :,]+)[\d.e+-]+""")
+SECONDS = re.compile(rb"""(seconds["']?[ :,]+)[\d.e+-]+""")
 ACCENTS = "from,to,cost,capacity,node,supply\nŁódź,Århus,0.1,9,,\n,,,,Łódź,5\n,,,,Århus,-5\n"
 # Its numbers need the wide kernels.
 WIDE = "p min 3 3\nn 1 9000000000\nn 3 -9000000000\na 1 2 0 7000000000 50000000000\na 2 3 0 inf 3\na 1 3 0 inf 9e11\n"
@@ -61,6 +62,28 @@ def try_commands(name: str) -> None:
         run("convert", name, "--to", style)
 
 
+def try_larger_instances() -> None:
+    for family in FAMILIES:
+        CliRunner().invoke(cli, ["generate", family, "--nodes", "1500", "--seed", "5", "-o", "larger"])
+        run("solve", "larger", "--nonzero")
+
+
+def try_questions() -> None:
+    CliRunner().invoke(cli, ["sample", "logistics", "-o", "book.xlsx"])
+    for question in ("--spare", "--most", "--fair"):
+        run("solve", "book.xlsx", question)
+    for algorithm in ("simplex", "gt", "dnepsa"):
+        run("solve", "depots.min", "--algo", algorithm, "--trace")
+
+
+def try_points() -> None:
+    """Enough points for the method that lists no pairs. Their coordinates are computed without any library."""
+    cells = np.arange(1, 4401, dtype=np.int64).reshape(2, 1100, 2) ** 3 % 9973 / 7
+    for metric in ("sqeuclidean", "euclidean"):
+        solution = nf.solve(nf.Assignment.from_points(*cells, metric=metric))
+        show(f"points, {metric}", f"{solution.value} {solution.pairs[1].tolist()} {solution.stats}\n".encode())
+
+
 def try_matrices() -> None:
     cells = np.arange(1, 1601).reshape(40, 40) ** 3 % 101
     for dtype in ("i1", "u2", "i4", "i8", "u8", "f4", "f8"):
@@ -75,6 +98,9 @@ if __name__ == "__main__":
         write_instances()
         for instance in sorted(os.listdir()):
             try_commands(instance)
+        try_questions()
+        try_larger_instances()
         os.chdir(home)
     try_matrices()
+    try_points()
     sys.stdout.buffer.write(f"{printed} outputs\n".encode())

@@ -152,6 +152,11 @@ def test_refusals():
     assert not nf.explain(network(0), time_limit=0).complete
 
 
+def test_of_equal_arcs_the_first_are_listed_on_every_processor():
+    problem = nf.MinCostFlow(tail=[0] * 300, head=[1] * 300, cost=[1, 3] + [2, 3] * 149, supply=[1, -1])
+    assert [each.arc for each in nf.explain(problem, nf.solve(problem)).arcs] == list(range(2, 22, 2))
+
+
 def test_no_arcs():
     assert nf.explain(nf.MinCostFlow(tail=[], head=[], cost=[])).arcs == []
 

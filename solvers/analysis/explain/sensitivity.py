@@ -65,8 +65,7 @@ class Sensitivity:
         bound = self.reduced[arcs] + self.distances.at_least(head[arcs], tail[arcs])
         found, gaps, size = arcs[:0], bound[:0], _FIRST_BATCH
         while len(arcs):
-            is_next = np.zeros(len(arcs), bool)
-            is_next[np.argpartition(bound, min(size, len(arcs) - 1))[:size]] = True
+            is_next = _among_least(bound, size)
             batch = arcs[is_next]
             limit = np.minimum(below - self.reduced[batch], far)
             back = self.distances.between(head[batch], tail[batch], limit)
@@ -106,3 +105,13 @@ class Sensitivity:
         change = Rationals(np.where(is_finite, sign * detour - self.reduced[arcs], 0), self.scale)
         costs = self.problem.cost.take(arcs).plus(change).tolist()
         return [cost if finite else sign * math.inf for cost, finite in zip(costs, is_finite.tolist())]
+
+
+def _among_least(values: Integers, count: int) -> Mask:
+    """The `count` least values. Of equal ones the first are taken; `np.argpartition` would choose by the processor."""
+    if count >= len(values):
+        return np.ones(len(values), bool)
+    last = np.partition(values, count - 1)[count - 1]
+    chosen = values < last
+    chosen[np.flatnonzero(values == last)[: count - np.count_nonzero(chosen)]] = True
+    return chosen
