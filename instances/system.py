@@ -66,7 +66,7 @@ def memory_left() -> int:
 
 
 def _memory_in_use() -> tuple[int, int, int]:
-    """The bytes that are mapped, resident and data. Only on Linux do the first and the last meet a limit."""
+    """This process's mapped, resident and data bytes. The first and last are 0 except on Linux, which limits them."""
     if sys.platform != "linux":
         import psutil
 

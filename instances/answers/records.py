@@ -9,7 +9,7 @@ from netflow_cli.instances.numbers.integers import Integers
 
 
 class Records(UserList[tuple[Any, ...]]):
-    """A proof may have millions of rows, and making a tuple of each takes longer than finding or writing them."""
+    """A list that makes its tuples on first use. For millions of rows, that takes longer than finding them."""
 
     @classmethod
     def of_columns(cls, columns: Sequence[Integers]) -> "Records":

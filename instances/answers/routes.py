@@ -46,9 +46,9 @@ def _walks(problem: FlowOverTime, solution: Solution) -> Iterator[SourceRoute]:
 
 
 def _followed(problem: FlowOverTime, departures: Departures) -> Iterator[SourceRoute]:
-    """Split a schedule into routes, on the rule that what reaches a node first also leaves it first.
+    """Split a schedule into routes, on the rule that flow leaves each node in the order in which it arrived.
 
-    Flow that leaves a node beyond what has arrived there starts a route. Flow that never leaves again ends one.
+    A route starts where more flow leaves a node than has arrived there. It ends where flow arrives and never leaves.
     """
     timetable, scale = problem.timetable, common_denominator(departures.flow)
     tail, head = problem.tail[departures.arc].tolist(), problem.head[departures.arc].tolist()
@@ -58,7 +58,7 @@ def _followed(problem: FlowOverTime, departures: Departures) -> Iterator[SourceR
     waiting: dict[int, deque[int]] = defaultdict(deque)
     for row in sorted(range(len(flows)), key=arrivals.__getitem__):
         waiting[head[row]].append(row)
-    # For each departure, the later ones that carry its flow on, with their shares.
+    # For each departure, the later departures that carry its flow on, each with the amount that it takes.
     onward: list[list[tuple[int, int]]] = [[] for _ in flows]
     left, starts = list(flows), []
     for row in sorted(range(len(flows)), key=times.__getitem__):

@@ -9,7 +9,7 @@ from netflow_cli.instances.problems.classic import Assignment, MinCostFlow
 
 
 def transport(stream: Stream, *, nodes: int = 128, side: int = 1000, max_supply: int = 1000) -> MinCostFlow:
-    """The demands are the supplies in another order, and any arc can take a whole supply."""
+    """Transport between random points at squared distances. The demands are a permutation of the supplies."""
     half = nodes // 2
     require_room(half**2)
     x, y = stream.below(side, 2 * half), stream.below(side, 2 * half)

@@ -26,7 +26,7 @@ _MACHINE_LOAD = (0, 100)
 
 
 def tracking(stream: Stream, *, nodes: int = 1024, objects: int | None = None, gap: int = 3) -> MinCostFlow:
-    """A circulation through node 0. A detection is an arc, linked to its neighbours in the next `gap` frames."""
+    """A circulation through node 0. Each detection is an arc, with arcs to nearby ones in the next `gap` frames."""
     objects = min(objects or min(128, math.isqrt(nodes // 2)), nodes // 2)
     arrive = 1 + 2 * lattice(nodes // 2 // objects, objects)
     leave, detections = arrive + 1, arrive.size

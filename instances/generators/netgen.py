@@ -16,7 +16,7 @@ from netflow_cli.instances.numbers.integers import Integers
 from netflow_cli.instances.problems.arguments import MAX_ARCS
 from netflow_cli.instances.problems.classic import MinCostFlow
 
-# Each node's share of the random arcs is proportional to a draw from 1 to this.
+# Each node draws a weight from 1 to this number, and gets a share of the random arcs in proportion to it.
 _WEIGHTS = 32
 
 

@@ -25,7 +25,7 @@ def over_time(
     max_capacity: int = 20,
     max_transit: int = 10,
 ) -> FlowOverTime:
-    """The far side of the grid leads to the last node. Flow comes from a source on the near side, or from within."""
+    """A grid whose last row leads to the sink. Flow starts before the first row or, in an evacuation, inside."""
     require_room(4 * nodes)
     junctions = square(nodes) + (problem == "flow")
     sink = int(junctions.max()) + 1

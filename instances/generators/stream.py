@@ -35,7 +35,7 @@ class Stream:
         return np.diff(np.sort(self.between(0, total, count - 1)), prepend=0, append=total)
 
     def others(self, nodes: Integers, first: int, last: int) -> Integers:
-        """For each node, one from first..last that is not itself."""
+        """For each of these nodes, a different random node from first..last."""
         among = (first <= nodes) & (nodes <= last)
         drawn = self.between(first, last - among, len(nodes))
         return drawn + (among & (drawn >= nodes))

@@ -82,7 +82,7 @@ def congestion(
 
 
 def unwrap(stream: Stream, *, nodes: int = 1024, residues: int = 5, max_cost: int = 100) -> MinCostFlow:
-    """Every arc has room for all the residues, so any pairing of them is feasible."""
+    """Phase unwrapping on a grid of pixels. Each arc can carry the whole supply, so the problem is feasible."""
     require_room(4 * nodes)
     pixels = square(nodes)
     pairs = max(1, pixels.size * residues // 200)

@@ -44,7 +44,7 @@ def _of_floats(array: NDArray[Any]) -> Arrays:
         return np.zeros(len(array), np.int64), 1, infinite
     if array.dtype == np.float64:
         places = short_places(array)
-    else:  # a float32 with a fraction stays one, since it counts as rounded
+    else:  # float32 is converted only if all entries are whole, since the others must still count as rounded
         places = 0 if ((array == np.rint(array)) & (np.abs(array) <= 2**24) | infinite).all() else -1
     if places < 0:
         # An array with infinities is not shared, since its owner could change it and not the mask.

@@ -21,7 +21,7 @@ Rows = NDArray[Any]
 # column with a single entry is repeated.
 Term = tuple[int, "Decimals", Rows | None]
 
-# The most that `to_units` gives.
+# The largest absolute value that `to_units` returns.
 UNITS_LIMIT = 10**18
 DOWN, NEAREST, UP = -1, 0, 1
 
@@ -129,7 +129,7 @@ class Decimals:
         return arithmetic.floats(self)
 
     def estimates(self) -> NDArray[np.floating]:
-        """Rough sizes, made quickly: infinite or NaN for what doubles cannot hold."""
+        """Fast approximations of the entries. An entry that a double cannot hold becomes infinite or NaN."""
         return self.values if self.values.dtype.kind == "f" else arithmetic.floats(self, True)
 
     def digit_spans(self) -> NDArray[np.int32]:

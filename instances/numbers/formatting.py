@@ -24,7 +24,7 @@ class _Formattable(Fraction):
                 return format(float(self), specification)
             return format(str(self), f">{specification}" if specification.isdigit() else specification)
         layout, grouping, places, kind = fixed[1], fixed[2], int(fixed[3] or 6), fixed[4]
-        # A quotient with spare digits that is rounded in this way can be rounded again without error.
+        # With ROUND_05UP and spare digits, the second rounding gives the same result as rounding the exact quotient.
         digits = self.numerator.bit_length() // 3 + places + 5
         with localcontext(prec=digits, rounding=ROUND_05UP) as context:
             quotient = Decimal(self.numerator) / self.denominator

@@ -281,7 +281,7 @@ class Rationals:
         return Rationals.concatenate(self, values).take(order)
 
     def with_infinite(self, infinite: Mask | None) -> "Rationals":
-        """The same finite entries, with infinity just where the mask is set, and 0 where it no longer is."""
+        """A copy that is infinite exactly where the mask is set. Other entries that were infinite become 0."""
         column = self
         if infinite is not None and np.count_nonzero(self.signs()[infinite & ~self.infinite_mask()]):
             column = Rationals.where(infinite, Rationals.zeros(len(self)), self)
@@ -425,7 +425,7 @@ class Rationals:
         return values
 
     def over(self, denominator: int) -> Integers:
-        """The numerators over a multiple of the column's common denominator; 0 for an infinite entry."""
+        """The entries times `denominator`, which must make them all whole. An infinite entry gives 0."""
         own = self.denominator
         if isinstance(own, int):
             return self.numerator if own == denominator else integers.times(self.numerator, denominator // own)
@@ -449,7 +449,7 @@ def common_denominator(*columns: Rationals) -> int:
 
 
 def _have_own_denominators(*columns: Rationals) -> bool:
-    """Whether some entries have denominators of their own, whose common multiple would be far longer than any."""
+    """Whether some column has a denominator for each entry. Their common multiple could be very long."""
     return any(column.decimals is None and not isinstance(column._denominator, int) for column in columns)
 
 

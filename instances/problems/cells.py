@@ -22,16 +22,17 @@ from netflow_cli.instances.problems.arguments import MAX_ARCS, MAX_NODES
 
 Places = NDArray[np.int64]
 
-# The columns of an arc, and the arrays from which they are made.
+# The memory for one arc's entries in the columns, and in the temporary arrays from which those are made.
 _BYTES_PER_ARC = 48
 # Doubles hold every integer below this.
 _WHOLE_DOUBLES = 2**53
 
 
 class Cells:
-    """`entries` is the matrix itself if it is dense. Otherwise it is flat, and `stored` has the rows and the columns.
+    """The cells of a matrix. If it is dense, `entries` is the matrix itself.
 
-    Its dtype is an integer, float32, float64 or, for all else, object. Either infinity may occur, but no NaN.
+    If it is sparse, `entries` is flat, and `stored` has the row and the column of each entry. The dtype is an integer
+    type, float32, float64 or, for all else, object. Either infinity may occur, but no NaN.
     """
 
     stored: tuple[Places, Places] | None = None
@@ -61,7 +62,7 @@ class Cells:
 
     @property
     def is_dense(self) -> bool:
-        """Whether every pair is a cell, and its entry a machine number."""
+        """Whether the matrix stores every cell, and holds integers or floats rather than Python objects."""
         return self.stored is None and not self.entries.dtype.hasobject
 
     def check(self) -> None:

@@ -144,7 +144,7 @@ class Terminals(Field[tuple[int, ...]]):
 
 
 def by_node(field: ColumnField[Any], problem: Problem, values: Any) -> Rationals:
-    """A node that a dict or a Series leaves out gets the column's neutral entry."""
+    """Convert values by node to a column. A node that a dict or a Series leaves out gets the neutral entry."""
     if type(values) not in PLAIN_SEQUENCES:
         if isinstance(values, Mapping):
             values = _in_node_order(values, field.name, problem.labels, field.neutral)

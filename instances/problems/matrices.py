@@ -230,7 +230,7 @@ class TransportMatrix(OfMatrix):
         self._assign("demand", amounts)
 
     def _take(self, given: dict[str, Any]) -> None:
-        """`supply` is by row, or else by node with the demands negative."""
+        """Accept `supply` either with an entry for each row, or with one for each node and negative demands."""
         if "demand" in given or ("supply" in given and length_of(given["supply"]) != self.node_count):
             supply = given["supply"] if "supply" in given else self._data["supply"].take(slice(self.cells.shape[0]))
             given["supply"] = _supplies(self.cells, supply, given.pop("demand") if "demand" in given else self.demand)

@@ -138,7 +138,8 @@ class Problem:
     declared_columns: ClassVar[dict[str, ColumnField[Any]]] = {}
     cost_name: ClassVar[str | None] = None
     _fields: ClassVar[dict[str, Field[Any]]] = {}
-    # The class that introduces this kind. Its subclasses hold the same problem in another way, such as a matrix.
+    # The class that defines this kind of problem. Its subclasses store the same problem in another way, such as a
+    # matrix.
     _plain_class: ClassVar["type[Problem]"]
 
     tail = _NetworkField[Indices]()
@@ -321,7 +322,7 @@ class Problem:
         return numbered(given, [name for name, field in self.declared_columns.items() if field.per == "nodes"], labels)
 
     def _take(self, given: dict[str, Any]) -> None:
-        """Convert and hold these arguments, and check the problem. `given` is used up."""
+        """Convert and store these arguments, and check the problem. The entries are removed from `given`."""
         self._take_network(given)
         self._check_network()
         data = self._data

@@ -40,7 +40,7 @@ class Timetable(NamedTuple):
     transit: Integers
 
     def last(self, horizon: int) -> Integers:
-        """The last departure in each period that arrives by the horizon: below `first` if there is none."""
+        """The last departure in each period that arrives by the horizon. It is less than `first` if there is none."""
         latest = integers.holding(-self.transit, horizon) + horizon
         return np.where(self.final, latest, np.minimum(latest, np.roll(self.first, -1) - 1))
 

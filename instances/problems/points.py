@@ -78,7 +78,7 @@ class PointPairs(Cells):
         return super().node_labels() if self.labels is None else self.labels
 
     def amounts(self, axis: int, given: Any) -> Any:
-        """The supplies, for axis 0, or the demands: those given, or else equal shares of 1."""
+        """The supplies (axis 0) or the demands (axis 1). If none are given, each of the k points gets 1/k."""
         return Rationals(np.ones(self.shape[axis], np.int64), self.shape[axis]) if given is None else given
 
     def column(self, cells: Places | None = None) -> Rationals:

@@ -28,7 +28,7 @@ def syntax_of(head: bytes) -> str:
 
 
 def _is_table(head: bytes, first: str) -> bool:
-    """`first` is the first line that DIMACS would not take for a comment, if there is one."""
+    """Whether the text looks like a table. `first` is its first line that is not a DIMACS comment, or is empty."""
     if re.search(rb"(?im)^[ \t]*(a[ \t]+\d+ +\d+ |p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+\s*$)", head):
         return False
     if not first and not re.match(rb"(?i)\s*c\w", head):
@@ -39,7 +39,7 @@ def _is_table(head: bytes, first: str) -> bool:
         rb"(?im)^[#% \t]*(tail|from|source|origin|src|u) +(head|to|target|destination|dst|v)\b *\w* *\w* *\w*\s*$", head
     ):
         return True
-    # Any other headings: rows of three cells or more, that do not start with the tag of a DIMACS line.
+    # With other headings, a table shows by two rows of three or more cells that do not start with a DIMACS tag.
     lines = head[:_TELLING_BYTES].splitlines()
     rows = [line for line in lines if not re.match(rb'(?i)\s*([#%]|"?[acdfnps]"?([ \t]|[,;]"?\d|$))', line)]
     return any(sum(row.count(mark) > 1 for row in rows) > 1 for mark in b",;\t|")

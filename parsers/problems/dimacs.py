@@ -17,7 +17,7 @@ from netflow_cli.parsers.text.rows import InputField, Rows, fault_at, first_repe
 from netflow_cli.parsers.text.scanning import Scan
 from netflow_cli.parsers.text.source import Source
 
-# About the least memory that a solve needs, so that a file is refused only if solving it is sure to fail.
+# These are lower estimates of the memory that a solve needs, so a file is refused only if solving it is sure to fail.
 BYTES_PER_NODE, BYTES_PER_ARC = 64, 64
 
 _SIZES = (InputField("nodes", "N", "whole"), InputField("arcs", "M", "whole"))
@@ -85,7 +85,7 @@ class _Body:
         self.terminals: dict[int, tuple[str, _Line]] = {}
 
     def _room_for_arcs(self) -> int:
-        """Refuse sizes that cannot be held. Under --lenient, M may be wrong and is only a hint."""
+        """The number of arcs to allocate. Sizes that cannot fit are refused, but under --lenient M is only a hint."""
         nodes, arcs = self.node_count, self.declared_arcs
         if self.scan.lenient and not (arcs <= MAX_ARCS and memory.fits(arcs * BYTES_PER_ARC)):
             arcs = 0
@@ -185,7 +185,7 @@ class _Body:
         return 0
 
     def _first_use(self, node: int) -> tuple[int, Callable[[str], InputError]] | None:
-        """The first line that names node 0 or node N, and the maker of an error for that line."""
+        """The first line that names this node, which is 0 or N, and a function that makes an error for that line."""
         uses = [(line.number, partial(self._fault, line)) for each, (_, line) in self.terminals.items() if each == node]
         for rows, index in ((self.arcs, 0), (self.arcs, 1), (self.nodes, 0)):
             if rows and node == (rows.nodes(index).max() if node else rows.nodes(index).min()):

@@ -173,7 +173,7 @@ def json_value(answer: Any) -> str:
 
 
 def write_json_table(stream: IO[bytes], name: str, columns: dict[str, Column]) -> None:
-    """A further member of the open object: a list of objects, one to a line."""
+    """Add a member to the JSON object that is being written. Its value is a list with one object for each row."""
     stream.write(encode(f',\n  "{name}": ['))
     parts: list[str | Column] = []
     for key, column in columns.items():
@@ -222,7 +222,7 @@ def roles_of(problem: Problem) -> dict[str, Indices]:
 
 
 def _role_codes(problem: Problem, roles: dict[str, Indices]) -> Indices:
-    """For each node, the place of its role, from 1; or 0."""
+    """For each node, the position of its role in `roles`, counted from 1. A node without a role gets 0."""
     codes = np.zeros(problem.node_count, np.int32)
     for code, nodes in enumerate(roles.values(), 1):
         codes[nodes] = code

@@ -30,9 +30,10 @@ _MPS_DIGITS = 7
 
 
 class Program(NamedTuple):
-    """Entry i puts value[i] in row[i] and column[i]. Every column has an entry in row 0, the objective.
+    """A program whose matrix has the coefficient value[i] in row[i] and column[i].
 
-    `rows` lists the constraints, each of which reads `sense` ("=" or "<=") its entry in `bounds`.
+    Row 0 is the objective, and every column has an entry in it. `rows` lists the constraints, and `bounds` holds their
+    right-hand sides. All constraints have the same `sense`, which is "=" or "<=".
     """
 
     maximize: bool
@@ -102,7 +103,7 @@ def _program(problem: Problem, reached: Mask | None, forbidden: Mask | None) -> 
 
 
 def _incidence(problem: Problem) -> tuple[Floats, Floats]:
-    """Each arc's entries in the rows of its tail and its head. Those of a loop are added up, exactly, in the first."""
+    """Each arc's coefficients in the rows of its tail and its head. A loop has their exact sum, and then 0."""
     gain = problem.column("gain")
     leaving = np.ones(problem.arc_count)
     arriving = -leaving if gain is None else -gain.floats()

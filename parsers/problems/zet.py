@@ -66,11 +66,11 @@ def read(source: Source, *, lenient: bool = False, warn: Callable[[str], None] =
 
 
 def _read_lines(scan: Scan, source: Source) -> tuple[dict[str, Any], dict[str, int]]:
-    """Gives the value and the line of each setting."""
+    """Scan the file. Returns two dicts by tag: the value of each setting, and the number of its line."""
     settings: dict[str, Any] = {}
     lines: dict[str, int] = {}
     for words in scan:
-        # A spreadsheet's separator after a tag of several letters is still there.
+        # The scanner removes a spreadsheet's commas or semicolons only if the tag has one letter.
         separator = next((mark for mark in ",;" if mark in words[0]), " ")
         words = " ".join(words).replace(separator, " ").split() or words
         tag = words[0].upper()

@@ -32,7 +32,7 @@ def write_explanation(problem: Problem | None, explanation: Explanation, stream:
 
 
 def widening_page(problem: Problem, explanation: Explanation) -> Page:
-    """The arcs and nodes whose capacity is in the way.
+    """The sheet of the arcs and nodes whose capacity is worth raising.
 
     It has no columns From and To, so that a plan that is read as a problem has only one sheet of arcs.
     """

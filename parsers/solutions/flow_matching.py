@@ -94,7 +94,7 @@ def between_points(problem: Problem, tail: Indices, head: Indices, flows: Ration
 
 
 def _assign(arcs: Indices, bundle: _Bundle, deal: Sequence[int]) -> None:
-    """deal[i] is the place in the bundle of the arc that takes amount i."""
+    """Record in `arcs` the arc of each line of the bundle. Amount i goes to bundle.arcs[deal[i]]."""
     arcs[bundle.lines] = [bundle.arcs[place] for place in deal[: len(bundle.lines)]]
 
 

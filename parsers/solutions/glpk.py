@@ -26,9 +26,9 @@ from netflow_cli.parsers.text.source import Source
 
 _STATE, _DUAL = InputField("state", "STATE", "ignored"), InputField("dual", "DUAL", "ignored")
 _NUMBER = InputField("number", "NUMBER", "whole")
-# The fields of a row or a column, after the simplex, the interior-point method, and branch and bound.
+# The fields of a row or column line, for the simplex, the interior-point method, and branch and bound.
 _FIELDS = {"bas": (_NUMBER, _STATE, FLOW, _DUAL), "ipt": (_NUMBER, FLOW, _DUAL), "mip": (_NUMBER, FLOW)}
-# A thousand times the last printed digit of the largest number.
+# The relative error that is put down to rounding. It is about a thousand units of the 15th digit.
 _NOISE = Fraction(1, 10**12)
 
 
@@ -39,7 +39,8 @@ def is_glpk(head: bytes) -> bool:
 def read(source: Source, problem: Problem) -> Solution:
     if isinstance(problem, FlowOverTime):
         raise InputError(f"{source.name}: a solution by glpsol fits the time expansion; verify it against that")
-    # An LP file has no name, our MPS file has ours, and a DIMACS file goes by its own.
+    # This tells what glpsol solved. An LP file gives no problem name, our MPS file gives "netflow", and a DIMACS file
+    # gives its own name.
     from_program = re.match(rb"c Problem: *(netflow)?[\r\n]", source.head)
     scan = Scan(source)
     lines = iter(scan)
@@ -67,7 +68,7 @@ def read(source: Source, problem: Problem) -> Solution:
 
 
 def _columns_of_arcs(problem: MinCostFlow | MaxFlow) -> Any:
-    """Of a DIMACS file, glpsol takes the arcs by their tails, and those of one tail from the last to the first."""
+    """The column of each arc of a DIMACS file. glpsol sorts arcs by tail, and reverses those of the same tail."""
     network = problem if problem.node_capacity is None else NodeSplitting(problem).split  # type: ignore[type-var]
     return np.argsort(np.lexsort((-np.arange(network.arc_count), network.tail)))
 

@@ -62,9 +62,9 @@ def _checksum(problem: Problem) -> int:
 
 
 class SplitNodes(NamedTuple):
-    """`split` has the limits at the nodes of `joined` as arcs. Further arc i joins `nodes[i]` to further node i.
+    """A problem with node capacities (`joined`), and the same problem after node splitting (`split`).
 
-    `outward` marks the further arcs that leave their nodes.
+    Added arc i joins `nodes[i]` to its twin, which is added node i. `outward[i]` says that the arc leads to the twin.
     """
 
     split: Problem
@@ -97,7 +97,7 @@ class SplitNodes(NamedTuple):
         return cls(problem, joined, nodes, tail < head) if numbering.fits(joined) else None
 
     def lifted(self, answer: Solution) -> Solution:
-        """A solution of the problem with limits at nodes, in the terms of the split one."""
+        """Convert a solution of `joined` to a solution of `split`."""
         split, count, zeros = self.split, self.joined.node_count, Rationals.zeros(len(self.nodes))
         solution = replace(answer, tolls=None, bottlenecks=(), elements=list(map(self._element, answer.elements)))
         if answer.flows is not None:

@@ -91,7 +91,7 @@ class _Plan:
                 self.summary.setdefault(item.casefold(), (value, table.place(row)))
 
     def table(self, title: str, headings: Sequence[str]) -> Table | None:
-        """The sheet of this title with those that continue it, by their headings in lower case."""
+        """One table from the sheet of this title and its continuations, such as "Arcs 2". Headings are lower case."""
         pattern = re.compile(rf"{title}( \d+)?", re.IGNORECASE)
         found = [
             each for sheet in self.sheets if pattern.fullmatch(sheet.title) and (each := _table_on(sheet, headings))
@@ -177,7 +177,7 @@ class _Plan:
         return _ArcRows(table, rows, arcs[rows], tail, head, Rationals.of(self.numbers(table, "Flow")).take(rows))
 
     def flows(self, listed: _ArcRows, asked: Problem) -> Rationals:
-        """Rows go by their arc numbers if those all fit the problem, and otherwise by their ends."""
+        """The flow on each arc. Rows are matched to arcs by number if all the numbers fit, and otherwise by ends."""
         problem, used = self.problem, np.flatnonzero(listed.flows.signs())
         arcs, tail, head, flows = listed.arcs[used], listed.tail[used], listed.head[used], listed.flows.take(used)
 

@@ -13,7 +13,7 @@ class MismatchError(InputError):
 class Record(NamedTuple):
     """One kind of row: its letter and fields in DIMACS, and its word in CSV.
 
-    `cells` names the CSV column of each field that has none of its own name and does not go under "id" or "value".
+    `cells` holds pairs (field, CSV column) for the fields whose column differs from the default in `cell`.
     """
 
     tag: str

@@ -85,11 +85,12 @@ class Lines:
         self.elements: list[Element] = []
         numbering = stated_numbering(source.head)
         by_place = numbering if numbering and numbering.fits(problem) else None
-        # Ids in a run go through the kernel as they are. Other labels are turned into node numbers line by line.
+        # If the labels are consecutive integers, the kernel reads them. Other labels are looked up line by line.
         first = by_place.first if by_place else first_label(problem)
         self.first = first or 0
         self.node_of: dict[str, int] | None = None
-        # The solution's own labels by their numbers, until all are known. None if the problem's labels hold.
+        # This collects the labels that the solution lists, until the first lookup. It is None if the problem's labels
+        # are used.
         self.listed: dict[str, str] | None = {} if by_place and first is None else None
         if first is None:
             self.node_of = {} if by_place else {str(label): node for node, label in enumerate(problem.labels)}
@@ -139,7 +140,7 @@ class Lines:
         self.scan.store([tag, *values])
 
     def _node_named(self, name: str) -> int | None:
-        """A table reads the label 2.0 as 2."""
+        """The node with this label, or None. "2.0" also finds "2", since the table reader shortens such labels."""
         assert self.node_of is not None
         if self.listed:
             self.node_of, self.listed = {label: node for node, label in enumerate(self.listed.values())}, None
@@ -193,7 +194,7 @@ class Lines:
         self.elements.append(Element(words[1], self.scan.number(words[2], _VALUE), arcs, flows))
 
     def _arc(self, word: str) -> int:
-        # The routes of a flow over time may list millions.
+        # Plain digits skip the general parser, since the routes of a flow over time may list millions of arcs.
         is_plain = len(word) < 10 and word.isascii() and word.isdigit()
         number = int(word) if is_plain else self.scan.number(word, ARC)
         if not 1 <= number <= self.problem.arc_count:
@@ -243,7 +244,7 @@ class Lines:
         return Records.of_columns([np.asarray(column) for column in columns]) if rows else []
 
     def _by_node(self, name: str) -> Rationals | None:
-        """A node that is left out has 0."""
+        """The column by node that the rows of this kind give, with 0 for a node that has no row."""
         if not (rows := self.rows[name]):
             return None
         nodes = self._nodes(rows, 0)
@@ -273,7 +274,8 @@ class Lines:
             )
         if np.array_equal(tail, self.problem.tail) and np.array_equal(head, self.problem.head):
             return flows
-        # Elements and schedules give arcs by number, which tells which of some parallel arcs a line means.
+        # Elements and schedules give arcs by number. If the flow lines list the same arcs, that tells parallel arcs
+        # apart.
         used = self._numbered_arcs()
         if np.array_equal(tail, self.problem.tail[used]) and np.array_equal(head, self.problem.head[used]):
             return scattered(flows, used, self.problem.arc_count)

@@ -33,7 +33,7 @@ class _Tolerant(Lines):
         return self.problem.node_count
 
     def _arc(self, word: str) -> int:
-        """Arcs go by number only in proofs and decompositions, which a start has no use for."""
+        """Ignore an arc number. Only proofs and decompositions have them, and a start uses neither."""
         return 0
 
     def known(self, rows: Rows, index: int) -> Indices:

@@ -11,7 +11,7 @@ from netflow_cli.instances import system
 from netflow_cli.parsers.text.unpacking import compression_module
 
 Path = str | os.PathLike[str]
-# Given the name of a draft, it is entered for as long as that draft may exist.
+# A guard is called with the name of the temporary file. Its context stays open for as long as that file may exist.
 Guard = Callable[[str], AbstractContextManager[Any]]
 
 _COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma", ".zst": "zstd"}

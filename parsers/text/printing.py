@@ -78,7 +78,7 @@ def write_lines(stream: IO[bytes], lines: Iterable[str]) -> None:
 
 
 def write_rows(stream: IO[bytes], *parts: "str | Column", separator: str = "", json: bool = False) -> None:
-    """Write the parts once for each row of the columns among them, with the separator between rows."""
+    """Write one row for each entry of the columns in `parts`. A part that is a string is repeated in every row."""
     spell = json_number if json else format_number
     printer = Printer(json, lambda value: spell(value).encode())
     prefix, counts = encode(separator), set()

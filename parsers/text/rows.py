@@ -101,7 +101,10 @@ class _Column:
         return int(self.values[row]) if self.kind == "node" else self.rationals(count)[row]
 
     def rationals(self, count: int) -> Rationals:
-        """The finished column, over one denominator if the largest will do. No row may be added afterwards."""
+        """The finished column. No row may be added afterwards.
+
+        The entries share one denominator if the largest denominator is a multiple of all the others.
+        """
         if self._finished is None:
             infinite = None if self.infinite is None else self.infinite[:count]
             self._finished = self._numbers(count, infinite)
@@ -204,7 +207,7 @@ def fault_at(name: str, line: int, message: str, text: str) -> InputError:
 
 
 def first_repeat(values: Integers) -> tuple[int, int] | None:
-    """The earliest place whose value has occurred before, after the place where it first did."""
+    """The indices (i, j) with i < j and values[i] == values[j] that have the least j, or None if none repeats."""
     if (values[1:] > values[:-1]).all():
         return None
     order = np.argsort(values, kind="stable")
@@ -240,7 +243,7 @@ def _zeros(room: int, dtype: Any) -> NDArray[Any]:
     size = room * np.dtype(dtype).itemsize
     if size < _HUGE_PAGE // 4:
         return np.zeros(room, dtype)
-    # numpy asks for huge pages under any block of two or more.
+    # numpy asks the system for huge pages only if a block is at least two huge pages long.
     block = np.zeros((size // _HUGE_PAGE + 2) * _HUGE_PAGE, np.uint8)
     start = -block.__array_interface__["data"][0] % _HUGE_PAGE
     return block[start : start + size].view(dtype)
@@ -258,6 +261,6 @@ def _blank_columns(fields: Sequence[InputField], room: int) -> list[NDArray[Any]
 
 def _grown(array: NDArray[Any], room: int) -> NDArray[Any]:
     larger = _zeros(room, array.dtype)
-    if array.any():  # copying zeros would make their pages real
+    if array.any():  # copying zeros would make the system allocate their pages
         larger[: len(array)] = array
     return larger

@@ -17,11 +17,11 @@ _REMARKS = ("#", "%", "//")
 
 
 class Scan:
-    """Iterating gives, as words, each line that is neither a comment nor a plain line of an expected kind.
+    """One pass over a text. The kernel skips comments, and stores the well-formed lines of the expected tags.
 
-    The caller deals with the lines that it knows and passes the others to `store`. `comments` are the characters, in
-    either case, with which a comment starts. With `lenient`, extra fields are ignored; None is for a file
-    to which that flag does not apply.
+    Iterating gives every other line as a list of words. The caller handles those that it knows, and passes the rest to
+    `store`. `comments` are the characters, in either case, with which a comment starts. With `lenient`, extra fields
+    are ignored. It is None for a file to which --lenient does not apply.
     """
 
     def __init__(
@@ -49,7 +49,7 @@ class Scan:
     ) -> Rows:
         """From now on, collect the lines that start with this letter. `room` is how many are expected.
 
-        Unless `compiled`, even the plain ones are given to the caller.
+        If `compiled` is False, the kernel stores none of them, and iterating gives them all to the caller.
         """
         self._source.allow(room)
         rows = self._tables[tag.lower()] = Rows(self._scanner, self.name, tag, fields, room, largest_node, compiled)

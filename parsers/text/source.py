@@ -16,9 +16,9 @@ Readable = str | os.PathLike[str] | IO[Any]
 
 # Blocks this small stay in the processor's cache, and malloc reuses their memory rather than mapping it afresh.
 _BLOCK = 1 << 16
-# Room for a path of ten million arcs on one line; it stops input that never ends its line.
+# This stops input that never ends its line, and is still enough for a path of ten million arcs.
 _LONGEST_LINE = 1 << 28
-# A line that Python must read may take as long as this many bytes take in the kernel.
+# A line that Python must read counts as this many bytes, since the kernel could read about as many in that time.
 _SLOW_LINE = 1024
 # A Parquet file starts with its mark and then the first field of a header, so a table headed PAR1 is still text.
 PARQUET = b"PAR1\x15"
@@ -80,11 +80,11 @@ class Source:
         return source
 
     def allow(self, lines: int) -> None:
-        """Raise the limit on compressed text, for this many more lines that the input is known to need."""
+        """Raise the limit on the decompressed size by enough for this many lines, which the input has declared."""
         self._declared_lines += lines
 
     def count_slow_line(self) -> None:
-        """Count a line that the kernel left, so that the limit on compressed text bounds the time too."""
+        """Count a line that Python had to read, so that the limit on the decompressed size bounds the time too."""
         self._slow_lines += 1
 
     def blocks(self, padding: bytes = b"") -> Iterator[bytes]:

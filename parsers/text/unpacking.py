@@ -16,7 +16,7 @@ COMPRESSIONS = {
 }
 # Any file may unpack to this much, which takes about a second.
 _FREE_TEXT = 64 << 20
-# Real networks shrink 3 to 30 times. This serves those that declare no size, or a wrong one.
+# Real networks compress by a factor of 3 to 30. This allowance is for files that declare no size, or a wrong one.
 _TEXT_PER_PACKED_BYTE = 100
 # A line with four 17-digit numbers has about 100 bytes.
 _TEXT_PER_DECLARED_LINE = 512

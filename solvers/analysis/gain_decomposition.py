@@ -27,7 +27,7 @@ from netflow_cli.solvers.certificates.gain_terms import WithGains
 from netflow_cli.solvers.gains import verdicts
 from netflow_cli.solvers.gains.columns import Item, entries, log, polled
 
-# By whether a cycle feeds the path, and whether one absorbs it.
+# The kind of an element, by whether its path starts at a cycle and whether it ends at one.
 _KINDS = {
     (False, False): "path",
     (True, False): "generating-cycle",
@@ -94,7 +94,7 @@ def decompose(problem: WithGains, solution: Solution, control: Control) -> list[
 
 
 def _size(value: Any) -> float:
-    """Long fractions are slow to compare, and their logarithms are not."""
+    """The logarithm of the absolute value. It serves as a sort key, since long fractions are slow to compare."""
     return log(abs(value)) if value else -math.inf
 
 

@@ -77,7 +77,7 @@ def _default_gap(network: Network, flows: Rationals) -> Exact:
 
 
 def _verdict(network: Network, flows: Rationals, gaps: int, proof: str) -> str:
-    """`gaps` is how many times the default gap the proof leaves open, unless the user's absolute gap is larger."""
+    """The verdict in words. The proved gap is `gaps` times the default, or the user's absolute gap if larger."""
     value = quadratic.cost_of(network, flows)
     proved = max(gaps * _default_gap(network, flows), network.absolute_gap or 0)
     gap = f"a relative gap of {float(gaps * MAX_GAP):g}"

@@ -51,7 +51,7 @@ class _Residual:
 def cost_duals(
     problem: MinCostFlow | Assignment, flows: Rationals, control: Control
 ) -> tuple[Rationals, Rationals | None]:
-    """The potentials and the tolls. With quadratic costs, they are those of a whole flow."""
+    """The potentials and the tolls. With quadratic costs, they prove the flow optimal among integer flows."""
     plain = Plain(problem, flows)
     network, residual = plain.problem, _Residual(plain.problem, plain.flows)
     length = residual.lengths(network, plain.flows)
@@ -81,7 +81,10 @@ def max_flow_duals(problem: MaxFlow, flows: Rationals, control: Control) -> tupl
 def amount_cut(
     problem: MinCostFlow | Assignment, flows: Rationals, leftovers: Rationals, control: Control
 ) -> tuple[Sequence[int], Sequence[int]]:
-    """The nodes that the unsent supply can reach, and the bottlenecks; none if one side is served in full."""
+    """The nodes that unsent supply can reach, and the bottlenecks.
+
+    Both are empty if all supply is sent, or if all demand is met.
+    """
     network = as_min_cost(closed(problem)) if isinstance(problem, Assignment) else closed(problem)
     left = leftovers.signs() > 0
     unsent, unmet = left & network.supplying, left & ~network.supplying

@@ -135,7 +135,7 @@ def _with_verdict_proof(problem: Problem, solution: Solution, control: Control) 
         try:
             check(problem, solution)
         except DualsRejectedError:
-            # These nodes miss only by a rounding error, but others may miss by more.
+            # The given cut is overloaded only by a rounding error, but another cut may still prove infeasibility.
             return _agreeing_solution(problem, solution, control), True
     return solution, False
 
@@ -265,7 +265,7 @@ def _diagnosis(problem: Priced, solution: Solution, control: Control) -> str:
 
 
 def _with_duals(problem: Priced, solution: Solution, control: Control) -> Solution:
-    """Tolls that the solution states are kept, and the potentials are found for them."""
+    """The solution with duals from a search of the residual network. Any tolls that it states are kept."""
     flows = conditions.flows_of(problem, solution)
     if isinstance(problem, MaxFlow):
         potentials, tolls = residual_search.max_flow_duals(problem, flows, control)

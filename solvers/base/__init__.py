@@ -1,1 +1,1 @@
-"""What every algorithm stands on: its entry, its control, the widths of its numbers, and shared structures."""
+"""What all algorithms share: the registry's entry, the control, the integer widths and the data structures."""

@@ -13,7 +13,8 @@ from netflow_cli.solvers.base.control import Control
 # Problems that any algorithm for "min" solves by reduction.
 REDUCIBLE = ("max", "asn", "sp")
 
-# An algorithm with this option has a narrator in solvers/steps/, and gets the further option `watch` in its place.
+# An algorithm with this option has a narrator in solvers/steps/. Its `run` does not get `trace`, but the option
+# `watch`.
 TRACE = Option("trace", "flag", "Show each step on standard error; on a large network, each phase.")
 
 _imported = cache(import_module)
@@ -68,12 +69,12 @@ class Algorithm(NamedTuple):
 
     @property
     def takes(self) -> tuple[str, ...]:
-        """Its own problems, and those that reduce to them."""
+        """The problem types that the algorithm solves, directly or by reduction."""
         reduced = [kind for kind in REDUCIBLE if "min" in self.problems and kind not in self.problems]
         return (*self.problems, *reduced)
 
     def function_for(self, kind: str) -> Callable[..., Solution]:
-        """What `run` gives for a problem of this type, or for the min-cost problem that it reduces to."""
+        """The function in `run` for this problem type. A type that is solved by reduction gets the one for "min"."""
         if isinstance(self.run, str) or callable(self.run):
             return load(self.run)
         return load(self.run[kind if kind in self.problems else "min"])

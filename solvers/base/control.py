@@ -13,8 +13,8 @@ def _ignore(_text: str) -> None:
     pass
 
 
-# Called as watch(event, *facts) after each step of an algorithm that is being followed. It is an option of that one
-# algorithm and no part of the control, so the algorithms that it calls on stay silent. solvers/steps/ has the watchers.
+# Called as watch(event, *facts) after each step of an algorithm whose steps are shown. It is an option and not part of
+# the control, so that any other algorithm that this one calls reports no steps. The watchers are in solvers/steps/.
 Watch = Callable[..., None]
 
 

@@ -1,4 +1,4 @@
-"""What all methods in rounds share: the unit to round to, and exact sums along a forest."""
+"""What the methods that solve in rounds share: the choice of each round's unit, and exact sums along a forest."""
 
 import math
 from collections import Counter
@@ -17,15 +17,19 @@ from netflow_cli.instances.numbers.scalars import Exact, ratio
 
 # Enough entries to tell the usual size of a column.
 _SAMPLE = 500
-# An entry this many times the usual size does not set the unit, which would leave the others too few digits.
+# An entry more than this many times the usual size is ignored in choosing the unit. Otherwise the other entries would
+# keep too few digits.
 _OUTLYING = 1000
 
-# A plug-in that works in doubles can cause this, for example.
+# A plug-in that computes in doubles is one possible cause of this error.
 WRONG_ROUND = "long numbers are solved in rounds, which need exact answers for 64-bit integers, and one was wrong"
 
 
 class Forest(NamedTuple):
-    """Each node but the roots, after its parent. `direction` is 1 where the arc points down, and -1 where up."""
+    """A rooted forest, with a row for each node that is not a root. Parents come before their children.
+
+    `direction` is 1 if the arc leads from the parent to the node, and -1 if it leads to the parent.
+    """
 
     node: Indices
     parent: Indices
@@ -38,15 +42,15 @@ class Forest(NamedTuple):
         return cls(rows[0], rows[1], rows[2], rows[3].astype(np.int8))
 
     def potentials(self, at_roots: Decimals, cost: Decimals) -> Decimals:
-        """The potentials that leave no reduced cost on the forest's arcs."""
+        """The potentials that give each arc of the forest a reduced cost of 0."""
         table = at_roots.table()
         table.descend(self.node, self.parent, cost.take(self.arc), self.direction)
         return Decimals(*table.finish())
 
     def gather(self, excess: Decimals, rooms: tuple[Decimals, Decimals] | None = None) -> tuple[Decimals, Decimals]:
-        """Move the excesses towards the roots. Gives the change of flow on each of `arc`, and the excesses left.
+        """Move the excesses towards the roots. Returns the change of flow on each tree arc, and the excesses left.
 
-        `rooms` say how far the flow on each may fall and rise.
+        `rooms` says how far the flow on each tree arc may fall, and how far it may rise.
         """
         left, moves = excess.table(), Table(len(self.arc))
         left.ascend(self.node, self.parent, self.direction, rooms, moves)
@@ -66,7 +70,7 @@ class Tally:
 
 
 def in_decimals(*columns: Rationals) -> tuple[list[Decimals], int]:
-    """The columns times a common factor that makes decimals of them, and that factor, which is mostly 1."""
+    """The columns times a factor that makes all entries terminating decimals, and that factor, usually 1."""
     parts = [part for column in columns if (part := column.as_decimals()) is not None]
     if len(parts) == len(columns):
         return parts, 1
@@ -75,7 +79,7 @@ def in_decimals(*columns: Rationals) -> tuple[list[Decimals], int]:
 
 
 def divided(column: Decimals, factor: int, infinite: NDArray[np.bool_] | None = None) -> Rationals:
-    """The way back from `in_decimals`."""
+    """The column divided by the factor. This undoes `in_decimals`."""
     if column.values.dtype == np.int64 and column.exponent <= 0:
         return Rationals(column.values, factor * 10**-column.exponent, infinite)
     if factor == 1:
@@ -98,38 +102,38 @@ def log_size(value: Exact) -> float:
 
 
 def exponent_for(log_of_size: float, units: int) -> int:
-    """The least exponent at which a number of this size counts fewer than so many units."""
+    """The least e for which size / 10^e < units, with a small margin. `log_of_size` is log10(size)."""
     return math.floor(log_of_size - math.log10(units) + 1e-6) + 1
 
 
 def most_units(term_count: int) -> int:
     """The most units that one number may count in a round, if a path or a cut adds up this many numbers.
 
-    Such a sum then stays below 2^60, so a few of them can be added in int64. The result is at least 400 * term_count,
-    which makes each round's unit smaller than the last, although every term may be wrong by one unit.
+    The result is at least 400 * term_count, which makes each round's unit smaller than the last, although every term
+    may be wrong by one unit. With up to 50 million terms, such a sum stays below 2^60, so a few can be added in int64.
     """
     return min(10**17, max(2**60 // (term_count + 1), 400 * term_count))
 
 
 def margin_for(log_of_size: float) -> float:
-    """A double that is at least this size."""
+    """A double that is at least 10^log_of_size."""
     return math.inf if log_of_size > 300 else 1.001 * 10 ** max(log_of_size, -300)
 
 
 def exact_exponent(*columns: Decimals) -> int | None:
-    """An exponent at which all entries are whole, or None for floats, which seldom have one that is of use."""
+    """An e such that all entries are multiples of 10^e. It is None for floats, where e is seldom large enough."""
     if any(column.values.dtype.kind == "f" for column in columns):
         return None
     return min(column.exponent if column.values.dtype == np.int64 else -column.span()[0] for column in columns)
 
 
 def last_digit(*columns: Decimals) -> int:
-    """An exponent at which all entries are whole."""
+    """An e such that all entries are multiples of 10^e."""
     return min(-column.span()[0] for column in columns)
 
 
 def order_of(column: Decimals) -> int:
-    """All entries are below ten to this power in size."""
+    """An e such that all entries are below 10^e in absolute value."""
     if column.values.dtype == np.int64:
         return len(str(integers.magnitude(column.values))) + column.exponent
     if column.values.dtype.kind == "f" and (top := np.abs(column.values).max(initial=0)) < math.inf:
@@ -138,9 +142,12 @@ def order_of(column: Decimals) -> int:
 
 
 def usual_log_size(column: Decimals, share: float = 0.9) -> float:
-    """log10 of the largest size that is not far above this share of the sizes, as "never" and "no limit" are."""
+    """log10 of the largest absolute value, not counting outliers such as a huge cost that stands for "never".
+
+    An outlier is more than `_OUTLYING` times the usual size, which is the quantile `share` of a sample.
+    """
     values = column.estimates()
-    # A penalty is one value, however many arcs have it.
+    # Only distinct values count, so that a penalty is still an outlier if many arcs have it.
     distinct = sorted(set(_sample(values)))
     if not distinct:
         return order_of(column)

@@ -31,7 +31,7 @@ def side_by_side(
         return list(results.values())
     controls = [copy.copy(control) for _ in jobs]
     waiting = deque(enumerate(jobs))
-    # The results from the least of these numbers on are not needed.
+    # The results of the jobs numbered min(ends) or higher are not needed.
     ends = [len(jobs)]
     failures: list[BaseException] = []
 

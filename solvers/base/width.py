@@ -36,7 +36,7 @@ class Width(NamedTuple):
         return import_module(module.__name__ + self.suffix) if self.suffix else module
 
 
-# The largest Flow is kept free to mean infinity, and any two node numbers can be added.
+# The largest Flow is reserved for infinity. The node limit is low enough that two prices or excesses can be added.
 NARROW = Width("narrow", "", 2**31 - 2, 2**62 - 1)
 WIDE = Width("wide", "_wide", 2**63 - 2, 2**126 - 1)
 WIDTHS = (NARROW, WIDE)

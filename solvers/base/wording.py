@@ -6,7 +6,7 @@ from netflow_cli.instances.problems.network import Problem
 
 # The proof lists every node or arc; a message shows enough to find the place.
 _SHOWN = 8
-# What a verdict adds, where the question has an answer.
+# The message for an infeasible problem ends with one of these, if that question would have an answer.
 ASK_SPARE = "; --spare meets every demand, and leaves the rest of the supply"
 ASK_MOST = "; --most delivers as much as possible"
 

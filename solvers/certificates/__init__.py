@@ -1,1 +1,1 @@
-"""The checker: exact arithmetic, and no code in common with any algorithm."""
+"""The checker, which tests the proof of a solution independently of the algorithm that found it."""

@@ -1,7 +1,7 @@
 """The checker. It accepts a solution only if the proof that comes with it holds, in exact arithmetic.
 
-It never searches for a missing proof, and it reads the problem as the user gave it. The only code that it shares with
-the algorithms is the arithmetic on columns and the definition of a rounding error.
+It never searches for a missing proof, and it reads the problem as the user gave it. It imports no algorithm. What
+it shares with them is in instances/: the arithmetic on columns, the formulas of costs, and the allowed errors and gaps.
 """
 
 from importlib import import_module

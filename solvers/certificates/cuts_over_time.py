@@ -56,7 +56,8 @@ def capacity_for_ever(problem: FlowOverTime, solution: Solution) -> Exact | floa
     is_open = timetable.capacity.infinite_mask() | (timetable.capacity.numerator > 0)
     if (is_open & timetable.final & inside[problem.tail[timetable.arc]] & ~inside[problem.head[timetable.arc]]).any():
         return math.inf
-    # Nothing crosses the cut once it and the data have stopped changing, and what had left by then has arrived.
+    # After `settled`, neither the cut nor the data change. Once the flow that left by then has arrived, nothing more
+    # crosses the cut, so a finite horizon gives the same capacity.
     spans = _spans(problem, solution)
     settled = max(map(integers.magnitude, (duals.numerator, spans[2], timetable.first)))
     horizon = settled + integers.magnitude(timetable.transit) + 1

@@ -1,9 +1,11 @@
-"""The check that a maximum flow with gains takes the least from its source.
+"""Check that a maximum flow with gains takes the least from its source.
 
-Call a node free if its optimal price is 0 or less. Every maximum flow fills the arcs from free nodes to the others, and
-sends nothing back. Take any second prices q that are 1 at the source and 0 at the nodes that are not free. The outflow
-of a maximum flow is then the sum of (q(tail) - gain * q(head)) * flow over the arcs that leave free nodes, and it is no
-less than that sum with every arc between free nodes at its cheaper bound.
+Call a node *free* if its optimal price is 0 or less. Every maximum flow fills the arcs from free nodes to the others,
+and sends nothing back. The proof is a second set of prices q, which are 1 at the source and 0 at the nodes that are not
+free. Let r = q(tail) - gain * q(head) for each arc that leaves a free node.
+
+The source's outflow in any maximum flow is then sum(r * flow) over those arcs. A lower bound on it follows by taking
+each arc between free nodes as full if r < 0, and as empty otherwise.
 """
 
 from typing import Any
@@ -24,9 +26,10 @@ def free_nodes(optimal_prices: Column) -> Mask:
 def check_outflow(
     problem: GeneralizedFlow, outflow: Any, tolerance: float, optimal_prices: Column, second_prices: Column | None
 ) -> None:
-    """The optimal prices must have been checked. The second ones may be anything, and are exact unless floats.
+    """Check the outflow against the lower bound. The caller must have checked `optimal_prices`.
 
-    They are listed for the free nodes, followed by one that is not used.
+    `second_prices` has q for each free node, and then one unused entry. It is not trusted. The check is exact unless
+    these prices are floats.
     """
     is_free = free_nodes(optimal_prices)
     second = given(second_prices, int(is_free.sum()) + 1, "prices for the least outflow")

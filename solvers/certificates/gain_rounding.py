@@ -205,7 +205,7 @@ class _Check:
         size = np.minimum(self.price_size, yardstick.highest_price)
         noise = NOISE * (np.abs(yardstick.cost) + size[problem.tail] + yardstick.gain * size[problem.head])
         arcs = np.flatnonzero(~((abs(reduced) <= noise) & np.isfinite(noise)))
-        # What moving each arc to its better bound would gain. In all, that is the duality gap.
+        # `missed` is what each arc would save if its flow moved to the better bound. The sum is the duality gap.
         room = np.where(reduced > 0, self.flow - self.lower, self.capacity - self.flow)[arcs]
         missed = abs(reduced[arcs]) * np.maximum(room, 0)
         if not missed.sum() <= allowed:
@@ -213,7 +213,7 @@ class _Check:
             raise terms.not_proved(problem, arc, float(reduced[arc]), self.stated_flow[arc])
 
     def _check_elements(self, allowed: float, poll: Poll) -> None:
-        """An element may show the rounding errors of the whole flow."""
+        """Check the decomposition. Each element is allowed the same rounding errors as the whole flow."""
         columns = (each.tolist() for each in (self.flow, self.gain, self.cost))
         tolerances = ((TOLERANCE * size).tolist() for size in (self.amount, self.volume))
         number = terms.finite if self.in_fractions else float
@@ -222,7 +222,7 @@ class _Check:
 
 
 def _price_sizes(prices: Column) -> Floats:
-    """Along a lossy path exact prices may outgrow doubles, while all flows stay modest."""
+    """The prices as doubles, clipped if they overflow. That can happen on a lossy path, even with small flows."""
     try:
         return doubles(prices)
     except OverflowError:

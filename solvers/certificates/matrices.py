@@ -160,7 +160,10 @@ def _suspects(costs: Cells, sign: int, potentials: Rationals, poll: Poll) -> Ite
 def _price_bounds(
     potentials: Rationals, sign: int, rows: int, has_singles: bool, has_whole_costs: bool
 ) -> tuple[NDArray[np.float64], NDArray[np.float64], bool]:
-    """Doubles below the potentials of the rows and above those of the columns; and whether they are exact and whole."""
+    """Lower bounds on the rows' potentials and upper bounds on the columns', as doubles.
+
+    The third result says that the bounds are exact, and that they and the costs are whole numbers.
+    """
     # Where a reduced cost is near 0, the entry is no larger than the two potentials together. So a margin that is
     # relative to the potentials also covers the entry's rounding error.
     share, least = (2.0**-22, 1e-44) if has_singles else (2.0**-47, 1e-300)

@@ -59,7 +59,7 @@ def check(problem: MinCostFlow, solution: Solution, poll: Poll) -> None:
         from netflow_cli.solvers.certificates.shares import check_shares
 
         check_shares(network, solution, flows, leftovers)
-        # The shares fix what each demand gets, so only the suppliers are a choice.
+        # The shares fix what each demand gets, so only the choice of suppliers remains to be checked.
         supplies = Rationals.where(network.supplying, network.supply, Rationals.zeros(network.node_count))
         limits.check_choice(network._replace(supply=supplies), leftovers, potentials, any_amount=False)
     elif leftovers is not None:

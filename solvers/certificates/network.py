@@ -52,7 +52,7 @@ class Network(NamedTuple):
         return self.supply.signs() > 0
 
 
-# Whatever has nodes, arcs and names for them.
+# Either of these has nodes and arcs, and can name them in a message.
 Graph = Problem | Network
 
 
@@ -64,7 +64,7 @@ def network_of(problem: MinCostFlow | Assignment) -> Network:
 
 
 def with_questions(problem: MinCostFlow, *columns: Any, arc_name: Callable[[int], str]) -> Network:
-    """A network of these columns, from `tail` to `node_capacity`, that asks what the problem asks."""
+    """A network with the problem's questions and these columns, which are its fields `tail` to `node_capacity`."""
     further = problem.spare, problem.fair, problem.quadratic, problem.integer, problem.absolute_gap
     return Network._make((*columns, problem.most, problem.partial, problem.node_name, arc_name, *further))
 

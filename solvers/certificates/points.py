@@ -46,9 +46,10 @@ class _Boxes(NamedTuple):
 def suspects(
     pairs: PointPairs, potentials: Rationals, low: Floats, high: Floats, is_whole: bool, poll: Poll
 ) -> Iterator[tuple[Places, Places]]:
-    """Batches of the rows and columns with cost + low[row] - high[column] < 0. Of equal points, one may stand for all.
+    """Yield batches of the pairs (row, column) with cost + low[row] - high[column] < 0.
 
-    `is_whole` says that these three terms are whole numbers. A negative sum is then -1 at most.
+    Of several points with the same coordinates and potential, only one may be listed. `is_whole` says that the three
+    terms are whole numbers, so that a negative sum is at most -1.
     """
     rows = _distinct(pairs.x, low, potentials, 0)
     columns = _distinct(pairs.y, high, potentials, len(low))
@@ -176,7 +177,7 @@ def _may_be_negative(metric: str, rows: _Boxes, columns: _Boxes, row: Places, co
 
 
 def _tangent(metric: str, difference: Floats) -> tuple[Floats, Floats]:
-    """The height at these differences, and the gradient, of a plane that lies below the cost."""
+    """The value and the gradient, at each of these differences x - y, of a linear lower bound on the cost."""
     if metric == "cityblock":
         return np.abs(difference).sum(axis=0), np.sign(difference)
     square = (difference * difference).sum(axis=0)
@@ -186,7 +187,7 @@ def _tangent(metric: str, difference: Floats) -> tuple[Floats, Floats]:
     direction = difference / (length + _UNDERFLOW)
     if metric == "euclidean":
         return length, direction
-    # Towards the antipode the tangent grows steep, and a flatter one serves.
+    # The slope grows without limit near the antipode, where the chord is 2. An earlier tangent is a lower bound too.
     chord = np.minimum(length, 1.99)
     return _arc(chord), direction * (EARTH_RADIUS / np.sqrt(1 - chord * chord / 4))
 

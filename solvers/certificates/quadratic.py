@@ -52,7 +52,7 @@ def check_linear_ray(network: Network, ray: Sequence[int]) -> None:
 
 
 def check_optimal(network: Network, flows: Rationals, potentials: Rationals, head: Indices) -> None:
-    """`head` is the row of each arc's head in the potentials."""
+    """Check that the potentials prove the flow optimal. `head` indexes them by each arc's head, as in `with_tolls`."""
     assert network.quadratic is not None
     slope = products(network.quadratic, flows)
     reduced = network.cost.reduced(potentials, network.tail, head).plus(slope).plus(slope)

@@ -20,7 +20,7 @@ _SHORT_LINE = 8
 
 
 def column(values: Sequence[Any] | Integers | Rationals) -> Integers:
-    """Whole numbers from a solution."""
+    """The values as an array of integers. Raises RejectedError if one is not whole."""
     whole = np.asarray(Rationals.of(values)) if len(values) else np.zeros(0, np.int64)
     if whole.dtype == object and not all(isinstance(value, int) for value in whole):
         raise RejectedError("the solution has a time that is not a whole number")
@@ -71,7 +71,7 @@ def step_function(first: Integers, last: Integers, rate: Integers, marks: Intege
 
 
 def ranges(begin: Integers, end: Integers) -> tuple[Integers, Integers]:
-    """Every pair of a row and an index from begin[row] up to end[row]."""
+    """All pairs (row, index) with begin[row] <= index < end[row], as two arrays."""
     counts = np.maximum(end - begin, 0)
     row = np.repeat(np.arange(len(counts)), counts)
     return row, np.arange(len(row)) - (np.cumsum(counts) - counts - begin)[row]

@@ -123,7 +123,7 @@ class _Runs:
             rate = Fraction(problem.price) if answer.is_exact else float(problem.price)
             for arc in np.flatnonzero(problem.tail == problem.sink).tolist():
                 answer.flow[arc] /= rate
-        # Raising a negative price to 0 makes no arc worth more.
+        # Negative prices are raised to 0. That does not raise max(0, gain * p(head) - p(tail)) on any arc.
         price: Values = [max(0, each) for each in answer.price] if answer.is_exact else np.maximum(answer.price, 0.0)
         for node, fixed in problem.terminal_prices.items():
             price[node] = fixed

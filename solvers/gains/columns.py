@@ -26,7 +26,7 @@ _ENTRIES_PER_POLL = 16
 
 
 def log(value: Number) -> float:
-    """The natural logarithm of a number of any size, within a few roundings of 1 + its magnitude."""
+    """The natural logarithm of a number of any size. The error is a few roundings of 1 + |result|."""
     above, below = value.as_integer_ratio()
     doublings = above.bit_length() - below.bit_length()
     scaled = above / (below << doublings) if doublings >= 0 else (above << -doublings) / below
@@ -34,14 +34,14 @@ def log(value: Number) -> float:
 
 
 def polled(items: Iterable[Item], control: Control) -> Iterator[Item]:
-    """For a loop over numbers that may be very long."""
+    """Yield the items, and check the time limit before each. It is for loops whose numbers may be very long."""
     for item in items:
         control.check()
         yield item
 
 
 def entries(column: Rationals, control: Control) -> list[Any]:
-    """The column's `tolist`, within the time limit."""
+    """The same as `column.tolist()`, but it checks the time limit as it goes."""
     if column.is_integer_array:
         return column.tolist()
     step = _ENTRIES_PER_POLL << (5 if column.is_long else 0 if column.numerator.dtype == object else 10)

@@ -43,7 +43,7 @@ def exactly(control: Control) -> Control:
 
 
 def finishing(control: Control, proof: Proof = UNPROVED) -> Control:
-    """The control for an exact finish. Its progress line says what absolute gap would have spared it."""
+    """The control for finishing in exact arithmetic. The progress line names an --absolute-gap that would skip it."""
     note = "exact finish"
     if not control.exact and proof.gap > MAX_GAP and proof.error < math.inf:
         note += f"; --absolute-gap {10.0 ** math.floor(math.log10(proof.error) + 1):g} skips it"

@@ -32,7 +32,7 @@ def exact_value(problem: WithGains, flow: Sequence[Any], control: Control) -> Ex
 
 
 def exact_optimum(problem: WithGains, flow: list[Exact], price: list[Exact], asked: Control) -> Solution:
-    """A run that was not asked to be exact always reports a gap."""
+    """The solution for an exact optimum. Unless exactness was asked for, its statistics include a gap, of 0."""
     stats: dict[str, int | float] = {} if asked.exact else {"gap": 0}
     return Solution("optimal", exact_value(problem, flow, asked), exact_column(flow), exact_column(price), stats)
 

@@ -40,10 +40,11 @@ def most_value_problem(problem: GeneralizedFlow) -> GeneralizedMinCostFlow:
 
 
 def least_outflow_problem(problem: GeneralizedFlow, is_free: Mask) -> GeneralizedMinCostFlow:
-    """Its nodes are those of price 0 and then one for all others. Its least cost is the least outflow.
+    """A problem whose least cost is the least outflow from the source in any maximum flow.
 
-    Its arcs are those that leave the nodes of price 0. Every maximum flow fills those that lead to the others, and
-    sends nothing back. The last node takes whatever they bring.
+    It has the nodes of price 0, which `is_free` marks, and one last node that stands for all others. Its arcs are those
+    that leave the nodes of price 0. Every maximum flow fills the arcs from these nodes to the others, and sends nothing
+    back. The last node absorbs whatever arrives.
     """
     assert problem.sink is not None
     arcs = is_free[problem.tail]

@@ -16,10 +16,11 @@ _COARSE_BITS, _KEPT_BITS = 40, 8
 
 
 class Amounts(NamedTuple):
-    """In units of 1/scale. No more than `limit` is to be sent, so larger numbers are lowered to it.
+    """The capacities and supplies, in units of 1/scale. At most `limit` is sent, so larger numbers are lowered to it.
 
     A cut of capacity below the limit holds no lowered number, and so has the same capacity in the problem as given.
-    `capacity` goes by period of the timetable. A source or sink without a bound has `supply` limit or -limit.
+    `capacity` has an entry for each period of the timetable. An unlimited source has the supply `limit`, and an
+    unlimited sink `-limit`.
     """
 
     scale: int
@@ -28,7 +29,7 @@ class Amounts(NamedTuple):
     supply: Integers
 
     def coarse(self) -> "Amounts":
-        """The amounts in larger units, rounded so that no less can be sent and no more is asked. They give bounds."""
+        """The amounts in larger units, for computing bounds. Capacities and supplies round up, and the limit down."""
         narrowest = int(self.capacity[self.capacity > 0].min()) if self.capacity.any() else self.limit
         shift = min(self.limit.bit_length() - _COARSE_BITS, narrowest.bit_length() - _KEPT_BITS)
         if shift <= 0:
@@ -45,7 +46,7 @@ class Amounts(NamedTuple):
 
 
 def amounts_of(problem: FlowOverTime, *, static: bool = False) -> Amounts:
-    """If `static`, the limit is for a static flow, which uses each arc once.
+    """The problem's amounts. With `static`, the limit is for a static flow, and does not grow with the horizon.
 
     If the flow from a source to a sink is bounded, its maximum is below the limit.
     """
@@ -71,7 +72,7 @@ def amounts_of(problem: FlowOverTime, *, static: bool = False) -> Amounts:
 
 
 def clipped(values: Integers, low: int, high: int) -> Integers:
-    """A new array. The bounds may be of any size."""
+    """Like `np.clip`, but the bounds may exceed 64 bits. The result is always a new array."""
     if values.dtype == object or not -integers.INT64_MAX <= low <= high <= integers.INT64_MAX:
         bounds = np.array([low, high], object)
         return integers.compact(np.minimum(np.maximum(values, bounds[:1]), bounds[1:]))

@@ -64,7 +64,7 @@ class _Phases:
         self.network, self.control = network, control
         self.length = self.value = self.cost = 0
         self.potential = filled(network.node_count, 0)
-        # For each phase the columns arc, time, and the arc's flow from that time on.
+        # Each phase adds three columns: an arc, a time, and the flow on that arc from that time on.
         self.changes: list[tuple[Integers, ...]] = []
         self.arcs = arcs = np.flatnonzero(network.capacity > 0)
         tail, head, capacity, transit = (column[arcs] for column in network[1:5])
@@ -123,7 +123,7 @@ class _Phases:
 def _routes(phases: _Phases, horizon: int, control: Control) -> Iterator[Route]:
     if not phases.changes:
         return
-    # For each path, by how much its rate changes at which time.
+    # starts[path][time] is the change in the path's rate at that time.
     starts: dict[tuple[tuple[int, ...], int], dict[int, int]] = defaultdict(lambda: defaultdict(int))
     # The search for routes could go on until a very distant horizon, so it is first tried with a nearer one. If that
     # leaves flow, the routes that last for ever are taken out first. The search then ends soon, but finds about twice

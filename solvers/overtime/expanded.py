@@ -76,7 +76,7 @@ def _unlimited_path(problem: FlowOverTime, control: Control) -> Solution | None:
 
 
 class _Fillings:
-    """The questions, answered by maximum flows in the reduced expansion."""
+    """Answers each question by maximum flows in the reduced time expansion."""
 
     def __init__(self, problem: FlowOverTime, amounts: Amounts, control: Control) -> None:
         self.problem, self.amounts, self.control = problem, amounts, control

@@ -60,7 +60,10 @@ class Filling(NamedTuple):
 
 
 def expand(problem: FlowOverTime, horizon: int, limited: Mask, control: Control, *, folded: bool = False) -> Expansion:
-    """If `folded`, the last layer stands for all later times: its arcs are those that are ever open again."""
+    """Build the reduced expansion. `limited` marks the terminals whose supply or demand is a limit.
+
+    If `folded`, the last layer stands for all later times. It has each arc that is open at any of those times.
+    """
     expansion_size(problem, horizon, control).require(problem)
     control.progress(f"expanding to time {horizon:,}")
     count, waits = problem.node_count, len(problem.timetable.arc)
@@ -96,7 +99,10 @@ def fill(
     *,
     folded: bool = False,
 ) -> Filling:
-    """`start` is the flow for a shorter horizon. What it delivers to a sink without a limit stays as it is."""
+    """A maximum flow for this horizon.
+
+    It begins from `start`, the flow for a shorter horizon, and keeps that flow's arrivals at unlimited sinks.
+    """
     count, limit = problem.node_count, amounts.limit
     limited = (amounts.supply != 0) & (abs(amounts.supply) < limit)
     expansion = expand(problem, horizon, limited, control, folded=folded)
@@ -168,7 +174,7 @@ def _periods(problem: FlowOverTime, horizon: int, waiting: Indices, folded: bool
     if folded:
         arcs = np.arange(problem.arc_count)
         ever_open = np.isin(arcs, arc[is_open & (timetable.final | (np.roll(begin, -1) > horizon))])
-        # They take a slot of waiting, since that has no limit either.
+        # The arcs of the last layer have no capacity limit, so they borrow the slot of a waiting arc, which has none.
         blocks.append((arcs, np.full_like(arcs, horizon), np.where(ever_open, 0, -1), np.full_like(arcs, waits)))
     loops = problem.arc_count + np.arange(len(waiting))
     blocks.append((loops, np.zeros_like(loops), np.ones_like(loops), waits + waiting))

@@ -65,12 +65,13 @@ class _PlanarRepetition(repeated.Repetition):
         network = self.network
         tail, head, capacity, cost = network.with_arc(network.sink, network.source, self.most + 1, -reward)
         form = standard_form(tail, head, capacity, cost, network.supplies(0))
-        # The form lowers needlessly large capacities, but never below the return arc's, which bounds Hassin's flow.
+        # The standard form lowers needlessly large capacities, but never below that of the return arc. So Hassin's flow
+        # still fits them.
         start = np.concatenate((self.start, filled(1, self.most)))
         if form.fits_kernels():
             with suppress(TooWideError):
                 return self.engine(form, self.control, start)
-        # Longer numbers take rounds, which cancel the cycles of that flow's residual network.
+        # Numbers that are too long for the kernels are solved in rounds, on the residual network of Hassin's flow.
         room, costs = np.concatenate((integers.minus(capacity, start), start)), np.concatenate((cost, -cost))
         residual = standard_form(np.r_[tail, head], np.r_[head, tail], room, costs, network.supplies(0))
         outcome = run_engine(self.engine, residual, self.control)

@@ -26,7 +26,8 @@ from netflow_cli.solvers.overtime.layered_network import shortfall
 
 # The tables start with this many steps and are then doubled, so an evacuation that ends early stays small.
 _FIRST_STEPS = 128
-# Scanning a copy looks at every period of its arcs. Past this many for each arc, building the expansion is cheaper.
+# Scanning a copy of a node looks at every period of its arcs. With more than this many periods per arc, building the
+# expansion is cheaper.
 _PERIODS_PER_ARC = 8
 # The kernel's mark of a dead copy, and its time that never comes.
 _NEVER = 2**31 - 1
@@ -48,7 +49,7 @@ class _Layout(NamedTuple):
     """The kernel's input. `links` and `stores` have the columns of its structs Link and Store.
 
     `amounts` has the constant rows of its flow table. The table of cells has a row for each arc, and then one for each
-    shelter and source.
+    shelter and source. A shelter is a sink that can take only a limited amount.
     """
 
     amounts: NDArray[np.uint64]
@@ -106,7 +107,7 @@ class _Run:
         self.moves, self.shorter_cut = Moves(problem.node_count), Cut(filled(problem.node_count, 0))
 
     def advance(self, stop: int) -> None:
-        """Advance to this horizon, or until all has arrived. `settle` may later show that not all has."""
+        """Advance to the horizon `stop`, or until all flow has arrived. `settle` may then find that some has not."""
         while self.wanted() and (start := self.kernel.horizon + 1) <= stop:
             cuts = self.kernel.advance(stop, self.problem.earliest_arrival)
             horizons = start + np.arange(len(cuts))
@@ -123,7 +124,7 @@ class _Run:
         return self.limit - self.arrived()
 
     def cut(self, horizon: int) -> Cut:
-        """The cut after a step, unless the kernel has settled at a later one."""
+        """The minimum cut for this horizon. It is valid only if the kernel has not settled at a later horizon."""
         copies = self.kernel.tables[0].view(np.int32).reshape(self.problem.node_count, -1, 2)[:, 1 : horizon + 2]
         side = (copies[..., 0] != _NEVER) | (copies[..., 1] > horizon)
         side[self.is_open_sink] = False

@@ -16,7 +16,7 @@ from netflow_cli.instances.problems.over_time import FlowOverTime
 from netflow_cli.solvers.overtime.cuts import Cut
 from netflow_cli.solvers.planar import bundles
 
-# The first and the last time, and the amount that arrives at each.
+# A triple (first, last, amount) says that this amount arrives at each time from first to last.
 Arrival = tuple[int, int, Exact]
 
 

@@ -18,7 +18,7 @@ from netflow_cli.solvers.maxflow.routing import route
 from netflow_cli.solvers.overtime.amounts import Amounts, clipped
 from netflow_cli.solvers.paths.search import Paths, shortest_paths
 
-# The peak of building and solving. Every copy has a state, even one that the reduction drops.
+# The peak memory of building and solving. Every copy of a node has a state, even if the reduction drops the copy.
 _BYTES_PER_NODE, _BYTES_PER_ARC, _BYTES_PER_STATE = 100, 120, 8
 # The sweep stores no arcs, only their flows. It does not free its smaller tables when it grows, so those count too.
 _SWEEP_BYTES_PER_NODE, _SWEEP_BYTES_PER_ARC = 64, 16
@@ -61,7 +61,7 @@ def sweep_size(problem: FlowOverTime, horizon: int) -> Size:
 
 
 def sweep_room(problem: FlowOverTime, least: int, most: int) -> int:
-    """A horizon in this range for which the sweep fits in memory. It is the largest if that fits."""
+    """A horizon from `least` to `most` for which the sweep fits in memory. It is `most` if that fits."""
     while most > least and not sweep_size(problem, most).fits():
         most = (least + most) // 2
     sweep_size(problem, most).require(problem)

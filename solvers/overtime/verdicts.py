@@ -43,7 +43,7 @@ def unbounded(problem: FlowOverTime, arcs: list[int]) -> Solution:
 
 
 def never_arrives(problem: FlowOverTime, most: int, scale: int, cut: Cut, settled: int) -> Solution:
-    """The verdict that the amount cannot arrive. The cut no longer changes after `settled`, and passes most/scale."""
+    """The verdict that the amount cannot arrive. The cut has capacity most/scale, and is constant after `settled`."""
     outside = cut.joins > settled
     joins = Rationals(np.where(outside, 0, cut.joins), 1, outside) if settled else None
     amounts = f"{format_number(problem.amount or 0)} is wanted, but at most {format_number(ratio(most, scale))}"

@@ -114,7 +114,7 @@ def _through_dual(
 
 
 def _inner_stats(algorithm: str, counts: Mapping[str, float]) -> dict[str, int]:
-    """Their names say which algorithm ran."""
+    """The statistics of the inner algorithm, with that algorithm's name in each key."""
     return {f"inner_{algorithm}_{name}".replace("-", "_"): int(count) for name, count in counts.items()}
 
 

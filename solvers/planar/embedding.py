@@ -63,7 +63,10 @@ def outerplanar_obstruction(node_count: int, tail: Indices, head: Indices, contr
 
 
 def _without_unused_nodes(graph: SimpleGraph, control: Control) -> tuple[Any, Indices]:
-    """The nodes to embed, and the origins of the darts among them. An unused node takes far more memory here."""
+    """The nodes to embed, and each dart's origin as an index into them.
+
+    If there are fewer darts than nodes, the isolated nodes are left out, since the embedder needs memory for each.
+    """
     control.progress("embedding")
     graph.seal()
     origin = graph.origins()

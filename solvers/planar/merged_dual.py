@@ -25,10 +25,10 @@ from netflow_cli.solvers.planar.forest import SpanningForest
 
 
 class MergedDual:
-    """`form` is the problem on the embedding's faces, for a base flow that is feasible.
+    """The merged dual, for a feasible base flow. `form` is the transshipment problem on the embedding's faces.
 
-    `start` is a flow on it that leaves no residual arc of negative cost. On two-way streets it leaves excesses only
-    beside the base flow.
+    `start` is a flow on it that leaves no residual arc of negative cost. If all edges are two-way streets, it leaves
+    excesses only at the faces next to an edge with base flow.
     """
 
     def __init__(self, primal: StandardForm, embedding: Embedding, base: Integers, control: Control) -> None:
@@ -44,7 +44,7 @@ class MergedDual:
         control.check()
         self._slope, self._capacity = slope[arcs], primal.capacity[arcs]
         along = bundles.totals(self._edge, self._oriented(base[arcs]), self._edge_count)
-        # The change in its edge's flow at which each arc starts to fill, and at which it is full.
+        # Each arc starts to fill when its edge's flow exceeds the base flow by `_empty_at`, and is full at `_full_at`.
         self._empty_at = bundles.preceding(self._edge, self._capacity) - along[self._edge]
         self._full_at = integers.plus(self._empty_at, self._capacity)
         self._first, self._last = np.diff(self._edge, prepend=-1) != 0, np.diff(self._edge, append=-1) != 0
@@ -61,7 +61,7 @@ class MergedDual:
         primal, left, origin = self._primal, self._embedding.left, self._embedding.origin
         change = integers.minus(level[left[1::2]], level[left[0::2]])
         filled = bundles.clipped(integers.minus(change[self._edge], self._empty_at), self._capacity)
-        flow = np.where(primal.cost < 0, primal.capacity, 0)  # this stands for the loops
+        flow = np.where(primal.cost < 0, primal.capacity, 0)  # loops keep this flow
         flow[self._arcs] = self._oriented(filled)
         across = bundles.totals(self._darts, crossing, len(left))
         tension = integers.plus(self._slope[self._first], across[0::2] - across[1::2])
@@ -69,11 +69,14 @@ class MergedDual:
         return flow, forest.potential(tension)
 
     def _oriented(self, flow: Integers) -> Integers:
-        """Turn the arcs' flows into how far each is filled along its edge, or back."""
+        """Replace the flow by capacity - flow on each arc that runs against its edge. This is its own inverse."""
         return np.where(self._backward, self._capacity - flow, flow)
 
     def _transshipment(self) -> StandardForm:
-        """The gaps' arcs, then for each edge the uncapacitated arc from left to right, then those back."""
+        """The dual problem. Its first arcs are those for the intervals between consecutive costs.
+
+        Then come the uncapacitated arcs from left to right, one for each edge, and then those from right to left.
+        """
         left, gap = self._embedding.left, self._gap
         cost = np.r_[self._full_at[gap], self._full_at[self._last], -self._empty_at[self._first]]
         capacity = np.r_[self._slope[gap + 1] - self._slope[gap], np.zeros(2 * self._edge_count, np.int64)]

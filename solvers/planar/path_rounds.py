@@ -47,9 +47,10 @@ def greedy_flow(form: StandardForm, control: Control) -> BaseFlow:
 
 
 def primal_dual(form: StandardForm, start: Integers, control: Control, round_limit: int) -> Outcome:
-    """Solve a feasible problem from a flow that leaves no residual arc of negative cost. No flow if rounds run out.
+    """Solve a feasible problem, starting from a flow that leaves no residual arc of negative cost.
 
-    Searching from the excesses and from the deficits in turn saves about a quarter of the rounds.
+    The outcome has no flow if `round_limit` rounds were not enough. Searching from the excesses and from the deficits
+    in turn saves about a quarter of the rounds.
     """
     network = _Residual(form, start, control)
     potential = np.zeros(form.node_count, np.int64)
@@ -118,7 +119,10 @@ class _Residual:
         return potential
 
     def send(self, arcs: _Arcs, backward: bool = False) -> Mask:
-        """Send all that these arcs can carry to the deficits. Returns the side of a minimum cut that pushed."""
+        """Send a maximum flow to the deficits along these arcs.
+
+        Returns the side of a minimum cut that has the excesses or, if `backward`, the side that has the deficits.
+        """
         # Capacities are lowered to this. Larger ones could not be used, and might need the wide kernel.
         ample = integers.total(self.excess[self.excess > 0]) + 1
         room = np.minimum(integers.holding(self._room[arcs.number], ample), ample)

@@ -25,7 +25,7 @@ _MOST_KEPT = 16
 
 
 class Graph(NamedTuple):
-    """A network's arcs without their numbers, and how a refusal speaks of it."""
+    """A network without its capacities and costs. `name` is what an error message calls it."""
 
     node_count: int
     tail: Indices
@@ -67,7 +67,7 @@ class Graph(NamedTuple):
 def solve_drawn(
     draw: Callable[[Graph, Control], Any], engine: Engine, problem: MinCostFlow, control: Control, **options: Any
 ) -> Solution:
-    """Solve by an engine whose first argument is a drawing of its network. An engine uses its drawing up."""
+    """Solve with an engine whose first argument is the result of `draw`. Each run needs a new such drawing."""
     unused = [draw(Graph.of(problem), control)]
 
     def drawn(form: StandardForm, control: Control, **options: Any) -> Outcome:

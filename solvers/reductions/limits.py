@@ -65,7 +65,7 @@ class SlackNodes:
         self.plain = problem.extended(
             np.concatenate([problem.tail, np.where(sending, self.nodes, first + len(amounts) - 1)], dtype=np.int32),
             np.concatenate([problem.head, np.where(sending, first, self.nodes)], dtype=np.int32),
-            # Converted files show this label, which is released.
+            # The label "hub" appears in converted files, so it must stay as it is.
             further_labels(problem.labels, len(amounts), ["hub"] * len(amounts)),
             {"capacity": self._capacities(sending), "supply": Rationals.of(amounts)},
             **dict.fromkeys(AIMS, False),
@@ -87,7 +87,7 @@ class SlackNodes:
         return filled(limits, ~np.where(sending, entered[self.nodes], left[self.nodes]), math.inf)
 
     def solution(self, answer: Solution) -> Solution:
-        """An answer to `plain` in the problem's terms, with the first slack node at potential 0."""
+        """Convert a solution of `plain` to one of the problem. The first slack node gets the potential 0."""
         nodes, arcs = self.problem.node_count, self.problem.arc_count
         solution = replace(answer, cut=self.rest.cut if self.rest and answer.status == "optimal" else ())
         if answer.flows is not None:

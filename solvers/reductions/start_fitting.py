@@ -119,7 +119,7 @@ def _readings(form: StandardForm, flow: Integers, potentials: Rationals, control
 
 
 def _in_units(column: Rationals, scale: Any) -> tuple[Integers, bool]:
-    """The finite entries times the scale, as int64; and whether none was rounded."""
+    """The finite entries times the scale, as int64, and whether that conversion is known to be exact."""
     if column.is_integer_array and scale == 1 and integers.magnitude(column.numerator) <= _LARGEST:
         return column.numerator, True
     if not column.is_long and isinstance(column.denominator, int) and isinstance(scale, int):

@@ -34,7 +34,7 @@ def with_one_pair(problem: MaxFlow) -> MaxFlow:
 
 
 def _merged(problem: MaxFlow, splitting: NodeSplitting[MaxFlow] | None) -> tuple[MaxFlow, Indices]:
-    """The problem with one source and one sink, and the node that stands there for each."""
+    """The problem with its sources merged and its sinks merged, and the node to which each node is mapped."""
     network = problem if splitting is None else splitting.split
     node_of = np.arange(network.node_count, dtype=np.int32)
     node_of[list(problem.sources)], node_of[list(problem.sinks)] = problem.source, problem.sink

@@ -28,7 +28,7 @@ from netflow_cli.solvers.reductions.start_fitting import Fit, fitted
 # arcs, since filling and pricing the whole set would take longer than the pivots.
 _SET_SHARE = 0.2
 
-# Called as repair(form, fit, control, **options), for the outcome of the form itself.
+# Called as repair(form, fit, control, **options). It returns the outcome for `form`, and not for its residual network.
 Repair = Callable[..., Outcome]
 
 
@@ -53,7 +53,7 @@ def solver(repair: Repair, engine: Engine) -> Callable[..., Solution]:
 
         solution = solve_with(run, problem, control, **options)
         if unused:
-            # The verdict needed no engine.
+            # The answer was found without running an engine, so the start was not used.
             raise UselessStartError
         return solution
 

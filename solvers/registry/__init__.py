@@ -23,7 +23,7 @@ _NO_QUADRATIC_COSTS = "quadratic costs need an algorithm that takes every min-co
 # For each problem type, the function that picks an algorithm, runs it, and names it in the solution.
 _CHOOSERS = {**min_cost.CHOOSERS, **max_flow.CHOOSERS, **gains.CHOOSERS, **over_time.CHOOSERS}
 
-# What takes the place of `run_on_matrix` where the matrix is that of two sets of points.
+# If the matrix is that of two sets of points, this function runs in place of `run_on_matrix`.
 _ON_POINTS = "netflow_cli.solvers.points.solve:in_place"
 
 AUTO = Algorithm(

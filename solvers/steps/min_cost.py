@@ -1,4 +1,4 @@
-"""What the narrators of the min-cost engines share: the way from standard form to the user's numbers."""
+"""What the narrators of the min-cost engines share: the conversion from standard form to the user's numbers."""
 
 from collections.abc import Mapping
 from typing import Any

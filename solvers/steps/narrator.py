@@ -35,7 +35,7 @@ class Narrator(Generic[_Problem]):
         self.recorder.cannot_show(LONG_NUMBERS)
 
     def log(self, title: str, *names: str) -> None:
-        """Log the end of a phase, with the statistics of these names, or else with all."""
+        """Log the end of a phase with the named statistics, or with all of them if none is named."""
         stats = self.stats()
         self.recorder.log(title, {name: stats[name] for name in names or stats})
 
@@ -66,7 +66,7 @@ class Narrator(Generic[_Problem]):
         return name_list("arc", names, range(len(arcs)))
 
     def route(self, nodes: Sequence[int]) -> str:
-        """Nodes in a row. -1 is the artificial root."""
+        """The nodes' labels, joined by arrows. Node -1 is the artificial root."""
         return " -> ".join("root" if node < 0 else self.label(node) for node in nodes)
 
 

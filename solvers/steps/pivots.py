@@ -140,7 +140,10 @@ class DualPivots(_Pivots):
         self.say_tree("start", f"{self.first_tree()} The tree is dual feasible. {self.violations()}")
 
     def violations(self) -> str:
-        """An artificial arc leads from the root, so one at a node with excess carries a negative flow."""
+        """A sentence that names the arcs whose flow is out of bounds.
+
+        Artificial arcs lead from the root, so the one at a node with excess carries a negative flow.
+        """
         arcs = np.flatnonzero((self.flow < 0) | (self.flow > self.form.capacity)).tolist()
         nodes = np.flatnonzero(self.excess > 0).tolist()
         places = [self.arcs(arcs)] if arcs else []

@@ -72,7 +72,10 @@ class Hassin(Narrator[MaxFlow]):
 
 
 class _OnFaces(MinCostNarrator):
-    """In the dual, amounts are the network's costs and costs are its amounts. `parts` are the dual's, for each step."""
+    """A narrator for a method on the dual, whose amounts are the network's costs and whose costs are its amounts.
+
+    `parts` holds the fields of `Step` that describe the dual. They are passed with each step.
+    """
 
     parts: dict[str, Any]
 

@@ -127,7 +127,10 @@ class PushRelabel(Narrator[MaxFlow]):
         self.excess = -integers.net_outflow(problem.node_count, problem.tail, problem.head, flow)
 
     def _read_labels(self) -> None:
-        """The kernel counts from the neighbours of the sink, and in the second stage from those of the source."""
+        """Convert the kernel's labels to the textbook's.
+
+        The kernel measures the distance to the sink's neighbours, and in the second stage to the source's.
+        """
         count, labels, before = self.problem.node_count, self.kernel.labels(), self.height
         if self.cut_off is None:
             self.height = np.where(self.inner, np.minimum(labels + 1, count), before)
@@ -148,7 +151,7 @@ class PushRelabel(Narrator[MaxFlow]):
 
 
 def _lessen(flow: Integers, among: Mask, end: Indices, unused: Integers) -> None:
-    """Take each node's unused amount off its arcs among these, from the first arc on."""
+    """Lower the flow on the arcs in `among` by unused[v] in all at each node v of `end`, first arcs first."""
     arcs = np.flatnonzero(among)
     arcs = arcs[np.argsort(end[arcs], kind="stable")]
     flow[arcs] -= bundles.clipped(unused[end[arcs]] - bundles.preceding(end[arcs], flow[arcs]), flow[arcs])

@@ -23,7 +23,7 @@ _COLUMNS = {"lower", "capacity", "cost", "length", "supply", "gain", "transit"}
 
 
 class Recorder:
-    """Gives each step to `give`, on the problem's own nodes and arcs. Those that a reduction added are cut off."""
+    """Passes each step to `give`, without the nodes and arcs that a reduction added."""
 
     # Whether single steps are wanted. If not, only the ends of phases are.
     detailed = True

@@ -14,7 +14,7 @@ from netflow_cli.solvers.steps.narrator import Narrator, Stats, divided
 
 
 class Repeated(Narrator[FlowOverTime]):
-    """The steps of the static flow show rates. The step of a path shows its amounts over all times, like the answer."""
+    """The steps of the static flow show amounts per time step. The step of a path shows totals, as the answer does."""
 
     def log_maximum_flow(self, _network: StaticNetwork, stats: Stats, _flow: Integers) -> None:
         self.stats = stats

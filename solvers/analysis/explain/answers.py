@@ -61,7 +61,7 @@ def explain(problem: Problem, solution: Solution | None, arcs: Indices | None, c
         if isinstance(problem, MaxFlow):
             return explain_maximum(problem, solution, arcs, control)
         if isinstance(problem, MinCostFlow) and problem.fair:
-            # The shares of a given flow are those of our own, as it has been proved fair.
+            # Fair shares are unique, so a verified flow that lacks them can take those of netflow's own solution.
             has_proof = solution.potentials is not None and solution.shares is not None
             own = solution if has_proof else _proved(problem, None, control)
             return explain_shares(problem, replace(own, flows=solution.flows), arcs)

@@ -66,7 +66,7 @@ def explain_infeasible(problem: MinCostFlow | Assignment, arcs: Indices | None, 
     if network.spare and (spare := network.supply.total()) > 0:
         plain = SlackNodes(network, Rest(spare, 0, [])).plain
     sides, unsent, unmet = _shortage(plain, control)
-    # The side with the slack node stands for whatever stays unsent or unmet, so the other is the one to show.
+    # If a slack node was added, show the side without it, since that node is not part of the user's problem.
     has_slack_node = plain is not network
     sending = (
         not sides.source_side[-1]
@@ -99,7 +99,7 @@ def explain_infeasible(problem: MinCostFlow | Assignment, arcs: Indices | None, 
 def _shortage(problem: MinCostFlow, control: Control) -> tuple[Sides, Exact, Exact]:
     """Run a maximum flow from the supplies to the demands. Return its sides, the unsent supply and the unmet demand."""
     form, units = standardize(problem.replace(cost=0))
-    # The form lowers huge capacities to just above all supplies, where they are never full.
+    # The standard form lowers huge capacities to just above the total supply, so those arcs are still never full.
     flow = route(form.tail, form.head, form.capacity, form.supply, control).flow
     left = integers.minus(form.supply, integers.net_outflow(form.node_count, form.tail, form.head, flow))
     can_rise = (flow < form.capacity) | problem.capacity.infinite_mask()

@@ -52,7 +52,7 @@ def explain_optimum(problem: _Priced, solution: Solution, arcs: Indices | None, 
 
 
 class _Optimum:
-    """`plain` has the problem's arcs first, and then those that stand for the limits at its nodes."""
+    """The sensitivity analysis of an optimum. `plain` has the problem's arcs first, and then the added ones."""
 
     def __init__(self, problem: _Priced, solution: Solution, control: Control) -> None:
         self.problem, self.flows = problem, Rationals.of(solution.flows)

@@ -26,7 +26,7 @@ from netflow_cli.solvers.analysis.verification import verify
 from netflow_cli.solvers.base.control import Control, TimeLimitReachedError
 from netflow_cli.solvers.base.wording import name_nodes, name_walk
 
-# Each arc costs up to two solves, so unless arcs are asked for, only this many are widened.
+# Testing an arc takes up to two solves, so only this many are tested unless the user names the arcs.
 _MOST_TRIED = 12
 _NAMED = 3
 
@@ -36,7 +36,7 @@ _Spans = list[tuple[int, int]]
 def explain_over_time(
     problem: FlowOverTime, given: Solution | None, arcs: Indices | None, control: Control
 ) -> Explanation:
-    """A given solution is proved, but the explanation rests on the cut, which holds for every optimal schedule."""
+    """Explain the answer by a minimum cut. A given solution is only verified, as the cut fits every optimum."""
     if given is not None:
         control.progress("checking the solution")
         verify(problem, given, control)
@@ -76,7 +76,7 @@ def explain_over_time(
 
 
 def _source_side(problem: FlowOverTime, solution: Solution) -> list[_Spans]:
-    """For each node, the first and last steps of the times at which it is on the source side of the cut."""
+    """For each node, the intervals (first, last) of time in which it is on the source side of the cut."""
     horizon = problem.deadline
     sides = [[(int(time), horizon)] if time <= horizon else [] for time in Rationals.of(solution.potentials)]
     for node, first, last in solution.spans:

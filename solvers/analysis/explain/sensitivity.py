@@ -85,7 +85,10 @@ class Sensitivity:
         return [ratio(each, self.scale) for each in np.where(back < self.distances.far, worth - back, 0).tolist()]
 
     def cost_ranges(self, arcs: Indices, has_room: Mask) -> tuple[list[Number], list[Number]]:
-        """`has_room` marks those of the arcs that could carry more, if cycles were allowed to use them."""
+        """For each arc, the lowest and the highest cost at which the flow stays optimal.
+
+        `has_room` marks those of the arcs that could carry more flow, including any that are `unusable`.
+        """
         can_fall, tail, head = self.can_fall[arcs], self.problem.tail[arcs], self.problem.head[arcs]
         is_free = has_room & can_fall
         back, on = np.full((2, len(arcs)), self.distances.far, self.reduced.dtype)
@@ -100,7 +103,7 @@ class Sensitivity:
         return self._costs(arcs, back, -1), self._costs(arcs, on, 1)
 
     def _costs(self, arcs: Indices, detour: Integers, sign: int) -> list[Number]:
-        """The costs at which each arc and its detour are equally dear."""
+        """For each arc, the cost at which the cycle of the arc and its shortest detour costs 0."""
         is_finite = detour < self.distances.far
         change = Rationals(np.where(is_finite, sign * detour - self.reduced[arcs], 0), self.scale)
         costs = self.problem.cost.take(arcs).plus(change).tolist()

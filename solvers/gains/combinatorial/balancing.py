@@ -31,9 +31,11 @@ def remove_deficits(network: Network) -> None:
 def needed_flow(network: Network, price: Sequence[Fraction]) -> list[Exact]:
     """A circulation of the same value, for a pseudoflow without deficits whose excesses all have price 0.
 
-    No flow enters the nodes of price 0 from the others. Of the flow among them, it keeps what can be traced upstream
-    from their deliveries to the others, as far as the cycles that generate it. This uses the network up: the room of a
-    backward arc becomes the flow not yet claimed, and the excess a demand.
+    No flow enters the nodes of price 0 from the others. Among those nodes, only the flow that supplies the others is
+    kept. It is found by tracing each delivery upstream to the cycles that generate it.
+
+    The network is overwritten. The room of a backward arc becomes the flow that is not yet traced, and a node's excess
+    becomes the amount that it still needs.
     """
     flow = network.flows()
     demand = network.excess = [ZERO] * network.node_count
@@ -68,7 +70,11 @@ def needed_flow(network: Network, price: Sequence[Fraction]) -> list[Exact]:
 
 
 def _walk(network: Network, start: int, direction: int) -> tuple[list[int], list[int], int]:
-    """The backward arcs of a walk's stem and of its cycle, each in an order to send along, and the stem's end."""
+    """Follow the flow from `start`, upstream or downstream, until the walk ends or closes a cycle.
+
+    Returns the path before the cycle, the cycle, and the node at which that path ends. Both lists hold backward arcs,
+    in the order that `Network.send` needs.
+    """
     arcs: list[int] = []
     place = {}
     node = start

@@ -42,7 +42,8 @@ class GainTree:
         self.room = network.room if room is None else room
         self.fatness = ZERO
         self._discount, self._log_discount = discount, log(discount)
-        self._clear = _ROUNDING * (1 + self._log_discount)  # a difference of logarithms that is no rounding error
+        # Two logarithms that differ by more than this do not differ by rounding alone.
+        self._clear = _ROUNDING * (1 + self._log_discount)
         self.label = [ZERO] * network.node_count
         self._log = [-math.inf] * network.node_count
         self._parent_arc = [-1] * network.node_count

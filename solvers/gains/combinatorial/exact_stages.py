@@ -48,7 +48,7 @@ class ExactStages:
             ordinary.fill_source(ordinary.excess)
 
     def gap(self) -> Fraction:
-        """Rounded up to a power of two, since only its size matters and the sum itself can be very long."""
+        """The sum of price * excess, rounded up to a power of two. Only its size matters, and it can be very long."""
         sizes = [log(self.network.excess[node]) + log(self.tree.label[node]) for node in self._holders()]
         if not sizes:
             return ZERO

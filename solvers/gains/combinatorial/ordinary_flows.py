@@ -32,7 +32,7 @@ class OrdinaryNetwork:
         self.excess = dict(zip(nodes, whole[len(arcs) :]))
 
     def interpret(self, flows: Iterable[tuple[int, int]]) -> None:
-        """Push each positive (arc, flow) in the network with gains. It arrives times the arc's relabelled gain."""
+        """Push each positive (arc, flow) in the network with gains, where flow * relabelled gain arrives."""
         for arc, flow in flows:
             if flow > 0:
                 self._network.push(arc, Fraction(flow, self._scale) / self._tree.unit(self._network.tail(arc)))

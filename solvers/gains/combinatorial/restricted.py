@@ -24,7 +24,10 @@ from netflow_cli.solvers.gains.combinatorial.exact_network import Network
 
 
 def by_reduction(method: Callable[..., dict[str, int]]) -> Engine:
-    """The engine for method(network, **options), which makes a restricted network optimal and gives its statistics."""
+    """Make an engine from `method`, which solves the restricted problem.
+
+    It is called as method(network, **options), makes the network's flow optimal, and returns its statistics.
+    """
 
     def engine(circulation: GeneralizedFlow, control: Control, **options: Any) -> Answer:
         network = Network(circulation, control)
@@ -43,7 +46,7 @@ def optimum(network: Network, prices: GainTree, stats: dict[str, int]) -> Answer
 
 
 def _restrict(network: Network) -> int:
-    """Make the zero flow of a restricted problem, and return the number of arcs that this adds."""
+    """Turn the network into a restricted problem with zero flow, and return the number of arcs that this adds."""
     high = _high_gain(network)
     for arc in range(0, len(network.head), 2):
         if network.gain[arc] > 1:

@@ -46,7 +46,10 @@ def load_flow(network: Network, circulation: GeneralizedFlow, flow: Floats) -> N
 
 
 def _widest_forest(network: Network, leeway: list[float], is_root: list[bool]) -> list[int]:
-    """Arcs towards the roots, nearest first, by Prim's rule. A part without a root takes its first node."""
+    """A spanning forest of the greatest leeway, by Prim's algorithm. Its arcs point to the roots, parents first.
+
+    In a component without a root, the first node serves as one.
+    """
     heap = sorted((-np.inf if root else 0.0, -1, node) for node, root in enumerate(is_root))
     reached = [False] * network.node_count
     forest = []
