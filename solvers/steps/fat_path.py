@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netflow_cli.instances.numbers.decimals import Rows
-from netflow_cli.instances.numbers.scalars import Number, format_number, simplest
+from netflow_cli.instances.numbers.scalars import Number, counted, format_number, simplest
 from netflow_cli.instances.problems.gains import GeneralizedFlow
-from netflow_cli.solvers.steps.narrator import Narrator, counted
+from netflow_cli.solvers.steps.narrator import Narrator
 
 # A sentence gives longer fractions as decimals.
 _LONGEST_NUMBER = 12

@@ -8,10 +8,10 @@ import numpy as np
 from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.integers import Integers
 from netflow_cli.instances.numbers.rationals import common_denominator
-from netflow_cli.instances.numbers.scalars import Exact, format_number, ratio
+from netflow_cli.instances.numbers.scalars import Exact, counted, format_number, ratio
 from netflow_cli.instances.problems.classic import Assignment, MaxFlow, MinCostFlow, ShortestPaths
 from netflow_cli.solvers.mincost.standard_form import StandardForm, standardize
-from netflow_cli.solvers.steps.narrator import Narrator, Stats, capitalized, counted, divided
+from netflow_cli.solvers.steps.narrator import Narrator, Stats, capitalized, divided
 
 
 class MinCostNarrator(Narrator[MinCostFlow]):

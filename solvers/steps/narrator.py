@@ -75,9 +75,5 @@ def divided(values: Integers, scale: int) -> NDArray[Any]:
     return np.asarray(Rationals(values, scale))
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def capitalized(text: str) -> str:
     return text[:1].upper() + text[1:]

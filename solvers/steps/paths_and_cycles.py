@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from netflow_cli.instances.numbers.scalars import format_number, ratio
+from netflow_cli.instances.numbers.scalars import counted, format_number, ratio
 from netflow_cli.solvers.mincost.standard_form import StandardForm
 from netflow_cli.solvers.steps.min_cost import MinCostNarrator
-from netflow_cli.solvers.steps.narrator import Stats, counted
+from netflow_cli.solvers.steps.narrator import Stats
 
 # A sentence names this many of a step's paths.
 _PATHS_NAMED = 6

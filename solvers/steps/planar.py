@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 from netflow_cli.instances.numbers import integers
 from netflow_cli.instances.numbers.integers import Indices, Integers, Mask
 from netflow_cli.instances.numbers.rationals import Rationals
-from netflow_cli.instances.numbers.scalars import format_number
+from netflow_cli.instances.numbers.scalars import counted, format_number
 from netflow_cli.instances.problems.classic import MaxFlow, MinCostFlow, ShortestPaths
 from netflow_cli.solvers.base.wording import name_list
 from netflow_cli.solvers.mincost.standard_form import StandardForm
 from netflow_cli.solvers.planar.embedding import Embedding
 from netflow_cli.solvers.steps.min_cost import MinCostNarrator
-from netflow_cli.solvers.steps.narrator import Narrator, Stats, counted, divided
+from netflow_cli.solvers.steps.narrator import Narrator, Stats, divided
 
 # A sentence describes this many faces.
 _FACES_NAMED = 12
