@@ -63,3 +63,45 @@ cdef inline void join(Arc* arcs, int a, int reverse, Flow room, Flow reverse_roo
     """Make two arcs each other's reverse, with these residual capacities."""
     arcs[a].twin, arcs[a].room = 2 * reverse + (reverse_room > 0), room
     arcs[reverse].twin, arcs[reverse].room = 2 * a + (room > 0), reverse_room
+
+
+# A step of a breadth-first search against the arcs: each `unseen` node with a residual arc to the node whose arcs are
+# arc..end-1 gets the label `level`, and joins the queue. Returns the new size of the queue. Whether a neighbour is new
+# cannot be predicted, so the loop does without branches.
+cdef inline int label_neighbours(
+    Arc* arc, Arc* end, int* label, int unseen, int level, int* queue, int size
+) noexcept nogil:
+    cdef int w, found
+    while arc < end:
+        w = arc.head
+        found = arc.twin & (label[w] == unseen)
+        label[w] -= -found & (unseen - level)
+        queue[size] = w
+        size += found
+        arc += 1
+    return size
+
+
+# Mark the nodes that reach no deficit, which have the label n. Say whether any has more excess than it supplies.
+cdef inline bint mark_cut(PairedGraph graph, const int* label) noexcept nogil:
+    cdef int v
+    cdef bint stranded = False
+    for v in range(graph.node_count):
+        graph.cut_off[v] = label[v] == graph.node_count
+        stranded |= graph.excess[v] > max(graph.supply[v], 0)
+    return stranded
+
+
+# Prepare the run that returns the excess: the amount that each supply has sent becomes a deficit. No residual arc
+# leaves the source side of the cut, so the nodes of the sink side take no part.
+cdef inline void begin_return(PairedGraph graph, int* label) noexcept nogil:
+    cdef int v
+    for v in range(graph.node_count):
+        label[v] = 0 if graph.cut_off[v] else graph.node_count
+        graph.excess[v] -= max(graph.supply[v], 0) if graph.cut_off[v] else 0
+
+
+cdef inline void end_return(PairedGraph graph) noexcept nogil:
+    cdef int v
+    for v in range(graph.node_count):
+        graph.excess[v] += max(graph.supply[v], 0) if graph.cut_off[v] else 0

@@ -23,7 +23,15 @@ import cython
 from cython.cimports.netflow_cli.solvers.base.structures.invariants import check_is_due, require
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import SANITIZING, Kernel, prefetch
 from cython.cimports.netflow_cli.solvers.base.structures.widths import Excess, Flow
-from cython.cimports.netflow_cli.solvers.maxflow.kernels.paired_graph import Arc, PairedGraph, push
+from cython.cimports.netflow_cli.solvers.maxflow.kernels.paired_graph import (
+    Arc,
+    PairedGraph,
+    begin_return,
+    end_return,
+    label_neighbours,
+    mark_cut,
+    push,
+)
 
 # `arc` leads to the parent. The children of a node form a doubly linked list. For a root with excess, `following` is
 # the next one in the queue of its label. The node's arcs run from `first` to `end`, and a search resumes at `current`.
@@ -84,8 +92,11 @@ class Pseudoflow(Kernel):
             self.graph.note_balances()
         with cython.nogil:
             self.drain()
-            if self.mark_cut():
-                self.return_excess()
+            self.relabel_globally(False)
+            if mark_cut(self.graph, self.label) and not self.halted:
+                begin_return(self.graph, self.label)
+                self.drain()
+                end_return(self.graph)
         self.raise_if_stopped()
         if SANITIZING:
             self.graph.check_flow()
@@ -124,36 +135,6 @@ class Pseudoflow(Kernel):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def mark_cut(self) -> cython.bint:
-        """Mark the nodes that reach no deficit, and say whether any has more excess than it supplies."""
-        v: cython.int
-        stranded: cython.bint = False
-        self.relabel_globally(False)
-        for v in range(self.node_count):
-            self.graph.cut_off[v] = self.label[v] == self.node_count
-            stranded |= self.excess[v] > max(self.graph.supply[v], 0)
-        return stranded and not self.halted
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def return_excess(self) -> cython.void:
-        """Prepare the second run: the amount that each supply has sent becomes a deficit.
-
-        No residual arc leaves the source side of the cut, so the nodes of the sink side take no part.
-        """
-        v: cython.int
-        cut_off: cython.p_char = self.graph.cut_off
-        for v in range(self.node_count):
-            self.label[v] = 0 if cut_off[v] else self.node_count
-            self.excess[v] -= max(self.graph.supply[v], 0) if cut_off[v] else 0
-        self.drain()
-        for v in range(self.node_count):
-            self.excess[v] += max(self.graph.supply[v], 0) if cut_off[v] else 0
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def relabel_globally(self, keeps_trees: cython.bint) -> cython.void:
         """Give each node the highest label that the invariant allows, by breadth-first search from the deficits.
 
@@ -161,7 +142,6 @@ class Pseudoflow(Kernel):
         are the exact distances to a deficit.
         """
         v: cython.int
-        a: cython.int
         label: cython.p_int = self.label
         queue: cython.p_int = self.queue
         nodes: cython.pointer[Node] = self.nodes
@@ -198,13 +178,8 @@ class Pseudoflow(Kernel):
             self.join_level(label[v])
             if self.excess[v] > 0:
                 self.activate(v)
-            drop: cython.int = unseen - (label[v] + 1)
-            for a in range(nodes[v].first, nodes[v].end):
-                w: cython.int = self.arcs[a].head
-                found: cython.int = self.arcs[a].twin & (label[w] == unseen)
-                label[w] -= -found & drop
-                queue[size] = w
-                size += found
+            end: cython.pointer[Arc] = self.arcs + nodes[v].end
+            size = label_neighbours(self.arcs + nodes[v].first, end, label, unseen, label[v] + 1, queue, size)
         for v in range(self.node_count):
             label[v] = min(label[v], self.node_count)
 

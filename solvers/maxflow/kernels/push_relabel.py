@@ -22,7 +22,15 @@ from cython.cimports.netflow_cli.solvers.base.structures.invariants import check
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import SANITIZING, prefetch
 from cython.cimports.netflow_cli.solvers.base.structures.watched import WatchedKernel, unlikely
 from cython.cimports.netflow_cli.solvers.base.structures.widths import Excess, Flow
-from cython.cimports.netflow_cli.solvers.maxflow.kernels.paired_graph import Arc, PairedGraph, push
+from cython.cimports.netflow_cli.solvers.maxflow.kernels.paired_graph import (
+    Arc,
+    PairedGraph,
+    begin_return,
+    end_return,
+    label_neighbours,
+    mark_cut,
+    push,
+)
 
 # The nodes of one label form a doubly linked list, and the active ones among them a stack.
 Node = cython.struct(
@@ -73,15 +81,18 @@ class PushRelabel(WatchedKernel):
 
     def run(self) -> dict[str, int]:
         """Leave a maximum flow and its cut in the graph, and give the statistics."""
-        v: cython.int
         if SANITIZING:
             self.graph.note_balances()
         with cython.nogil:
-            for v in range(self.node_count):
-                self.nodes[v].excess = self.graph.excess[v]
             self.drain()
-            if self.mark_cut():
-                self.return_excess()
+            if self.pushes:  # otherwise the labels are still exact
+                self.relabel_globally()
+            is_stranded: cython.bint = mark_cut(self.graph, self.label)
+            self.tell(b"cut", 0)
+            if is_stranded:
+                begin_return(self.graph, self.label)
+                self.drain()
+                end_return(self.graph)
         self.raise_if_stopped()
         if SANITIZING:
             self.graph.check_flow()
@@ -102,47 +113,16 @@ class PushRelabel(WatchedKernel):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def mark_cut(self) -> cython.bint:
-        """Mark the nodes that reach no deficit, and say whether any has more excess than it supplies."""
-        v: cython.int
-        stranded: cython.bint = False
-        if self.pushes:  # otherwise the labels are still exact
-            self.relabel_globally()
-        for v in range(self.node_count):
-            self.graph.cut_off[v] = self.label[v] == self.node_count
-            self.graph.excess[v] = self.nodes[v].excess
-            stranded |= self.nodes[v].excess > max(self.graph.supply[v], 0)
-        self.tell(b"cut", 0)
-        return stranded
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def return_excess(self) -> cython.void:
-        """Prepare the second run: the amount that each supply has sent becomes a deficit.
-
-        No residual arc leaves the source side of the cut, so the nodes of the sink side take no part.
-        """
-        v: cython.int
-        cut_off: cython.p_char = self.graph.cut_off
-        for v in range(self.node_count):
-            self.label[v] = 0 if cut_off[v] else self.node_count
-            self.nodes[v].excess = self.nodes[v].excess - max(self.graph.supply[v], 0) if cut_off[v] else 0
-        self.drain()
-        for v in range(self.node_count):
-            if cut_off[v]:
-                self.graph.excess[v] = self.nodes[v].excess + max(self.graph.supply[v], 0)
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def drain(self) -> cython.void:
         """Move excess to the deficits until what is left cannot reach any."""
+        v: cython.int
+        for v in range(self.node_count):
+            self.nodes[v].excess = self.graph.excess[v]
         # A global relabelling is due once single relabellings have cost as much as it does.
         budget: cython.longlong = NODE_WORK * self.node_count + self.first[self.node_count]
         self.relabel_globally()
         while self.highest_active >= 0 and not self.halted:
-            v: cython.int = self.levels[self.highest_active].active
+            v = self.levels[self.highest_active].active
             if v == NONE:
                 self.highest_active -= 1
                 continue
@@ -152,6 +132,8 @@ class PushRelabel(WatchedKernel):
                 self.check_labels()
             if self.work > budget:
                 self.relabel_globally()
+        for v in range(self.node_count):
+            self.graph.excess[v] = self.nodes[v].excess
 
     @cython.cfunc
     @cython.nogil
@@ -294,13 +276,12 @@ class PushRelabel(WatchedKernel):
     def relabel_globally(self) -> cython.void:
         """Label each node with its distance to a deficit, by breadth-first search. A node once cut off stays so."""
         v: cython.int
-        a: cython.int
         label: cython.p_int = self.label
         queue: cython.p_int = self.queue
         unseen: cython.int = self.node_count + 1
         size: cython.int = 0
         for v in range(self.node_count):
-            if self.nodes[v].excess < 0:
+            if self.nodes[v].excess < 0 and label[v] < self.node_count:
                 label[v] = 0
                 queue[size] = v
                 size += 1
@@ -320,14 +301,8 @@ class PushRelabel(WatchedKernel):
             self.join_level(v)
             if self.nodes[v].excess > 0:
                 self.activate(v)
-            # Whether a neighbour is new cannot be predicted, so the loop does without branches.
-            drop: cython.int = unseen - (label[v] + 1)
-            for a in range(self.first[v], self.first[v + 1]):
-                w: cython.int = self.arcs[a].head
-                found: cython.int = self.arcs[a].twin & (label[w] == unseen)
-                label[w] -= -found & drop
-                queue[size] = w
-                size += found
+            end: cython.pointer[Arc] = self.arcs + self.first[v + 1]
+            size = label_neighbours(self.arcs + self.first[v], end, label, unseen, label[v] + 1, queue, size)
         for v in range(self.node_count):
             label[v] = min(label[v], self.node_count)
         self.global_relabels += 1

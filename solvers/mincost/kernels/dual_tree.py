@@ -13,6 +13,7 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.libc.stdlib import calloc, free
+from cython.cimports.netflow_cli.solvers.base.structures.adjacency import next_position, size_lists
 from cython.cimports.netflow_cli.solvers.base.structures.invariants import check_is_due, require
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import SANITIZING
 from cython.cimports.netflow_cli.solvers.base.structures.spanning_tree import SpanningTree
@@ -77,18 +78,12 @@ class DualTree(SpanningTree):
     def _list_exits(self) -> cython.void:
         """The darts that leave v are exits[first[v]:first[v + 1]]. The root has none."""
         i: cython.int
-        for i in range(self.arc_count):
-            self.first[self.tail[i] + 2] += 1
-            self.first[self.head[i] + 2] += 1
-        for i in range(self.root + 1):
-            self.first[i + 2] += self.first[i + 1]
+        size_lists(self.first, self.root + 1, self.tail, self.head, self.arc_count)
         for i in range(self.arc_count):
             if self.stopped(4):
                 return
-            self.exits[self.first[self.tail[i] + 1]] = Exit(self.head[i], 2 * i, self.cost[i])
-            self.first[self.tail[i] + 1] += 1
-            self.exits[self.first[self.head[i] + 1]] = Exit(self.tail[i], 2 * i + 1, -self.cost[i])
-            self.first[self.head[i] + 1] += 1
+            self.exits[next_position(self.first, self.tail[i])] = Exit(self.head[i], 2 * i, self.cost[i])
+            self.exits[next_position(self.first, self.head[i])] = Exit(self.tail[i], 2 * i + 1, -self.cost[i])
 
     @cython.cfunc
     @cython.nogil

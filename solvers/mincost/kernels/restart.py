@@ -8,6 +8,7 @@ from typing import Any
 
 import cython
 import numpy as np
+from cython.cimports.netflow_cli.solvers.base.structures.adjacency import next_position
 from cython.cimports.netflow_cli.solvers.base.structures.kernel import Kernel
 
 # A node that could hang from another by an arc with room towards it. A free arc lies between its bounds.
@@ -151,8 +152,7 @@ class Restart(Kernel):
         for k in range(self.node_count):
             self.first[k + 2] += self.first[k + 1]
         for k in range(count):
-            self.links[self.first[listed[k].parent + 1]] = listed[k]
-            self.first[listed[k].parent + 1] += 1
+            self.links[next_position(self.first, listed[k].parent)] = listed[k]
 
     @cython.cfunc
     @cython.nogil
