@@ -18,8 +18,6 @@ from netflow_cli.solvers.structure.kernels.passes import Passes
 _FEWEST_ARCS = 5000
 # Removing a smaller share of the nodes saves less than it costs.
 _REMOVABLE_SHARE = 0.4
-# With this many arcs for each node, most arcs would stay, so the nodes are not counted.
-_ARCS_PER_NODE = 7
 
 _Reduction = Callable[[Control, Engine], Outcome | None]
 
@@ -48,8 +46,8 @@ def _reduced(form: StandardForm, control: Control) -> Outcome | None:
 
 def _reductions(form: StandardForm, passes: Passes, control: Control) -> Iterator[_Reduction]:
     """Those that are worth trying. Each count is taken only if the reductions before it gave no answer."""
-    is_sparse = form.arc_count < _ARCS_PER_NODE * form.node_count
-    if is_sparse and passes.has_nodes_of_two_neighbours(int(_REMOVABLE_SHARE * form.node_count)):
+    # In a denser network most arcs would stay, so the nodes are not counted.
+    if form.is_sparse and passes.has_nodes_of_two_neighbours(int(_REMOVABLE_SHARE * form.node_count)):
         yield partial(series.solve, form)
     if split := parts.find(form, passes):
         yield partial(parts.solve, form, split)

@@ -26,7 +26,8 @@ _DELAY = 100
 _LATER = 3
 # A smaller network has the delay of this many arcs: a second thread is not worth a few milliseconds.
 _FEWEST_ARCS = 30_000
-# Terminal arcs are spread if one node in 3 has any, or one in 40 has a weak one, as in a stack of layers for stereo.
+# Terminal arcs are spread if one node in 3 has any, as in a matching with several partners for each node, or if one in
+# 40 has a weak one, as in a stack of layers for stereo. Pseudoflow can take twice as long on either.
 _NODES_PER_TERMINAL_ARC = 3
 _NODES_PER_WEAK_ARC = 40
 _SAMPLED_NODES = 2000

@@ -21,7 +21,8 @@ from netflow_cli.solvers.mincost.engine import Outcome, run_engine, solver
 from netflow_cli.solvers.mincost.standard_form import StandardForm
 from netflow_cli.solvers.planar import outerplanar_dp
 
-# With fewer arcs, the simplex is done before a race could be set up, or before the network could be profiled.
+# With fewer arcs, the simplex is done before a race could be set up, or before the network could be profiled. The
+# first limit is low, because the simplex alone has no polynomial bound.
 _FEWEST_ARCS, _FEWEST_PROFILED_ARCS = 100, 2000
 # The engines that a row does not name only bound the loss, so they start after most solves have ended.
 _LATE_DELAY, _LATE_TIME_SHARE = 6400, 0.5

@@ -43,8 +43,7 @@ class Profile:
 
     @property
     def is_sparse(self) -> bool:
-        """At most as many arcs as a planar network can have: three edges, or six arcs, for each node."""
-        return self.form.arc_count <= 6 * self.form.node_count
+        return self.form.is_sparse
 
     @cached_property
     def has_negative_costs(self) -> bool:

@@ -29,15 +29,11 @@ NAME = "matrix-simplex"
 # that stand for forbidden pairs.
 _SAMPLED = 16
 _QUARTILES = 16
-# Each rise multiplies the distance of the penalty from the least cost by a factor: first 4, then 16, then 256, each the
-# square of the one before, up to this limit. So a few rises are enough even if the costs differ by many orders of
-# magnitude.
-_FASTEST_GROWTH = 2.0**32
 # A matrix is tall if it has this many rows for each column. Most rows are then leaves of the tree, and it pays to keep
 # them out of the preorder.
 TALL = 4
 # With this many rows that carry flow for each column, the long side should be the rows, even if the entries of a row
-# are then not adjacent in memory.
+# are then not adjacent in memory. With fewer, reading a large matrix that way takes longer than it saves.
 _VERY_TALL = 16
 # The sweeps change from floating point to exact arithmetic once one makes at most a pivot for every so many nodes.
 _NODES_PER_LAST_PIVOT = 64
@@ -161,7 +157,7 @@ def _first_penalty(matrix: NDArray[Any], maximize: bool) -> tuple[float, float]:
 def _raise_penalty(kernel: Any, low: float, margin: float, few_pivots: int) -> tuple[Mask | None, int]:
     """Solve, and give the cut, if one is needed, and the number of rises."""
     # A margin that is lost in the last digits of the costs would not tell them apart from the penalty.
-    margin, growth, rises = max(margin, abs(low) / 1024), 4.0, 0
+    margin, rises = max(margin, abs(low) / 1024), 0
     while True:
         # A whole penalty keeps the prices of whole costs whole.
         penalty = low + margin
@@ -174,4 +170,4 @@ def _raise_penalty(kernel: Any, low: float, margin: float, few_pivots: int) -> t
             exit_cost = math.inf if cut is None else kernel.cheapest_exit(cut)
         if exit_cost == math.inf or kernel.out_of_range:
             return cut, rises
-        margin, growth, rises = max(margin * growth, 2 * (exit_cost - low)), min(growth**2, _FASTEST_GROWTH), rises + 1
+        margin, rises = max(4 * margin, 2 * (exit_cost - low)), rises + 1

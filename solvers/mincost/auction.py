@@ -32,9 +32,9 @@ _ROUNDS_BEFORE_FEASIBILITY_TEST = 8
 # A person's short list holds the objects within this many epsilons of the best, since one price seldom gains more on
 # the others in a phase.
 _SHORT_LIST_WINDOW = 12
-# The assignment is tested for optimality once epsilon is below a unit of cost divided by _TESTING_DIVISOR. The test
-# gives up after _SCANS_PER_PERSON scans for each person.
-_TESTING_DIVISOR, _SCANS_PER_PERSON = 6, 3
+# Once epsilon is below 1 / _ALPHA units of cost, the assignment is tested for optimality after each phase. The test
+# gives up after this many scans for each person, since one that fails can take several times the work of all phases.
+_SCANS_PER_PERSON = 3
 
 
 def is_assignment(form: StandardForm) -> bool:
@@ -60,8 +60,7 @@ def _run_phases(form: StandardForm, control: Control, width: Width) -> Outcome:
         return Outcome({"phases": 1, "bids": auction.bids, "scanned_arcs": auction.scanned_arcs})
     phases = 1
     while not (
-        epsilon <= max(1, scale // _TESTING_DIVISOR)
-        and auction.fit(_SCANS_PER_PERSON * size if epsilon > 1 else UNLIMITED)
+        epsilon <= max(1, scale // _ALPHA) and auction.fit(_SCANS_PER_PERSON * size if epsilon > 1 else UNLIMITED)
     ):
         epsilon, phases = max(1, epsilon // _ALPHA), phases + 1
         control.progress(f"phase {phases}")

@@ -36,31 +36,26 @@ from netflow_cli.solvers.mincost.standard_form import StandardForm
 
 # Longer paths save no more work.
 _PATH_LENGTH = 4
-# Interleaving several paths halves their time once the arcs outgrow the cache, at the cost of a tenth more relabels. It
-# does not help if the nodes have many arcs, since a long scan seldom waits for memory.
-_INTERLEAVED_PATHS, _CACHED_ARCS, _MANY_ARCS_PER_NODE = 6, 50_000, 24
+# Interleaving several paths halves their time once the arcs outgrow the cache, at the cost of a tenth more relabels.
+_INTERLEAVED_PATHS, _CACHED_ARCS = 6, 50_000
 # The number of relabels for each node between two set-relabels, which is 1 in the paper. Where paths are long, waves
 # gain from distances that are more up to date. Paths are long in a sparse network, and where the supply is
 # concentrated.
-_LONG_WAVE_RELABELS, _SHORT_WAVE_RELABELS, _SPARSE_ARCS_PER_NODE = 0.6, 1.5, 5
-# At least this many set-relabels lie between two turns. A phase has a limit on its turns, since each one undoes some of
-# the progress of the prices.
-_ROUNDS_PER_TURN, _MOST_TURNS = 3, 40
-# A turn takes a pass over the arcs. That is worth while if there are this many deficits for each excess.
-_DEFICITS_PER_EXCESS = 1.3
+_LONG_WAVE_RELABELS, _SHORT_WAVE_RELABELS = 0.6, 1.5
+# Each turn undoes some of the progress of the prices, so without a limit on its turns a phase might never end.
+_MOST_TURNS = 40
 # The first epsilon is the typical cost divided by this. With large capacities each phase undoes much of the one before,
 # so it pays to skip the early phases.
 _LOW_START_DIVISOR = 32
 # The divisor if the prices are nearly optimal already. A small epsilon corrects them without disturbing the rest.
 _NEARLY_SOLVED_DIVISOR = 4096
-# A first phase takes 3 to 40 relabels a node. Far more means that its epsilon is too low for this network.
+# A first phase takes 3 to 40 relabels a node. Far more means that its epsilon is too low for this network, and it is
+# raised. Otherwise, a price that must fall by a huge cost would do so in steps of a typical cost.
 _LOW_START_RELABELS = 100
 # The supply is concentrated if one terminal has at least 1 / _FEW_TERMINALS of it, and that is more than
 # _CAPACITIES_PER_TERMINAL typical capacities. The flow must then spread over expensive paths, which a small epsilon
 # would find one by one.
 _CAPACITIES_PER_TERMINAL, _FEW_TERMINALS = 8, 8
-# The first epsilon is then twice the typical cost, but at most the largest cost divided by this.
-_CONCENTRATED_DIVISOR = 8
 # An arc is fixed if its reduced cost is more than this many epsilons from 0, since a reduced cost seldom moves so far
 # in one phase. If one does, the window is multiplied by _WINDOW_GROWTH for the rest of the run.
 _FIXING_WINDOW, _WINDOW_GROWTH = 200, 4
@@ -160,10 +155,8 @@ class _Scaling:
         self.scale = form.node_count + 1
         self.feasible = flow is not None
         self.graph = width.kernel(residual).ResidualGraph(form, control, flow=flow, scale=self.scale)
-        is_interleaved = _CACHED_ARCS < form.arc_count < _MANY_ARCS_PER_NODE * form.node_count
-        length, paths = (
-            (_PATH_LENGTH, _INTERLEAVED_PATHS if is_interleaved else 1) if settings.partial_augment else (1, 1)
-        )
+        length = _PATH_LENGTH if settings.partial_augment else 1
+        paths = _INTERLEAVED_PATHS if settings.partial_augment and form.arc_count > _CACHED_ARCS else 1
         self.refine = width.kernel(refine).Refine(self.graph, settings.look_ahead, length, paths)
         self.set_relabel = width.kernel(set_relabel).SetRelabel(self.graph)
         self.in_waves = settings.waves and settings.set_relabel
@@ -211,7 +204,7 @@ class _Scaling:
         if nearly_solved:
             return min(self.epsilon, max(self.scale, self.typical_cost // _NEARLY_SOLVED_DIVISOR))
         if self.has_concentrated_supply:
-            return min(2 * self.typical_cost, self.largest_cost // _CONCENTRATED_DIVISOR)
+            return min(self.epsilon, 2 * self.typical_cost)
         return min(self.epsilon, self.typical_cost // _LOW_START_DIVISOR)
 
     def _begin_phase(self) -> None:
@@ -223,7 +216,7 @@ class _Scaling:
             self.has_fixed_arcs = True
         self.work_at_start = self.work_at_check = self._work()
         self.relabel_limit = _LOW_START_RELABELS * self.form.node_count
-        self.set_relabels_at_turn, self.last_turn = self.set_relabel.runs, self.turns + _MOST_TURNS
+        self.set_relabels_at_start, self.last_turn = self.set_relabel.runs, self.turns + _MOST_TURNS
 
     def _end_phase(self) -> None:
         self._undo_mirroring()
@@ -254,18 +247,17 @@ class _Scaling:
         nodes = self.form.node_count
         if not self.in_waves:
             return nodes
-        is_long = self.has_concentrated_supply or self.form.arc_count <= _SPARSE_ARCS_PER_NODE * nodes
+        is_long = self.has_concentrated_supply or self.form.is_sparse
         return math.ceil(nodes * (_LONG_WAVE_RELABELS if is_long else _SHORT_WAVE_RELABELS))
 
     def _turn_if_deficits_are_many(self) -> None:
-        is_due = self.set_relabel.runs >= self.set_relabels_at_turn + _ROUNDS_PER_TURN
-        if not (self.in_waves and is_due and self.turns < self.last_turn):
+        """Only once the phase has had a set-relabel. Before that, the counts say little."""
+        if not self.in_waves or self.set_relabel.runs == self.set_relabels_at_start or self.turns == self.last_turn:
             return
         excesses, deficits = self.graph.count_ends()
-        if deficits > _DEFICITS_PER_EXCESS * excesses:
+        if deficits > excesses:
             self.graph.mirror()
             self.turns += 1
-            self.set_relabels_at_turn = self.set_relabel.runs
             self.watch("turn")
 
     def _undo_mirroring(self) -> None:

@@ -22,13 +22,13 @@ from netflow_cli.solvers.mincost.kernels.cheapest import FAR, Cheapest
 from netflow_cli.solvers.mincost.standard_form import StandardForm, standard_form
 from netflow_cli.solvers.mincost.starting_prices import PRICE_LIMIT
 
-# The share of the terminals that the sample keeps: the first if they far outnumber the inner nodes, else the second.
-_THIN_SHARE, _SHARE = 1 / 6, 1 / 4
-# They far outnumber the inner nodes if there are this many for each.
+# The share of the terminals that the sample keeps.
+_SHARE = 1 / 4
+# The sources alone, or the sinks alone, are sampled if there are this many of them for each other node.
 _TERMINALS_PER_INNER_NODE = 40
 # Otherwise each inner node needs this many arcs to terminals, so that it is still joined to several in the sample.
 _ARCS_PER_INNER_NODE = 40
-# With fewer terminals there is nothing to save.
+# With fewer terminals, solving the sample takes longer than it saves.
 _FEWEST_TERMINALS = 1000
 # The work of numpy's passes over an arc.
 _ARC_WORK = 10
@@ -53,13 +53,13 @@ def start(form: StandardForm, control: Control, engine: Engine) -> Start | None:
         return None
     if (plan := _plan(form)) is None:
         return None
-    sources, sinks, share = plan
+    sources, sinks = plan
     control.spend(_ARC_WORK * form.arc_count)
     cheapest, form = Cheapest(control), loosened(form, sources)
     supply = form.supply.copy()
     sides = [side for side in ((1, form, sources), (-1, _reversed(form), sinks)) if side[2].any()]
     for sign, network, terminals in sides:
-        supply[terminals] = sign * _sampled_supply(network, terminals, share, cheapest)[terminals]
+        supply[terminals] = sign * _sampled_supply(network, terminals, cheapest)[terminals]
     kept = ~(sources | sinks) | (supply != 0)
     outcome = engine(_sample(form, kept, supply), control)
     if outcome.potential is None or integers.magnitude(outcome.potential) > PRICE_LIMIT:
@@ -77,8 +77,8 @@ def _reversed(form: StandardForm) -> StandardForm:
     return form._replace(tail=form.head, head=form.tail, supply=-form.supply)
 
 
-def _plan(form: StandardForm) -> tuple[Mask, Mask, float] | None:
-    """The sources and the sinks that may be left out, and the share of them to keep. No arc joins two of them."""
+def _plan(form: StandardForm) -> tuple[Mask, Mask] | None:
+    """The sources and the sinks that may be left out. No arc joins two of them."""
     sources, sinks = form.supply > 0, form.supply < 0
     no_nodes = np.zeros(form.node_count, bool)
 
@@ -95,11 +95,11 @@ def _plan(form: StandardForm) -> tuple[Mask, Mask, float] | None:
         return None
     sources[form.head], sinks[form.tail] = False, False
     if are_many(sources):
-        return sources, no_nodes, _THIN_SHARE
+        return sources, no_nodes
     if are_many(sinks):
-        return no_nodes, sinks, _THIN_SHARE
+        return no_nodes, sinks
     if are_well_joined() and not (sources[form.tail] & sinks[form.head]).any():
-        return sources, sinks, _THIN_SHARE if are_many(sources | sinks) else _SHARE
+        return sources, sinks
     return None
 
 
@@ -109,7 +109,7 @@ def loosened(form: StandardForm, sources: Mask) -> StandardForm:
     return form._replace(capacity=capacity, max_capacity=integers.magnitude(capacity))
 
 
-def _sampled_supply(form: StandardForm, sources: Mask, share: float, cheapest: Cheapest) -> Integers:
+def _sampled_supply(form: StandardForm, sources: Mask, cheapest: Cheapest) -> Integers:
     """The supplies of the sources, once each source that is left out has given its own to a similar one.
 
     The sources are sorted by the head of their cheapest arc, and then by its cost. The sample is spread evenly through
@@ -120,7 +120,7 @@ def _sampled_supply(form: StandardForm, sources: Mask, share: float, cheapest: C
     listed = np.flatnonzero(sources & (best_arc >= 0))
     listed = listed[np.lexsort((cost[listed], form.head[best_arc[listed]]))]
     amount, cheapest_head, places = form.supply[listed], form.head[best_arc[listed]], np.arange(len(listed))
-    is_kept = places * _GOLDEN_RATIO % 1 * amount.sum() < share * len(listed) * amount
+    is_kept = places * _GOLDEN_RATIO % 1 * amount.sum() < _SHARE * len(listed) * amount
     following = np.minimum.accumulate(np.where(is_kept, places, len(listed) - 1)[::-1])[::-1]
     receiver = listed[following]
     unplaced = np.flatnonzero((cheapest_head[following] != cheapest_head) | ~is_kept[following])

@@ -41,9 +41,7 @@ from netflow_cli.solvers.mincost.standard_form import StandardForm
 from netflow_cli.solvers.mincost.starting_prices import from_prices, sloping_prices
 from netflow_cli.solvers.paths.search import shortest_paths
 
-# With at most this many arcs for each node, paths can be long, and building them pivot by pivot would be slow.
-_SPARSE = 6
-# Below this many nodes, the tree of artificial arcs is as good a start as any.
+# Below this many nodes, looking for a better start than the tree of artificial arcs can take longer than the pivots.
 _SMALL = 500
 _COUNTS = (
     "pivots",
@@ -126,11 +124,13 @@ def _starting_bounds(form: StandardForm, width: Width) -> tuple[NDArray[np.int8]
 def _starting_forest(form: StandardForm, excess: Integers, control: Control) -> tuple[Indices, int]:
     """In a sparse network, the pendant trees, and shortest paths to a demand from the nodes without excess.
 
+    Such paths can be long, and building them pivot by pivot would be slow.
+
     Also gives the first penalty, which is the distance from the nearest supply to a demand. With a lower penalty, the
     first pivots would undo these paths.
     """
     nodes = form.node_count
-    if nodes < _SMALL or form.arc_count > _SPARSE * nodes:
+    if nodes < _SMALL or not form.is_sparse:
         return np.full(nodes, -1, np.int32), 0
     excess = excess.copy()
     parent_arc = Survey(form, control).peel(excess)

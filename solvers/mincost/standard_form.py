@@ -14,6 +14,8 @@ from netflow_cli.solvers.base.width import NARROW, Width, fitting_width, require
 
 # A potential is the cost of a path, at most nC. Engines add a few such terms, or an artificial cost above them.
 _PATH_COSTS_IN_A_PRICE = 8
+# A planar network has fewer than three edges for each node, and an edge can be an arc in each direction.
+_SPARSE_ARCS_PER_NODE = 6
 
 
 class StandardForm(NamedTuple):
@@ -57,6 +59,11 @@ class StandardForm(NamedTuple):
     @property
     def arc_count(self) -> int:
         return len(self.tail)
+
+    @property
+    def is_sparse(self) -> bool:
+        """Whether there are at most six arcs for each node, as in a planar network. Paths can then be long."""
+        return self.arc_count <= _SPARSE_ARCS_PER_NODE * self.node_count
 
     @property
     def has_own_arcs(self) -> bool:

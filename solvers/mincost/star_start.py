@@ -17,15 +17,17 @@ from netflow_cli.solvers.mincost.sampling import loosened
 from netflow_cli.solvers.mincost.standard_form import StandardForm
 from netflow_cli.solvers.mincost.starting_prices import PRICE_LIMIT
 
-# With fewer arcs, any start is quick.
+# With fewer arcs, looking for a star can take as long as the pivots.
 _FEWEST_ARCS = 2000
-# The centre of the star has at least one arc for this many nodes.
+# The centre of the star has at least one arc for this many nodes. On other networks this start can take several times
+# the work of the usual one.
 _NODES_PER_ARC = 4
 # Its degree is estimated from one arc in this many. A prime seldom falls in with a period in the order of the arcs.
 _STRIDE = 7
 # The first penalty is the largest cost divided by this, unless the first tree carries most of the supply.
 _PENALTY_DIVISOR = 4
-# The arcs of negative cost start full if that takes at most this many units of flow for each node.
+# The arcs of negative cost start full if that takes at most this many units of flow for each node. With more,
+# as in an assignment with many profitable arcs, sending most of it back would take several times the usual work.
 _FILLED_PER_NODE = 3
 
 

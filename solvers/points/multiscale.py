@@ -28,9 +28,8 @@ from netflow_cli.solvers.points.sides import Places, Side, grouped
 
 # A problem with no more pairs than this is solved on all of them.
 _FEW_PAIRS = 5000
-# Each point starts with so many of its cheapest pairs, and gets up to so many more in a round.
-_FIRST_PAIRS = 8
-_FURTHER_PAIRS = 4
+# Each point starts with this many of its cheapest pairs, and gets up to as many more in a round.
+_PAIRS_PER_POINT = 8
 # A coarser problem counts as solved once a round finds no more pairs than this share of its nodes.
 _COARSE_TOLERANCE = 0.05
 # Rounding errors can make the rounds go in circles. They end after so many that find neither fewer pairs nor milder.
@@ -134,9 +133,9 @@ class Level:
         of_columns[:] = _lowest(coarse.row_tree, -coarse._of_points(coarse_prices)[0], columns.points, 1)[1][:, 0]
         if rows.has_slack:
             np.minimum(of_columns, prices[rows.size - 1], out=of_columns)
-        heads, keys = _lowest(self.column_tree, of_columns, rows.points, _FIRST_PAIRS)
+        heads, keys = _lowest(self.column_tree, of_columns, rows.points, _PAIRS_PER_POINT)
         of_rows[:] = np.maximum(-keys[:, 0], prices[-1] if columns.has_slack else -math.inf)
-        tails = _lowest(self.row_tree, -of_rows, columns.points, _FIRST_PAIRS)[0]
+        tails = _lowest(self.row_tree, -of_rows, columns.points, _PAIRS_PER_POINT)[0]
         pairs: list[tuple[np.ndarray, np.ndarray]] = [
             (np.arange(len(heads))[:, None], heads),
             (tails, np.arange(len(tails))[:, None]),
@@ -209,7 +208,7 @@ class Level:
         sizes = np.abs(prices)
         sizes += np.median(sizes)
         limits = -of_rows - _NOISE * sizes[: len(of_rows)]
-        heads = self.column_tree.lowest(of_columns, self.rows.points, limits, _FURTHER_PAIRS)[0]
+        heads = self.column_tree.lowest(of_columns, self.rows.points, limits, _PAIRS_PER_POINT)[0]
         arcs = self._arcs(np.nonzero(heads >= 0)[0], heads[heads >= 0])
         for pairs in self._slack_pairs():
             arcs = arcs.joined(self._arcs(*pairs))

@@ -36,8 +36,7 @@ NAME = "point-simplex"
 FEW_PAIRS = 1_000_000
 # The network simplex gets amounts whose total has at most so many bits.
 _AMOUNT_BITS = 61
-# The first penalty is this share of a typical cost, and each is so many times the last. A low one disturbs few prices.
-_FIRST_PENALTY = 2.0**-10
+# The first penalty is a typical cost, and each is this many times the last.
 _PENALTY_GROWTH = 8
 
 
@@ -105,7 +104,7 @@ def _optimal_basis(rows: Side, columns: Side, pairs: PointPairs, control: Contro
     amounts = words_of(np.concatenate((rows.amounts, columns.amounts)))
     kernel = PointSimplex(rows.points, tree, rows.size, amounts, is_whole, rows.size >= TALL * columns.size)
     kernel.start_from(parents, children_first(parents), prices)
-    penalty = _FIRST_PENALTY * typical_cost or 1
+    penalty = typical_cost or 1
     while True:
         kernel.finish_with(math.ceil(penalty) if is_whole else penalty)
         if kernel.out_of_range:

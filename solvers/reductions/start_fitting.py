@@ -27,8 +27,6 @@ _LARGEST = 2**60
 _MOST_FAULTS = 0.25
 # This many faults are allowed in addition, so that the start of a small problem is not discarded.
 _FEW_FAULTS = 8
-# A network is sparse if it has at most this many arcs per node, as a planar network with two-way arcs does.
-_SPARSE = 6
 # Rounding a cost and two potentials moves a reduced cost by at most this.
 _ROUNDING = 2
 # The relative error that is assumed in a number that went through floating point.
@@ -88,8 +86,7 @@ def _found_potentials(form: StandardForm, flow: Integers, allowed: int, control:
     """
     is_used = np.zeros(form.node_count, bool)
     is_used[form.tail[flow > 0]] = is_used[form.head[flow > 0]] = True
-    is_sparse = form.arc_count <= _SPARSE * form.node_count
-    if is_sparse or not 0 < 2 * np.count_nonzero(is_used) <= form.node_count or form.cost.min() < 0:
+    if form.is_sparse or not 0 < 2 * np.count_nonzero(is_used) <= form.node_count or form.cost.min() < 0:
         return settled_potentials(form.node_count, *_residual_arcs(form, flow), allowed, control)
     from_used = is_used[form.tail]
     among_used = _residual_arcs(form, flow, from_used & is_used[form.head])

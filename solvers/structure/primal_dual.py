@@ -23,8 +23,8 @@ from netflow_cli.solvers.paths.search import shortest_paths
 from netflow_cli.solvers.structure.statistics import combined
 
 NAME = "primal-dual"
-# The method is tried if a sample of the arcs has at most this many different costs, and this share of them is 0.
-_MOST_COSTS, _FREE_SHARE = 3, 0.5
+# The method is tried if a sample of the arcs has at most this many different costs, and the least is 0.
+_MOST_COSTS = 3
 # The method goes on as long as each phase, on average, divides the unsent supply by this.
 _PROGRESS = 3
 
@@ -74,7 +74,7 @@ def _suits(form: StandardForm) -> bool:
         return False
     sample = np.sort(form.cost[:: form.arc_count // 1000 | 1])
     is_few = np.count_nonzero(np.diff(sample)) < _MOST_COSTS
-    return bool(is_few and np.count_nonzero(sample == 0) >= _FREE_SHARE * len(sample) and form.cost.min() >= 0)
+    return bool(is_few and sample[0] == 0 and form.cost.min() >= 0)
 
 
 def _rise(residual: StandardForm, control: Control) -> Integers | None:

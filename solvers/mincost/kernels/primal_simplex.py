@@ -34,17 +34,16 @@ MOST_BLOCKS_PER_PIVOT = cython.declare(cython.double, 3)
 # WINDOWS_PER_SIFT times the window.
 SIFT_INTERVAL = cython.declare(cython.double, 12)
 WINDOWS_PER_SIFT = cython.declare(cython.int, 2)
-# At first the working set has one slot for each node, and one for every ARCS_PER_SLOT arcs. A sift counts the arcs of
-# negative reduced cost that the set lacked, and divides by the number of pivots since the last sift. The set grows if
-# the result is above MANY_MISSED, and shrinks if it is below FEW_MISSED.
+# At first the working set has one slot for each node, and one for every ARCS_PER_SLOT arcs, without which the first
+# sets of a dense network would be far too small. A sift counts the arcs of negative reduced cost that the set lacked,
+# and divides by the number of pivots since the last sift. The set grows if the result is above MANY_MISSED, and shrinks
+# if it is below FEW_MISSED.
 ARCS_PER_SLOT = cython.declare(cython.double, 32)
 MANY_MISSED = cython.declare(cython.double, 0.7)
 FEW_MISSED = cython.declare(cython.double, 0.2)
 SET_GROWTH = cython.declare(cython.double, 1.3)
-LEAST_SLOTS_PER_NODE = cython.declare(cython.double, 0.5)
-# The penalty rises by a third of a typical reduced cost in the working set, since a larger step would make the set out
-# of date. But it rises by at least a tenth of its own value, so that there are few rises.
-RISES_PER_SCALE = cython.declare(cython.int, 3)
+# The penalty rises by a typical reduced cost in the working set, since a larger step would make the set out of date.
+# But it rises by at least a tenth of its own value, or a network with long paths would need very many rises.
 SLOWEST_RISE = cython.declare(cython.int, 10)
 # The work of a jump from one run of nodes to the next, which is a mispredicted branch and a cache miss.
 JUMP_WORK = cython.declare(cython.int, 10)
@@ -236,7 +235,7 @@ class PrimalSimplex(PricedTree):
         if missed > MANY_MISSED * (self.pivots - self.pivots_at_sift) and self.sifts > 1:
             self.slots_per_node *= SET_GROWTH
         elif missed < FEW_MISSED * (self.pivots - self.pivots_at_sift):
-            self.slots_per_node = max(self.slots_per_node / SET_GROWTH, LEAST_SLOTS_PER_NODE)
+            self.slots_per_node /= SET_GROWTH
         self.pivots_at_sift, self.priced_at_sift, self.blocks_per_pivot = self.pivots, self.priced_arcs, 0
         self.penalty_at_sift = self.penalty
 
@@ -288,7 +287,7 @@ class PrimalSimplex(PricedTree):
     def _next_rise(self) -> Price:
         """If the last rise led to no pivot, the next one is at least twice as large."""
         doubled: Price = 2 * self.rise if self.pivots == self.pivots_at_rise else 0
-        return max(self.scale // RISES_PER_SCALE, self.penalty // SLOWEST_RISE, doubled) + 1
+        return max(self.scale, self.penalty // SLOWEST_RISE, doubled) + 1
 
     @cython.cfunc
     @cython.nogil
@@ -470,15 +469,6 @@ class PrimalSimplex(PricedTree):
             if node.parent != self.root:
                 flow[node.dart >> 1] = node.up if node.dart & 1 else node.down
         return flows
-
-    def parent_arcs(self) -> Any:
-        """For each node, the tree arc to its parent, or -1 if it hangs from the root."""
-        arcs = np.full(self.root, -1, np.int32)
-        v: cython.int
-        for v in range(self.root):
-            if self.nodes[v].parent != self.root:
-                arcs[self._origin[v]] = self.nodes[v].dart >> 1
-        return arcs
 
     def prices(self) -> Any:
         self.publish_prices()

@@ -18,11 +18,11 @@ from cython.cimports.netflow_cli.solvers.base.structures.spanning_tree import No
 from cython.cimports.netflow_cli.solvers.base.structures.widths import PRICE_MAX, Price
 from cython.cimports.netflow_cli.solvers.mincost.kernels.working_set import BATCH, SAMPLE, Detail, Slot, expect
 
-# With fewer arcs than this, or a set that would hold this share of them, sifting costs more than it saves.
+# With fewer arcs than this, the fixed cost of the sifts would be several times that of the pivots.
 FEW_ARCS = cython.declare(cython.int, 4096)
-MOST_ARCS = cython.declare(cython.double, 0.88)
-# `scale` is never taken above this quantile of the reduced costs, since the highest are often big-M costs.
-HIGHEST_QUANTILE = cython.declare(cython.double, 0.68)
+# A set that would hold more than this share of the arcs takes them all. `scale` is never taken above this quantile of
+# the reduced costs either, since the highest are often big-M costs.
+MOST_ARCS = cython.declare(cython.double, 0.68)
 
 
 @cython.cfunc
@@ -144,10 +144,9 @@ class PricedTree(SpanningTree):
         self.complete = share > MOST_ARCS or self.arc_count < FEW_ARCS
         if count:
             order = np.argsort(self.export(sample, count, cython.sizeof(Price)))
-            i = order[int(count * min(share, HIGHEST_QUANTILE))]
-            self.scale = max(self.scale, sample[i])
             i = order[int(count * min(share, MOST_ARCS))]
-            self.window = PRICE_MAX if self.complete else max(sample[i], self.scale)
+            self.scale = max(self.scale, sample[i])
+            self.window = PRICE_MAX if self.complete else self.scale
 
     @cython.cfunc
     @cython.nogil
