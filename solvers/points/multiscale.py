@@ -30,7 +30,8 @@ from netflow_cli.solvers.points.sides import Places, Side, grouped
 _FEW_PAIRS = 5000
 # Each point starts with this many of its cheapest pairs, and gets up to as many more in a round.
 _PAIRS_PER_POINT = 8
-# A coarser problem counts as solved once a round finds no more pairs than this share of its nodes.
+# A coarser problem counts as solved once a round finds no more pairs than this share of its nodes. The same share
+# lets points that lie nearly on a line start from the line's optimum, which is several times faster for them.
 _COARSE_TOLERANCE = 0.05
 # Rounding errors can make the rounds go in circles. They end after so many that find neither fewer pairs nor milder.
 _PATIENCE = 12

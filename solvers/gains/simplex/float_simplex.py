@@ -20,7 +20,8 @@ from netflow_cli.solvers.gains.simplex.crash import Start, price_scale
 from netflow_cli.solvers.gains.simplex.kernels import pivoting
 from netflow_cli.solvers.gains.simplex.program import Program
 
-# Slow growth moves the prices gently, at the cost of one pass over the arcs for each step.
+# Slow growth moves the prices gently, at the cost of one pass over the arcs for each step. Going straight to phase 1
+# would double the work of a run without the crash start.
 _PENALTY_GROWTH = 4
 # Penalties are kept between these multiples of a typical cost. A smaller penalty would be lost in the rounding error of
 # the costs, and with a larger one the costs would be lost.
