@@ -157,11 +157,17 @@ def _read_apart(labels: Sequence[Any], *, trimmed: bool) -> bool:
 
 
 def _write_problem(problem: Problem, suffix: str, stream: IO[bytes], warn: Callable[[str], None]) -> None:
+    from netflow_cli.instances.problems.matrices import OfMatrix
     from netflow_cli.parsers.problems import instance_writer
 
     lost = [name for name in instance_writer.asked(problem) if name not in ("source", "horizon")]
     if lost and suffix != "json":
         warn(f"only JSON has a place for the question {' or '.join(lost)}; ask it again when solving this file")
+    if isinstance(problem, OfMatrix) and problem.serves_shorter_side:
+        warn(
+            "a file cannot ask that the shorter side of a matrix be matched in full; "
+            "with the question most it is solved even if that is impossible, so check who is left unmatched"
+        )
     if suffix == "xlsx":
         from netflow_cli.parsers.problems.workbook_instance import write_workbook
 

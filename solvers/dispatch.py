@@ -81,6 +81,7 @@ def solve(
         if decompose and solution.status == "optimal":
             solution.elements = load(_DECOMPOSERS[problem.kind])(problem, solution, control)
         solution.stats["solve_seconds"] = seconds
+        solution.algorithm = solution.algorithm or name
         if check:
             _check_answer(problem, solution, name, control)
         if recorder is not None:

@@ -4,8 +4,9 @@ The cells of a dense matrix, or those that a sparse one stores, are numbered row
 """
 
 import math
+import warnings
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -186,16 +187,24 @@ class Cells:
 
     def along(self, axis: int, values: Any, name: str) -> Any:
         """Put a Series or a dict by label into the order of the rows, for axis 0, or of the columns."""
+        thing = ("row", "column")[axis]
         if isinstance(values, dict):
             names = self.names(axis)
             if strangers := values.keys() - set(names):
-                raise InputError(f"{name} names {min(strangers, key=str)!r}, which is not a {('row', 'column')[axis]}")
+                raise InputError(f"{name} names {min(strangers, key=str)!r}, which is not a {thing}")
+            _warn_of_left_out(name, thing, names, values)
             return [values.get(label, 0) for label in names]
         if self.axes is None or (index := series.index_of(values)) is None or index.equals(self.axes[axis]):
             return values
         if _is_reordering(index, self.axes[axis]):
             return values.reindex(self.axes[axis])
-        return series.by_node(values, name, self.names(axis), 0)
+        aligned = series.by_node(values, name, self.names(axis), 0)
+        if aligned is not values:
+            _warn_of_left_out(name, thing, self.names(axis), index)
+        elif len(index) == self.shape[axis] > 1 and not series.names_entries(values):
+            doubt = f"its index 0, 1, 2, ... does not name the {thing}s; index it by their labels, or give an array"
+            warnings.warn(f"{name} is a Series that is read by position, as {doubt}", stacklevel=2)
+        return aligned
 
     def beside(self, matrix: Any, name: str, *, minus_infinity: bool = False) -> "Cells":
         """Convert another matrix with the same rows and columns. A data frame is put in the order of this one."""
@@ -238,6 +247,12 @@ def _two_dimensional(matrix: Any, name: str) -> Any:
     if matrix.ndim != 2:
         raise InputError(f"{name} must be a matrix, with rows and columns, but its shape is {matrix.shape}")
     return matrix
+
+
+def _warn_of_left_out(name: str, thing: str, labels: Sequence[Any], given: Container[Any]) -> None:
+    if missing := [label for label in labels if label not in given]:
+        others = f" and {len(missing) - 1:,} more, which get" if len(missing) > 1 else ", which gets"
+        warnings.warn(f"{name} leaves out the {thing} {missing[0]!r}{others} 0", stacklevel=3)
 
 
 def _is_reordering(index: Any, of: Any) -> bool:

@@ -44,7 +44,8 @@ def problem_options(function: _Function) -> _Function:
             "columns",
             multiple=True,
             metavar="ROLE=HEADING",
-            help="Say which column of a table is the tail, head, capacity, cost, node, supply, demand and so on. "
+            help="Say which column of a table is the tail, head, lower, capacity, cost, quadratic, length, gain, "
+            "transit, node, supply, demand, node_capacity, node_cost, handling_cost, occupants or role. "
             "SHEET:ROLE=HEADING applies to one sheet only.",
         ),
         click.option("--nodes", type=FILE, metavar="TABLE", help="The table of nodes that goes with a table of arcs."),
@@ -58,7 +59,7 @@ def problem_options(function: _Function) -> _Function:
         click.option(
             "--lenient",
             is_flag=True,
-            help="Accept a file that states the wrong number of arcs, and ignore extra columns.",
+            help="Accept a file that states the wrong number of arcs, and ignore extra fields on a DIMACS line.",
         ),
     ):
         function = flag(function)

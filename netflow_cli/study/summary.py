@@ -120,14 +120,14 @@ class Summary:
             for row in self.rows
             if row.message and row.status in ("crashed", "bad-input", *VERDICTS)
         ]
-        refused: dict[str, list[Row]] = {}
+        refused: dict[tuple[str, str], list[Row]] = {}
         for row in self.rows:
             if row.message and row.status == "not-applicable":
-                refused.setdefault(row.algorithm, []).append(row)
-        for algorithm, (first, *others) in refused.items():
+                refused.setdefault((row.algorithm, row.message), []).append(row)
+        for (algorithm, reason), (first, *others) in refused.items():
             more = len({row.file for row in others} - {first.file})
             also = f" (nor on {more:,} more)" if more else ""
-            notes.append(f"{algorithm} was not run on {first.file}{also}: {first.message}")
+            notes.append(f"{algorithm} was not run on {first.file}{also}: {reason}")
         return list(dict.fromkeys(notes))
 
 

@@ -384,7 +384,7 @@ def _find_nodes(sheets: list[Sheet], required: bool, reading: Reading) -> list[t
     for sheet, header in zip(sheets, headers):
         if header is None and _has_numbers(sheet):
             here = reading.on(sheet, of_nodes=True)
-            roles = "for its columns, with a ROLE such as supply or demand"
+            roles = "for its columns, with a ROLE such as supply, demand, capacity or cost"
             remedy = f"; if it lists nodes, {here.naming()} {roles}" if reading.caller else ""
             if reading.caller and sheet.title and bare_matrix.grid_on(sheet, set, here):
                 option = "--sheet" if reading.caller == "command" else "sheets="

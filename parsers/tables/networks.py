@@ -369,7 +369,10 @@ def _terminals(name: str, form: Format, nodes: Table, roles: _Roles, listed: Ind
                 raise nodes.fault(rows[0], cause)
             raise InputError(f"{name}: {cause}; a source needs arcs with a length or a gain, or a sink")
         if role not in form.several and len(rows) > 1:
-            raise nodes.fault(rows[1], f"a second {role}, after {nodes.place(rows[0])}; keep one of them")
+            remedy = "keep one of them"
+            if form.kind == "dyn":
+                remedy += ", or for an evacuation give the nodes a column of occupants or supplies"
+            raise nodes.fault(rows[1], f"a second {role}, after {nodes.place(rows[0])}; {remedy}")
         keywords[role] = listed[rows] if role in form.several else int(listed[rows[0]])
     for role in form.required:
         if role not in keywords:

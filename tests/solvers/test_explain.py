@@ -157,6 +157,10 @@ def test_of_equal_arcs_the_first_are_listed_on_every_processor():
     assert [each.arc for each in nf.explain(problem, nf.solve(problem)).arcs] == list(range(2, 22, 2))
 
 
+def test_a_verdict_that_needs_no_engine_names_the_algorithm_asked_for():
+    assert nf.solve(nf.MinCostFlow(tail=[0], head=[1], cost=1, supply=[1, -2]), spare=True).algorithm == "auto"
+
+
 def test_no_arcs():
     assert nf.explain(nf.MinCostFlow(tail=[], head=[], cost=[])).arcs == []
 

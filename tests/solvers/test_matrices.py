@@ -187,6 +187,31 @@ def test_a_data_frame_keeps_its_labels():
         problem.replace(capacity=limits.rename(index={"port": "dock"}))
 
 
+@pytest.mark.parametrize(
+    ("supply", "doubt"),
+    [
+        (pd.Series([3, 1]), "supply is a Series that is read by position"),
+        (pd.Series({"west": 4}), "supply leaves out the row 'east', which gets 0"),
+        ({"west": 4}, "supply leaves out the row 'east', which gets 0"),
+    ],
+)
+def test_amounts_that_may_not_fit_their_rows_are_warned_of(supply, doubt):
+    with pytest.warns(UserWarning, match=doubt):
+        nf.MinCostFlow.from_matrix(pd.DataFrame([[1], [2]], index=["east", "west"]), supply, [4])
+
+
+@pytest.mark.filterwarnings("error")
+def test_points_without_amounts_are_warned_of_if_the_others_do_not_add_up_to_one():
+    nf.MinCostFlow.from_points([[0], [1], [2]], [[3], [4]], demand=[0.25, 0.75])
+    with pytest.warns(UserWarning, match="no supply is given"):
+        nf.MinCostFlow.from_points([[0], [1], [2]], [[3], [4]], demand=[2, 2])
+
+
+def test_a_file_that_cannot_keep_a_rectangular_assignment_says_so(tmp_path):
+    with pytest.warns(UserWarning, match="shorter side"):
+        nf.write(nf.Assignment.from_matrix(np.array([[4, INF, INF], [2, INF, INF]])), tmp_path / "a.json")
+
+
 def test_rows_and_columns_may_share_labels():
     cost = pd.DataFrame([[1, 0], [0, 2]], index=[1, 0], columns=[1, 0])
     solution = solved(nf.MinCostFlow.from_matrix(cost, pd.Series([3, 1]), [4, 0]))

@@ -1,5 +1,6 @@
 """The minimum-cost flow problem, and the transportation problem that a matrix gives."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -22,6 +23,9 @@ from netflow_cli.instances.problems.matrices import TransportMatrix
 from netflow_cli.instances.problems.network import Problem
 from netflow_cli.instances.problems.options import Option
 from netflow_cli.instances.problems.quadratic import QuadraticTerms
+
+# Weights that were scaled to a total of 1 in float32 miss it by less than this.
+_ABOUT_ZERO = 1e-4
 
 
 class MinCostFlow(Problem, kind="min"):
@@ -141,7 +145,12 @@ class MinCostFlow(Problem, kind="min"):
         from netflow_cli.instances.problems.points import PointPairs
 
         pairs = PointPairs(x, y, metric)
-        return MatrixTransport(pairs, pairs.amounts(0, supply), pairs.amounts(1, demand), None)
+        problem = MatrixTransport(pairs, pairs.amounts(0, supply), pairs.amounts(1, demand), None)
+        if (supply is None) != (demand is None) and not -_ABOUT_ZERO <= problem.supply.total() <= _ABOUT_ZERO:
+            name = "supply" if supply is None else "demand"
+            doubt = f"no {name} is given, so those points share a total of 1; {name}=1 gives each of them one unit"
+            warnings.warn(doubt, stacklevel=2)
+        return problem
 
     @property
     def supplying(self) -> Mask:
