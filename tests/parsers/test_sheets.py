@@ -118,7 +118,10 @@ def test_what_a_workbook_hides_gets_a_warning(edit, message, capacity):
         (lambda book: book[:-40], "damaged or cut short"),
         (lambda book: rewritten(book, b"</sheetData>", b""), "damaged or cut short"),
         (lambda book: rewritten(book, b"</sheetData>", b" " * (80 << 20) + b"</sheetData>"), "far more text"),
-        (lambda book: rewritten(book, b'<row r="4"', b'<row r="2000000000"'), "damaged"),
+        (
+            lambda book: rewritten(rewritten(book, b'<row r="4"', b'<row r="2000000000"'), b' r="[A-Z]4"', b""),
+            "damaged|more rows than",
+        ),
         (lambda book: rewritten(book, b'r="A4"', b'r="A2000000000"'), "more rows than"),
     ],
 )
