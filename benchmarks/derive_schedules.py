@@ -49,7 +49,7 @@ TRAITS = {
     "is_assignment": 0,
     "is_sparse": 0,
     "has_negative_costs": 0,
-    "has_hub": 1,
+    "has_super_terminal": 1,
     "has_few_terminals": 1,
     "needs_few_paths": 1,
     "is_congested": 1,

@@ -50,7 +50,7 @@ class Profile:
         return bool(self.form.cost.min() < 0)
 
     @cached_property
-    def has_hub(self) -> bool:
+    def has_super_terminal(self) -> bool:
         """The largest supply and the largest demand are, between them, joined to most nodes."""
         form, is_joined = self.form, np.zeros(self.form.node_count, bool)
         is_joined[form.head[form.tail == form.supply.argmax()]] = True
@@ -61,10 +61,10 @@ class Profile:
     def has_few_terminals(self) -> bool:
         """At most one node in 8 has a supply or a demand.
 
-        A hub stands for many terminals. So do arcs of negative cost, since they start full.
+        A super-source or super-sink stands for many terminals. So do arcs of negative cost, since they start full.
         """
         is_few = 0 < 8 * np.count_nonzero(self.form.supply) <= self.form.node_count
-        return bool(is_few) and not self.has_negative_costs and not self.has_hub
+        return bool(is_few) and not self.has_negative_costs and not self.has_super_terminal
 
     @property
     def needs_few_paths(self) -> bool:
@@ -85,7 +85,7 @@ class Profile:
     def is_long(self) -> bool:
         """Longer than a square grid, which is at most 2 sqrt(n) arcs across. Denser networks are not searched."""
         form, side = self.form, math.isqrt(self.form.node_count)
-        if form.arc_count > 12 * form.node_count or self.has_hub:
+        if form.arc_count > 12 * form.node_count or self.has_super_terminal:
             return False
         hops = Survey(form, self._control).hops(form.tail[form.arc_count // 2], True, True, 2 * side)
         return hops is not None and bool(hops.max() > 2.2 * side)

@@ -44,7 +44,9 @@ def test_the_profile_of_a_long_two_way_street():
     form, _ = standardize(MinCostFlow(tail=tail, head=head, cost=cost, capacity=2, supply=supply))
     profile = Profile(form, Control())
     assert profile.is_long and profile.is_sparse and profile.has_few_terminals and profile.needs_few_paths
-    assert not (profile.is_assignment or profile.has_hub or profile.has_negative_costs or profile.is_congested)
+    assert not (
+        profile.is_assignment or profile.has_super_terminal or profile.has_negative_costs or profile.is_congested
+    )
 
 
 @pytest.mark.parametrize(("supply", "is_congested"), [(1000, False), (10**6, True)])
