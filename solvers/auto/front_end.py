@@ -9,7 +9,7 @@ from functools import partial
 from netflow_cli.solvers.auto import min_cost
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.mincost.engine import Engine, Outcome, run_engine, solver
-from netflow_cli.solvers.mincost.standard_form import StandardForm
+from netflow_cli.solvers.mincost.standard_form import StandardForm, is_sparse
 from netflow_cli.solvers.planar import outerplanar_dp
 from netflow_cli.solvers.structure import dense, parallel, parts, primal_dual, series
 from netflow_cli.solvers.structure.kernels.passes import Passes
@@ -47,7 +47,7 @@ def _reduced(form: StandardForm, control: Control) -> Outcome | None:
 def _reductions(form: StandardForm, passes: Passes, control: Control) -> Iterator[_Reduction]:
     """Those that are worth trying. Each count is taken only if the reductions before it gave no answer."""
     # In a denser network most arcs would stay, so the nodes are not counted.
-    if form.is_sparse and passes.has_nodes_of_two_neighbours(int(_REMOVABLE_SHARE * form.node_count)):
+    if is_sparse(form) and passes.has_nodes_of_two_neighbours(int(_REMOVABLE_SHARE * form.node_count)):
         yield partial(series.solve, form)
     if split := parts.find(form, passes):
         yield partial(parts.solve, form, split)

@@ -12,7 +12,7 @@ import numpy as np
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.mincost import auction
 from netflow_cli.solvers.mincost.kernels.survey import Survey
-from netflow_cli.solvers.mincost.standard_form import StandardForm
+from netflow_cli.solvers.mincost.standard_form import StandardForm, is_sparse
 
 
 class Row(NamedTuple):
@@ -43,7 +43,7 @@ class Profile:
 
     @property
     def is_sparse(self) -> bool:
-        return self.form.is_sparse
+        return is_sparse(self.form)
 
     @cached_property
     def has_negative_costs(self) -> bool:

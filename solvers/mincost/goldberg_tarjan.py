@@ -32,7 +32,7 @@ from netflow_cli.solvers.base.structures import residual
 from netflow_cli.solvers.base.width import PriceOverflowError, Width, required_width, widening
 from netflow_cli.solvers.mincost.engine import UNLIMITED, Outcome, solver
 from netflow_cli.solvers.mincost.kernels import price_search, refine, set_relabel
-from netflow_cli.solvers.mincost.standard_form import StandardForm
+from netflow_cli.solvers.mincost.standard_form import StandardForm, is_sparse
 
 # Longer paths save no more work.
 _PATH_LENGTH = 4
@@ -247,7 +247,7 @@ class _Scaling:
         nodes = self.form.node_count
         if not self.in_waves:
             return nodes
-        is_long = self.has_concentrated_supply or self.form.is_sparse
+        is_long = self.has_concentrated_supply or is_sparse(self.form)
         return math.ceil(nodes * (_LONG_WAVE_RELABELS if is_long else _SHORT_WAVE_RELABELS))
 
     def _turn_if_deficits_are_many(self) -> None:

@@ -37,7 +37,7 @@ from netflow_cli.solvers.mincost import sampling, star_start
 from netflow_cli.solvers.mincost.engine import Outcome, solver
 from netflow_cli.solvers.mincost.kernels import primal_simplex
 from netflow_cli.solvers.mincost.kernels.survey import Survey
-from netflow_cli.solvers.mincost.standard_form import StandardForm
+from netflow_cli.solvers.mincost.standard_form import StandardForm, is_sparse
 from netflow_cli.solvers.mincost.starting_prices import from_prices, sloping_prices
 from netflow_cli.solvers.paths.search import shortest_paths
 
@@ -130,7 +130,7 @@ def _starting_forest(form: StandardForm, excess: Integers, control: Control) -> 
     first pivots would undo these paths.
     """
     nodes = form.node_count
-    if nodes < _SMALL or not form.is_sparse:
+    if nodes < _SMALL or not is_sparse(form):
         return np.full(nodes, -1, np.int32), 0
     excess = excess.copy()
     parent_arc = Survey(form, control).peel(excess)

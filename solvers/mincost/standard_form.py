@@ -61,11 +61,6 @@ class StandardForm(NamedTuple):
         return len(self.tail)
 
     @property
-    def is_sparse(self) -> bool:
-        """Whether there are at most six arcs for each node, as in a planar network. Paths can then be long."""
-        return self.arc_count <= _SPARSE_ARCS_PER_NODE * self.node_count
-
-    @property
     def has_own_arcs(self) -> bool:
         """Whether the arcs are the problem's own, in their order."""
         return self.scales is not None
@@ -117,6 +112,11 @@ class Units(NamedTuple):
     flow_scale: int
     cost_scale: int
     lower: Integers | None
+
+
+def is_sparse(form: StandardForm) -> bool:
+    """Whether there are at most six arcs for each node, as in a planar network. Paths can then be long."""
+    return form.arc_count <= _SPARSE_ARCS_PER_NODE * form.node_count
 
 
 def standardize(problem: MinCostFlow) -> tuple[StandardForm, Units]:

@@ -18,7 +18,7 @@ from netflow_cli.instances.numbers.integers import Integers, Mask
 from netflow_cli.instances.numbers.rationals import Rationals
 from netflow_cli.solvers.base.control import Control
 from netflow_cli.solvers.mincost.kernels.restart import Restart
-from netflow_cli.solvers.mincost.standard_form import StandardForm
+from netflow_cli.solvers.mincost.standard_form import StandardForm, is_sparse
 from netflow_cli.solvers.paths.search import settled_potentials, shortest_paths
 
 # A cost and two potentials of this size add up within 64 bits, with room for an engine's own prices on top.
@@ -86,7 +86,7 @@ def _found_potentials(form: StandardForm, flow: Integers, allowed: int, control:
     """
     is_used = np.zeros(form.node_count, bool)
     is_used[form.tail[flow > 0]] = is_used[form.head[flow > 0]] = True
-    if form.is_sparse or not 0 < 2 * np.count_nonzero(is_used) <= form.node_count or form.cost.min() < 0:
+    if is_sparse(form) or not 0 < 2 * np.count_nonzero(is_used) <= form.node_count or form.cost.min() < 0:
         return settled_potentials(form.node_count, *_residual_arcs(form, flow), allowed, control)
     from_used = is_used[form.tail]
     among_used = _residual_arcs(form, flow, from_used & is_used[form.head])
