@@ -47,6 +47,8 @@ COMPILE_FLAGS += ["-Wno-unused-const-variable"]
 # Kernels use only the limited API of Python 3.11, so one build serves all later versions.
 LIMITED_API = [("Py_LIMITED_API", "0x030B0000")]
 SANITIZER_FLAGS = ["-O1", "-g", "-DNETFLOW_SANITIZE", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+# Cython's conversion to a 128-bit integer shifts 1 into the sign bit, which GCC and Clang define.
+SANITIZER_FLAGS += ["-fno-sanitize=shift-base"]
 
 
 def files(pattern: str) -> list[Path]:
