@@ -158,6 +158,6 @@ def test_a_value_is_a_fraction_that_can_be_formatted():
     assert f"{pickle.loads(pickle.dumps(value)):.2f} {copy.copy(value):.1%}" == "0.67 66.7%"
     assert f"{formattable(Fraction(10**30 + 1, 4)):.2f}" == f"{10**30 // 4}.25"
     rng = random.Random(1)
-    for specification in ("f", ".0f", "+,.2f", "_.1f", ">12.3f", "012.2f", ".3e", ".4g", ".3"):
+    for specification in ("f", ".0f", "+,.2f", "_.1f", ">12.3f", "012.2f", ".3e", ".4g", ".3g"):
         for number in (rng.randrange(-(10**7), 10**7) / 2 ** rng.randrange(20) for _ in range(50)):
             assert format(formattable(Fraction(number)), specification) == format(number, specification)

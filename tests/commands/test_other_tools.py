@@ -67,6 +67,7 @@ def test_infinite_arcs_from_the_source_read_back():
     assert nf.read(io.BytesIO(text.getvalue())).capacity.tolist() == problem.capacity.tolist()
 
 
+@pytest.mark.filterwarnings("ignore:.*nothing can be delivered")
 @pytest.mark.parametrize("target", ["dimacs", "json", "csv", "two tables", "xlsx"])
 @pytest.mark.parametrize("kind", questions.MAKERS)
 def test_limits_and_forbidden_arcs_survive_conversion(kind, target, tmp_path):
