@@ -128,7 +128,6 @@ def test_another_thread_runs_during_a_solve_and_can_interrupt_it(slow_problem):
         time.sleep(0.2)
         signal.raise_signal(signal.SIGINT)
 
-    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     thread = threading.Thread(target=interrupt)
     try:
         with pytest.raises(KeyboardInterrupt):
@@ -136,7 +135,6 @@ def test_another_thread_runs_during_a_solve_and_can_interrupt_it(slow_problem):
             nf.solve(slow_problem, "mmcc", time_limit=60)
     finally:
         thread.join()
-        signal.signal(signal.SIGINT, handler)
 
 
 @pytest.mark.parametrize(

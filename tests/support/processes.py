@@ -27,8 +27,6 @@ def interruptible(words, **options):
 
         ctypes.WinDLL("kernel32").SetConsoleCtrlHandler(None, False)
         options["creationflags"] = subprocess.CREATE_NO_WINDOW
-    else:
-        options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     return subprocess.Popen([str(word) for word in words], **options)
 
 

@@ -1,5 +1,4 @@
 import _thread
-import signal
 import threading
 import time
 
@@ -94,10 +93,7 @@ def test_a_fault_ends_the_race(place, threads):
 
 
 @CORES
-def test_the_time_limit_and_ctrl_c_end_the_race(threads, request):
-    # A shell starts a background job with SIGINT ignored, and `interrupt_main` would then do nothing.
-    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
-    request.addfinalizer(lambda: signal.signal(signal.SIGINT, handler))
+def test_the_time_limit_and_ctrl_c_end_the_race(threads):
     with pytest.raises(TimeLimitReachedError):
         race([runner("a", ENDLESS), runner("b", ENDLESS)], Control(0.02, threads=threads))
     presser = runner("b", 30, then=_thread.interrupt_main)
