@@ -1,5 +1,7 @@
 """Two sets of points, as the cells of a matrix that is never stored. The rows are `x`, and the columns `y`."""
 
+import re
+import warnings
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -42,6 +44,7 @@ class PointPairs(Cells):
         self.given = first, second = _coordinates(x, "x", metric), _coordinates(y, "y", metric)
         if first.shape[1] != second.shape[1]:
             raise InputError(f"the points of x have {first.shape[1]} coordinates, but those of y {second.shape[1]}")
+        _warn_of_headings(x, y)
         self.shape = len(first), len(second)
         if sum(self.shape) > MAX_NODES:
             raise InputError(f"x and y may have at most {MAX_NODES:,} points together")
@@ -116,6 +119,15 @@ def _coordinates(points: Any, name: str, metric: str) -> Floats:
         _check_degrees(array, name, str(next(iter(getattr(points, "columns", "")), "")))
     array.flags.writeable = False
     return array
+
+
+def _warn_of_headings(x: Any, y: Any) -> None:
+    """Every column of a data frame is a coordinate. Warn if the headings suggest that some are not."""
+    first, second = ([each for each in getattr(side, "columns", ()) if isinstance(each, str)] for side in (x, y))
+    has_id = any(re.fullmatch(r"(?i)(.*[ _])?(id|index|number|code)", each) for each in (*first, *second))
+    if has_id or (set(first) & set(second) and first != second):
+        shown = "; those of y are ".join(", ".join(side) or "unnamed" for side in (first, second))
+        warnings.warn(f"every column counts as a coordinate, in order; those of x are {shown}", stacklevel=4)
 
 
 def _check_degrees(array: Floats, name: str, first_heading: str) -> None:

@@ -153,6 +153,7 @@ _LEAST_SIMILARITY = 0.75
 _OPTIONAL = ("quadratic", "node_capacity", *SITE_COSTS, "occupants", "amount")
 # A warning names this many of the ignored columns.
 _SHOWN = 10
+_BOTH_WAYS = "(?:is )?(?:(?:one|two|both) ?ways?|bi ?directional|both directions|(?:un)?directed)"
 _IF_PRODUCTS = "if the columns are for several products that share no limit, solve each product alone"
 
 
@@ -327,6 +328,8 @@ def check(header: Sequence[str], found: Sequence[Match], roles: Headings, place:
 def warn_of_ignored(headings: Sequence[str], place: str, reading: Reading) -> None:
     if headings:
         remedy = f"; to use one, {reading.naming()}" if reading.caller else ""
+        if any(re.fullmatch(_BOTH_WAYS, key_of(heading)) for heading in headings):
+            remedy += "; an arc leads one way, so add a second row for the other direction"
         more = f" and {len(headings) - _SHOWN:,} more" * (len(headings) > _SHOWN)
         reading.warn(f"{place}: not known, and so ignored: {', '.join(map(excerpt, headings[:_SHOWN]))}{more}{remedy}")
 

@@ -242,6 +242,8 @@ def _check_named(tables: list[Table], others: list[tuple[str, str, Column]], nam
             present = key_of(heading) in (used if title else {key_of(other) for _, other, _ in others})
         if heading and not present:
             missing = f"there is no column {excerpt(heading)} to be the {role.replace('_', ' ')}"
+            if key_of(heading) in {key_of(other) for _, other, _ in others}:
+                missing = f"the table that has the column {excerpt(heading)} can have no {role.replace('_', ' ')}"
             raise InputError(f"{name}: {missing}{headings.understood(known)}")
 
 

@@ -82,6 +82,7 @@ def assembled(
     if form.kind == "dyn" and arcs.medium != "json" and "supply" in keywords and keywords["supply"].any():
         marked = listed[roles.get("sink", exits)]
         keywords["supply"], exits = sites.with_open_exits(name, keywords["supply"], marked, labels, tail, reading.warn)
+        sites.warn_of_dead_ends(name, keywords["supply"], labels, tail, head, reading.warn)
     cost_parts = _add_site_costs(keywords, nodes, listed, tail, head, numbers)
     if changes.row_count:
         if form.extra is None:
@@ -294,6 +295,8 @@ def _node_keywords(
         keywords: dict[str, Any] = {"supply": scattered(supply, listed, count)}
         if form.kind == "min" and nodes.medium != "json":
             _warn_of_one_side(name, supply, reading)
+        if form.kind == "dyn" and nodes.columns.keys() >= {"supply", "demand"}:
+            _warn_of_occupied_demands(nodes, numbers, reading)
     else:
         keywords = _terminals(name, form, nodes, roles, listed, reading.warn)
         if "supply" in form.nodes and "source" not in keywords:
@@ -315,6 +318,15 @@ def _warn_of_one_side(name: str, supply: Rationals, reading: Reading) -> None:
         if not is_given:
             remedy = f"if a column of the nodes has them, {reading.naming(role)}"
             reading.warn(f"{name}: no {plural} are given, so nothing can be delivered; {remedy}")
+
+
+def _warn_of_occupied_demands(nodes: Table, numbers: Numbers, reading: Reading) -> None:
+    supply, demand = numbers.read(nodes, [SUPPLY, _DEMAND])
+    if len(rows := np.flatnonzero((supply.signs() > 0) & (demand.signs() > 0))):
+        reading.warn(
+            f"{nodes.place(int(rows[0]))}: this node has a demand too, so those who start there count as safe, and "
+            "others may end there; leave the demand empty unless the node is an exit"
+        )
 
 
 def _how_to_supply(nodes: Table, reading: Reading) -> str:

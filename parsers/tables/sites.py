@@ -102,6 +102,11 @@ def _renamed(table: Table, old: str, new: str) -> Table:
     )
 
 
+def _roles_with(table: Table, role: str) -> Cells:
+    """The cells of the column Role, on the rows that have something in this column."""
+    return table.rows(table.filled([role])).column("role").cells
+
+
 def _without_misfits(listing: Listing, timed: bool, priced: bool) -> Table:
     """Drop, with a warning, the columns that do not apply to this problem.
 
@@ -123,8 +128,10 @@ def _without_misfits(listing: Listing, timed: bool, priced: bool) -> Table:
             are_exits = all(re.fullmatch(headings.EXITS, key_of(role)) for role in table.column("role").cells)
             meaning, role = ("can end there", "demand") if are_exits else ("start there", "supply")
             remedy += f"; if it is how many {meaning}, {reading.naming(role, heading)}"
-        elif "demand" not in table.columns:
+        elif all(re.fullmatch(headings.EXITS, key_of(role)) for role in _roles_with(table, "node_capacity")):
             remedy += f"; if it is how many an exit can hold, {reading.naming('demand', heading)}"
+        else:
+            remedy += "; give the number that an exit can hold in a column Demand, which is empty for other rooms"
         reading.warn(
             f"{listing.top}: {excerpt(heading)} is ignored, as a flow over time has no limits at nodes; {remedy}"
         )
@@ -392,3 +399,16 @@ def with_open_exits(
             warn(f"{name}: no node is an exit, so nothing can arrive; {remedy}")
     everyone = supply.take(np.flatnonzero(signs > 0)).total()
     return supply.replaced(exits, Rationals.of([-everyone] * len(exits))) if len(exits) else supply, exits
+
+
+def warn_of_dead_ends(
+    name: str, supply: Rationals, labels: Sequence[Any], tail: Indices, head: Indices, warn: Callable[[str], None]
+) -> None:
+    """In an evacuation, a node that arcs only enter was probably meant as an exit. The exits have their demands."""
+    signs, is_dead_end = supply.signs(), np.zeros(len(labels), bool)
+    is_dead_end[head] = True
+    is_dead_end[tail] = False
+    is_dead_end &= signs == 0
+    if is_dead_end.any() and signs.min() < 0:
+        shown = _some(list(map(str, labels)), is_dead_end)
+        warn(f"{name}: no arc leaves {shown}, and no one can end there; give a safe place the role exit, or a demand")

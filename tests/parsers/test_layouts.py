@@ -401,3 +401,30 @@ def test_the_capacity_of_an_exit_is_offered_as_its_demand(solve):
     book = {"Rooms": rooms, "Doors": "From,To,Capacity,Travel time / Hall,Shelter,30,1 / Hall,Gate,20,5"}
     value, said = solve(book, "--quickest")
     assert (value, solve(book, "--quickest", *hint(said, "an exit can hold"))[0]) == ("1", "5")
+
+
+WARD_DOORS = "From,To,Capacity,Travel time / Ward,Refuge,30,1 / Ward,Street,20,5"
+
+
+def test_the_capacity_of_an_occupied_room_is_not_offered_as_a_demand_and_is_warned_of_as_one(solve):
+    book = {
+        "Rooms": "Room,Occupants,Role,Capacity / Ward,60,,80 / Refuge,,exit,20 / Street,,exit,",
+        "Doors": WARD_DOORS,
+    }
+    assert "demand=Capacity" not in solve(book, "--quickest")[1]
+    assert "[Rooms]:2: this node has a demand too" in solve(book, "--quickest", "--column", "demand=Capacity")[1]
+
+
+@pytest.mark.parametrize("role", ["shelter", "way out", ""])
+def test_a_dead_end_that_is_no_exit_is_warned_of(solve, role):
+    book = {"Rooms": f"Room,Occupants,Role / Ward,60, / Refuge,,{role} / Street,,exit", "Doors": WARD_DOORS}
+    assert "no arc leaves 'Refuge', and no one can end there" in solve(book, "--quickest")[1]
+
+
+def test_a_column_is_not_denied_when_its_role_does_not_fit_its_table(solve):
+    book = BOOK | {"Shops": "Customer,Demand,Least / York,70,1 / Zell,30,1"}
+    assert "the column 'Least' can have no lower" in solve(book, "--column", "Shops:lower=Least")[1]
+
+
+def test_a_column_for_both_directions_is_told_to_become_rows(solve):
+    assert "add a second row" in solve(BOOK | {"Lanes": lanes("From,To,Capacity,Cost,Two-way", "{},{},{},{},yes")})[1]

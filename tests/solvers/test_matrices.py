@@ -207,6 +207,12 @@ def test_points_without_amounts_are_warned_of_if_the_others_do_not_add_up_to_one
         nf.MinCostFlow.from_points([[0], [1], [2]], [[3], [4]], demand=[2, 2])
 
 
+@pytest.mark.parametrize("headings", [("id x y", "id x y"), ("lat lon crew", "lon lat priority")])
+def test_columns_that_may_be_no_coordinates_are_warned_of(headings):
+    with pytest.warns(UserWarning, match="every column counts as a coordinate"):
+        nf.Assignment.from_points(*(pd.DataFrame([[1, 2, 3]], columns=side.split()) for side in headings))
+
+
 def test_a_file_that_cannot_keep_a_rectangular_assignment_says_so(tmp_path):
     with pytest.warns(UserWarning, match="shorter side"):
         nf.write(nf.Assignment.from_matrix(np.array([[4, INF, INF], [2, INF, INF]])), tmp_path / "a.json")
