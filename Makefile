@@ -45,7 +45,7 @@ compiled:
 .venv/tools:
 	@echo "Creating .venv, with Cython"
 	@test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	@$(INSTALL) "setuptools>=77.0.3" "Cython>=3.3,<4" $$($(BIN)/python -m build_support.zig)
+	@$(INSTALL) "setuptools>=77.0.3" "Cython>=3.3.1,<4" $$($(BIN)/python -m build_support.zig)
 	@touch $@
 
 .venv/wheel-tools: .venv/tools

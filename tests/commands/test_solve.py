@@ -209,3 +209,10 @@ def test_the_shell_completes(line, word, monkeypatch):
 def test_a_missing_extra_gives_the_install_command():
     with pytest.raises(InputError, match=r'netflow draw needs absent_module.*pip install ".\[plot\]"'):
         shared.require_extra("absent_module", "plot", "netflow draw")
+
+
+def test_a_library_that_cannot_be_loaded_is_not_called_missing(tmp_path, monkeypatch):
+    (tmp_path / "broken_module.py").write_text("raise ImportError('libglib.so: cannot open')")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(InputError, match=r"installed but cannot be loaded: libglib\.so"):
+        shared.require_extra("broken_module", "plot", "netflow draw")
