@@ -6,6 +6,7 @@ off once it cannot be the fastest. Every optimum found must agree with ours.
 
 import argparse
 import math
+import multiprocessing
 import os
 import shlex
 import statistics
@@ -77,8 +78,9 @@ def check_agreement(ours: str, peer: str, theirs: float | None, family: str) -> 
 
 def compare(family: str, rivals: list[str], folder: Path, options: argparse.Namespace) -> Line:
     path = folder / family
-    # In a process of its own, since a child's peak memory counts that of its parent.
-    with ProcessPoolExecutor(1) as pool:
+    # In a process of its own, since a child's peak memory counts that of its parent. It is spawned, since a fork of a
+    # process with threads can deadlock.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         nodes, arcs = pool.submit(write_instance, CASES[family], options.scale, options.seed, path).result()
     ours = [run_netflow(path, options.algo)]
 
